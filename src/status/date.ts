@@ -1,0 +1,76 @@
+/** An instant, with the offset that it was written in. */
+export interface ZonedTime {
+  /** Milliseconds since 1970. */
+  time: number;
+  /** Minutes east of UTC. */
+  offset: number;
+}
+
+const DAYS = ['Sun', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat'];
+const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
+const RFC_822_ZONES: Record<string, number> = {
+  z: 0, ut: 0, utc: 0, gmt: 0, est: -5, edt: -4, cst: -6, cdt: -5, mst: -7, mdt: -6, pst: -8, pdt: -7,
+};
+const MAX_LENGTH = 200;
+
+const WEEKDAY = `(?<weekday>${DAYS.join('|')})[a-z]*`;
+const MONTH = `(?<month>${MONTHS.join('|')})[a-z]*`;
+const TIME = String.raw`(?<hour>\d\d?):(?<minute>\d\d?)(?::(?<second>\d\d?))?`;
+const ZONE = String.raw`(?<zone>(?:gmt|utc)?[+-]\d\d(?::?\d\d)?|[a-z]{1,3})`;
+
+/** The original's own shape, RFC 822, and ISO 8601. The first two may have stray words around them. */
+const SHAPES = [
+  String.raw`\b${WEEKDAY}\s+${MONTH}\s+(?<day>\d\d?)\s+${TIME}\s*${ZONE}\s+(?<year>\d{4})\b`,
+  String.raw`\b(?:${WEEKDAY},?\s*)?(?<day>\d\d?)\s+${MONTH}\s+(?<year>\d{4}|\d\d)\s+${TIME}\s*${ZONE}\b`,
+  String.raw`^\s*(?<year>\d{4})-?(?<month>\d\d)-?(?<day>\d\d)(?:[T ](?<hour>\d\d):?(?<minute>\d\d)(?::?(?<second>\d\d)(?:[.,]\d+)?)?\s*${ZONE}?)?\s*$`,
+].map((shape) => new RegExp(shape, 'i'));
+
+/** Reads a status's date, or returns undefined. An ISO 8601 date without a zone is in UTC. */
+export function parseDate(text: unknown): ZonedTime | undefined {
+  if (typeof text !== 'string' || text.length > MAX_LENGTH) return undefined;
+  for (const shape of SHAPES) {
+    const parts = shape.exec(text)?.groups;
+    if (parts) return assemble(parts);
+  }
+  return undefined;
+}
+
+/** Writes an instant as statuses have it: `Mon Mar 02 19:00:00 +0900 2020`. */
+export function formatDate(time: number, offset = 0): string {
+  const local = new Date(time + offset * 60_000);
+  const day = `${DAYS[local.getUTCDay()]} ${MONTHS[local.getUTCMonth()]} ${pad(local.getUTCDate())}`;
+  const clock = `${pad(local.getUTCHours())}:${pad(local.getUTCMinutes())}:${pad(local.getUTCSeconds())}`;
+  const zone = `${offset < 0 ? '-' : '+'}${pad(Math.floor(Math.abs(offset) / 60))}${pad(Math.abs(offset) % 60)}`;
+  return `${day} ${clock} ${zone} ${String(local.getUTCFullYear()).padStart(4, '0')}`;
+}
+
+function assemble(parts: Record<string, string | undefined>): ZonedTime | undefined {
+  const { weekday, year = '', month = '', day, hour = 0, minute = 0, second = 0, zone = 'z' } = parts;
+  const offset = offsetOf(zone.toLowerCase());
+  if (offset === undefined || +hour > 23 || +minute > 59 || +second > 60) return undefined;
+
+  const monthIndex = month.length === 2 ? +month - 1 : indexOfName(MONTHS, month);
+  const date = new Date(0);
+  date.setUTCFullYear(year.length === 4 ? +year : +year + (+year < 50 ? 2000 : 1900), monthIndex, Number(day));
+  if (date.getUTCMonth() !== monthIndex) return undefined;
+  if (weekday && indexOfName(DAYS, weekday) !== date.getUTCDay()) return undefined;
+
+  const seconds = (+hour * 60 + +minute - offset) * 60 + Math.min(+second, 59);
+  return { time: date.getTime() + seconds * 1000, offset };
+}
+
+function offsetOf(zone: string): number | undefined {
+  const [, sign, hours = '', minutes = 0] = /([+-])(\d\d):?(\d\d)?/.exec(zone) ?? [];
+  if (!sign) return RFC_822_ZONES[zone] === undefined ? undefined : RFC_822_ZONES[zone] * 60;
+  if (+hours > 23 || +minutes > 59) return undefined;
+  const size = +hours * 60 + +minutes;
+  return sign === '-' ? 0 - size : size;
+}
+
+function indexOfName(names: string[], name: string): number {
+  return names.indexOf(name.charAt(0).toUpperCase() + name.slice(1).toLowerCase());
+}
+
+function pad(value: number): string {
+  return value < 10 ? `0${value}` : `${value}`;
+}

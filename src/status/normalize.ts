@@ -1,0 +1,74 @@
+import { formatDate, parseDate } from './date.ts';
+import { BadInputError, describe, messageOf } from './errors.ts';
+import { isRecord, LongInteger } from './json.ts';
+import { type Status, withBusybird } from './status.ts';
+
+const MAX_DEPTH = 100;
+
+/** Checks one status or a list of them, as `normalizeStatus` does. The error names the status at fault. */
+export function normalizeStatuses(given: unknown): Status[] {
+  return (Array.isArray(given) ? given : [given]).map((status: unknown, index) => {
+    try {
+      return normalizeStatus(status);
+    } catch (error) {
+      const id = isRecord(status) && isId(status.id) ? ` (id ${describe(String(status.id))})` : '';
+      throw new BadInputError(`status ${index + 1}${id}: ${messageOf(error)}`);
+    }
+  });
+}
+
+/** Gives the id, dates and level their one spelling. The argument is left alone, and returned if it needs nothing. */
+export function normalizeStatus(given: unknown): Status {
+  if (!isRecord(given) || given instanceof Promise) {
+    throw new BadInputError(`a status must be an object, not ${given instanceof Promise ? 'a promise' : describe(given)}`);
+  }
+  if (isDeeperThan(MAX_DEPTH, given)) throw new BadInputError(`it is nested deeper than the limit of ${MAX_DEPTH}`);
+
+  let status: Status = given;
+  if (given.id != null && typeof given.id !== 'string') status = { ...status, id: normalizeId(given.id, 'id') };
+  if (given.created_at != null) {
+    const date = normalizeDate(given.created_at, 'created_at');
+    if (date !== given.created_at) status = { ...status, created_at: date };
+  }
+
+  const { busybird } = given;
+  if (busybird == null) return status;
+  if (!isRecord(busybird)) throw new BadInputError(`busybird must be an object, not ${describe(busybird)}`);
+  if (busybird.level != null && !Number.isSafeInteger(busybird.level)) {
+    status = withBusybird(status, { level: normalizeLevel(busybird.level, 'busybird.level') });
+  }
+  if (busybird.acked_at) {
+    const date = normalizeDate(busybird.acked_at, 'busybird.acked_at');
+    if (date !== busybird.acked_at) status = withBusybird(status, { acked_at: date });
+  }
+  return status;
+}
+
+export function normalizeId(id: unknown, field: string): string {
+  if (isId(id)) return String(id);
+  throw new BadInputError(`${field} must be a string or a number, not ${describe(id)}`);
+}
+
+export function normalizeLevel(level: unknown, field: string): number {
+  const number = typeof level === 'string' && /^\s*[+-]?\d+\s*$/.test(level) ? Number(level) : level;
+  if (typeof number === 'number' && Number.isSafeInteger(number)) return number;
+  throw new BadInputError(`${field} must be an integer, not ${describe(level instanceof LongInteger ? level.digits : level)}`);
+}
+
+function normalizeDate(text: unknown, field: string): string {
+  const date = parseDate(text);
+  if (date) return formatDate(date.time, date.offset);
+  throw new BadInputError(`${field} must be a date such as "2020-03-02T19:00:00+09:00", not ${describe(text)}`);
+}
+
+function isId(id: unknown): boolean {
+  return typeof id === 'string' || typeof id === 'bigint' || Number.isFinite(id) || id instanceof LongInteger;
+}
+
+function isDeeperThan(limit: number, value: object): boolean {
+  if (limit === 0) return true;
+  for (const item of Array.isArray(value) ? value : Object.values(value)) {
+    if (typeof item === 'object' && item !== null && isDeeperThan(limit - 1, item)) return true;
+  }
+  return false;
+}

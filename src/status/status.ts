@@ -1,0 +1,45 @@
+/** One item of a timeline. Fields that are not named here pass through untouched. */
+export interface Status {
+  /** Unique within a timeline. Generated after the filters when absent. */
+  id?: string;
+  /** Such as `Mon Mar 02 19:00:00 +0900 2020`. ISO 8601 and RFC 822 are rewritten to that shape. */
+  created_at?: string;
+  text?: string;
+  user?: { screen_name?: string; profile_image_url?: string; [field: string]: unknown };
+  author?: string;
+  tags?: string[];
+  /** Untrusted: sanitise it before it is shown. */
+  content_html?: string;
+  enclosures?: { url: string; type?: string; length?: number }[];
+  entities?: Record<string, unknown>;
+  extended_entities?: Record<string, unknown>;
+  busybird?: {
+    /** How much the status matters. Absent counts as 0. */
+    level?: number | null;
+    /** When it was marked as read. Absent means unacked. */
+    acked_at?: string | null;
+    status_permalink?: string;
+    /** The name of the input that brought it. */
+    source?: string;
+    [field: string]: unknown;
+  };
+  [field: string]: unknown;
+}
+
+/** A status that has come out of a storage, and so has an id. */
+export interface StoredStatus extends Status {
+  id: string;
+}
+
+export function levelOf(status: Status): number {
+  return status.busybird?.level ?? 0;
+}
+
+export function isAcked(status: Status): boolean {
+  return Boolean(status.busybird?.acked_at);
+}
+
+/** Returns a copy of the status with these fields of `busybird` replaced. */
+export function withBusybird<S extends Status>(status: S, fields: Status['busybird']): S {
+  return { ...status, busybird: { ...status.busybird, ...fields } };
+}
