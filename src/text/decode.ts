@@ -1,0 +1,121 @@
+import { isUtf8 } from 'node:buffer';
+import { decodeLegacy, legacyEncodingsOf } from './charset.ts';
+
+const ESCAPE = 0x1b;
+const REPLACEMENT = '\ufffd';
+const WESTERN = 'windows-1252';
+
+/**
+ * Turns a fetched document into text, and never fails. The bytes are believed before their labels: a byte order
+ * mark, UTF-16 and valid UTF-8 win; then come the charset of `contentType`, the XML declaration or HTML meta tag, and
+ * windows-1252.
+ */
+export function decodeText(bytes: Uint8Array, contentType?: string): string {
+  const buffer = bufferOf(bytes);
+  const wide = decodeWide(buffer);
+  if (wide !== undefined) return withoutBom(wide).toWellFormed();
+
+  // ISO-2022-JP is made of ASCII bytes, so it passes for UTF-8.
+  if (buffer.includes(ESCAPE) && legacyEncodingsOf(buffer, contentType).includes('iso-2022-jp')) {
+    return decodeLegacy(buffer, 'iso-2022-jp');
+  }
+  if (isUtf8(buffer)) return withoutBom(buffer.toString());
+
+  const hasBom = buffer[0] === 0xef && buffer[1] === 0xbb && buffer[2] === 0xbf;
+  return decodeLabelled(hasBom ? buffer.subarray(3) : buffer, legacyEncodingsOf(buffer, contentType));
+}
+
+/** Decodes UTF-8, UTF-16 or UTF-32, with or without a byte order mark. Returns undefined for any other bytes. */
+export function decodeUnicode(bytes: Uint8Array): string | undefined {
+  const buffer = bufferOf(bytes);
+  const wide = decodeWide(buffer);
+  if (wide !== undefined) return wide.isWellFormed() ? withoutBom(wide) : undefined;
+  return isUtf8(buffer) ? withoutBom(buffer.toString()) : undefined;
+}
+
+/** Knows UTF-16 and UTF-32 by their mark, or by the zeros in a first ASCII character. Faults become lone surrogates. */
+function decodeWide(bytes: Buffer): string | undefined {
+  const start = bytes.toString('hex', 0, 4);
+  if (/^(?:fffe|(?!00)..00)0000/.test(start)) return decodeUtf32(bytes, (at) => bytes.readUInt32LE(at));
+  if (/^0000(?:feff|00(?!00))/.test(start)) return decodeUtf32(bytes, (at) => bytes.readUInt32BE(at));
+
+  const isLittleEndian = /^(?:fffe|(?!00)..00)/.test(start);
+  if (!isLittleEndian && !/^(?:feff|00(?!00)..)/.test(start)) return undefined;
+  const units = bytes.subarray(0, bytes.length & ~1);
+  const text = (isLittleEndian ? units : Buffer.from(units).swap16()).toString('utf16le');
+  return units.length === bytes.length ? text : `${text}\ud800`;
+}
+
+function decodeUtf32(bytes: Buffer, read: (at: number) => number): string {
+  let text = '';
+  for (let at = 0; at < bytes.length; at += 4) {
+    const codePoint = at + 4 <= bytes.length ? read(at) : Infinity;
+    text += codePoint <= 0x10ffff ? String.fromCodePoint(codePoint) : '\ud800';
+  }
+  return text;
+}
+
+/** Decodes bytes that are not valid UTF-8. */
+function decodeLabelled(bytes: Buffer, labels: string[]): string {
+  const { whole, broken } = countUtf8(bytes);
+  // Legacy text forms UTF-8 characters by chance, so overruling a label takes a clear majority.
+  if (whole > (labels.length > 0 ? broken * 3 : 0)) return repairUtf8(bytes);
+
+  // Servers and templates say ISO-8859-1 by default, so any other label is more likely to be meant.
+  const ranked = labels.toSorted((a, b) => Number(a === WESTERN) - Number(b === WESTERN));
+  const readings = [...new Set(ranked)].map((encoding) => decodeLegacy(bytes, encoding));
+  const tolerated = (whole + broken) / 20;
+  return (
+    readings.find((text) => countOf(REPLACEMENT, text) <= tolerated) ?? readings[0] ?? decodeLegacy(bytes, WESTERN)
+  );
+}
+
+/** Reads UTF-8 in which some characters were cut short, or pasted in as windows-1252. */
+function repairUtf8(bytes: Buffer): string {
+  const western = decodeLegacy(bytes, WESTERN);
+  let text = '';
+  let copied = 0;
+  scanUtf8(bytes, (start, end, isWhole) => {
+    if (isWhole) return;
+    // A lone 0xC2 or 0xC3 is far more often half of an accented letter than an Â or an Ã.
+    const isCutShort = end - start > 1 || bytes[start] === 0xc2 || bytes[start] === 0xc3;
+    if (start > copied) text += bytes.toString('utf8', copied, start);
+    text += isCutShort ? REPLACEMENT : western.charAt(start);
+    copied = end;
+  });
+  return text + bytes.toString('utf8', copied);
+}
+
+function countUtf8(bytes: Buffer): { whole: number; broken: number } {
+  const counts = { whole: 0, broken: 0 };
+  scanUtf8(bytes, (_start, _end, isWhole) => {
+    if (isWhole) counts.whole += 1;
+    else counts.broken += 1;
+  });
+  return counts;
+}
+
+/** Visits each character beyond ASCII, with as many of its bytes as are there. */
+function scanUtf8(bytes: Buffer, visit: (start: number, end: number, isWhole: boolean) => void): void {
+  let end = 0;
+  while (end < bytes.length) {
+    const start = end++;
+    const lead = bytes[start] ?? 0;
+    if (lead < 0x80) continue;
+    const size = lead >= 0xc2 && lead <= 0xf4 ? Math.clz32(~lead << 24) : 0;
+    while (end - start < size && ((bytes[end] ?? 0) & 0xc0) === 0x80) end += 1;
+    visit(start, end, end - start === size);
+  }
+}
+
+function countOf(character: string, text: string): number {
+  return text.length - text.replaceAll(character, '').length;
+}
+
+function bufferOf(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+function withoutBom(text: string): string {
+  return text.startsWith('\ufeff') ? text.slice(1) : text;
+}
