@@ -1,0 +1,115 @@
+import {
+  catchError, concatMap, EMPTY, finalize, from, mergeMap, Observable, of, queueScheduler, Subject, subscribeOn, tap,
+} from 'rxjs';
+import { BadInputError, BusyError, describe, messageOf } from '../status/errors.ts';
+import { type Clock, systemClock, within } from '../system/clock.ts';
+import type { Logger } from '../system/log.ts';
+
+export const DEFAULT_TIMEOUT = 30_000;
+
+export interface FlowOptions {
+  /** How many batches may be inside at once. Default 1. */
+  concurrency?: number;
+  /** How many batches may wait for their turn. Default 1,000. */
+  queueLimit?: number;
+  log?: Logger;
+  clock?: Clock;
+}
+
+/** A filter that passes its result to `done`, or returns a promise of it. */
+export type CallbackFilter<T> = (data: T, done: (result: T) => void) => unknown;
+
+/** One step of the waterfall. It gives exactly one result; an error refuses the data. */
+export type FlowStep<T> = (data: T) => Observable<T>;
+
+/**
+ * A waterfall with a concurrency limit: each filter gets the result of the one before it.
+ *
+ * @example
+ * const flow = new Flow<string>();
+ * flow.add((text, done) => done(text.toUpperCase()));
+ * await flow.execute('hello'); // 'HELLO'
+ */
+export class Flow<T = unknown> {
+  readonly concurrency: number;
+  readonly #queueLimit: number;
+  readonly #log: Logger;
+  readonly #clock: Clock;
+  readonly #jobs = new Subject<Observable<T>>();
+  #steps: readonly FlowStep<T>[] = [];
+  #size = 0;
+
+  constructor({ concurrency = 1, queueLimit = 1000, log = console, clock = systemClock }: FlowOptions = {}) {
+    if (!(concurrency >= 1)) throw new BadInputError(`concurrency must be 1 or more, not ${describe(concurrency)}`);
+    this.concurrency = concurrency;
+    this.#queueLimit = queueLimit;
+    this.#log = log;
+    this.#clock = clock;
+    // The scheduler keeps a long queue of synchronous jobs from draining by recursion.
+    this.#jobs.pipe(mergeMap((job) => job.pipe(subscribeOn(queueScheduler)), concurrency)).subscribe();
+  }
+
+  /** How many batches are inside or waiting. */
+  get size(): number {
+    return this.#size;
+  }
+
+  /** Appends a filter. One that throws, gives nonsense or passes its timeout is logged and skipped. */
+  add(filter: CallbackFilter<T>, { timeout = DEFAULT_TIMEOUT }: { timeout?: number } = {}): void {
+    const position = this.#steps.length + 1;
+    const attempt = async (data: T): Promise<T> => {
+      try {
+        const result = await within(this.#clock, timeout, callFilter(filter, data));
+        if (result !== undefined && (Array.isArray(result) || !Array.isArray(data))) return result;
+        this.#log.warn(`filter ${position} was skipped: it gave ${describe(result)}`);
+      } catch (error) {
+        this.#log.error(`filter ${position} was skipped: ${messageOf(error)}`);
+      }
+      return data;
+    };
+    this.addStep((data) => from(attempt(data)));
+  }
+
+  /** Sends data through the filters. Rejects with a `BusyError` when the queue is full. */
+  execute(data: T): Promise<T> {
+    if (this.#size >= this.concurrency + this.#queueLimit) {
+      return Promise.reject(new BusyError(`the filter queue is at its limit of ${this.#queueLimit} batches`));
+    }
+    this.#size += 1;
+    return new Promise((resolve, reject) => {
+      this.#jobs.next(
+        waterfall(this.#steps, data).pipe(
+          tap<T>({ next: resolve, error: reject }),
+          catchError(() => EMPTY),
+          finalize(() => {
+            this.#size -= 1;
+          }),
+        ),
+      );
+    });
+  }
+
+  /** @internal */
+  addStep(step: FlowStep<T>): void {
+    if (this.#size > 0) throw new Error('a filter cannot be added while a batch is in the flow');
+    this.#steps = [...this.#steps, step];
+  }
+
+  /** @internal Batches that were already accepted finish with the old steps. */
+  replaceSteps(steps: readonly FlowStep<T>[]): void {
+    this.#steps = steps;
+  }
+}
+
+export function waterfall<T>(steps: readonly FlowStep<T>[], data: T): Observable<T> {
+  return steps.reduce((results: Observable<T>, step) => results.pipe(concatMap(step)), of(data));
+}
+
+export function callFilter<T>(filter: CallbackFilter<T>, data: T): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const returned = filter(data, resolve);
+    const usesDone = filter.length > 1 || returned === undefined;
+    if (usesDone) Promise.resolve(returned).catch(reject);
+    else resolve(returned as T);
+  });
+}

@@ -1,0 +1,118 @@
+import { describe, messageOf } from '../status/errors.ts';
+import { isRecord, parseJson, stringifyJson } from '../status/json.ts';
+import { normalizeStatus } from '../status/normalize.ts';
+import type { Status } from '../status/status.ts';
+import { type FilterRun, NonsenseError } from './filter-run.ts';
+import { changesBetween, type Parcel, pack, repack, type TraceStep } from './parcel.ts';
+
+/** What became of the statuses that a filter was given, each with the step that says so. */
+export interface Outcome {
+  kept: Parcel[];
+  dropped: Parcel[];
+}
+
+/** What an output has in common with the input that it came from, from the surest sign to the weakest. */
+const LIKENESSES: ((status: Status) => unknown)[] = [
+  (status) => status.id,
+  (status) => status.busybird?.status_permalink,
+  (status) => status.text,
+];
+
+/** Works out what an operator did by comparing its outputs with its inputs, so that no plugin has to report it. */
+export function reconcile(run: FilterRun, outputs: unknown[]): Outcome {
+  if (!outputs.every(isRecord)) {
+    throw new NonsenseError(`it gave ${describe(outputs.find((output) => !isRecord(output)))} instead of a status`);
+  }
+  const sources = sourcesOf(run, outputs);
+  const accounted = new Set<Parcel>();
+  const outcome: Outcome = { kept: [], dropped: [] };
+
+  for (const [index, output] of outputs.entries()) {
+    const source = sources[index];
+    const failed = source !== undefined && run.failures.has(source.status);
+    try {
+      if (failed) throw run.failures.get(source.status);
+      const isFirst = source !== undefined && !accounted.has(source);
+      outcome.kept.push(isFirst ? follow(run, source, output) : sibling(run, source, output));
+    } catch (error) {
+      if (!source || !(failed || run.lineage.has(output))) throw new NonsenseError(messageOf(error));
+      if (!failed) run.failures.set(source.status, new NonsenseError(messageOf(error)));
+      if (!accounted.has(source)) recordFailure(run, source, outcome);
+    }
+    if (source) accounted.add(source);
+  }
+
+  for (const parcel of run.given) {
+    if (accounted.has(parcel)) continue;
+    if (run.failures.has(parcel.status)) recordFailure(run, parcel, outcome);
+    else outcome.dropped.push(repack(parcel, sentStep(run, parcel, 'moved') ?? noted(run, parcel, 'dropped')));
+  }
+  return outcome;
+}
+
+/** The outcome when the operator as a whole failed. */
+export function failAll(run: FilterRun, error: unknown): Outcome {
+  const outcome: Outcome = { kept: [], dropped: [] };
+  if (run.given.length === 0) run.failures.set({}, error);
+  for (const parcel of run.given) {
+    run.failures.set(parcel.status, error);
+    recordFailure(run, parcel, outcome);
+  }
+  return outcome;
+}
+
+function recordFailure(run: FilterRun, parcel: Parcel, { kept, dropped }: Outcome): void {
+  const cause = run.explain(run.failures.get(parcel.status));
+  if (run.filter.onError === 'drop') dropped.push(repack(parcel, run.step('dropped', `it failed: ${cause}`)));
+  else kept.push(repack(parcel, run.step('failed', cause)));
+}
+
+function follow(run: FilterRun, source: Parcel, output: Status): Parcel {
+  const copied = sentStep(run, source, 'copied');
+  const steps = copied ? [...source.steps, copied] : source.steps;
+  if (output === source.status && stringifyJson(output) === source.json) return copied ? { ...source, steps } : source;
+
+  const next = pack(normalizeStatus(output), steps, source.place);
+  const changes = changesBetween(parseJson(source.json) as Status, next.status);
+  return changes.length === 0 ? next : { ...next, steps: [...steps, { ...noted(run, source, 'changed'), changes }] };
+}
+
+/** A status that the filter made up, or a further one that it made from the same input. */
+function sibling(run: FilterRun, source: Parcel | undefined, output: Status): Parcel {
+  return pack(normalizeStatus(output), [...(source?.steps ?? []), run.step('added')], source?.place);
+}
+
+function noted(run: FilterRun, { status }: Parcel, action: TraceStep['action']): TraceStep {
+  return run.step(action, run.notes.get(status));
+}
+
+function sentStep(run: FilterRun, { status }: Parcel, action: 'copied' | 'moved'): TraceStep | undefined {
+  const timelines = run.sent.get(status);
+  return timelines && run.step(action, `to ${timelines.join(', ')}`);
+}
+
+/** The input that each output came from, where there is one. */
+function sourcesOf(run: FilterRun, outputs: Status[]): (Parcel | undefined)[] {
+  const byObject = new Map(run.given.map((parcel) => [parcel.status, parcel]));
+  const sources = outputs.map((output) => byObject.get(run.lineage.get(output) ?? output));
+  if (!sources.includes(undefined)) return sources;
+
+  const unclaimed = new Set(run.given);
+  for (const source of sources) if (source) unclaimed.delete(source);
+  const claim = (likeness: (status: Status) => unknown): void => {
+    const candidates = new Map<unknown, Parcel[]>();
+    for (const parcel of [...unclaimed].reverse()) {
+      const key = likeness(parcel.status);
+      if (key != null) candidates.get(key)?.push(parcel) ?? candidates.set(key, [parcel]);
+    }
+    for (const [index, output] of outputs.entries()) {
+      const source = sources[index] ?? candidates.get(likeness(output))?.pop();
+      sources[index] = source;
+      if (source) unclaimed.delete(source);
+    }
+  };
+  for (const likeness of LIKENESSES) if (unclaimed.size > 0) claim(likeness);
+  // As many are left on either side, so they were rewritten one for one.
+  if (unclaimed.size === sources.filter((source) => !source).length) claim(() => true);
+  return sources;
+}

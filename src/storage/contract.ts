@@ -1,0 +1,138 @@
+import type { Observable } from 'rxjs';
+import type { Status, StoredStatus } from '../status/status.ts';
+
+export type AckState = 'any' | 'acked' | 'unacked';
+export type Id = string | number;
+export type Ids = Id | readonly Id[];
+
+/** How many statuses are unacked, in all and for each level that has any. */
+export interface UnackedCounts {
+  total: number;
+  [level: number]: number;
+}
+
+/** How a status came in: as news, in an input's first poll, or through a command that must not notify anyone. */
+export type Origin = 'live' | 'backfill' | 'import';
+
+export interface GetArgs {
+  /** Default `any`. */
+  ackState?: AckState | null;
+  /** Where the page starts. If no status in `ackState` has this id, the page is empty. */
+  maxId?: Id | null;
+  /** Default `all`. */
+  count?: number | 'all' | null;
+}
+
+export interface PutArgs {
+  mode: 'insert' | 'update' | 'upsert';
+  statuses: Status | readonly Status[];
+}
+
+/** With neither field, everything is acked. */
+export interface AckArgs {
+  ids?: Ids | null;
+  /** Acks this status and the unacked ones below it. */
+  maxId?: Id | null;
+}
+
+export interface DeleteArgs {
+  /** `null` deletes all. */
+  ids: Ids | null;
+}
+
+export interface ContainsArgs<Q extends Id | Status> {
+  query: Q | readonly Q[];
+}
+
+export interface Containment<Q> {
+  contained: Q[];
+  notContained: Q[];
+}
+
+/** What is committed along with statuses. */
+export interface PutExtras {
+  /** Default `live`. */
+  origin?: Origin;
+  /** For each status, a JSON value to keep beside it. An update without one keeps the old one. */
+  traces?: readonly unknown[];
+  state?: readonly StateEntry[];
+}
+
+/** An entry of the arrival log. */
+export interface Arrival {
+  /** From one counter for the whole store, starting at 1. A number is never used twice. */
+  number: number;
+  timeline: string;
+  /** The status as it is now. */
+  status: StoredStatus;
+  /** Milliseconds since 1970. */
+  arrivedAt: number;
+  arrivedAcked: boolean;
+  origin: Origin;
+  trace?: unknown;
+}
+
+export interface ArrivalArgs {
+  /** Only numbers above this. */
+  after?: number;
+  /** Only numbers below this. */
+  before?: number;
+  count: number;
+  /** Default all. */
+  timelines?: readonly string[];
+  ackState?: AckState;
+  newestFirst?: boolean;
+}
+
+/** A key of up to 1,000 bytes and a JSON value. Writing `undefined` deletes the key. */
+export interface StateEntry {
+  key: string;
+  value: unknown;
+}
+
+export interface ListStateArgs {
+  prefix: string;
+  /** Starts past this key, in the direction of the listing. */
+  after?: string;
+  /** Skips this many. */
+  offset?: number;
+  count: number;
+  reverse?: boolean;
+}
+
+/** Arguments, with the timeline that they apply to. */
+export type In<Args> = Args & { timeline: string };
+
+/**
+ * Where the statuses of all timelines live, with the arrival log and the router's own state.
+ * A write resolves once it is durable. `storageConformance` from `busybird/testing` checks an implementation.
+ */
+export interface StatusStorage {
+  /** Resolves with how many were inserted or updated. All of it is stored, or none. */
+  putStatuses(args: In<PutArgs & PutExtras>): Promise<number>;
+  getStatuses(args: In<GetArgs>): Promise<StoredStatus[]>;
+  /** The same page as a JSON array, for a storage that can give it without parsing. */
+  getStatusesJson?(args: In<GetArgs>): Promise<Buffer>;
+  ackStatuses(args: In<AckArgs>): Promise<number>;
+  unackStatuses(args: In<{ ids: Ids }>): Promise<number>;
+  deleteStatuses(args: In<DeleteArgs>): Promise<number>;
+  getUnackedCounts(args: { timeline: string }): Promise<UnackedCounts>;
+  contains<Q extends Id | Status>(args: In<ContainsArgs<Q>>): Promise<Containment<Q>>;
+  /** The timelines that hold statuses, with how many. */
+  getTimelineSizes(): Promise<Map<string, number>>;
+
+  /** Reads the log, oldest first. A deleted status is no longer in it. Fewer than `count` means there are no more. */
+  getArrivals(args: ArrivalArgs): Promise<Arrival[]>;
+  /** The highest number given out so far, or 0. */
+  getLastArrival(): Promise<number>;
+
+  getState(args: { key: string }): Promise<unknown>;
+  /** In order of key. */
+  listState(args: ListStateArgs): Promise<StateEntry[]>;
+  putState(args: { entries: readonly StateEntry[] }): Promise<void>;
+
+  /** A timeline's name, after each commit that changed it, in this process or another. */
+  readonly changes: Observable<string>;
+  /** Waits for pending writes, and lets go of the files. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,50 @@
+import { merge, Observable, share } from 'rxjs';
+import { type Clock, systemClock } from '../../system/clock.ts';
+import { TableStorage } from '../tables/table-storage.ts';
+import { openBackend } from './backend.ts';
+
+/** How often, in milliseconds, a watcher looks for commits of other processes. */
+const LOOK_EVERY = 250;
+
+export interface LmdbOptions {
+  /** The store's folder, which is made if need be. */
+  path: string;
+  clock?: Clock;
+}
+
+/**
+ * A durable `StatusStorage`. Several processes may open the same folder.
+ *
+ * @example
+ * const storage = new LmdbStorage({ path: './data' });
+ */
+export class LmdbStorage extends TableStorage {
+  #closed = false;
+  readonly #foreignCommits = new Observable<string>((subscriber) => {
+    let known = this.#revisions();
+    const timer = setInterval(() => {
+      if (this.#closed) return subscriber.complete();
+      const before = known;
+      known = this.#revisions();
+      for (const [name, revision] of known) if (revision !== before.get(name)) subscriber.next(name);
+    }, LOOK_EVERY).unref();
+    return () => clearInterval(timer);
+  }).pipe(share());
+
+  constructor({ path, clock = systemClock }: LmdbOptions) {
+    super(openBackend(path), clock);
+  }
+
+  override get changes(): Observable<string> {
+    return merge(super.changes, this.#foreignCommits);
+  }
+
+  override close(): Promise<void> {
+    this.#closed = true;
+    return super.close();
+  }
+
+  #revisions(): Map<string, number> {
+    return new Map(this.storedViews().map((view) => [view.name, view.count('revision')]));
+  }
+}

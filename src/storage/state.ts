@@ -1,0 +1,79 @@
+import { parseJson, stringifyJson } from '../status/json.ts';
+import type { Clock } from '../system/clock.ts';
+import { digest } from '../system/digest.ts';
+import type { StateEntry, StatusStorage } from './contract.ts';
+
+const PREFIX = 'state/';
+const LONGEST_PLAIN_KEY = 100;
+
+/** A durable key-value space. Values are JSON. */
+export interface State {
+  get<T = unknown>(key: string): Promise<T | undefined>;
+  /** With `ttl`, in milliseconds, the key is forgotten after that long. */
+  set(key: string, value: unknown, options?: { ttl?: number }): Promise<void>;
+  delete(key: string): Promise<void>;
+}
+
+interface Kept {
+  value: unknown;
+  expires?: number;
+}
+
+/** One component's space in the store's state. Its writes can be held back, to be committed with something else. */
+export class StateSpace implements State {
+  readonly #storage: StatusStorage;
+  readonly #clock: Clock;
+  readonly #prefix: string;
+  #held: Map<string, Kept | undefined> | undefined;
+
+  constructor(storage: StatusStorage, clock: Clock, space: string) {
+    this.#storage = storage;
+    this.#clock = clock;
+    this.#prefix = `${PREFIX}${digest(space)}/`;
+  }
+
+  async get<T>(name: string): Promise<T | undefined> {
+    const key = this.#keyOf(name);
+    const kept = this.#held?.has(key) ? this.#held.get(key) : ((await this.#storage.getState({ key })) as Kept | undefined);
+    return kept && !hasExpired(kept, this.#clock) ? (kept.value as T) : undefined;
+  }
+
+  set(name: string, value: unknown, options?: { ttl?: number }): Promise<void> {
+    return this.#write(this.entry(name, value, options?.ttl));
+  }
+
+  delete(name: string): Promise<void> {
+    return this.#write(this.entry(name, undefined));
+  }
+
+  /** What `set` would write. */
+  entry(name: string, value: unknown, ttl?: number): StateEntry {
+    const expires = ttl === undefined ? undefined : this.#clock.now() + ttl;
+    return { key: this.#keyOf(name), value: value === undefined ? undefined : ({ value, expires } satisfies Kept) };
+  }
+
+  /** From now until `release`, writes stay in memory. */
+  hold(): void {
+    this.#held = new Map();
+  }
+
+  /** Returns the writes that were held, for the caller to commit or discard. */
+  release(): StateEntry[] {
+    const entries = Array.from(this.#held ?? [], ([key, value]) => ({ key, value }));
+    this.#held = undefined;
+    return entries;
+  }
+
+  async #write(entry: StateEntry): Promise<void> {
+    if (!this.#held) return this.#storage.putState({ entries: [entry] });
+    this.#held.set(entry.key, entry.value === undefined ? undefined : (parseJson(stringifyJson(entry.value)) as Kept));
+  }
+
+  #keyOf(name: string): string {
+    return this.#prefix + (name.length <= LONGEST_PLAIN_KEY && name.isWellFormed() ? `=${name}` : `#${digest(name)}`);
+  }
+}
+
+function hasExpired({ expires = Infinity }: Kept, clock: Clock): boolean {
+  return expires <= clock.now();
+}

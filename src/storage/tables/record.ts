@@ -1,0 +1,86 @@
+import { parseJson } from '../../status/json.ts';
+import type { StoredStatus } from '../../status/status.ts';
+import type { Origin } from '../contract.ts';
+import { TIMELINE_KEY_SIZE } from './keys.ts';
+
+/** A value of the `records` table: a fixed header, the status as JSON, and its trace as JSON or nothing. */
+export interface StatusRecord {
+  timeline: Buffer;
+  origin: Origin;
+  arrivedAt: number;
+  arrivedAcked: boolean;
+  acked: boolean;
+  json: string;
+  trace: string;
+}
+
+const FLAGS_AT = TIMELINE_KEY_SIZE;
+const TIME_AT = FLAGS_AT + 1;
+const LENGTH_AT = TIME_AT + 6;
+const BODY_AT = LENGTH_AT + 4;
+
+const ORIGINS: Origin[] = ['live', 'backfill', 'import'];
+const ORIGIN_BITS = 0b0011;
+const ARRIVED_ACKED = 0b0100;
+const ACKED = 0b1000;
+
+const COMMA = 0x2c;
+const CLOSING_BRACKET = 0x5d;
+const scratch = Buffer.alloc(64 * 1024, '[');
+
+export function encodeRecord(record: StatusRecord): Buffer {
+  const length = Buffer.byteLength(record.json);
+  const bytes = Buffer.allocUnsafe(BODY_AT + length + Buffer.byteLength(record.trace));
+  bytes.set(record.timeline);
+  bytes[FLAGS_AT] = ORIGINS.indexOf(record.origin) | (record.arrivedAcked ? ARRIVED_ACKED : 0) | (record.acked ? ACKED : 0);
+  bytes.writeUIntBE(Math.floor(record.arrivedAt), TIME_AT, 6);
+  bytes.writeUInt32BE(length, LENGTH_AT);
+  bytes.write(record.json, BODY_AT);
+  bytes.write(record.trace, BODY_AT + length);
+  return bytes;
+}
+
+export function decodeRecord(bytes: Buffer): StatusRecord {
+  const flags = bytes.readUInt8(FLAGS_AT);
+  const end = bodyEnd(bytes);
+  return {
+    timeline: Buffer.from(bytes.subarray(0, TIMELINE_KEY_SIZE)),
+    origin: ORIGINS[flags & ORIGIN_BITS] ?? 'live',
+    arrivedAt: bytes.readUIntBE(TIME_AT, 6),
+    arrivedAcked: (flags & ARRIVED_ACKED) !== 0,
+    acked: (flags & ACKED) !== 0,
+    json: bytes.toString('utf8', BODY_AT, end),
+    trace: bytes.toString('utf8', end, bytes.length),
+  };
+}
+
+export function timelineOf(bytes: Buffer): string {
+  return bytes.toString('hex', 0, TIMELINE_KEY_SIZE);
+}
+
+export function isAckedRecord(bytes: Buffer): boolean {
+  return (bytes.readUInt8(FLAGS_AT) & ACKED) !== 0;
+}
+
+/** Joins the statuses of these records into a JSON array, without parsing them. */
+export function spliceBodies(arrivals: number[], read: (arrival: number) => Buffer): Buffer {
+  let array = scratch;
+  let length = 1;
+  for (const arrival of arrivals) {
+    const bytes = read(arrival);
+    const end = bodyEnd(bytes);
+    if (length + end > array.length) array = Buffer.concat([array], 2 * (length + end));
+    if (length > 1) array[length++] = COMMA;
+    length += bytes.copy(array, length, BODY_AT, end);
+  }
+  array[length++] = CLOSING_BRACKET;
+  return Buffer.from(array.subarray(0, length));
+}
+
+export function statusOf(bytes: Buffer): StoredStatus {
+  return parseJson(bytes.toString('utf8', BODY_AT, bodyEnd(bytes))) as StoredStatus;
+}
+
+function bodyEnd(bytes: Buffer): number {
+  return BODY_AT + bytes.readUInt32BE(LENGTH_AT);
+}

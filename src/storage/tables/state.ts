@@ -1,0 +1,46 @@
+import { BadInputError } from '../../status/errors.ts';
+import { parseJson, stringifyJson } from '../../status/json.ts';
+import type { ListStateArgs, StateEntry } from '../contract.ts';
+import { pastText } from './keys.ts';
+import type { Table } from './tables.ts';
+
+const LONGEST_KEY = 1000;
+/** Stands before every key, since LMDB has no empty one. */
+const ROOT = '/';
+
+export function readState(state: Table, key: string): unknown {
+  const bytes = state.get(keyOf(key));
+  return bytes && parseJson(bytes.toString('utf8', 0, bytes.length));
+}
+
+export function listState(state: Table, { prefix, after, offset, count, reverse }: ListStateArgs): StateEntry[] {
+  const low = keyOf(prefix);
+  const high = pastText(low);
+  const start = after === undefined ? (reverse ? high : low) : keyOf(after);
+  const entries: StateEntry[] = [];
+  for (const item of state.range(start, reverse ? Buffer.of(0) : high, { reverse, offset })) {
+    const key = item.key.toString('utf8', ROOT.length);
+    if (entries.length >= count || !key.startsWith(prefix)) break;
+    if (key !== after) entries.push({ key, value: parseJson(item.value.toString()) });
+  }
+  return entries;
+}
+
+/** Serialises the entries now, and returns the function that writes them inside a transaction. */
+export function prepareState(state: Table, entries: readonly StateEntry[]): () => void {
+  const writes = entries.map(({ key, value }) => ({
+    key: keyOf(key),
+    value: value === undefined ? undefined : Buffer.from(stringifyJson(value)),
+  }));
+  return () => {
+    for (const { key, value } of writes) {
+      if (value) state.put(key, value);
+      else state.remove(key);
+    }
+  };
+}
+
+function keyOf(key: string): Buffer {
+  if (Buffer.byteLength(key) > LONGEST_KEY) throw new BadInputError(`a state key is limited to ${LONGEST_KEY} bytes`);
+  return Buffer.from(ROOT + key);
+}

@@ -1,0 +1,30 @@
+/** A sorted map of bytes to bytes. A buffer that it returns is valid only until the next read. */
+export interface Table {
+  get(key: Buffer): Buffer | undefined;
+  put(key: Buffer, value: Buffer): void;
+  remove(key: Buffer): void;
+  /** From `start`, included, towards `end`, excluded. */
+  range(start: Buffer, end: Buffer, options?: RangeOptions): Iterable<{ key: Buffer; value: Buffer }>;
+}
+
+export interface RangeOptions {
+  reverse?: boolean;
+  offset?: number;
+}
+
+/** docs/storage.md has the layout of each. */
+export const TABLE_NAMES = ['meta', 'timelines', 'records', 'ids', 'order', 'counts', 'state'] as const;
+
+export type Tables = Record<(typeof TABLE_NAMES)[number], Table>;
+
+/** What `TableStorage` stands on. */
+export interface Backend {
+  tables: Tables;
+  /** Runs `work` as one transaction, which a throw rolls back. Resolves once it is durable. */
+  transact<T>(work: () => T): Promise<T>;
+  close(): Promise<void>;
+}
+
+export function eachTable(open: (name: string) => Table): Tables {
+  return Object.fromEntries(TABLE_NAMES.map((name) => [name, open(name)])) as Tables;
+}

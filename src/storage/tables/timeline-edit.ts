@@ -1,0 +1,112 @@
+import { parseJson, stringifyJson } from '../../status/json.ts';
+import { isAcked, levelOf, type StoredStatus } from '../../status/status.ts';
+import type { Origin } from '../contract.ts';
+import { decodeNumber, encodeNumber, idKey } from './keys.ts';
+import { orderKey, type Position, positionOf } from './order-index.ts';
+import { decodeRecord, encodeRecord } from './record.ts';
+import type { Tables } from './tables.ts';
+import type { Counter, TimelineView } from './timeline-view.ts';
+
+const LAST_ARRIVAL = Buffer.from('last arrival');
+
+/** All that the tables need of a status, taken at once so that the caller may go on changing the object. */
+export interface Entry {
+  id: string;
+  json: string;
+  trace: string | undefined;
+  position: Position;
+  level: number;
+  acked: boolean;
+}
+
+export function entryOf(view: TimelineView, status: StoredStatus, trace?: unknown): Entry {
+  return {
+    id: status.id,
+    json: stringifyJson(status),
+    trace: trace === undefined ? undefined : stringifyJson(trace),
+    position: positionOf(view.key, status),
+    level: levelOf(status),
+    acked: isAcked(status),
+  };
+}
+
+export function lastArrival(tables: Tables): number {
+  return decodeNumber(tables.meta.get(LAST_ARRIVAL));
+}
+
+/** Changes one timeline inside a transaction, keeping its records, indexes and counters in step. */
+export class TimelineEdit {
+  readonly #view: TimelineView;
+  readonly #tables: Tables;
+  readonly #deltas = new Map<Counter, number>();
+  #lastArrival: number | undefined;
+
+  constructor(view: TimelineView) {
+    this.#view = view;
+    this.#tables = view.tables;
+  }
+
+  insert(entry: Entry, origin: Origin, arrivedAt: number): void {
+    this.#lastArrival = (this.#lastArrival ?? lastArrival(this.#tables)) + 1;
+    const number = encodeNumber(this.#lastArrival);
+    const { json, trace = '', acked } = entry;
+    const timeline = this.#view.key;
+    this.#tables.records.put(number, encodeRecord({ timeline, origin, arrivedAt, arrivedAcked: acked, acked, json, trace }));
+    this.#tables.ids.put(idKey(timeline, entry.id), number);
+    this.#index(this.#lastArrival, entry);
+    this.#add('size', 1);
+  }
+
+  /** Replaces a status with what `change` makes of it. Returns false if that is nothing. */
+  update(arrival: number, change: (status: StoredStatus) => Entry | undefined): boolean {
+    const record = decodeRecord(this.#view.record(arrival));
+    const status = parseJson(record.json) as StoredStatus;
+    const entry = change(status);
+    if (!entry) return false;
+    const { json, acked, trace = record.trace } = entry;
+    this.#unindex(arrival, status);
+    this.#tables.records.put(encodeNumber(arrival), encodeRecord({ ...record, json, acked, trace }));
+    this.#index(arrival, entry);
+    return true;
+  }
+
+  remove(arrival: number): boolean {
+    const status = this.#view.status(arrival);
+    this.#unindex(arrival, status);
+    this.#tables.records.remove(encodeNumber(arrival));
+    this.#tables.ids.remove(idKey(this.#view.key, status.id));
+    this.#add('size', -1);
+    return true;
+  }
+
+  /** Writes the counters. Returns whether anything changed. */
+  finish(): boolean {
+    if (this.#deltas.size === 0) return false;
+    const { meta, counts, timelines } = this.#tables;
+    if (this.#lastArrival !== undefined) meta.put(LAST_ARRIVAL, encodeNumber(this.#lastArrival));
+    if (!timelines.get(this.#view.key)) timelines.put(this.#view.key, Buffer.from(JSON.stringify(this.#view.name)));
+    for (const [counter, delta] of this.#deltas) {
+      const key = this.#view.counterKey(counter);
+      const count = decodeNumber(counts.get(key)) + delta;
+      if (count > 0) counts.put(key, encodeNumber(count));
+      else counts.remove(key);
+    }
+    return true;
+  }
+
+  #index(arrival: number, { position, level, acked }: Entry): void {
+    this.#tables.order.put(orderKey(position, arrival), encodeNumber(arrival));
+    if (!acked) this.#add(`level ${level}`, 1);
+    this.#deltas.set('revision', 1);
+  }
+
+  #unindex(arrival: number, status: StoredStatus): void {
+    this.#tables.order.remove(orderKey(positionOf(this.#view.key, status), arrival));
+    if (!isAcked(status)) this.#add(`level ${levelOf(status)}`, -1);
+    this.#deltas.set('revision', 1);
+  }
+
+  #add(counter: Counter, delta: number): void {
+    this.#deltas.set(counter, (this.#deltas.get(counter) ?? 0) + delta);
+  }
+}

@@ -1,0 +1,80 @@
+import { isAcked, type StoredStatus } from '../../status/status.ts';
+import type { Page } from '../arguments.ts';
+import type { AckState, UnackedCounts } from '../contract.ts';
+import { decodeNumber, encodeNumber, idKey, pastText, timelineKey } from './keys.ts';
+import { type Position, positionOf, walkOrder } from './order-index.ts';
+import { statusOf } from './record.ts';
+import type { Tables } from './tables.ts';
+
+/** A timeline's counters: how many statuses, how many commits, and how many unacked at one level. */
+export type Counter = 'size' | 'revision' | `level ${number}`;
+
+const LEVEL = 'level ';
+
+/** Reads one timeline out of the tables. */
+export class TimelineView {
+  readonly key: Buffer;
+
+  constructor(
+    readonly tables: Tables,
+    readonly name: string,
+  ) {
+    this.key = timelineKey(name);
+  }
+
+  /** The arrival number of the status with this id, or 0. */
+  find(id: string): number {
+    return decodeNumber(this.tables.ids.get(idKey(this.key, id)));
+  }
+
+  record(arrival: number): Buffer {
+    const bytes = this.tables.records.get(encodeNumber(arrival));
+    if (!bytes) throw new Error(`the store is damaged: an index names arrival ${arrival}, which is missing`);
+    return bytes;
+  }
+
+  status(arrival: number): StoredStatus {
+    return statusOf(this.record(arrival));
+  }
+
+  position(arrival: number): Position {
+    return positionOf(this.key, this.status(arrival));
+  }
+
+  /** The arrival numbers of a page. */
+  page({ ackState, maxId, count }: Page): number[] {
+    if (maxId === undefined) return this.walk(ackState, undefined, count);
+    const arrival = this.find(maxId);
+    const first = arrival ? this.status(arrival) : undefined;
+    if (!first || ackState === (isAcked(first) ? 'unacked' : 'acked')) return [];
+    return this.walk(ackState, positionOf(this.key, first), count);
+  }
+
+  walk(ackState: AckState, start: Position | undefined, count: number): number[] {
+    const arrivals: number[] = [];
+    if (count === 0) return arrivals;
+    for (const arrival of walkOrder(this.tables.order, this.key, ackState, start, (number) => this.position(number))) {
+      if (arrivals.push(arrival) === count) break;
+    }
+    return arrivals;
+  }
+
+  counterKey(counter: Counter | typeof LEVEL): Buffer {
+    return Buffer.concat([this.key, Buffer.from(counter)]);
+  }
+
+  count(counter: Counter): number {
+    return decodeNumber(this.tables.counts.get(this.counterKey(counter)));
+  }
+
+  unackedCounts(): UnackedCounts {
+    const prefix = this.counterKey(LEVEL);
+    const counts: UnackedCounts = { total: 0 };
+    for (const { key, value } of this.tables.counts.range(prefix, pastText(prefix))) {
+      const count = decodeNumber(value);
+      counts[Number(key.toString('latin1', prefix.length))] = count;
+      counts.total += count;
+    }
+    return counts;
+  }
+}

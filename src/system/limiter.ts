@@ -1,0 +1,45 @@
+/** Lets a number of tasks run at once, and the others wait their turn in order. */
+class Semaphore {
+  readonly #waiting: (() => void)[] = [];
+  #running = 0;
+
+  constructor(readonly limit: number) {}
+
+  get idle(): boolean {
+    return this.#running === 0;
+  }
+
+  async run<T>(task: () => Promise<T>): Promise<T> {
+    if (this.#running < this.limit) this.#running += 1;
+    else await new Promise<void>((resolve) => this.#waiting.push(resolve));
+    try {
+      return await task();
+    } finally {
+      const next = this.#waiting.shift();
+      if (next) next();
+      else this.#running -= 1;
+    }
+  }
+}
+
+/** Limits tasks overall and within each group. One that waits for its group holds no place overall. */
+export class Limiter {
+  readonly #overall: Semaphore;
+  readonly #perGroup: number;
+  readonly #groups = new Map<string, Semaphore>();
+
+  constructor(overall: number, perGroup: number) {
+    this.#overall = new Semaphore(overall);
+    this.#perGroup = perGroup;
+  }
+
+  async run<T>(group: string, task: () => Promise<T>): Promise<T> {
+    const own = this.#groups.get(group) ?? new Semaphore(this.#perGroup);
+    this.#groups.set(group, own);
+    try {
+      return await own.run(() => this.#overall.run(task));
+    } finally {
+      if (own.idle) this.#groups.delete(group);
+    }
+  }
+}

@@ -1,0 +1,29 @@
+import { defer, distinctUntilChanged, filter, merge, type Observable, share, switchMap, takeUntil } from 'rxjs';
+import type { StatusStorage, UnackedCounts } from '../storage/contract.ts';
+
+/** What a caller believes the counts to be: for `total`, for some levels, or both. */
+export type AssumedCounts = Partial<UnackedCounts>;
+
+/** A timeline's present counts, then each change. However many watch, a commit costs one read. */
+export function unackedCountsOf(storage: StatusStorage, timeline: string): Observable<UnackedCounts> {
+  const read = (): Promise<UnackedCounts> => storage.getUnackedCounts({ timeline });
+  const updates = defer(() => storage.changes).pipe(
+    filter((name) => name === timeline),
+    switchMap(read),
+    share(),
+  );
+  return merge(updates, defer(read).pipe(takeUntil(updates))).pipe(distinctUntilChanged(sameCounts));
+}
+
+/** The test of whether counts break an assumption. Keys that name no level are ignored; with none left, any do. */
+export function differsFrom(assumed: AssumedCounts): (counts: UnackedCounts) => boolean {
+  const claims = Object.entries(assumed)
+    .filter(([key, count]) => count != null && /^(total|[+-]?\d+)$/.test(key))
+    .map(([key, count]) => ({ key: key === 'total' ? key : Number(key), count: Number(count) }) as const);
+  return (counts) => claims.length === 0 || claims.some(({ key, count }) => (counts[key] ?? 0) !== count);
+}
+
+/** Levels that one has and the other lacks show in the totals or in another level. */
+function sameCounts(a: UnackedCounts, b: UnackedCounts): boolean {
+  return Object.entries(a).every(([key, count]) => Reflect.get(b, key) === count);
+}

@@ -1,0 +1,114 @@
+import { map, merge, type Observable } from 'rxjs';
+import { BadInputError, describe } from '../status/errors.ts';
+import { isRecord } from '../status/json.ts';
+import { normalizeLevel } from '../status/normalize.ts';
+import type { StatusStorage, UnackedCounts } from '../storage/contract.ts';
+import { MemoryStorage } from '../storage/memory.ts';
+import { type Clock, systemClock } from '../system/clock.ts';
+import type { Logger } from '../system/log.ts';
+import { assignSettings, type SettingsArgs } from './settings.ts';
+import { Timeline } from './timeline.ts';
+
+const STORAGE_KEY = 'default_status_storage';
+
+export interface MainOptions {
+  /** Where new timelines keep their statuses. Default: a `MemoryStorage`. */
+  storage?: StatusStorage;
+  log?: Logger;
+  clock?: Clock;
+}
+
+export interface MainWatchArgs {
+  /** Default `total`. */
+  level?: 'total' | number;
+  /** For each timeline to watch, its assumed count at that level. */
+  assumed: Record<string, number>;
+}
+
+/**
+ * The timelines of one application, and its config parameters.
+ *
+ * @example
+ * const main = new Main({ storage: new LmdbStorage({ path: './data' }) });
+ * await main.timeline('home').add({ text: 'hello' });
+ */
+export class Main {
+  readonly #timelines = new Map<string, Timeline>();
+  readonly #settings = new Map<string, unknown>();
+  readonly #log: Logger;
+  readonly #clock: Clock;
+
+  constructor({ log = console, clock = systemClock, storage = new MemoryStorage({ clock }) }: MainOptions = {}) {
+    this.#log = log;
+    this.#clock = clock;
+    this.setConfig(STORAGE_KEY, storage);
+  }
+
+  /** Where new timelines keep their statuses: the parameter `default_status_storage`. */
+  get storage(): StatusStorage {
+    return this.getConfig(STORAGE_KEY) as StatusStorage;
+  }
+
+  /** Returns the timeline of that name, which is created and installed if there is none. */
+  timeline(name: string): Timeline {
+    const installed = this.getTimeline(name);
+    if (installed) return installed;
+    const created = this.createTimeline(name);
+    this.installTimeline(created);
+    return created;
+  }
+
+  /** Returns a new timeline without installing it. */
+  createTimeline(name: string): Timeline {
+    return new Timeline({ name, storage: this.storage, log: this.#log, clock: this.#clock });
+  }
+
+  getTimeline(name: string): Timeline | undefined {
+    return this.#timelines.get(name);
+  }
+
+  /** In the order in which they were installed. */
+  getAllTimelines(): Timeline[] {
+    return [...this.#timelines.values()];
+  }
+
+  /** Replaces any timeline of the same name. A name with a slash cannot be in a URL, so it is logged and ignored. */
+  installTimeline(timeline: Timeline): void {
+    if (timeline.name.includes('/')) this.#log.warn(`timeline "${timeline.name}" is not installed: its name has a slash`);
+    else this.#timelines.set(timeline.name, timeline);
+  }
+
+  /** Returns the timeline that was installed under that name, if any. Its statuses stay in the storage. */
+  uninstallTimeline(name: string): Timeline | undefined {
+    const timeline = this.#timelines.get(name);
+    this.#timelines.delete(name);
+    return timeline;
+  }
+
+  setConfig(...args: SettingsArgs): void {
+    assignSettings(this.#settings, args);
+  }
+
+  getConfig(key: string): unknown {
+    return this.#settings.get(key);
+  }
+
+  /** The timeline's own value if it has one, else the application's. */
+  getTimelineConfig(timeline: string, key: string): unknown {
+    return this.getTimeline(timeline)?.getConfig(key) ?? this.getConfig(key);
+  }
+
+  /** Gives `{ [timeline]: counts }` whenever a timeline's count differs from the assumed one. Unknown names are ignored. */
+  watchUnackedCounts({ level = 'total', assumed }: MainWatchArgs): Observable<Record<string, UnackedCounts>> {
+    if (!isRecord(assumed)) throw new BadInputError(`assumed must be an object, not ${describe(assumed)}`);
+    const key = level === 'total' ? level : normalizeLevel(level, 'level, unless it is "total",');
+    const watches = Object.entries(assumed).flatMap(
+      ([name, count]) =>
+        this.getTimeline(name)
+          ?.watchUnackedCounts({ assumed: { [key]: count } })
+          .pipe(map((counts) => ({ [name]: counts }))) ?? [],
+    );
+    if (watches.length === 0) throw new BadInputError('none of the timelines to watch exists');
+    return merge(...watches);
+  }
+}

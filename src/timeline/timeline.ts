@@ -1,0 +1,205 @@
+import { filter, type Observable } from 'rxjs';
+import { v7 as timeOrderedUuid } from 'uuid';
+import { type Filter, type Shipment, type StatusOperator, settle, ship } from '../flow/filter.ts';
+import { type CallbackFilter, callFilter, DEFAULT_TIMEOUT, Flow, type FlowOptions } from '../flow/flow.ts';
+import { isMadeOperator, mapBatch } from '../flow/operators.ts';
+import { pack } from '../flow/parcel.ts';
+import { stage } from '../flow/stage.ts';
+import { formatDate } from '../status/date.ts';
+import { BadInputError, describe, messageOf } from '../status/errors.ts';
+import { isRecord, stringifyJson } from '../status/json.ts';
+import { normalizeStatuses } from '../status/normalize.ts';
+import type { Status, StoredStatus } from '../status/status.ts';
+import type {
+  AckArgs, Containment, ContainsArgs, DeleteArgs, GetArgs, Id, Ids, PutArgs, StatusStorage, UnackedCounts,
+} from '../storage/contract.ts';
+import { type Clock, systemClock } from '../system/clock.ts';
+import type { Logger } from '../system/log.ts';
+import { Tasks } from '../system/tasks.ts';
+import { type AssumedCounts, differsFrom, unackedCountsOf } from './counts.ts';
+import { DropLog } from './drops.ts';
+import { assignSettings, type SettingsArgs } from './settings.ts';
+
+export interface TimelineOptions extends FlowOptions {
+  name: string;
+  storage: StatusStorage;
+}
+
+/** A filter that returns its result, or a promise of it. */
+export type BatchFilter = (statuses: Status[]) => Status[] | PromiseLike<Status[]>;
+
+export interface FilterOptions {
+  /** What logs and the trace call it. */
+  name?: string;
+  /** In milliseconds. Default 30,000. */
+  timeout?: number;
+}
+
+/**
+ * An ordered list of statuses, with the filters that new ones pass through.
+ *
+ * @example
+ * const timeline = new Timeline({ name: 'sample', storage: new MemoryStorage() });
+ * await timeline.addStatuses({ statuses: [{ text: 'foo' }] });
+ * await timeline.getStatuses({ ackState: 'unacked', count: 10 });
+ */
+export class Timeline {
+  readonly name: string;
+  readonly storage: StatusStorage;
+  /** @internal */
+  readonly drops: DropLog;
+  /** @internal The batches that are not yet stored or refused. */
+  readonly inFlight = new Tasks();
+  readonly #log: Logger;
+  readonly #clock: Clock;
+  readonly #counts: Observable<UnackedCounts>;
+  readonly #settings = new Map<string, unknown>();
+  #flow: Flow<Shipment>;
+  #filterCount = 0;
+
+  constructor({ name, storage, log = console, clock = systemClock, ...flow }: TimelineOptions) {
+    if (typeof name !== 'string' || name === '') throw new BadInputError(`a timeline needs a name, not ${describe(name)}`);
+    if (!storage) throw new BadInputError('a timeline needs a storage');
+    this.name = name;
+    this.storage = storage;
+    this.drops = new DropLog(storage, name);
+    this.#log = log;
+    this.#clock = clock;
+    this.#counts = unackedCountsOf(storage, name);
+    this.#flow = new Flow(flow);
+  }
+
+  /** How many batches are in its Flow or waiting for it. */
+  get pendingBatches(): number {
+    return this.#flow.size;
+  }
+
+  /** Short for `addStatuses({ statuses })`. */
+  add(statuses: Status | readonly Status[]): Promise<number> {
+    return this.addStatuses({ statuses });
+  }
+
+  /** Filters copies of the statuses, fills in `id` and `created_at`, and stores them. Resolves with how many were new. */
+  async addStatuses({ statuses }: { statuses: Status | readonly Status[] }): Promise<number> {
+    const parcels = normalizeStatuses(statuses).map((status) => pack(status));
+    return this.receive(ship(parcels, 'live', this.#clock.now()));
+  }
+
+  /** Stores statuses as they are, past the filters. Resolves with how many were inserted or updated. */
+  putStatuses({ mode, statuses }: PutArgs): Promise<number> {
+    return this.storage.putStatuses({ timeline: this.name, mode, statuses });
+  }
+
+  getStatuses(args: GetArgs = {}): Promise<StoredStatus[]> {
+    return this.storage.getStatuses({ ...args, timeline: this.name });
+  }
+
+  /** The same page as `getStatuses`, as the bytes of a JSON array. */
+  async getStatusesJson(args: GetArgs = {}): Promise<Buffer> {
+    return (
+      this.storage.getStatusesJson?.({ ...args, timeline: this.name }) ??
+      Buffer.from(stringifyJson(await this.getStatuses(args)))
+    );
+  }
+
+  /** Resolves with how many were unacked until now. */
+  ackStatuses(args: AckArgs = {}): Promise<number> {
+    return this.storage.ackStatuses({ ...args, timeline: this.name });
+  }
+
+  /** Resolves with how many were acked until now. */
+  unackStatuses({ ids }: { ids: Ids }): Promise<number> {
+    return this.storage.unackStatuses({ ids, timeline: this.name });
+  }
+
+  deleteStatuses(args: DeleteArgs): Promise<number> {
+    return this.storage.deleteStatuses({ ...args, timeline: this.name });
+  }
+
+  getUnackedCounts(): Promise<UnackedCounts> {
+    return this.storage.getUnackedCounts({ timeline: this.name });
+  }
+
+  /** Sorts ids or statuses into those that the timeline has and those that it has not. */
+  contains<Q extends Id | Status>({ query }: ContainsArgs<Q>): Promise<Containment<Q>> {
+    return this.storage.contains({ query, timeline: this.name });
+  }
+
+  /** The counts, now and after each change, whenever they differ from `assumed`. With `{}` they always do. */
+  watchUnackedCounts({ assumed }: { assumed: AssumedCounts }): Observable<UnackedCounts> {
+    if (!isRecord(assumed)) throw new BadInputError(`assumed must be an object, not ${describe(assumed)}`);
+    return this.#counts.pipe(filter(differsFrom(assumed)));
+  }
+
+  /** Appends a function of the batch, or what `mapStatus`, `keepStatus` or `mapBatch` made. */
+  addFilter(batchFilter: BatchFilter, options?: FilterOptions | false): void;
+  addFilter(operator: StatusOperator, options?: FilterOptions): void;
+  addFilter(callbackFilter: CallbackFilter<Status[]>, isAsync: true): void;
+  addFilter(given: BatchFilter | StatusOperator | CallbackFilter<Status[]>, options?: FilterOptions | boolean): void {
+    if (typeof given !== 'function') throw new BadInputError(`a filter must be a function, not ${describe(given)}`);
+    if (options === true) this.addFilterAsync(given as CallbackFilter<Status[]>);
+    else if (isMadeOperator(given)) this.addOperator(given, options || {});
+    else this.addOperator(mapBatch((statuses) => (given as BatchFilter)(statuses)), options || {});
+  }
+
+  /** Appends a filter that passes its result to `done`. */
+  addFilterAsync(callbackFilter: CallbackFilter<Status[]>, options?: FilterOptions): void {
+    this.addOperator(mapBatch((statuses) => callFilter(callbackFilter, statuses)), options);
+  }
+
+  /** Appends any RxJS operator, which is applied to each batch. */
+  addOperator(operator: StatusOperator, options: FilterOptions = {}): void {
+    const { name = `number ${this.#filterCount + 1}`, timeout = DEFAULT_TIMEOUT } = options;
+    const added: Filter = { name, operator, timeout, onError: 'pass', log: this.#log, clock: this.#clock };
+    this.#flow.addStep(stage(added, scopeOf(this.name)));
+    this.#filterCount += 1;
+  }
+
+  setConfig(...args: SettingsArgs): void {
+    assignSettings(this.#settings, args);
+  }
+
+  getConfig(key: string): unknown {
+    return this.#settings.get(key);
+  }
+
+  /** @internal Replaces all filters, as a config declares them. */
+  setFilters(filters: Filter[], concurrency: number): void {
+    if (concurrency !== this.#flow.concurrency) this.#flow = new Flow({ concurrency });
+    this.#flow.replaceSteps(filters.map((declared) => stage(declared, scopeOf(this.name))));
+    this.#filterCount = filters.length;
+  }
+
+  /** @internal The batch leaves the Flow before its commit is awaited, so that concurrent batches share one fsync. */
+  receive(shipment: Shipment): Promise<number> {
+    const storing = this.#flow.execute(shipment).then((filtered) => this.#store(filtered));
+    return this.inFlight.track(settle(shipment, storing));
+  }
+
+  async #store({ parcels, dropped, origin }: Shipment): Promise<number> {
+    const now = this.#clock.now();
+    let present: string | undefined;
+    const complete = (status: Status): StoredStatus => {
+      status.id ??= `busybird://${this.name}/${timeOrderedUuid().toUpperCase()}`;
+      status.created_at ??= present ??= formatDate(now);
+      return status as StoredStatus;
+    };
+    const count = await this.storage.putStatuses({
+      timeline: this.name,
+      mode: 'insert',
+      statuses: parcels.map(({ status }) => complete(status)),
+      origin,
+      traces: parcels.map(({ steps }) => (steps.length > 0 ? steps : undefined)),
+      state: dropped.map(({ status, steps }) => this.drops.entry(complete(status), steps, now)),
+    });
+    if (dropped.length > 0) {
+      await this.drops.trim().catch((error: unknown) => this.#log.warn(`old drops stay for now: ${messageOf(error)}`));
+    }
+    return count;
+  }
+}
+
+/** How trace steps name a timeline's own filters. */
+export function scopeOf(timeline: string): string {
+  return `timeline ${timeline}`;
+}
