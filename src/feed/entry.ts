@@ -1,0 +1,48 @@
+import type { ZonedTime } from '../status/date.ts';
+
+/** A feed in any format. Here and in its entries, texts are plain and on one line, and links are absolute. */
+export interface Channel {
+  title?: string;
+  siteUrl?: string;
+  ttl?: number;
+  entries: Entry[];
+  /** Whether the document ended before the feed did. */
+  isCutOff: boolean;
+}
+
+/** An entry in any format. */
+export interface Entry {
+  guid?: string;
+  title?: string;
+  link?: string;
+  date?: ZonedTime;
+  authors: string[];
+  tags: string[];
+  content?: Content;
+  enclosures: Enclosure[];
+  /** Those that the feed names as such, best first. */
+  images: string[];
+}
+
+/** HTML as the feed has it, and what the links in it are relative to. */
+export interface Content {
+  html: string;
+  base: string | undefined;
+}
+
+/** A file that comes with an entry. */
+export interface Enclosure {
+  url: string;
+  type?: string;
+  length?: number;
+}
+
+/** Makes an enclosure if there is a URL. A length of 0 is how feeds say that they do not know it. */
+export function enclosureOf(url: string | undefined, type: string | undefined, size: unknown): Enclosure | undefined {
+  if (!url) return undefined;
+  const enclosure: Enclosure = { url };
+  const length = typeof size === 'string' || typeof size === 'number' ? Number(size) : 0;
+  if (type?.trim()) enclosure.type = type.trim();
+  if (Number.isSafeInteger(length) && length > 0) enclosure.length = length;
+  return enclosure;
+}

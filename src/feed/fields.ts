@@ -1,0 +1,48 @@
+import type { Vocabulary } from './namespaces.ts';
+import type { XmlElement } from './xml.ts';
+import { textOf } from './xml-text.ts';
+
+/** The children of a channel, an entry or an author, by the names that a `Vocabulary` gives them. */
+export class Fields {
+  readonly #byName = new Map<string, XmlElement[]>();
+
+  constructor(
+    readonly element: XmlElement,
+    readonly vocabulary: Vocabulary,
+  ) {
+    for (const child of element.children) {
+      const name = vocabulary.nameOf(child);
+      const named = this.#byName.get(name);
+      if (named) named.push(child);
+      else this.#byName.set(name, [child]);
+    }
+  }
+
+  /** The children with any of these names, in the order of the names. */
+  all(...names: string[]): XmlElement[] {
+    const found: XmlElement[] = [];
+    for (const name of names) for (const child of this.#byName.get(name) ?? []) found.push(child);
+    return found;
+  }
+
+  /** The first value that `read` finds in them. An empty or unreadable field gives way to the next. */
+  first<T>(names: string[], read: (child: XmlElement) => T | undefined): T | undefined {
+    for (const name of names) {
+      for (const child of this.#byName.get(name) ?? []) {
+        const value = read(child);
+        if (value) return value;
+      }
+    }
+    return undefined;
+  }
+
+  /** The first text in them. */
+  text(...names: string[]): string | undefined {
+    return this.first(names, textOf);
+  }
+
+  /** The fields of one of the children. */
+  inside(child: XmlElement): Fields {
+    return new Fields(child, this.vocabulary);
+  }
+}

@@ -1,0 +1,51 @@
+import { resolveLink } from '../text/links.ts';
+import { attributesOf, nextTag } from '../text/tags.ts';
+import type { Entry } from './entry.ts';
+
+const MAX_IMAGES = 3;
+const MAX_TAGS_EXAMINED = 100;
+const IMAGE_FILE = /\.(?:avif|gif|jpe?g|png|svg|webp)(?:$|[?#])/i;
+const PIXEL_STYLE = /(?:^|[\s;])(?:width|height)\s*:\s*[01]px|display\s*:\s*none/i;
+/** Counters, share buttons and emoji that blog hosts add without giving a size. */
+const DECORATION =
+  /^https?:\/\/(?:(?:pixel|stats)\.(?:wp|wordpress)\.com\/|feeds\.wordpress\.com\/|s\.w\.org\/|medium\.com\/_\/stat|[^/]+\/~(?:r|ff)\/)/;
+
+/** An entry's first images: those that it names, then those among its enclosures, then those in its content. */
+export function firstImagesOf(entry: Entry): string[] {
+  const images = new Set<string>();
+  for (const image of imagesOf(entry)) {
+    if (!DECORATION.test(image) && images.add(image).size === MAX_IMAGES) break;
+  }
+  return [...images];
+}
+
+/** Whether a file is an image, by its media type or else by its name. */
+export function isImage(url: string, type: string | undefined): boolean {
+  return type ? /^image/i.test(type) : IMAGE_FILE.test(url);
+}
+
+/** Whether an image is too small to see, as those that count readers are. */
+export function isPixel(attributes: ReadonlyMap<string, string>): boolean {
+  const isTiny = (side: string): boolean => /^\s*[01](?:px)?\s*$/.test(attributes.get(side) ?? '');
+  return isTiny('width') || isTiny('height') || PIXEL_STYLE.test(attributes.get('style') ?? '');
+}
+
+function* imagesOf({ images, enclosures, content }: Entry): Generator<string> {
+  yield* images;
+  for (const { url, type } of enclosures) if (isImage(url, type)) yield url;
+  if (!content) return;
+
+  const { html, base } = content;
+  const starts = /<img\s|<!--/gi;
+  for (let count = 0; count < MAX_TAGS_EXAMINED; count += 1) {
+    const start = starts.exec(html);
+    const tag = start && nextTag(html, start.index);
+    if (!tag) return;
+    starts.lastIndex = tag.end;
+    if (tag.name !== 'img') continue;
+    const attributes = attributesOf(html.slice(tag.start, tag.end));
+    // Pages that load images late keep a placeholder in src.
+    const url = resolveLink(attributes.get('data-src'), base) ?? resolveLink(attributes.get('src'), base);
+    if (url && !isPixel(attributes)) yield url;
+  }
+}

@@ -1,0 +1,72 @@
+import { BadInputError } from '../status/errors.ts';
+import { isRecord, LongInteger } from '../status/json.ts';
+import { resolveLink } from '../text/links.ts';
+import { collapseSpace } from '../text/space.ts';
+import { parseLooseDate } from './date.ts';
+import { type Channel, type Entry, enclosureOf } from './entry.ts';
+import { readJson } from './json-text.ts';
+import { asBase, checkLimit, MAX_ENTRIES } from './limits.ts';
+import { textToHtml } from './prose.ts';
+
+type Json = Record<string, unknown>;
+
+/** Reads JSON Feed 1 or 1.1. A field of the wrong type counts as absent. */
+export function readJsonFeed(text: string, documentUrl: string | undefined): Channel {
+  const { value: feed, isCutOff } = readJson(text);
+  if (!isRecord(feed) || !isFeed(feed)) {
+    throw new BadInputError(`expected a feed, but got JSON that is ${isCutOff ? 'cut off' : 'not a JSON Feed'}`);
+  }
+
+  const siteUrl = resolveLink(stringOf(feed.home_page_url), documentUrl);
+  const authors = authorsOf(feed) ?? [];
+  const items = listOf(feed.items).filter(isRecord);
+  checkLimit(items.length, MAX_ENTRIES, 'entries');
+  const entries = items.map((item) => readItem(item, asBase(siteUrl) ?? documentUrl, authors));
+  return { title: lineOf(feed.title), siteUrl, entries, isCutOff };
+}
+
+/** Many APIs answer with `items`, so a feed that leaves out its version must show other signs. */
+function isFeed(feed: Json): boolean {
+  if (stringOf(feed.version)?.includes('jsonfeed.org')) return feed.items == null || Array.isArray(feed.items);
+  const hasContent = (item: unknown): boolean => isRecord(item) && ('content_html' in item || 'content_text' in item);
+  return Array.isArray(feed.items) && ('home_page_url' in feed || 'feed_url' in feed || feed.items.some(hasContent));
+}
+
+function readItem(item: Json, base: string | undefined, feedAuthors: string[]): Entry {
+  const linkOf = (value: unknown): string | undefined => resolveLink(stringOf(value), base);
+  const guid = stringOf(item.id);
+  const link = linkOf(item.url) ?? linkOf(item.external_url) ?? resolveLink(guid);
+  const html = stringOf(item.content_html) ?? textToHtml(stringOf(item.content_text) ?? stringOf(item.summary) ?? '');
+  return {
+    guid,
+    title: lineOf(item.title),
+    link,
+    date: parseLooseDate(stringOf(item.date_published) ?? '') ?? parseLooseDate(stringOf(item.date_modified) ?? ''),
+    authors: authorsOf(item) ?? feedAuthors,
+    tags: listOf(item.tags).flatMap((tag) => lineOf(tag) ?? []),
+    content: html ? { html, base: linkOf(item.url) ?? base } : undefined,
+    enclosures: listOf(item.attachments)
+      .filter(isRecord)
+      .flatMap((file) => enclosureOf(linkOf(file.url), stringOf(file.mime_type), file.size_in_bytes) ?? []),
+    images: [item.image, item.banner_image].flatMap((image) => linkOf(image) ?? []),
+  };
+}
+
+function authorsOf(owner: Json): string[] | undefined {
+  return [owner.authors, owner.author]
+    .map((people) => listOf(people).flatMap((person) => lineOf(isRecord(person) ? person.name : person) ?? []))
+    .find((names) => names.length > 0);
+}
+
+function listOf(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : [value];
+}
+
+function lineOf(value: unknown): string | undefined {
+  return collapseSpace(stringOf(value) ?? '') || undefined;
+}
+
+function stringOf(value: unknown): string | undefined {
+  const isScalar = typeof value === 'string' || typeof value === 'number' || value instanceof LongInteger;
+  return (isScalar && String(value).trim()) || undefined;
+}

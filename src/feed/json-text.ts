@@ -1,0 +1,47 @@
+import { BadInputError, messageOf } from '../status/errors.ts';
+import { parseJson } from '../status/json.ts';
+import { checkLimit, MAX_DEPTH } from './limits.ts';
+
+/** In a feed, an item is an object in a list in an object. */
+const ITEM_DEPTH = 2;
+
+/**
+ * Parses a JSON document, whatever follows it and with raw line breaks in its strings. One that is cut off ends after
+ * the last complete object in a top-level list.
+ */
+export function readJson(text: string): { value: unknown; isCutOff: boolean } {
+  const { json, isCutOff } = completePartOf(text);
+  try {
+    // biome-ignore lint/suspicious/noControlCharactersInRegex: JSON forbids them in strings
+    return { value: parseJson(json.replace(/[\x00-\x1f]/g, ' ')), isCutOff };
+  } catch (error) {
+    throw new BadInputError(`expected a feed, but got broken JSON: ${messageOf(error)}`);
+  }
+}
+
+function completePartOf(text: string): { json: string; isCutOff: boolean } {
+  const closers: string[] = [];
+  let safeEnd = 0;
+  let safeClosers = '';
+  for (let index = 0; index < text.length; index += 1) {
+    const character = text[index];
+    if (character === '"') index = closingQuoteOf(text, index);
+    else if (character === '{' || character === '[') {
+      checkLimit(closers.push(character === '{' ? '}' : ']'), MAX_DEPTH, 'levels of nesting');
+    } else if (character === '}' || character === ']') {
+      closers.pop();
+      if (closers.length === 0) return { json: text.slice(0, index + 1), isCutOff: false };
+      if (closers.length > ITEM_DEPTH) continue;
+      safeEnd = index + 1;
+      safeClosers = closers.toReversed().join('');
+    }
+  }
+  if (safeEnd === 0) throw new BadInputError('expected a feed, but got JSON that is cut off');
+  return { json: text.slice(0, safeEnd) + safeClosers, isCutOff: true };
+}
+
+function closingQuoteOf(text: string, opening: number): number {
+  let index = opening + 1;
+  while (index < text.length && text[index] !== '"') index += text[index] === '\\' ? 2 : 1;
+  return index;
+}

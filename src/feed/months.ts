@@ -1,0 +1,62 @@
+const ENGLISH = 'january february march april may june july august september october november december'.split(' ');
+/** Where two languages give one name to different months, the earlier wins. */
+const LANGUAGES =
+  `de de-AT fr es pt it nl sv da nb fi pl cs sk ru uk tr el hu ro ca gl eu bg sr sr-Latn sl hr et lv lt is
+  id ms fil sq af sw cy ga be mk kk az ka hy he ar ar-SY fa hi bn ta th`.split(/\s+/);
+const SHORTEST_PREFIX = 3;
+/** Abbreviations that are not the start of the full name, and that Intl does not give. */
+const OTHER_NAMES: [string, number][] = [
+  ['mrz', 3],
+  ['maerz', 3],
+  ['set', 9],
+  ['setiembre', 9],
+];
+
+const englishMonths = indexNames(ENGLISH.map((name, index) => [name, index + 1]));
+let worldMonths: Map<string, number> | undefined;
+
+/** The month, from 1, that a folded word names or abbreviates in any of some fifty languages. */
+export function monthOf(word: string): number | undefined {
+  const month = englishMonths.get(word);
+  if (month) return month;
+  worldMonths ??= indexNames([...OTHER_NAMES, ...LANGUAGES.flatMap(namesIn)]);
+  return worldMonths.get(word);
+}
+
+/** Lower case, without accents or full-width forms, so that spellings of one word compare equal. */
+export function fold(text: string): string {
+  const lower = text.toLowerCase();
+  if (!/[^ -~]/.test(lower)) return lower;
+  const decomposed = lower.normalize('NFKD');
+  return decomposed
+    .replace(/[\u0300-\u036f]/g, '')
+    .normalize()
+    .replaceAll('ı', 'i');
+}
+
+/** A name may differ between standing alone and following a day, as in Slavic languages. */
+function namesIn(language: string): [string, number][] {
+  const styles: Intl.DateTimeFormatOptions[] = [
+    { month: 'long' },
+    { month: 'long', day: 'numeric' },
+    { month: 'short' },
+  ];
+  return styles.flatMap((style) => {
+    const format = new Intl.DateTimeFormat(language, { ...style, calendar: 'gregory', timeZone: 'UTC' });
+    return ENGLISH.map((_, index): [string, number] => {
+      const name = format.formatToParts(Date.UTC(2001, index, 15)).find(({ type }) => type === 'month')?.value ?? '';
+      return [fold(name).replace(/^de |^d’|[.॰]/g, ''), index + 1];
+    });
+  });
+}
+
+/** Whole names win over abbreviations. */
+function indexNames(names: [string, number][]): Map<string, number> {
+  const months = new Map(names.toReversed());
+  for (const [name, month] of names) {
+    for (let length = SHORTEST_PREFIX; length < name.length; length += 1) {
+      if (!months.has(name.slice(0, length))) months.set(name.slice(0, length), month);
+    }
+  }
+  return months;
+}

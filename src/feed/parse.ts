@@ -1,0 +1,70 @@
+import { BadInputError } from '../status/errors.ts';
+import type { Status } from '../status/status.ts';
+import { decodeText } from '../text/decode.ts';
+import { resolveLink } from '../text/links.ts';
+import type { Channel } from './entry.ts';
+import { readJsonFeed } from './json-feed.ts';
+import { describeBinary, describeText } from './non-feed.ts';
+import { idPrefixOf, type Origin, statusOf } from './status.ts';
+import { readXmlFeed } from './xml-feed.ts';
+
+const JSON_START = /^\s*(?:\{\s*["}]|\[\s*(?:["[\]{]|[\d.]+\s*[,\]]))/;
+
+/** A feed, with its entries as statuses. */
+export interface Feed {
+  title?: string;
+  siteUrl?: string;
+  /** How long the publisher asks readers to wait between polls, in milliseconds. */
+  ttl?: number;
+  /** In document order. Entries that repeat a guid repeat an id. */
+  statuses: Status[];
+}
+
+/** What `parseFeed` needs to know besides the bytes. */
+export interface ParseOptions {
+  /** Where the feed was fetched from. */
+  url: string;
+  /** The Content-Type header. Only its charset counts: the format is told from the bytes. */
+  contentType?: string;
+  /** The date of entries that have none or a later one. Defaults to the current time. */
+  now?: number;
+  /** What keeps this feed's ids apart from those of others. Defaults to `url`. */
+  scope?: string;
+}
+
+/**
+ * Reads RSS, Atom or JSON Feed as sites publish it.
+ *
+ * @throws BadInputError if the bytes are no feed, or are over a limit. The message says what they are.
+ * @example
+ * const { statuses } = parseFeed(body, { url: 'https://example.org/feed.xml' });
+ */
+export function parseFeed(bytes: Uint8Array, options: ParseOptions): Feed {
+  const { url, contentType, now = Date.now(), scope = url } = options;
+  const { title, siteUrl, ttl, entries, isCutOff } = readChannel(bytes, contentType, baseOf(url));
+  if (isCutOff && entries.length === 0) throw new BadInputError('the feed is cut off before its first entry ends');
+
+  const origin: Origin = { idPrefix: idPrefixOf(scope), title, now };
+  return {
+    ...(title && { title }),
+    ...(siteUrl && { siteUrl }),
+    ...(ttl && { ttl }),
+    statuses: entries.map((entry) => statusOf(entry, origin)).filter((status) => status !== undefined),
+  };
+}
+
+function readChannel(bytes: Uint8Array, contentType: string | undefined, base: string | undefined): Channel {
+  const binary = describeBinary(bytes);
+  if (binary) throw new BadInputError(`expected a feed, but got ${binary}`);
+
+  const text = decodeText(bytes, contentType);
+  const channel = JSON_START.test(text) ? readJsonFeed(text.trimStart(), base) : readXmlFeed(text, base);
+  if (!channel) throw new BadInputError(`expected a feed, but got ${describeText(text)}`);
+  return channel;
+}
+
+/** The feed's address without the parts that may hold secrets, as relative links would inherit them. */
+function baseOf(url: string): string | undefined {
+  const parsed = URL.parse(url);
+  return parsed ? resolveLink(`${parsed.protocol}//${parsed.host}${parsed.pathname}`) : undefined;
+}

@@ -1,0 +1,59 @@
+import { decodeHTMLStrict } from 'entities/decode';
+import { escapeHtml, htmlToText } from '../text/html.ts';
+import { collapseSpace } from '../text/space.ts';
+import { localNameOf } from './namespaces.ts';
+import type { XmlElement } from './xml.ts';
+import { markupOf, textOf } from './xml-text.ts';
+
+/** What an element holds. RSS never says, and publishers use both text and HTML. */
+type Kind = 'text' | 'html' | 'xhtml' | 'unknown' | 'binary';
+
+/** A closing tag, a line break or an image shows HTML. `List<String>` and `a < b` do not. */
+const HTML_SIGN =
+  /<\/(?:[abipqsu]|abbr|big|cite|code|del|div|em|font|h\d|ins|kbd|li|mark|small|span|strike|strong|su[bp]|tt)>|<br\s*\/|\S<br>|<img\s[^<>]*src/i;
+
+/** Reads a title or a name as one line of plain text. */
+export function lineOf(element: XmlElement, isAtom: boolean): string {
+  const kind = kindOf(element, isAtom);
+  const body = bodyOf(element, kind);
+  if (kind === 'html' || kind === 'xhtml') return htmlToText(body);
+  if (kind === 'text') return collapseSpace(body);
+  // Decoding a second time mends titles that were escaped twice.
+  return HTML_SIGN.test(body) ? htmlToText(body) : collapseSpace(decodeHTMLStrict(body));
+}
+
+/** Reads a description or content as HTML. */
+export function htmlOf(element: XmlElement, isAtom: boolean): string {
+  const kind = kindOf(element, isAtom);
+  const body = bodyOf(element, kind);
+  const forgotType = kind === 'text' && !element.attributes.has('type') && HTML_SIGN.test(body);
+  return kind === 'text' && !forgotType ? textToHtml(body) : body;
+}
+
+/** HTML that shows a plain text, with its line breaks. */
+export function textToHtml(text: string): string {
+  return escapeHtml(text).replace(/\r?\n/g, '<br>');
+}
+
+function kindOf({ attributes, children }: XmlElement, isAtom: boolean): Kind {
+  const type = attributes.get('type')?.toLowerCase();
+  if (!type) return isAtom && children.length === 0 ? 'text' : 'unknown';
+  if (type.includes('xhtml')) return attributes.get('mode') === 'escaped' ? 'html' : 'xhtml';
+  if (type.includes('html')) return 'html';
+  if (/^\s*(?:text|plain)/.test(type)) return 'text';
+  return type.includes('/') ? 'binary' : 'unknown';
+}
+
+function bodyOf(element: XmlElement, kind: Kind): string {
+  if (kind === 'binary') return '';
+  if (element.attributes.get('mode') === 'base64') return Buffer.from(textOf(element), 'base64').toString().trim();
+  if (kind === 'text' || element.children.length === 0) return textOf(element);
+  return kind === 'xhtml' ? markupOf(unwrap(element), escapeHtml) : markupOf(element, (cdata) => cdata);
+}
+
+/** The div around XHTML is no part of it (RFC 4287, 3.1.1.3). */
+function unwrap(element: XmlElement): XmlElement {
+  const [only, other] = element.children;
+  const isWrapper = only && !other && localNameOf(only) === 'div' && /^<.*>$/s.test(element.source.trim());
+  return isWrapper ? only : element;
+}

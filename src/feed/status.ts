@@ -1,0 +1,76 @@
+import { createHash } from 'node:crypto';
+import { formatDate } from '../status/date.ts';
+import type { Status } from '../status/status.ts';
+import { htmlToText } from '../text/html.ts';
+import { resolveLinksInHtml } from '../text/links.ts';
+import { truncate } from '../text/truncate.ts';
+import type { Enclosure, Entry } from './entry.ts';
+import { firstImagesOf } from './images.ts';
+
+const EXCERPT_LENGTH = 280;
+/** A feed's title and authors are copied into every status, so a long one would multiply. */
+const NAME_LENGTH = 500;
+
+/** What the statuses of one feed share. */
+export interface Origin {
+  idPrefix: string;
+  title: string | undefined;
+  now: number;
+}
+
+/** The start of the ids of one feed. It stays the same when the feed moves to https or its password changes. */
+export function idPrefixOf(scope: string): string {
+  return `feed:${digest(scope.replace(/^[a-z][a-z\d+.-]*:\/\/(?:[^/?#]*@)?/i, ''), 12)}:`;
+}
+
+/** Makes a status of an entry, unless the entry has nothing to be known by. */
+export function statusOf(entry: Entry, { idPrefix, title, now }: Origin): Status | undefined {
+  const key = keyOf(entry);
+  if (!key) return undefined;
+
+  const { date, content, link } = entry;
+  const text = entry.title ?? truncate(htmlToText(content?.html ?? ''), EXCERPT_LENGTH);
+  const tags = [...new Set(entry.tags)].filter(Boolean);
+  const images = firstImagesOf(entry);
+
+  const status: Status = {
+    id: idPrefix + key.replace(/^https?:\/\//i, ''),
+    created_at: formatDate(Math.min(date?.time ?? now, now), date?.offset),
+  };
+  if (text) status.text = text;
+  if (title) status.user = { screen_name: truncate(title, NAME_LENGTH) };
+  if (entry.authors.length > 0) status.author = bylineOf(entry.authors);
+  if (tags.length > 0) status.tags = tags;
+  if (content) status.content_html = resolveLinksInHtml(content.html, content.base);
+  if (entry.enclosures.length > 0) status.enclosures = withoutRepeats(entry.enclosures);
+  if (images.length > 0) status.extended_entities = { media: images.map((url) => ({ media_url: url })) };
+  if (link) status.busybird = { status_permalink: link };
+  return status;
+}
+
+function keyOf({ guid, link, enclosures, title, content, images }: Entry): string | undefined {
+  const words = title ?? content?.html;
+  return guid || link || enclosures[0]?.url || (words ? digest(words, 32) : images[0]);
+}
+
+function bylineOf(authors: string[]): string {
+  const names = new Set<string>();
+  let length = 0;
+  for (const author of authors) {
+    if (length > NAME_LENGTH) break;
+    names.add(author.slice(0, NAME_LENGTH + 1));
+    length += author.length;
+  }
+  return truncate([...names].join(', '), NAME_LENGTH);
+}
+
+/** Podcasts name the same file in `enclosure` and in `media:content`. */
+function withoutRepeats(enclosures: Enclosure[]): Enclosure[] {
+  const byUrl = new Map<string, Enclosure>();
+  for (const enclosure of enclosures) byUrl.set(enclosure.url, { ...enclosure, ...byUrl.get(enclosure.url) });
+  return [...byUrl.values()];
+}
+
+function digest(text: string, length: number): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, length);
+}

@@ -1,0 +1,140 @@
+import { resolveLink } from '../text/links.ts';
+import { collapseSpace } from '../text/space.ts';
+import { parseLooseDate } from './date.ts';
+import { type Content, type Enclosure, type Entry, enclosureOf } from './entry.ts';
+import type { Fields } from './fields.ts';
+import { isImage, isPixel } from './images.ts';
+import { htmlOf, lineOf, textToHtml } from './prose.ts';
+import type { XmlElement } from './xml.ts';
+import { type Links, relationOf } from './xml-links.ts';
+import { textOf } from './xml-text.ts';
+
+/** What the entries of one RSS or Atom feed share. */
+export interface FeedContext {
+  isAtom: boolean;
+  links: Links;
+  authors: string[];
+}
+
+// Each list is in order of preference. RSS and Atom share them, as feeds borrow each other's elements.
+const TITLES = ['title', 'atom:title', 'dc:title', 'itunes:title', 'media:title'];
+const CONTENTS = ['content:encoded', 'content', 'atom:content', 'xhtml:body', 'description', 'summary', 'atom:summary'];
+const ABSTRACTS = ['dc:description', 'dcterms:abstract', 'itunes:summary', 'itunes:subtitle'];
+const PUBLISHED = ['pubdate', 'published', 'atom:published', 'issued', 'dcterms:issued', 'dc:date', 'dcterms:date'];
+const OTHER_DATES = ['created', 'dcterms:created', 'updated', 'atom:updated', 'modified', 'dcterms:modified', 'date'];
+const DATES = [...PUBLISHED, ...OTHER_DATES];
+const AUTHORS = ['dc:creator', 'dcterms:creator', 'author', 'atom:author', 'itunes:author', 'dc:author'];
+
+/** Reads an RSS item or an Atom entry. */
+export function readEntry(fields: Fields, feed: FeedContext): Entry {
+  const media = mediaOf(fields);
+  const link = feed.links.pageOf(fields) ?? permalinkOf(fields, feed);
+  return {
+    guid: fields.text('guid', 'id', 'atom:id') ?? aboutOf(fields.element),
+    title: titleOf(fields, feed.isAtom),
+    link,
+    date: fields.first(DATES, (date) => parseLooseDate(textOf(date))),
+    authors:
+      authorsOf(fields) ?? fields.first(['source'], (source) => authorsOf(fields.inside(source))) ?? feed.authors,
+    tags: tagsOf(fields, media),
+    content: contentOf(fields, media, feed, link),
+    enclosures: enclosuresOf(fields, media, feed.links),
+    images: imagesOf(media, feed.links),
+  };
+}
+
+/** The title of a channel or an entry. */
+export function titleOf(fields: Fields, isAtom: boolean): string | undefined {
+  return fields.first(TITLES, (title) => lineOf(title, isAtom));
+}
+
+/** The authors that a channel or an entry names, if any. */
+export function authorsOf(fields: Fields): string[] | undefined {
+  for (const name of AUTHORS) {
+    const authors = fields.all(name).flatMap((author) => personOf(fields.inside(author)) || []);
+    if (authors.length > 0) return authors;
+  }
+  return undefined;
+}
+
+function personOf(person: Fields): string | undefined {
+  const name = person.first(['name', 'atom:name', 'email', 'atom:email'], (part) => lineOf(part, false));
+  if (name || person.all('name', 'atom:name').length > 0) return name;
+  // RSS asks for "address (Name)", and mail programs write "Name <address>".
+  const line = lineOf(person.element, false);
+  return (/^[^\s@]+@[^\s(]+ ?\((.+)\)$/.exec(line) ?? /^([^<]+) <[^\s@]+@\S+>$/.exec(line))?.[1] ?? line;
+}
+
+function aboutOf({ attributes }: XmlElement): string | undefined {
+  for (const [name, value] of attributes) if (name === 'about' || name.endsWith(':about')) return value.trim();
+  return undefined;
+}
+
+/** An id stands in for a missing link if it is a URL, and does not deny being the entry's address. */
+function permalinkOf(fields: Fields, { links }: FeedContext): string | undefined {
+  const permalink = fields.first(['guid', 'id'], (guid) => {
+    const claim = guid.attributes.get('ispermalink')?.trim().toLowerCase();
+    return claim !== 'false' && /^(?:https?:\/)?\//i.test(textOf(guid)) ? links.of(guid) : undefined;
+  });
+  return permalink ?? resolveLink(aboutOf(fields.element));
+}
+
+/** The places where Media RSS elements may stand: the entry, its groups, and the content of either. */
+function mediaOf(entry: Fields): Fields[] {
+  const holders = [entry, ...entry.all('media:group').map((group) => entry.inside(group))];
+  return holders.flatMap((holder) => [holder, ...holder.all('media:content').map((file) => entry.inside(file))]);
+}
+
+function tagsOf(fields: Fields, media: Fields[]): string[] {
+  const categories = fields.all('category', 'atom:category', 'dc:subject', 'dcterms:subject').map((category) => {
+    const term = category.attributes.get('term') || category.attributes.get('label');
+    // Blogger marks the type of each entry with a category.
+    if (category.attributes.get('scheme')?.endsWith('#kind')) return '';
+    return term ?? lineOf(category, false);
+  });
+  const keywords = media.flatMap((holder) => holder.text('media:keywords', 'itunes:keywords')?.split(',') ?? []);
+  return [...categories, ...keywords].map(collapseSpace);
+}
+
+function contentOf(fields: Fields, media: Fields[], feed: FeedContext, link: string | undefined): Content | undefined {
+  const { links, isAtom } = feed;
+  const content = (element: XmlElement, html: string): Content | undefined =>
+    html ? { html, base: links.xmlBaseOf(element) ?? link ?? links.siteUrl ?? links.documentUrl } : undefined;
+  const caption = (element: XmlElement): Content | undefined =>
+    content(element, element.attributes.has('type') ? htmlOf(element, true) : textToHtml(textOf(element)));
+
+  return (
+    fields.first(CONTENTS, (element) =>
+      content(element, htmlOf(element, isAtom && element.name !== 'content:encoded')),
+    ) ??
+    fields.first(ABSTRACTS, (element) => content(element, htmlOf(element, false))) ??
+    media.map((holder) => holder.first(['media:description'], caption)).find(Boolean)
+  );
+}
+
+function enclosuresOf(fields: Fields, media: Fields[], links: Links): Enclosure[] {
+  const read = (file: XmlElement, url: string, size: string): Enclosure | [] =>
+    enclosureOf(links.of(file, url), file.attributes.get('type'), file.attributes.get(size)) ?? [];
+  const attached = fields.all('link', 'atom:link').filter((link) => relationOf(link) === 'enclosure');
+  const played = filesOf(media).filter((file) => file.attributes.has('url') && !isImageFile(file));
+  return [
+    ...fields.all('enclosure').flatMap((file) => read(file, 'url', 'length')),
+    ...attached.flatMap((file) => read(file, 'href', 'length')),
+    ...played.flatMap((file) => read(file, 'url', 'filesize')),
+  ];
+}
+
+function imagesOf(media: Fields[], links: Links): string[] {
+  const thumbnails = media.flatMap((holder) => holder.all('media:thumbnail', 'itunes:image'));
+  return [...thumbnails, ...filesOf(media).filter(isImageFile)]
+    .filter(({ attributes }) => !isPixel(attributes))
+    .flatMap((image) => links.of(image, image.attributes.has('url') ? 'url' : 'href') ?? []);
+}
+
+function filesOf(media: Fields[]): XmlElement[] {
+  return media.flatMap((holder) => holder.all('media:content'));
+}
+
+function isImageFile({ attributes }: XmlElement): boolean {
+  return isImage(attributes.get('url') ?? '', attributes.get('medium') ?? attributes.get('type'));
+}

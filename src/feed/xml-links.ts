@@ -1,0 +1,54 @@
+import { resolveLink } from '../text/links.ts';
+import type { Fields } from './fields.ts';
+import { asBase } from './limits.ts';
+import type { XmlElement } from './xml.ts';
+import { textOf } from './xml-text.ts';
+
+/** Resolves the links of one document. */
+export class Links {
+  readonly #bases = new Map<XmlElement, string | undefined>();
+
+  /** `documentUrl` is what `xml:base` is relative to; `siteUrl` serves where there is no `xml:base`. */
+  constructor(
+    readonly documentUrl: string | undefined,
+    readonly siteUrl?: string,
+  ) {}
+
+  /** The `xml:base` in force at an element. */
+  xmlBaseOf(element: XmlElement | undefined): string | undefined {
+    if (!element) return undefined;
+    const own = element.attributes.get('xml:base');
+    if (!own) return this.xmlBaseOf(element.parent);
+    if (!this.#bases.has(element)) {
+      const outer = this.xmlBaseOf(element.parent);
+      this.#bases.set(element, asBase(resolveLink(own, outer ?? this.documentUrl ?? this.siteUrl)) ?? outer);
+    }
+    return this.#bases.get(element);
+  }
+
+  /** The link in an attribute of an element, or else in its text. */
+  of(element: XmlElement, attribute = 'href'): string | undefined {
+    const link = element.attributes.get(attribute) ?? textOf(element);
+    return resolveLink(link, this.xmlBaseOf(element) ?? this.siteUrl ?? this.documentUrl);
+  }
+
+  /** The web page of a channel or an entry. */
+  pageOf(fields: Fields): string | undefined {
+    const alternate = (link: XmlElement): string | undefined =>
+      relationOf(link) === 'alternate' ? this.of(link) : undefined;
+    const names = ['link', 'atom:link'];
+    return (
+      fields.first(names, (link) => (isForPeople(link) ? alternate(link) : undefined)) ?? fields.first(names, alternate)
+    );
+  }
+}
+
+/** What a link is to its entry: `alternate`, `enclosure`, `self` and so on. */
+export function relationOf(link: XmlElement): string {
+  const relation = link.attributes.get('rel')?.trim().toLowerCase() || 'alternate';
+  return relation.replace('http://www.iana.org/assignments/relation/', '');
+}
+
+function isForPeople(link: XmlElement): boolean {
+  return link.attributes.get('type')?.includes('html') ?? true;
+}

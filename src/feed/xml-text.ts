@@ -1,0 +1,38 @@
+import { decodeHTMLStrict } from 'entities/decode';
+import { VOID_ELEMENTS } from '../text/tags.ts';
+import type { XmlElement } from './xml.ts';
+
+const SECTION_START = /<!(?:\[CDATA\[|--)/g;
+const TAG = /<(\/?)(?:[\w.-]+:)?([a-z][\w-]*)(?=[\s/>])([^<>]*)>/gi;
+
+/** An element's text, trimmed. HTML's entities are decoded too, but only with their semicolons, as URLs need. */
+export function textOf(element: XmlElement): string {
+  return joinSections(element.source, decodeHTMLStrict, (cdata) => cdata).trim();
+}
+
+/** An element's children, read as HTML. `readCdata` says what a CDATA section among them stands for. */
+export function markupOf(element: XmlElement, readCdata: (cdata: string) => string): string {
+  return joinSections(element.source, (markup) => markup.replace(TAG, asHtmlTag), readCdata).trim();
+}
+
+function asHtmlTag(_: string, slash: string, name: string, rest: string): string {
+  const needsClosing = rest.endsWith('/') && !VOID_ELEMENTS.has(name.toLowerCase());
+  return needsClosing ? `<${name}${rest.slice(0, -1)}></${name}>` : `<${slash}${name}${rest}>`;
+}
+
+/** Reads the CDATA sections one way and what is between them another, and drops comments. */
+function joinSections(source: string, read: (text: string) => string, readCdata: (text: string) => string): string {
+  let result = '';
+  let position = 0;
+  SECTION_START.lastIndex = 0;
+  for (let section = SECTION_START.exec(source); section; section = SECTION_START.exec(source)) {
+    const isComment = section[0] === '<!--';
+    const end = source.indexOf(isComment ? '-->' : ']]>', section.index + 2);
+    if (end < 0) break;
+    result += read(source.slice(position, section.index));
+    if (!isComment) result += readCdata(source.slice(SECTION_START.lastIndex, end));
+    position = end + 3;
+    SECTION_START.lastIndex = position;
+  }
+  return result + read(source.slice(position));
+}

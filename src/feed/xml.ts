@@ -1,0 +1,152 @@
+import { decodeHTMLStrict } from 'entities/decode';
+import { stripControls } from '../text/space.ts';
+import { indexAfter, VOID_ELEMENTS } from '../text/tags.ts';
+import { expandDeclaredEntities } from './doctype.ts';
+import { checkLimit, MAX_ATTRIBUTES, MAX_DEPTH, MAX_TAGS } from './limits.ts';
+
+/** An element. Names are in lower case and keep their prefixes. */
+export interface XmlElement {
+  name: string;
+  attributes: ReadonlyMap<string, string>;
+  parent: XmlElement | undefined;
+  children: XmlElement[];
+  /** Everything between its tags, as written. `textOf` and `markupOf` decode it. */
+  source: string;
+  /** False if the document ends inside it. */
+  isComplete: boolean;
+}
+
+interface OpenElement {
+  element: XmlElement;
+  contentStart: number;
+  /** Where its first child begins, which is where it ends if its closing tag was left out. */
+  firstChildStart?: number;
+}
+
+const NAME = /[a-z_][\w.:-]*(?=[\s/>])/iy;
+const ATTRIBUTE = /[\s/"'=]*(?:([^\s/"'=<>]+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|((?:[^\s<>]*[^\s<>/])?)))?)?/y;
+const DECLARATION = /<!(?:DOCTYPE|ENTITY)(?:[^"'<>[]+|"[^"]*"|'[^']*'){0,16}/iy;
+const NO_ATTRIBUTES: ReadonlyMap<string, string> = new Map();
+
+/** Elements that are ended by the next of their kind, when their closing tag is left out. */
+const SIBLINGS = new Set(['item', 'entry', 'p', 'li', 'dt', 'dd', 'td', 'option']);
+/** Elements that keep their children when their closing tag is left out. */
+const CONTAINERS = new Set(['channel', 'item', 'entry', 'description', 'content:encoded', 'body', 'outline']);
+
+/**
+ * Reads XML as sites write it, and returns the elements at its top level. Nothing malformed is an error: a stray `<`
+ * or `&` is text, a stray closing tag is ignored and a missing one is implied.
+ *
+ * @throws BadInputError if the document is over a limit on nesting, tags or attributes.
+ */
+export function readXml(xml: string): XmlElement[] {
+  return new TreeReader(expandDeclaredEntities(stripControls(xml))).read();
+}
+
+/** Jumps from one `<` to the next. Text is not looked at until someone asks for it, and most never is. */
+class TreeReader {
+  readonly #xml: string;
+  readonly #roots: XmlElement[] = [];
+  readonly #open: OpenElement[] = [];
+  /** How many open elements have each name, so that a stray closing tag costs no search. */
+  readonly #openCounts = new Map<string, number>();
+  #tags = 0;
+
+  constructor(xml: string) {
+    this.#xml = xml;
+  }
+
+  read(): XmlElement[] {
+    let start = this.#xml.indexOf('<');
+    while (start >= 0) start = this.#xml.indexOf('<', this.#readMarkup(start));
+    return this.#roots;
+  }
+
+  /** Like the other readers, it returns the position to go on from. */
+  #readMarkup(start: number): number {
+    const xml = this.#xml;
+    checkLimit(++this.#tags, MAX_TAGS, 'tags');
+    if (xml[start + 1] === '/') return this.#readClosingTag(start);
+    if (xml[start + 1] !== '!') return this.#readOpeningTag(start);
+    if (xml.startsWith('<![CDATA[', start)) return indexAfter(xml, ']]>', start);
+    if (xml.startsWith('<!--', start)) return indexAfter(xml, '-->', start + 2);
+    DECLARATION.lastIndex = start;
+    return DECLARATION.test(xml) ? DECLARATION.lastIndex : start + 1;
+  }
+
+  #readOpeningTag(start: number): number {
+    const xml = this.#xml;
+    const name = this.#nameAt(start + 1);
+    if (!name) return start + 1;
+
+    let position = start + 1 + name.length;
+    let attributes: Map<string, string> | undefined;
+    for (let count = 1; xml[position] !== '>'; count += 1) {
+      ATTRIBUTE.lastIndex = position;
+      const [whole = '', key, double, single, bare = ''] = ATTRIBUTE.exec(xml) ?? [];
+      if (whole === '') return position;
+      const overrun = this.#overrunIn(whole);
+      if (overrun >= 0) return position + overrun;
+      position += whole.length;
+      if (key === undefined) continue;
+      checkLimit(count, MAX_ATTRIBUTES, 'attributes in a tag');
+      attributes ??= new Map();
+      attributes.set(key.toLowerCase(), decodeHTMLStrict(double ?? single ?? bare));
+    }
+    this.#begin(name, attributes ?? NO_ATTRIBUTES, start, position + 1);
+    return position + 1;
+  }
+
+  /** Where a value whose closing quote is missing runs over the closing tag of the element around it, or -1. */
+  #overrunIn(attribute: string): number {
+    return attribute.includes('</') ? attribute.indexOf(`</${this.#open.at(-1)?.element.name}>`) : -1;
+  }
+
+  #readClosingTag(start: number): number {
+    const name = this.#nameAt(start + 2);
+    if (name && this.#openCounts.get(name)) this.#end(name, start);
+    return start + 2;
+  }
+
+  #nameAt(position: number): string | undefined {
+    NAME.lastIndex = position;
+    return NAME.test(this.#xml) ? this.#xml.slice(position, NAME.lastIndex).toLowerCase() : undefined;
+  }
+
+  #begin(name: string, attributes: ReadonlyMap<string, string>, tagStart: number, contentStart: number): void {
+    if (this.#open.at(-1)?.element.name === name && SIBLINGS.has(name)) this.#end(name, tagStart);
+
+    const parent = this.#open.at(-1);
+    // Unescaped HTML has <br> and <img>; RSS has a <link> and a <source> of its own.
+    const isVoid = VOID_ELEMENTS.has(name) && name !== 'link' && name !== 'source';
+    const isComplete = isVoid || this.#xml[contentStart - 2] === '/';
+    const element: XmlElement = { name, attributes, parent: parent?.element, children: [], source: '', isComplete };
+    (parent?.element.children ?? this.#roots).push(element);
+    if (parent) parent.firstChildStart ??= tagStart;
+    if (isComplete) return;
+
+    checkLimit(this.#open.push({ element, contentStart }), MAX_DEPTH, 'levels of nesting');
+    this.#count(name, 1);
+  }
+
+  /** Ends the innermost element of this name, and those inside it that were never closed. */
+  #end(name: string, position: number): void {
+    let container: XmlElement | undefined;
+    const depth = this.#open.findLastIndex(({ element }) => element.name === name);
+    for (const { element, contentStart, firstChildStart = position } of this.#open.splice(depth)) {
+      this.#count(element.name, -1);
+      element.isComplete = true;
+      if (!container || CONTAINERS.has(element.name)) {
+        element.source = this.#xml.slice(contentStart, position);
+        container = element;
+      } else {
+        element.source = this.#xml.slice(contentStart, firstChildStart);
+        for (const child of element.children.splice(0)) container.children.push(child);
+      }
+    }
+  }
+
+  #count(name: string, change: number): void {
+    this.#openCounts.set(name, (this.#openCounts.get(name) ?? 0) + change);
+  }
+}
