@@ -1,0 +1,45 @@
+// Installs what is missing and compiles to dist/. With --if-stale it does so only when a source is newer than the build.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, existsSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const STAMP = 'dist/.built';
+const INSTALLED = 'node_modules/.package-lock.json';
+const COMPILER = 'node_modules/typescript/bin/tsc';
+
+const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const tree = (folder) => [folder, ...readdirSync(folder, { recursive: true }).map((name) => join(folder, name))];
+
+function run(command, args) {
+  // Standard output belongs to whatever runs next, and to `npm pack --json`.
+  const { status } = spawnSync(command, args, {
+    stdio: ['ignore', 2, 2],
+    shell: process.platform === 'win32' && command === 'npm',
+  });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+if (!existsSync(COMPILER) || modified('package-lock.json') > modified(INSTALLED) + 5000) {
+  run('npm', [
+    'ci',
+    '--global=false',
+    '--include=dev',
+    '--ignore-scripts',
+    '--no-audit',
+    '--no-fund',
+    '--loglevel=error',
+  ]);
+}
+
+const sources = ['tsconfig.json', ...tree('src'), ...tree('plugins')];
+if (!process.argv.includes('--if-stale') || sources.some((path) => modified(path) > modified(STAMP))) {
+  const started = new Date();
+  rmSync('dist', { recursive: true, force: true });
+  run(process.execPath, [COMPILER]);
+  chmodSync('dist/src/cli/main.js', 0o755);
+  writeFileSync(STAMP, '');
+  utimesSync(STAMP, started, started);
+}

@@ -1,0 +1,33 @@
+import type { Command } from 'commander';
+import type { PollReport } from '../../plugin/router.ts';
+import { interruption, loggerFor, readConfig, withEngine } from '../invocation.ts';
+import { count, print, printError } from '../output.ts';
+
+export function poll(program: Command): void {
+  program
+    .command('poll')
+    .description('poll once, whether due or not, store what is new, and exit')
+    .argument('[inputs...]', 'which inputs (default: all)')
+    .action(async (names: string[], _: object, command: Command) => {
+      const config = await readConfig(command);
+      await withEngine(config, { log: loggerFor(command, 'error') }, async (engine) => {
+        void interruption().then(() => engine.stop());
+        const wanted = names.length > 0 ? [...new Set(names)] : config.inputs.map(({ name }) => name);
+        summarize(await Promise.all(engine.pollEach(wanted)));
+      });
+    });
+}
+
+function summarize(reports: PollReport[]): void {
+  for (const { input, url, error, held_until } of reports) {
+    const source = url ? `${input} (${url})` : input;
+    if (error) printError(`${source}: ${error}`);
+    if (held_until) printError(`${source}: not polled, as the server asked for a pause until ${held_until}`);
+  }
+  const fresh = reports.reduce((sum, report) => sum + report.count, 0);
+  const failed = reports.filter(({ error }) => error).length;
+  print(
+    `${count(fresh, 'new status', 'new statuses')} from ${count(reports.length, 'source')}${failed ? `; ${failed} failed` : ''}`,
+  );
+  if (failed > 0) process.exitCode = 1;
+}

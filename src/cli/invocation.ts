@@ -1,0 +1,55 @@
+import type { Command } from 'commander';
+import { findConfig } from '../config/find.ts';
+import { type Config, loadConfig } from '../config/load.ts';
+import { Engine, type EngineOptions } from '../runtime/engine.ts';
+import { createLogger, type LogLevel } from '../runtime/logger.ts';
+import type { Logger } from '../system/log.ts';
+import { Secrets } from '../system/secrets.ts';
+
+/** The secrets of whatever config this process has read. */
+export const secrets = new Secrets();
+
+interface GlobalOptions {
+  config?: string;
+  logLevel?: LogLevel;
+}
+
+export function configFile(command: Command, named?: string): string {
+  return findConfig(named ?? command.optsWithGlobals<GlobalOptions>().config);
+}
+
+export function readConfig(command: Command, named?: string): Promise<Config> {
+  return loadConfig(configFile(command, named), { secrets });
+}
+
+export function loggerFor(command: Command, fallback: LogLevel): Logger {
+  return createLogger(command.optsWithGlobals<GlobalOptions>().logLevel ?? fallback);
+}
+
+/** Opens the config's store and components for one piece of work, without serving or polling. */
+export async function withEngine<T>(
+  config: Config,
+  options: EngineOptions,
+  work: (engine: Engine) => Promise<T> | T,
+): Promise<T> {
+  const engine = await Engine.open(config, options);
+  try {
+    return await work(engine);
+  } finally {
+    await engine.stop();
+  }
+}
+
+/** Resolves with the first SIGINT or SIGTERM. Nothing is lost by a harder stop, so a later one ends the process. */
+export function interruption(): Promise<NodeJS.Signals> {
+  return new Promise((resolve) => {
+    let first: number | undefined;
+    const handle = (signal: NodeJS.Signals): void => {
+      first ??= Date.now();
+      // Under `npm start`, one Ctrl-C arrives twice: from the terminal, and passed on by npm.
+      if (Date.now() - first > 500) process.exit(130);
+      resolve(signal);
+    };
+    process.on('SIGINT', handle).on('SIGTERM', handle);
+  });
+}

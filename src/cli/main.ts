@@ -1,0 +1,34 @@
+#!/usr/bin/env node
+import { Command, CommanderError, Option } from 'commander';
+import { ConfigError } from '../config/problems.ts';
+import { LOG_LEVELS } from '../runtime/logger.ts';
+import { messageOf } from '../status/errors.ts';
+import { VERSION } from '../system/version.ts';
+import { check } from './commands/check.ts';
+import { init } from './commands/init.ts';
+import { poll } from './commands/poll.ts';
+import { run } from './commands/run.ts';
+import { secrets } from './invocation.ts';
+import { flush, printError } from './output.ts';
+
+const program = new Command('busybird')
+  .description('A headless personal feed router.')
+  .version(VERSION)
+  .option('-c, --config <file>', 'the config (default: $BUSYBIRD_CONFIG, ./busybird.yaml, then the XDG config folder)')
+  .addOption(new Option('--log-level <level>', 'how much to log').choices(LOG_LEVELS).env('BUSYBIRD_LOG_LEVEL'))
+  .configureHelp({ showGlobalOptions: true })
+  .exitOverride();
+
+for (const register of [run, check, poll, init]) register(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = error instanceof CommanderError ? error.exitCode : 1;
+  if (error instanceof ConfigError) printError(error.message);
+  else if (!(error instanceof CommanderError)) printError(`busybird: ${secrets.redact(messageOf(error))}`);
+}
+
+// A plugin may have left a timer or a socket behind.
+await flush();
+process.exit();

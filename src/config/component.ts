@@ -1,0 +1,109 @@
+import type { Plugin, PluginKind } from '../plugin/contract.ts';
+import type { Schema } from '../plugin/options.ts';
+import type { Registry } from '../plugin/registry.ts';
+import { messageOf } from '../status/errors.ts';
+import { isRecord } from '../status/json.ts';
+import { digest } from '../system/digest.ts';
+import { type Location, unknown } from './problems.ts';
+import type { Reader } from './reader.ts';
+import { componentSchema, RUNTIME_KEYS, type RuntimeKeys } from './runtime-keys.ts';
+import type { Path } from './source.ts';
+
+/** One use of a plugin in a config. */
+export interface Component<Kind extends PluginKind = PluginKind> {
+  name: string;
+  plugin: Plugin<Kind>;
+  /** For the plugin. */
+  options: Record<string, unknown>;
+  /** For the runtime. */
+  keys: RuntimeKeys<Kind>;
+  path: Path;
+  location: Location;
+  /** A digest of its type and the plugin's options, which a new name does not change. */
+  identity: string;
+  /** A digest of all that it is made from but its filters. While that is the same, a reload leaves it running. */
+  fingerprint: string;
+}
+
+/** Reads components against the schemas of their plugins. */
+export class ComponentReader {
+  /** Set when a plugin did not load, after which an unknown type is no mistake of its own. */
+  pluginsMissing = false;
+  readonly #schemas = new Map<Plugin, Schema>();
+
+  constructor(
+    private readonly reader: Reader,
+    private readonly registry: Registry,
+  ) {}
+
+  /** Gives undefined, and reports why, if it cannot tell which plugin is meant. */
+  async read<Kind extends PluginKind>(
+    kind: Kind,
+    written: unknown,
+    path: Path,
+    name?: string,
+  ): Promise<Component<Kind> | undefined> {
+    if (!isRecord(written)) return undefined;
+    const plugin = await this.#pluginFor(kind, written.type, path);
+    // Whatever the plugin, the runtime's own keys can be checked.
+    if (!plugin) this.reader.read(written, RUNTIME_KEYS[kind], path);
+    const values = plugin && this.#valuesOf(plugin, written, path);
+    if (!plugin || !values) return undefined;
+
+    const runtime: Schema = RUNTIME_KEYS[kind];
+    const isOwn = (key: string): boolean => Object.hasOwn(plugin.options?.properties ?? {}, key);
+    const isOption = (key: string): boolean =>
+      isOwn(key) || !(key === 'type' || Object.hasOwn(runtime.properties ?? {}, key));
+    // Of the runtime's keys, only a condition stops applying when the plugin takes it over.
+    const keys = pick(values, (key) => !isOption(key) || (isOwn(key) && key !== 'when'));
+    return {
+      name: name ?? (typeof written.name === 'string' && !isOwn('name') ? written.name : plugin.name),
+      plugin,
+      options: pick(values, isOption),
+      keys: keys as RuntimeKeys<Kind>,
+      path,
+      location: this.reader.source.locate(path),
+      identity: digest(JSON.stringify([plugin.name, sortedEntries(pick(written, isOption))])),
+      fingerprint: digest(
+        JSON.stringify([this.registry.versionOf(plugin), sortedEntries(pick(written, (key) => key !== 'filters'))]),
+      ),
+    };
+  }
+
+  async readFilters(list: unknown, path: Path): Promise<Component<'filter'>[]> {
+    const written: unknown[] = Array.isArray(list) ? list : [];
+    const filters = await Promise.all(written.map((filter, index) => this.read('filter', filter, [...path, index])));
+    return filters.filter((filter) => filter !== undefined);
+  }
+
+  async #pluginFor<Kind extends PluginKind>(kind: Kind, type: unknown, path: Path): Promise<Plugin<Kind> | undefined> {
+    const plugin = type == null ? undefined : await this.registry.find(kind, String(type));
+    if (plugin) return plugin;
+    const known = this.registry.names(kind);
+    if (type == null) this.reader.report(path, `this ${kind} needs "type": one of ${known.join(', ')}`);
+    else if (!this.pluginsMissing) this.reader.report([...path, 'type'], unknown(`${kind} type`, String(type), known));
+    return undefined;
+  }
+
+  #valuesOf(plugin: Plugin, written: object, path: Path): Record<string, unknown> | undefined {
+    try {
+      const schema = this.#schemas.get(plugin) ?? componentSchema(plugin);
+      this.#schemas.set(plugin, schema);
+      return this.reader.read(written, schema, path) as Record<string, unknown>;
+    } catch (error) {
+      this.reader.report(
+        [...path, 'type'],
+        `the options of plugin "${plugin.name}" are no JSON Schema: ${messageOf(error)}`,
+      );
+      return undefined;
+    }
+  }
+}
+
+function pick(record: Record<string, unknown>, wanted: (key: string) => boolean): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(record).filter(([key]) => wanted(key)));
+}
+
+function sortedEntries(record: Record<string, unknown>): [string, unknown][] {
+  return Object.entries(record).sort(([a], [b]) => (a < b ? -1 : 1));
+}

@@ -1,0 +1,74 @@
+import { validateHeaderValue } from 'node:http';
+import { homedir } from 'node:os';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { cronSchedule } from '../system/schedule.ts';
+import { offsetIn } from '../system/zone.ts';
+import { unknown } from './problems.ts';
+import { parseDuration, parseSize } from './units.ts';
+
+/** What a value may refer to. */
+export interface Surroundings {
+  folder: string;
+  timelines: readonly string[];
+  chains: readonly string[];
+}
+
+/** Checks a string and returns what it stands for. An error's `offset`, if any, points into the string. */
+type Format = (text: string, surroundings: Surroundings) => unknown;
+
+/** Addresses and header values may be secret, so their errors do not quote them. */
+export const FORMATS: Record<string, Format> = {
+  duration: parseDuration,
+  interval: (text) => parseDuration(text) || fail('it must be longer than 0'),
+  size: parseSize,
+  path: (text, { folder }) => toPath(text, folder),
+  url: toWebUrl,
+  location(text, { folder }) {
+    if (text.startsWith('file:')) return new URL(text).href;
+    return /^\s*[a-z][a-z\d+.-]+:/i.test(text) ? toWebUrl(text) : pathToFileURL(toPath(text, folder)).href;
+  },
+  header(text) {
+    attempt(
+      () => validateHeaderValue('name', text),
+      'a header can hold neither line breaks nor characters beyond Latin-1',
+    );
+    return text;
+  },
+  timeline: (name, { timelines }) => (timelines.includes(name) ? name : fail(unknown('timeline', name, timelines))),
+  chain: (name, { chains }) => (chains.includes(name) ? name : fail(unknown('chain', name, chains))),
+  cron(text) {
+    cronSchedule(text, () => 'UTC');
+    return text;
+  },
+  'time-zone'(text) {
+    attempt(
+      () => offsetIn(text, 0),
+      `"${text}" is not a time zone; write local, UTC, +0900 or a name such as Asia/Tokyo`,
+    );
+    return text;
+  },
+};
+
+function toPath(text: string, folder: string): string {
+  return text === '' ? fail('it is empty') : resolve(folder, text.replace(/^~(?=\/|$)/, homedir));
+}
+
+function toWebUrl(text: string): string {
+  const url = URL.parse(text);
+  return url && /^https?:$/.test(url.protocol)
+    ? url.href
+    : fail('it must be an address that starts with http:// or https://');
+}
+
+function attempt(check: () => unknown, message: string): void {
+  try {
+    check();
+  } catch {
+    fail(message);
+  }
+}
+
+function fail(message: string): never {
+  throw new Error(message);
+}

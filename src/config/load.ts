@@ -1,0 +1,102 @@
+import { Registry } from '../plugin/registry.ts';
+import { messageOf } from '../status/errors.ts';
+import { isRecord } from '../status/json.ts';
+import { Secrets } from '../system/secrets.ts';
+import { type Component, ComponentReader } from './component.ts';
+import { Reader } from './reader.ts';
+import { type Outline, ROOT } from './schema.ts';
+import { Source } from './source.ts';
+import type { Environment } from './variables.ts';
+
+export type Filters = Component<'filter'>[];
+export type TimelineConfig = Omit<Outline['timelines'][string], 'filters'> & { name: string; filters: Filters };
+export type InputConfig = Component<'input'> & { filters: Filters };
+
+/** A config that has passed every check, with its plugins loaded. */
+export interface Config extends Omit<Outline, 'storage' | 'chains' | 'timelines' | 'inputs' | 'outputs'> {
+  source: Source;
+  registry: Registry;
+  secrets: Secrets;
+  storage: Component<'storage'>;
+  chains: Map<string, Filters>;
+  timelines: TimelineConfig[];
+  inputs: InputConfig[];
+  outputs: Component<'output'>[];
+}
+
+export interface LoadOptions {
+  env?: Environment;
+  /** Gets the config's secrets. */
+  secrets?: Secrets;
+  /** Gets the config's plugins, and knows their files even if the config then turns out to be wrong. */
+  registry?: Registry;
+}
+
+/** Reads a config, and throws a `ConfigError` with everything that is wrong with it. */
+export async function loadConfig(from: string | Source, options: LoadOptions = {}): Promise<Config> {
+  const { env = process.env, secrets = new Secrets(), registry = new Registry() } = options;
+  const source = typeof from === 'string' ? new Source(from) : from;
+  const namesIn = (section: string): string[] => namesInOrder(source, section);
+  const reader = new Reader(source, secrets, {
+    folder: source.folder,
+    timelines: namesIn('timelines'),
+    chains: namesIn('chains'),
+  });
+  const components = new ComponentReader(reader, registry);
+
+  // Until `throwIfWrong`, any part of the outline may have the wrong shape.
+  const outline = reader.read(reader.expand(source.value, env), ROOT, []) as Outline;
+  if (!isRecord(outline)) reader.throwIfWrong();
+
+  for (const [index, specifier] of [outline.plugins].flat().entries()) {
+    if (typeof specifier !== 'string') continue;
+    await registry.load(specifier, source.folder).catch((error: unknown) => {
+      components.pluginsMissing = true;
+      reader.report(
+        ['plugins', index],
+        `cannot load the plugin ${specifier}: ${messageOf(error).replace(/\s+/g, ' ')}`,
+      );
+    });
+  }
+
+  const each = async <T>(section: string, read: (name: string) => Promise<T | undefined>): Promise<T[]> =>
+    (await Promise.all(namesIn(section).map(read))).filter((item) => item !== undefined);
+  const storage = await components.read('storage', { type: 'lmdb', ...outline.storage }, ['storage']);
+  const chains = await each('chains', async (name) => {
+    return [name, await components.readFilters(outline.chains[name], ['chains', name])] as const;
+  });
+  const timelines = await each('timelines', async (name) => {
+    const timeline = outline.timelines[name];
+    return (
+      timeline && {
+        ...timeline,
+        name,
+        filters: await components.readFilters(timeline.filters, ['timelines', name, 'filters']),
+      }
+    );
+  });
+  const inputs = await each('inputs', async (name) => {
+    const input = await components.read('input', outline.inputs[name], ['inputs', name], name);
+    return (
+      input && { ...input, filters: await components.readFilters(input.keys.filters, ['inputs', name, 'filters']) }
+    );
+  });
+  const outputs = await each('outputs', (name) =>
+    components.read('output', outline.outputs[name], ['outputs', name], name),
+  );
+
+  reader.throwIfWrong();
+  const resolved = { storage: storage as Component<'storage'>, chains: new Map(chains), timelines, inputs, outputs };
+  return { ...outline, ...resolved, source, registry, secrets };
+}
+
+/** In the file's order: an object would put names like `2024` first. */
+function namesInOrder(source: Source, section: string): string[] {
+  const entries = isRecord(source.value) ? source.value[section] : undefined;
+  const names = Object.keys(isRecord(entries) ? entries : {});
+  if (!names.some((name) => /^\d+$/.test(name))) return names;
+  return names
+    .map((name) => ({ name, ...source.locate([section, name], 'key') }))
+    .sort((a, b) => a.line - b.line || a.column - b.column)
+    .map(({ name }) => name);
+}

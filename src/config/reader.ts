@@ -1,0 +1,137 @@
+import { Ajv } from 'ajv';
+import type { Schema } from '../plugin/options.ts';
+import { messageOf } from '../status/errors.ts';
+import { isRecord } from '../status/json.ts';
+import type { Secrets } from '../system/secrets.ts';
+import { FORMATS, type Surroundings } from './formats.ts';
+import { ConfigError, type Location, type Problem } from './problems.ts';
+import { explain, nameOf } from './schema-errors.ts';
+import type { Path, Source } from './source.ts';
+import { type Environment, expand } from './variables.ts';
+
+type Visit = (value: unknown, schema: Schema, path: Path) => unknown;
+
+/** Reads parts of a config against their schemas, and gathers what is wrong instead of stopping at it. */
+export class Reader {
+  readonly #problems = new Map<string, Problem>();
+  readonly #ajv = new Ajv({
+    allErrors: true,
+    useDefaults: true,
+    verbose: true,
+    strict: false,
+    validateFormats: false,
+    // Checking schemas against the meta-schema would double the time to start.
+    validateSchema: false,
+    meta: false,
+  });
+
+  constructor(
+    readonly source: Source,
+    readonly secrets: Secrets,
+    readonly surroundings: Surroundings,
+  ) {}
+
+  /** Expands the variables in every string of a value. */
+  expand(value: unknown, env: Environment, path: Path = []): unknown {
+    if (Array.isArray(value)) return value.map((item, index) => this.expand(item, env, [...path, index]));
+    if (isRecord(value)) return mapValues(value, (item, key) => this.expand(item, env, [...path, key]));
+    if (typeof value !== 'string') return value;
+    try {
+      return expand(value, env, this.source.folder, this.secrets);
+    } catch (error) {
+      this.report(path, messageOf(error));
+      return value;
+    }
+  }
+
+  /** Returns the value coerced to the schema's types, with its defaults filled in and its formats converted. */
+  read(value: unknown, schema: Schema, path: Path): unknown {
+    const coerced = walk(value, schema, path, (item, itemSchema, at) => this.#coerce(item, itemSchema, at));
+    const validate = this.#ajv.compile(schema);
+    if (!validate(coerced)) {
+      for (const { path: at, part, message } of explain(validate.errors ?? [], path)) {
+        this.report(at, message, this.source.locate(at, part));
+      }
+    }
+    return walk(coerced, schema, path, (item, itemSchema, at) => this.#convert(item, itemSchema, at));
+  }
+
+  /** Records a mistake. Of several about one scalar only the first is kept, as the others follow from it. */
+  report(path: Path, message: string, location: Location = this.source.locate(path)): void {
+    const key = JSON.stringify([path.map(String), this.source.spelling(path) ? '' : message]);
+    if (!this.#problems.has(key)) this.#problems.set(key, { ...location, message });
+  }
+
+  throwIfWrong(): void {
+    const problems = [...this.#problems.values()];
+    if (problems.length === 0) return;
+    throw new ConfigError(problems.map((problem) => ({ ...problem, message: this.secrets.redact(problem.message) })));
+  }
+
+  /** A key without a value, or with an empty one where no text fits, counts as left out. */
+  #coerce(value: unknown, schema: Schema, path: Path): unknown {
+    const types = typesOf(schema);
+    if (schema.secret) this.secrets.add(value);
+    if (types.length === 0) return value;
+    if (value === null || (value === '' && !types.includes('string'))) {
+      if (types.includes('null')) return value;
+      return types.includes('object') && !schema.required ? {} : undefined;
+    }
+    if (fits(value, types)) return value;
+    if (types.includes('array') && (isRecord(value) || !typesOf(schema.items ?? {}).includes('object'))) return [value];
+    if (typeof value === 'object') return value;
+    const text = typeof value === 'string' ? value.trim() : (this.source.spelling(path) ?? String(value));
+    if (types.includes('string')) return this.#coerce(text, schema, path);
+    if (types.includes('boolean') && /^(true|false)$/i.test(text)) return text.toLowerCase() === 'true';
+    return /^[+-]?\d+(\.\d+)?$/.test(text) && fits(Number(text), types) ? Number(text) : value;
+  }
+
+  #convert(value: unknown, { format = '' }: Schema, path: Path): unknown {
+    if (typeof value !== 'string' || !Object.hasOwn(FORMATS, format)) return value;
+    try {
+      return FORMATS[format]?.(value, this.surroundings);
+    } catch (error) {
+      const { offset } = error as { offset?: number };
+      const location = offset === undefined ? undefined : this.source.locateWithin(path, offset);
+      this.report(
+        path,
+        `${nameOf(path.slice(0, path.findLastIndex((step) => typeof step === 'string') + 1))}: ${messageOf(error)}`,
+        location,
+      );
+      return undefined;
+    }
+  }
+}
+
+/** Rebuilds a value from what `visit` makes of each part that the schema describes, from the outside in. */
+function walk(given: unknown, whole: Schema, path: Path, visit: Visit): unknown {
+  const branch = whole.type ? undefined : (whole.anyOf ?? whole.oneOf)?.find((option) => fits(given, typesOf(option)));
+  const schema = branch ?? whole;
+  const value = visit(given, schema, path);
+  if (typeof given === 'string' && schema.format) return value;
+
+  const { items, properties = {}, additionalProperties } = schema;
+  if (Array.isArray(value))
+    return items ? value.map((item, index) => walk(item, items, [...path, index], visit) ?? null) : value;
+  if (!isRecord(value)) return value;
+  return mapValues(value, (item, key) => {
+    const inner = Object.hasOwn(properties, key) ? properties[key] : additionalProperties;
+    return typeof inner === 'object' ? walk(item, inner, [...path, key], visit) : item;
+  });
+}
+
+/** Keys that `change` makes nothing of are left out. */
+function mapValues(record: object, change: (value: unknown, key: string) => unknown): Record<string, unknown> {
+  const entries = Object.entries(record).map(([key, value]) => [key, change(value, key)]);
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+}
+
+function typesOf(schema: Schema): string[] {
+  if (schema.type) return [schema.type].flat();
+  return schema.enum?.map((choice) => typeof choice) ?? (schema.anyOf ?? schema.oneOf ?? []).flatMap(typesOf);
+}
+
+function fits(value: unknown, types: string[]): boolean {
+  if (Number.isInteger(value) && types.includes('integer')) return true;
+  return types.includes(Array.isArray(value) ? 'array' : value === null ? 'null' : typeof value);
+}

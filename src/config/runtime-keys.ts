@@ -1,0 +1,55 @@
+import type { Plugin, PluginKind } from '../plugin/contract.ts';
+import type { OptionsOf, Schema } from '../plugin/options.ts';
+import { FILTERS } from './schema.ts';
+
+const TIMELINES = {
+  type: 'array',
+  items: { type: 'string', format: 'timeline' },
+  minItems: 1,
+  uniqueItems: true,
+} as const;
+
+/** The keys that the runtime handles for every component of a kind. */
+export const RUNTIME_KEYS = {
+  filter: {
+    properties: {
+      name: { type: 'string', description: 'What logs and `why` call it.' },
+      timeout: { type: 'string', format: 'interval', default: '30s', description: 'How long it may take.' },
+    },
+  },
+  input: {
+    properties: {
+      to: { ...TIMELINES, description: 'The timeline, or a list of them, that gets its statuses.' },
+      every: {
+        type: 'string',
+        format: 'interval',
+        description: 'How often to poll. Default 30m, or longer if the source asks.',
+      },
+      filters: FILTERS,
+      timeout: { type: 'string', format: 'interval', default: '30s', description: 'For one whole request.' },
+    },
+    required: ['to'],
+  },
+  output: { properties: {} },
+  storage: { properties: {} },
+} as const satisfies Record<PluginKind, Schema>;
+
+export type RuntimeKeys<Kind extends PluginKind> = OptionsOf<(typeof RUNTIME_KEYS)[Kind]>;
+
+/** The schema of a whole component: its `type`, the runtime's keys, and the plugin's options. */
+export function componentSchema({ kind, name, description, options = {}, defaults = {} }: Plugin): Schema {
+  const runtime: Schema = RUNTIME_KEYS[kind];
+  const keys = Object.entries(runtime.properties ?? {}).map(([key, schema]) => [
+    key,
+    key in defaults ? { ...schema, default: defaults[key] } : schema,
+  ]);
+  return {
+    additionalProperties: false,
+    ...runtime,
+    ...options,
+    type: 'object',
+    description,
+    properties: { type: { const: name, description }, ...Object.fromEntries(keys), ...options.properties },
+    required: [...new Set([...(runtime.required ?? []), ...(options.required ?? [])])],
+  };
+}

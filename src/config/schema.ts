@@ -1,0 +1,68 @@
+import type { OptionsOf, Schema } from '../plugin/options.ts';
+
+/** A plugin's `type` with its options. Each is read on its own, against that plugin's schema. */
+export const COMPONENT = { type: 'object' } as const;
+export const FILTERS = {
+  type: 'array',
+  items: COMPONENT,
+  default: [],
+  description: 'Filters, applied in order.',
+} as const;
+
+const SETTINGS = section('Display settings. A timeline’s own win over the top-level ones.', {
+  time_zone: {
+    type: 'string',
+    format: 'time-zone',
+    description: '`local`, `UTC`, `+0900` or a name such as `Asia/Tokyo`.',
+  },
+  time_format: { type: 'string', description: 'A strftime format.' },
+  time_locale: { type: 'string', description: 'Such as `ja_JP`.' },
+});
+
+const TIMELINE = section('A timeline.', {
+  concurrency: { type: 'integer', minimum: 1, default: 1, description: 'How many batches may be in its Flow at once.' },
+  filters: FILTERS,
+  settings: SETTINGS,
+});
+
+/** The outline of a config. */
+export const ROOT = section('A busybird config.', {
+  $schema: { type: 'string', description: 'For editors. It is ignored.' },
+  storage: { ...COMPONENT, default: {} },
+  server: section('The HTTP server that outputs share.', {
+    host: { type: 'string', minLength: 1, default: '127.0.0.1', description: 'The address to listen on.' },
+    port: { type: 'integer', minimum: 0, maximum: 65535, default: 5000, description: '0 picks a free one.' },
+  }),
+  http: section('The HTTP client that inputs and filters share.', {
+    max_requests: { type: 'integer', minimum: 1, default: 64, description: 'How many may be in flight.' },
+    max_requests_per_host: {
+      type: 'integer',
+      minimum: 1,
+      default: 4,
+      description: 'How many of those may go to one host.',
+    },
+  }),
+  plugins: { type: 'array', items: { type: 'string' }, default: [], description: 'Files or packages to load.' },
+  settings: SETTINGS,
+  chains: named('Lists of filters, for reuse.', FILTERS),
+  timelines: named('Where statuses are kept.', TIMELINE),
+  inputs: named('Where statuses come from.', COMPONENT),
+  outputs: named('Where statuses go.', COMPONENT),
+});
+
+export type Outline = OptionsOf<typeof ROOT>;
+
+function section<const Properties extends Record<string, Schema>>(
+  description: string,
+  properties: Properties,
+): { type: 'object'; default: object; description: string; properties: Properties; additionalProperties: false } {
+  return { type: 'object', default: {}, description, properties, additionalProperties: false };
+}
+
+function named<const Value extends Schema>(
+  description: string,
+  value: Value,
+): { type: 'object'; default: object; description: string; additionalProperties: Value; propertyNames: Schema } {
+  const propertyNames = { pattern: '^(?!\\.\\.?$)[^/]+$', description: 'a name must fit in a URL, so it has no slash' };
+  return { type: 'object', default: {}, description, additionalProperties: value, propertyNames };
+}

@@ -1,0 +1,205 @@
+import { unescape as decodeUserinfo } from 'node:querystring';
+import { messageOf } from '../status/errors.ts';
+import { stringifyJson } from '../status/json.ts';
+import type { State } from '../storage/state.ts';
+import { type Clock, TimeoutError } from '../system/clock.ts';
+import { digest } from '../system/digest.ts';
+import { HttpError, type HttpResponse } from './response.ts';
+import type { Exchange, Transport } from './transport.ts';
+
+export interface GetOptions {
+  headers?: Record<string, string>;
+  /** For the whole request, redirects and body included, in milliseconds. */
+  timeout?: number;
+  /** In bytes, after decompression. */
+  maxSize?: number;
+  signal?: AbortSignal;
+}
+
+export interface SendOptions extends GetOptions {
+  /** Default POST. */
+  method?: string;
+  body?: string | Uint8Array;
+  /** Sent as the body, with its content type. */
+  json?: unknown;
+}
+
+/** The shared HTTP client. Each method rejects with an `HttpError` unless the answer is a success. */
+export interface HttpClient {
+  /** Waits its turn under the limits on requests in flight, and follows redirects. */
+  get(url: string, options?: GetOptions): Promise<HttpResponse>;
+  /** A conditional `get`, which gives undefined if nothing has changed since the last poll that was stored. */
+  getIfChanged(url: string, options?: GetOptions): Promise<HttpResponse | undefined>;
+  /** Sends at once, and follows no redirect. */
+  send(url: string, options?: SendOptions): Promise<HttpResponse>;
+}
+
+/** What the runtime fixes for all requests of one component. */
+export interface Binding {
+  state: State;
+  clock: Clock;
+  signal: AbortSignal;
+  timeout?: number;
+  maxSize?: number;
+  /** The user's headers and authorization. */
+  credentials?: Record<string, string>;
+  /** If set, only this address's origin gets the credentials. */
+  home?: string;
+}
+
+/** What is remembered of an address between polls. */
+interface Memo {
+  etag?: string;
+  lastModified?: string;
+  movedTo?: string;
+  /** When it was last fetched with none of the above. */
+  since: number;
+}
+
+const DEFAULT_TIMEOUT = 30_000;
+const DEFAULT_MAX_SIZE = 20_000_000;
+const MAX_REDIRECTS = 10;
+const REDIRECTS = [301, 302, 303, 307, 308];
+const PERMANENT_REDIRECTS = [301, 308];
+/** Some servers answer 304 for ever, and some "permanent" redirects are mistakes. */
+const TRUST_MEMO_FOR = 24 * 3_600_000;
+
+export class Client implements HttpClient {
+  /** The last `max-age` that a server gave, in milliseconds. */
+  maxAge: number | undefined;
+
+  constructor(
+    private readonly transport: Transport,
+    private readonly binding: Binding,
+  ) {}
+
+  async get(url: string, options: GetOptions = {}): Promise<HttpResponse> {
+    return this.#success((await this.#follow(url, options)).response);
+  }
+
+  async getIfChanged(url: string, options: GetOptions = {}): Promise<HttpResponse | undefined> {
+    const { state, clock } = this.binding;
+    const key = `http ${digest(url)}`;
+    const stored = await state.get<Memo>(key);
+    const memo = stored && clock.now() - stored.since < TRUST_MEMO_FOR ? stored : { since: clock.now() };
+    const { response, movedTo } = await this.#follow(url, options, memo);
+    const unchanged = response.status === 304;
+    if (!unchanged) this.#success(response);
+
+    const { etag, 'last-modified': lastModified } = response.headers;
+    const next: Memo = {
+      etag: etag ?? (unchanged ? memo.etag : undefined),
+      lastModified: lastModified ?? (unchanged ? memo.lastModified : undefined),
+      movedTo,
+      since: memo.since,
+    };
+    if (stringifyJson(next) !== stringifyJson(stored)) await state.set(key, next);
+    return unchanged ? undefined : response;
+  }
+
+  async send(address: string, { method = 'POST', json, body, ...options }: SendOptions = {}): Promise<HttpResponse> {
+    const url = toUrl(address);
+    const type = json === undefined ? undefined : { 'content-type': 'application/json' };
+    const headers = { ...type, ...this.#headersFor(url, options) };
+    const request = { url, method, headers, body: json === undefined ? body : stringifyJson(json) };
+    return this.#success(await this.#exchange(request, options, 0));
+  }
+
+  async #follow(
+    address: string,
+    options: GetOptions,
+    memo?: Memo,
+  ): Promise<{ response: HttpResponse; movedTo?: string }> {
+    const first = toUrl(address);
+    const own = this.#headersFor(first, options);
+    const shared = {
+      ...(own.accept && { accept: own.accept }),
+      ...(own['user-agent'] && { 'user-agent': own['user-agent'] }),
+      ...(memo?.etag && { 'if-none-match': memo.etag }),
+      ...(memo?.lastModified && { 'if-modified-since': memo.lastModified }),
+    };
+    let movedTo = memo?.movedTo;
+    let url = movedTo ? toUrl(movedTo) : first;
+    let permanent = true;
+    let spent = 0;
+
+    for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
+      const request = { url, method: 'GET', headers: url.origin === first.origin ? { ...own, ...shared } : shared };
+      // Time spent waiting for a turn does not count against the timeout.
+      const response = await this.transport.limiter.run(url.host, async () => {
+        const started = this.binding.clock.now();
+        const answer = await this.#exchange(request, options, spent);
+        spent += this.binding.clock.now() - started;
+        return answer;
+      });
+      const { location, 'cache-control': caching = '' } = response.headers;
+      if (!REDIRECTS.includes(response.status) || !location) {
+        const seconds = /no-cache|no-store/i.test(caching) ? undefined : /\bmax-age="?(\d+)/i.exec(caching)?.[1];
+        this.maxAge = seconds === undefined ? undefined : Number(seconds) * 1000;
+        return { response, movedTo };
+      }
+      // Header values arrive as Latin-1, but servers write addresses in UTF-8.
+      url = toUrl(Buffer.from(location, 'latin1').toString(), url);
+      permanent &&= PERMANENT_REDIRECTS.includes(response.status);
+      if (permanent) movedTo = url.href;
+    }
+    throw new Error(`gave up after ${MAX_REDIRECTS} redirects`);
+  }
+
+  async #exchange(
+    request: Omit<Exchange, 'maxSize' | 'signal'>,
+    options: GetOptions,
+    spent: number,
+  ): Promise<HttpResponse> {
+    const { clock } = this.binding;
+    const timeout = options.timeout ?? this.binding.timeout ?? DEFAULT_TIMEOUT;
+    const maxSize = options.maxSize ?? this.binding.maxSize ?? DEFAULT_MAX_SIZE;
+    const outer = options.signal ? [this.binding.signal, options.signal] : [this.binding.signal];
+    for (const signal of outer) signal.throwIfAborted();
+
+    const controller = new AbortController();
+    const stop = (): void => controller.abort(new Error('the request was stopped'));
+    const cancel = clock.after(timeout - spent, () => controller.abort(new TimeoutError(timeout)));
+    for (const signal of outer) signal.addEventListener('abort', stop);
+    try {
+      return await this.transport.exchange({ ...request, maxSize, signal: controller.signal });
+    } catch (error) {
+      throw controller.signal.aborted ? controller.signal.reason : new Error(messageOf(error), { cause: error });
+    } finally {
+      cancel();
+      for (const signal of outer) signal.removeEventListener('abort', stop);
+    }
+  }
+
+  #headersFor(url: URL, { headers }: GetOptions): Record<string, string> {
+    const { home, credentials } = this.binding;
+    const homeUrl = home === undefined ? url : URL.parse(home);
+    const atHome = homeUrl?.origin === url.origin;
+    const login = atHome && !url.username ? homeUrl : url;
+    const given = [
+      login.username ? basicAuth(decodeUserinfo(login.username), decodeUserinfo(login.password)) : {},
+      headers,
+      atHome ? credentials : {},
+    ];
+    return Object.fromEntries(
+      given.flatMap((set) => Object.entries(set ?? {})).map(([name, value]) => [name.toLowerCase(), value]),
+    );
+  }
+
+  #success(response: HttpResponse): HttpResponse {
+    if (response.status >= 200 && response.status < 300) return response;
+    throw new HttpError(response, this.binding.clock.now());
+  }
+}
+
+export function basicAuth(username: string, password: string): Record<string, string> {
+  return { authorization: `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}` };
+}
+
+function toUrl(address: string, base?: URL): URL {
+  const url = URL.parse(address, base?.href);
+  if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
+  throw new Error(
+    `${base ? 'the redirect' : 'the address'} is ${url ? `to a ${url.protocol} URL, not http or https` : 'not a URL'}`,
+  );
+}

@@ -1,0 +1,73 @@
+import { once } from 'node:events';
+import { createServer, type Server } from 'node:http';
+import { type AddressInfo, isIPv6 } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
+import type { FastifyInstance } from 'fastify';
+import { messageOf } from '../status/errors.ts';
+import { type AppOptions, buildApp, type RoutesPlugin } from './app.ts';
+
+export interface ListenOptions {
+  host: string;
+  port: number;
+}
+
+/** An id of 10 kB, percent-encoded, must fit in a query. */
+const MAX_HEADER_SIZE = 128 * 1024;
+/** Longer than proxies keep an idle connection, so that it is never this side that closes one under a request. */
+const KEEP_ALIVE_TIMEOUT = 72_000;
+const CLOSING_GRACE = 3000;
+
+const LISTEN_ERRORS: Record<string, string> = {
+  EADDRINUSE: 'the port is in use; stop what is using it, or choose another with -p or server.port',
+  EACCES: 'permission denied; ports below 1024 need privileges',
+  EADDRNOTAVAIL: 'this machine does not have that address',
+  ENOTFOUND: 'there is no such host',
+};
+
+/** The one socket that all outputs serve on. Its routes can be replaced while its connections stay open. */
+export class SharedServer {
+  readonly #options: AppOptions;
+  /** The last one takes new requests; the others may still be answering old ones. */
+  readonly #apps: FastifyInstance[] = [];
+  readonly #server: Server = createServer(
+    { maxHeaderSize: MAX_HEADER_SIZE, keepAliveTimeout: KEEP_ALIVE_TIMEOUT },
+    (request, response) => this.#apps.at(-1)?.routing(request, response),
+  );
+
+  constructor(options: AppOptions) {
+    this.#options = options;
+  }
+
+  /** Such as `http://127.0.0.1:5000`, while it listens. */
+  get address(): string | undefined {
+    const bound = this.#server.address() as AddressInfo | null;
+    return bound ? `http://${isIPv6(bound.address) ? `[${bound.address}]` : bound.address}:${bound.port}` : undefined;
+  }
+
+  /** Builds the routes, which may fail, and returns the function that puts them in service. */
+  async prepare(plugins: RoutesPlugin[]): Promise<() => void> {
+    const app = await buildApp(plugins, this.#options);
+    return () => void this.#apps.push(app);
+  }
+
+  async listen({ host, port }: ListenOptions): Promise<void> {
+    try {
+      await once(this.#server.listen({ host, port, backlog: 4096 }), 'listening');
+    } catch (error) {
+      const cause = LISTEN_ERRORS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
+      throw new Error(`cannot listen on ${host}:${port}: ${cause}`, { cause: error });
+    }
+    this.#server.on('error', (error) => this.#options.log.error(`the server failed to accept: ${error.message}`));
+  }
+
+  /** Stops accepting at once. Connections that are still open a moment after `work` has ended are cut. */
+  async close(work: Promise<void>): Promise<void> {
+    const closed = new Promise((resolve) => this.#server.close(resolve));
+    const reaper = setInterval(() => this.#server.closeIdleConnections(), 20);
+    await work;
+    await Promise.all(this.#apps.map((app) => app.close()));
+    await Promise.race([closed, setTimeout(CLOSING_GRACE, undefined, { ref: false })]);
+    clearInterval(reaper);
+    this.#server.closeAllConnections();
+  }
+}

@@ -1,0 +1,112 @@
+import { promisify } from 'node:util';
+import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
+import type { Dispatcher } from 'undici';
+import { messageOf } from '../status/errors.ts';
+import { Limiter } from '../system/limiter.ts';
+import { unlessAborted } from '../system/signals.ts';
+import { VERSION } from '../system/version.ts';
+import { HttpResponse } from './response.ts';
+
+export interface HttpLimits {
+  max_requests: number;
+  max_requests_per_host: number;
+}
+
+/** One request, with nothing left to decide. */
+export interface Exchange {
+  url: URL;
+  method: string;
+  headers: Record<string, string>;
+  body?: string | Uint8Array;
+  maxSize: number;
+  signal: AbortSignal;
+}
+
+const PROXY_VARIABLES = ['http_proxy', 'HTTP_PROXY', 'https_proxy', 'HTTPS_PROXY'];
+const DEFAULT_HEADERS = { 'user-agent': `busybird/${VERSION}`, 'accept-encoding': 'gzip, deflate, br' };
+
+/** The connections that all components share, and the limits on how many requests are in flight. */
+export class Transport {
+  readonly limiter: Limiter;
+  #dispatcher: Promise<Dispatcher> | undefined;
+
+  constructor(limits: HttpLimits) {
+    this.limiter = new Limiter(limits.max_requests, limits.max_requests_per_host);
+  }
+
+  async exchange({ url, method, headers, body, maxSize, signal }: Exchange): Promise<HttpResponse> {
+    this.#dispatcher ??= createDispatcher();
+    const dispatcher = await this.#dispatcher;
+    signal.throwIfAborted();
+    // undici does not heed the signal while it is still connecting.
+    const answer = await unlessAborted(
+      signal,
+      dispatcher.request({
+        origin: url.origin,
+        path: url.pathname + url.search,
+        method,
+        headers: { ...DEFAULT_HEADERS, ...headers },
+        body,
+        signal,
+      }),
+    );
+    const received = Object.fromEntries(
+      Object.entries(answer.headers).map(([name, value]) => [name, [value].flat().join(', ')]),
+    );
+    const bytes = await readAll(answer.body, maxSize);
+    return new HttpResponse(
+      url.href,
+      answer.statusCode,
+      received,
+      await decompress(bytes, received['content-encoding'], maxSize),
+    );
+  }
+
+  async close(): Promise<void> {
+    await (await this.#dispatcher)?.destroy();
+  }
+}
+
+async function createDispatcher(): Promise<Dispatcher> {
+  const { Agent, EnvHttpProxyAgent } = await import('undici');
+  // The caller's one timeout covers the whole request.
+  const options = { headersTimeout: 0, bodyTimeout: 0, connect: { timeout: 60_000, autoSelectFamily: true } };
+  const proxied = PROXY_VARIABLES.some((name) => process.env[name]);
+  return proxied ? new EnvHttpProxyAgent({ ...options, proxyTunnel: false }) : new Agent(options);
+}
+
+async function readAll(body: AsyncIterable<Buffer>, maxSize: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of body) {
+    size += chunk.length;
+    if (size > maxSize) throw tooLarge(maxSize);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks, size);
+}
+
+async function decompress(bytes: Buffer, encoding: string | undefined, maxSize: number): Promise<Buffer> {
+  const decode = decoderFor(bytes, encoding?.toLowerCase() ?? '');
+  if (!decode) return bytes;
+  try {
+    return await promisify(decode)(bytes, { maxOutputLength: maxSize });
+  } catch (error) {
+    if (error instanceof RangeError) throw tooLarge(maxSize);
+    throw new Error(`the compressed answer is damaged: ${messageOf(error)}`);
+  }
+}
+
+/** Servers mislabel gzip in both directions, and send `deflate` with or without its wrapper, so the bytes decide. */
+function decoderFor(bytes: Buffer, encoding: string): typeof gunzip | undefined {
+  if (bytes.length < 2) return undefined;
+  if (encoding === 'br') return brotliDecompress;
+  if (bytes.readUInt16BE() === 0x1f8b) return gunzip;
+  if (encoding === 'deflate')
+    return (bytes.readUInt8() & 0x0f) === 8 && bytes.readUInt16BE() % 31 === 0 ? inflate : inflateRaw;
+  return undefined;
+}
+
+function tooLarge(maxSize: number): Error {
+  return new Error(`the answer is larger than the limit of ${maxSize / 1e6}MB (max_size)`);
+}

@@ -1,0 +1,50 @@
+// The library
+
+// Text
+export { type Feed, parseFeed } from './feed/parse.ts';
+// Plugins
+export type { Batch, StatusOperator } from './flow/filter.ts';
+export { Flow, type FlowOptions } from './flow/flow.ts';
+export { keepStatus, mapBatch, mapStatus } from './flow/operators.ts';
+export type { HttpClient } from './http/client.ts';
+export { HttpError, type HttpResponse } from './http/response.ts';
+export {
+  type Context,
+  defineFilter,
+  defineInput,
+  defineOutput,
+  defineStorage,
+  type Plugin,
+  type Poller,
+} from './plugin/contract.ts';
+export type { PollReport, Router, SourceHealth } from './plugin/router.ts';
+export { type Runtime, type RuntimeOptions, startRuntime } from './runtime/runtime.ts';
+// Statuses
+export { formatDate, parseDate } from './status/date.ts';
+export { type Segment, splitWithEntities } from './status/entities.ts';
+export { BadInputError, BusyError, messageOf } from './status/errors.ts';
+export { isRecord, parseJson, stringifyJson } from './status/json.ts';
+export { sortStatuses } from './status/order.ts';
+export { safed } from './status/safed.ts';
+export { isAcked, levelOf, type Status, type StoredStatus, withBusybird } from './status/status.ts';
+export type {
+  AckArgs,
+  AckState,
+  Arrival,
+  ArrivalArgs,
+  GetArgs,
+  Origin,
+  PutArgs,
+  StateEntry,
+  StatusStorage,
+  UnackedCounts,
+} from './storage/contract.ts';
+export { LmdbStorage } from './storage/lmdb/lmdb-storage.ts';
+export { MemoryStorage } from './storage/memory.ts';
+export type { State } from './storage/state.ts';
+export type { Clock } from './system/clock.ts';
+export { futureOf } from './system/future.ts';
+export type { Logger } from './system/log.ts';
+export { escapeHtml } from './text/html.ts';
+export { Main } from './timeline/main.ts';
+export { Timeline, type TimelineOptions } from './timeline/timeline.ts';

@@ -1,0 +1,138 @@
+import type { FastifyInstance } from 'fastify';
+import type { StatusOperator } from '../flow/filter.ts';
+import type { HttpClient } from '../http/client.ts';
+import type { Status } from '../status/status.ts';
+import type { StatusStorage } from '../storage/contract.ts';
+import type { State } from '../storage/state.ts';
+import type { Clock } from '../system/clock.ts';
+import type { Logger } from '../system/log.ts';
+import type { Main } from '../timeline/main.ts';
+import type { OptionsOf, Schema } from './options.ts';
+import type { Router } from './router.ts';
+
+/** What the runtime lends to one component. */
+export interface Context {
+  /** The component's name in the config. */
+  name: string;
+  /** The config file's folder. */
+  folder: string;
+  log: Logger;
+  /** Aborts when the component is stopped or replaced. */
+  signal: AbortSignal;
+  /** Durable, and this component's own. What a poll writes is saved only once its statuses are stored. */
+  state: State;
+  http: HttpClient;
+  main: Main;
+  router: Router;
+  clock: Clock;
+}
+
+export type StorageContext = Pick<Context, 'folder' | 'log' | 'clock'>;
+
+/** What a poll gives: all that the source lists now, or nothing if it is unchanged. The runtime picks out the new. */
+export type PollResult = Status[] | { statuses: Status[]; ttl?: number } | undefined;
+
+export interface Poller {
+  /** Where it polls. Its health shows this, and credentials go to this origin only. */
+  url?: string;
+  poll(context: Context): PollResult | Promise<PollResult>;
+}
+
+export interface Listener {
+  /**
+   * Starts listening, until `context.signal` aborts. `emit` resolves once the statuses are stored.
+   * If this rejects, it is called again after a back-off.
+   */
+  listen(emit: (statuses: Status | Status[]) => Promise<void>): unknown;
+}
+
+/** With `sources`, each has its own state, schedule and health, and gets a context of its own. */
+export type Input = Poller | { sources: (Poller & { url: string })[] } | Listener;
+
+export interface Routes {
+  /** A Fastify plugin on the shared server. */
+  routes(app: FastifyInstance): unknown;
+  /** Called with the server's address, such as `http://127.0.0.1:5000`, once it answers. */
+  onListen?(address: string): void;
+}
+
+export type Output = Routes;
+
+interface Kinds {
+  filter: { context: Context; instance: StatusOperator };
+  input: { context: Context; instance: Input };
+  output: { context: Context; instance: Output };
+  storage: { context: StorageContext; instance: StatusStorage };
+}
+
+export type PluginKind = keyof Kinds;
+export type InstanceOf<Kind extends PluginKind> = Kinds[Kind]['instance'];
+
+/** A plugin as its author writes it. */
+export interface Definition<Kind extends PluginKind, Given, Options> {
+  /** What a config gives as `type`. */
+  name: string;
+  /** One sentence. */
+  description: string;
+  /** More for its reference page, in Markdown. */
+  details?: string;
+  /** YAML for its reference page: the component's own keys, `type` first. */
+  example?: string;
+  /** A JSON Schema of its options. If it names a key that the runtime would handle, such as `when`, that key is its own. */
+  options?: Given;
+  /** Its own defaults for the keys that the runtime handles, such as `timeout`. */
+  defaults?: Record<string, unknown>;
+  /** Makes an instance. `busybird check` calls it too, so it should not start anything. */
+  create(options: Options, context: Kinds[Kind]['context']): InstanceOf<Kind> | Promise<InstanceOf<Kind>>;
+}
+
+export type Plugin<Kind extends PluginKind = PluginKind> = Definition<Kind, Schema, Record<string, unknown>> & {
+  kind: Kind;
+};
+
+export type Define<Kind extends PluginKind> = <const Given extends Schema = { type: 'object' }>(
+  definition: Definition<Kind, Given, OptionsOf<Given>>,
+) => Plugin<Kind>;
+
+function define<Kind extends PluginKind>(kind: Kind): Define<Kind> {
+  return (definition: object) => ({ ...definition, kind }) as Plugin<Kind>;
+}
+
+/**
+ * Defines a filter: `create` returns an RxJS operator over statuses, which is applied to each batch.
+ *
+ * @example
+ * export default defineFilter({
+ *   name: 'shout',
+ *   description: 'Writes the text in capitals.',
+ *   create: () => mapStatus((status) => ({ ...status, text: status.text?.toUpperCase() })),
+ * });
+ */
+export const defineFilter: Define<'filter'> = define('filter');
+
+/**
+ * Defines an input: `create` returns `{ poll }`, `{ sources }` or `{ listen }`.
+ *
+ * @example
+ * export default defineInput({
+ *   name: 'tides',
+ *   description: 'Reports high tides.',
+ *   create: (_, { http }) => ({ poll: async () => toStatuses((await http.get(TIDE_TABLE)).json()) }),
+ * });
+ */
+export const defineInput: Define<'input'> = define('input');
+
+/**
+ * Defines an output: `create` returns `{ deliver }` or `{ routes }`.
+ *
+ * @example
+ * export default defineOutput({
+ *   name: 'hello',
+ *   description: 'Greets.',
+ *   create: () => ({ routes: (app) => app.get('/hello', () => 'hello') }),
+ * });
+ */
+export const defineOutput: Define<'output'> = define('output');
+
+/** Defines a storage: `create` returns a `StatusStorage`. */
+export const defineStorage: Define<'storage'> = define('storage');

@@ -1,0 +1,60 @@
+/** A JSON Schema. docs/plugins.md lists its formats; `secret: true` keeps a value out of logs, errors and the API. */
+export interface Schema {
+  type?: string | readonly string[];
+  description?: string;
+  default?: unknown;
+  enum?: readonly unknown[];
+  format?: string;
+  secret?: boolean;
+  properties?: Record<string, Schema>;
+  additionalProperties?: boolean | Schema;
+  required?: readonly string[];
+  items?: Schema;
+  anyOf?: readonly Schema[];
+  oneOf?: readonly Schema[];
+  [keyword: string]: unknown;
+}
+
+/** What the runtime makes of a string in each of these formats. The other formats stay strings. */
+interface Converted {
+  duration: number;
+  interval: number;
+  size: number;
+}
+
+interface Scalars {
+  string: string;
+  number: number;
+  integer: number;
+  boolean: boolean;
+  null: null;
+  object: Record<string, unknown>;
+  array: unknown[];
+}
+
+/** The type of what a schema accepts, once defaults are filled in and formats converted. */
+export type OptionsOf<Given> = Given extends { format: infer Format extends keyof Converted }
+  ? Converted[Format]
+  : Given extends { enum: readonly (infer Choice)[] }
+    ? Choice
+    : Given extends { type: 'array'; items: infer Item }
+      ? OptionsOf<Item>[]
+      : Given extends { properties: infer Properties }
+        ? Fields<Properties, Given extends { required: readonly (infer Key)[] } ? Key : never>
+        : Given extends { additionalProperties: infer Value extends object }
+          ? Record<string, OptionsOf<Value>>
+          : Given extends
+                | { type: infer Name extends keyof Scalars }
+                | { type: readonly (infer Name extends keyof Scalars)[] }
+            ? Scalars[Name]
+            : Given extends { anyOf: readonly (infer Branch)[] } | { oneOf: readonly (infer Branch)[] }
+              ? OptionsOf<Branch>
+              : unknown;
+
+type Fields<Properties, Required> = {
+  [Key in keyof Properties]?: OptionsOf<Properties[Key]>;
+} & {
+  [Key in keyof Properties as Properties[Key] extends { default: unknown } ? Key : Key & Required]: OptionsOf<
+    Properties[Key]
+  >;
+};

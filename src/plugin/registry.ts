@@ -1,0 +1,74 @@
+import { readdirSync } from 'node:fs';
+import { extname } from 'node:path';
+import { describe } from '../status/errors.ts';
+import { isRecord } from '../status/json.ts';
+import type { Plugin, PluginKind } from './contract.ts';
+import { LMDB_PLUGIN, MEMORY_PLUGIN } from './storages.ts';
+import { importUserModule } from './user-module.ts';
+
+export const KINDS: readonly PluginKind[] = ['input', 'filter', 'output', 'storage'];
+
+/** `.js` once built, `.ts` under the tests. */
+const EXTENSION = extname(import.meta.url);
+
+/** The plugins that one config can name. A user's plugin wins over a built-in, so that new built-ins break nothing. */
+export class Registry {
+  /** The files of local plugins. */
+  readonly files: string[] = [];
+  readonly #own = new Map<string, { plugin: Plugin; version: string }>();
+
+  /** Loads a file or a package, whose default export is a plugin or a list of them. */
+  async load(specifier: string, folder: string): Promise<void> {
+    const { exported, version } = await importUserModule(specifier, folder, this.files);
+    for (const plugin of [exported].flat()) {
+      if (!isPlugin(plugin)) {
+        throw new Error(
+          `its default export is ${describe(plugin)}, not the result of defineFilter, defineInput, defineOutput or defineStorage with a name and a create function`,
+        );
+      }
+      const key = `${plugin.kind} "${plugin.name}"`;
+      if (this.#own.has(key)) throw new Error(`another plugin already defines the ${key}`);
+      this.#own.set(key, { plugin, version });
+    }
+  }
+
+  /** A built-in is imported only when it is asked for. */
+  async find<Kind extends PluginKind>(kind: Kind, name: string): Promise<Plugin<Kind> | undefined> {
+    const own = this.#own.get(`${kind} "${name}"`)?.plugin;
+    if (own) return own as Plugin<Kind>;
+    if (kind === 'storage') return [LMDB_PLUGIN, MEMORY_PLUGIN].find((plugin) => plugin.name === name) as Plugin<Kind>;
+    const url = builtIns(kind).get(name);
+    return url && (await import(url.href)).default;
+  }
+
+  /** Changes when a plugin's source does. */
+  versionOf({ kind, name }: Plugin): string {
+    return this.#own.get(`${kind} "${name}"`)?.version ?? '';
+  }
+
+  names(kind: PluginKind): string[] {
+    const own = [...this.#own.values()].filter(({ plugin }) => plugin.kind === kind).map(({ plugin }) => plugin.name);
+    const builtIn = kind === 'storage' ? [LMDB_PLUGIN.name, MEMORY_PLUGIN.name] : builtIns(kind).keys();
+    return [...new Set([...own, ...builtIn])].sort();
+  }
+}
+
+function builtIns(kind: PluginKind): Map<string, URL> {
+  const folder = new URL(`../../plugins/${kind}s/`, import.meta.url);
+  const found = new Map<string, URL>();
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    const { name } = entry;
+    if (entry.isDirectory()) found.set(name, new URL(`${name}/index${EXTENSION}`, folder));
+    else if (extname(name) === EXTENSION) found.set(name.slice(0, -EXTENSION.length), new URL(name, folder));
+  }
+  return found;
+}
+
+function isPlugin(value: unknown): value is Plugin {
+  return (
+    isRecord(value) &&
+    KINDS.some((kind) => kind === value.kind) &&
+    typeof value.name === 'string' &&
+    typeof value.create === 'function'
+  );
+}

@@ -1,0 +1,32 @@
+/** How one source of an input is doing. Times are ISO 8601. */
+export interface SourceHealth {
+  input: string;
+  type: string;
+  url: string | null;
+  state: 'new' | 'ok' | 'failing' | 'gone';
+  last_success: string | null;
+  /** The latest error, which stays after a recovery. */
+  last_error: string | null;
+  last_error_at: string | null;
+  /** How many times in a row it has failed. */
+  failures: number;
+  next_poll: string | null;
+}
+
+/** How one poll of one source went. */
+export interface PollReport {
+  input: string;
+  url: string | null;
+  /** How many statuses were new to it, before any filter. */
+  count: number;
+  error: string | null;
+  /** Set if it was not polled, because its server asked to be left alone until then. */
+  held_until: string | null;
+}
+
+/** The running router, for plugins that show or steer it. Nothing that it returns holds a secret. */
+export interface Router {
+  getInputs(): Promise<SourceHealth[]>;
+  /** Polls each source of an input now, and resolves once all is stored. */
+  poll(input: string): Promise<PollReport[]>;
+}

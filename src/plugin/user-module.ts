@@ -1,0 +1,62 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { extname, isAbsolute, join, resolve, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Jiti } from 'jiti';
+import * as rxjs from 'rxjs';
+import { digest } from '../system/digest.ts';
+
+const SOURCE_FILE = /\.[cm]?[jt]s$/;
+const RELATIVE_IMPORT = /\b(?:from|import|require)\s*\(?\s*['"](\.\.?\/[^'"]+)['"]/g;
+
+export interface UserModule {
+  exported: unknown;
+  /** A digest of its source, and of the local files that it imports. */
+  version: string;
+}
+
+/** Imports a user's file or package afresh. Its local files are added to `files`, even if it then fails. */
+export async function importUserModule(specifier: string, folder: string, files: string[]): Promise<UserModule> {
+  const jiti = await createLoader(folder);
+  const filename = locate(jiti, specifier, folder);
+  const sources = new Map<string, string>();
+  if (!filename.includes(`${sep}node_modules${sep}`)) files.push(filename);
+  if (!existsSync(filename)) throw new Error(`there is no file ${filename}`);
+  readWithImports(jiti, filename, sources);
+  files.push(...[...sources.keys()].filter((file) => file !== filename && !file.includes(`${sep}node_modules${sep}`)));
+
+  // Node's own loader would cache the module for good, and could not supply `busybird`.
+  const module = await jiti.evalModule(sources.get(filename) ?? '', { filename, async: true, forceTranspile: true });
+  const exported = (module as { default?: unknown } | undefined)?.default ?? module;
+  return { exported, version: digest([...sources.values()].join('\0')) };
+}
+
+/** Plugins get this very copy of `busybird` and `rxjs`, whatever is installed beside them. */
+async function createLoader(folder: string): Promise<Jiti> {
+  const { createJiti } = await import('jiti');
+  const busybird: unknown = await import(new URL(`../index${extname(import.meta.url)}`, import.meta.url).href);
+  return createJiti(join(folder, 'busybird.yaml'), {
+    virtualModules: { busybird, rxjs, 'rxjs/operators': await import('rxjs/operators') },
+    moduleCache: false,
+    fsCache: join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'busybird', 'plugins'),
+  });
+}
+
+function locate(jiti: Jiti, specifier: string, folder: string): string {
+  const path = resolve(folder, specifier);
+  if (SOURCE_FILE.test(path) && existsSync(path)) return path;
+  const url = jiti.esmResolve(specifier, { try: true });
+  if (url) return fileURLToPath(url);
+  if (specifier.startsWith('.') || isAbsolute(specifier) || SOURCE_FILE.test(specifier)) return path;
+  throw new Error(`no such package is installed in ${folder}; a local file starts with ./`);
+}
+
+function readWithImports(jiti: Jiti, file: string, sources: Map<string, string>): void {
+  if (sources.has(file)) return;
+  const source = readFileSync(file, 'utf8');
+  sources.set(file, source);
+  for (const [, specifier = ''] of source.matchAll(RELATIVE_IMPORT)) {
+    const url = jiti.esmResolve(specifier, { try: true, parentURL: file });
+    if (url) readWithImports(jiti, fileURLToPath(url), sources);
+  }
+}

@@ -1,0 +1,80 @@
+import type { Component } from '../config/component.ts';
+import type { Config, TimelineConfig } from '../config/load.ts';
+import type { Filter } from '../flow/filter.ts';
+import type { Output } from '../plugin/contract.ts';
+import { describe } from '../status/errors.ts';
+import { isRecord } from '../status/json.ts';
+import type { StateEntry } from '../storage/contract.ts';
+import type { Limiter } from '../system/limiter.ts';
+import { FilterBuilder } from './filters.ts';
+import type { Generation } from './generation.ts';
+import { identify } from './identities.ts';
+import { createInput, type LiveInput } from './inputs/input.ts';
+import { createContext, type Services } from './services.ts';
+
+export type AssembledInput = LiveInput & { filters: Filter[] };
+
+/** All that a config declares, made and ready, but not yet in service. */
+export interface Assembly {
+  config: Config;
+  generation: Generation;
+  timelines: Map<TimelineConfig, Filter[]>;
+  inputs: Map<string, AssembledInput>;
+  outputs: Map<string, Output>;
+  /** To be saved when it goes into service. */
+  entries: StateEntry[];
+}
+
+/** Makes every component of a config. Throws a `ConfigError` that names each one that could not be made. */
+export async function assemble(
+  services: Services,
+  config: Config,
+  generation: Generation,
+  turns: Limiter,
+): Promise<Assembly> {
+  const inputIds = await identify(services.storage, 'input', config.inputs);
+  const outputIds = await identify(services.storage, 'output', config.outputs);
+  const entries = [...inputIds.entries, ...outputIds.entries];
+  const assembly: Assembly = {
+    config,
+    generation,
+    timelines: new Map(),
+    inputs: new Map(),
+    outputs: new Map(),
+    entries,
+  };
+  const filters = new FilterBuilder(services, generation);
+
+  for (const timeline of config.timelines) {
+    assembly.timelines.set(timeline, await filters.build(timeline.filters, `timeline ${timeline.name}`));
+  }
+  for (const input of config.inputs) {
+    const id = inputIds.of(input);
+    const live = await generation.obtain(`input ${input.name}`, input, (signal) =>
+      createInput(services, input, id, turns, signal),
+    );
+    const own = await filters.build(input.filters, `input ${id}`);
+    if (live) assembly.inputs.set(input.name, { ...live, filters: own });
+  }
+  for (const output of config.outputs) {
+    const id = outputIds.of(output);
+    const live = await generation.obtain(`output ${output.name}`, output, (signal) =>
+      createOutput(services, output, id, signal),
+    );
+    if (live) assembly.outputs.set(output.name, live);
+  }
+  generation.throwIfWrong(services.redact);
+  return assembly;
+}
+
+async function createOutput(
+  services: Services,
+  { name, plugin, options }: Component<'output'>,
+  id: string,
+  signal: AbortSignal,
+): Promise<Output> {
+  const context = createContext(services, { name, label: `output ${name}`, space: `output ${id}`, signal });
+  const output = await plugin.create(options, context);
+  if (isRecord(output) && typeof output.routes === 'function') return output;
+  throw new Error(`create must return { deliver } or { routes }, not ${describe(output)}`);
+}

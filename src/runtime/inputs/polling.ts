@@ -1,0 +1,80 @@
+import type { PollReport, SourceHealth } from '../../plugin/router.ts';
+import { messageOf } from '../../status/errors.ts';
+import type { Clock } from '../../system/clock.ts';
+import type { Limiter } from '../../system/limiter.ts';
+import type { Logger } from '../../system/log.ts';
+import type { Source } from './source.ts';
+
+/** Timers stand still while a machine sleeps, and another process may poll, so a long wait is checked this often. */
+const LONGEST_WAIT = 10 * 60_000;
+
+/** Polls the sources of one input when they are due or asked for. Polls of one source never overlap. */
+export class Polling {
+  readonly #running = new Map<Source, Promise<PollReport>>();
+  readonly #timers = new Map<Source, () => void>();
+  #state: 'idle' | 'started' | 'stopped' = 'idle';
+
+  constructor(
+    private readonly sources: Source[],
+    private readonly turns: Limiter,
+    private readonly clock: Clock,
+    private readonly log: Logger,
+  ) {}
+
+  start(): void {
+    this.#state = 'started';
+    for (const source of this.sources) this.#pollIfDue(source);
+  }
+
+  /** Starts no more polls, and resolves when those in progress have ended. */
+  async stop(): Promise<void> {
+    this.#state = 'stopped';
+    for (const cancel of this.#timers.values()) cancel();
+    await Promise.allSettled(this.#running.values());
+  }
+
+  /** One promise for each source. A poll that is in progress may have missed the news, so a new one follows it. */
+  pollAll(): Promise<PollReport>[] {
+    return this.sources.map(
+      (source) => this.#running.get(source)?.then(() => this.#poll(source)) ?? this.#poll(source),
+    );
+  }
+
+  health(): Promise<SourceHealth[]> {
+    return Promise.all(this.sources.map((source) => source.health()));
+  }
+
+  #poll(source: Source): Promise<PollReport> {
+    const running = this.#running.get(source);
+    if (running) return running;
+    const poll = this.turns
+      .run(source.host, async () => (this.#state === 'stopped' ? source.skip() : source.poll()))
+      .finally(() => {
+        this.#running.delete(source);
+        this.#pollIfDue(source);
+      });
+    this.#running.set(source, poll);
+    return poll;
+  }
+
+  #pollIfDue(source: Source): void {
+    if (this.#state !== 'started') return;
+    const wait = (delay: number): void => {
+      this.#timers.get(source)?.();
+      if (this.#state === 'started')
+        this.#timers.set(
+          source,
+          this.clock.after(delay, () => this.#pollIfDue(source)),
+        );
+    };
+    const check = async (): Promise<void> => {
+      const delay = (await source.due()) - this.clock.now();
+      if (delay > 0) wait(Math.min(delay, LONGEST_WAIT));
+      else if (!this.#running.has(source)) await this.#poll(source);
+    };
+    check().catch((error: unknown) => {
+      this.log.error(`cannot tell when to poll: ${messageOf(error)}`);
+      wait(LONGEST_WAIT);
+    });
+  }
+}

@@ -1,0 +1,39 @@
+import { HttpError } from '../../http/response.ts';
+import { backOff, type Schedule } from '../../system/schedule.ts';
+import type { SourceRecord } from './health.ts';
+
+const HOUR = 3_600_000;
+const DEFAULT_INTERVAL = HOUR / 2;
+/** The most that `ttl` or Cache-Control can stretch the default interval to. */
+const LONGEST_HINT = 12 * HOUR;
+/** The back-off ends here, or at 32 intervals if that is sooner. */
+const LONGEST_BACK_OFF = 6 * HOUR;
+const LONGEST_RETRY_AFTER = 7 * 24 * HOUR;
+const GONE_INTERVAL = 7 * 24 * HOUR;
+
+/** When a source is next due. `schedule` is the user's `every` or `cron`, which no hint of the server's overrides. */
+export function dueTime(record: SourceRecord, schedule: Schedule | undefined, now: number): number {
+  if (record.polledAt === undefined) return now;
+  const hint = Math.min(Math.max(record.ttl ?? 0, record.maxAge ?? 0), LONGEST_HINT);
+  // A poll that lies in the future means that the clock was set back.
+  const polledAt = Math.min(record.polledAt, now);
+  const regular = schedule ? schedule(polledAt) : polledAt + Math.max(DEFAULT_INTERVAL, record.failures > 0 ? 0 : hint);
+  return Math.max(regular, record.retryAt ?? 0, record.heldUntil ?? 0);
+}
+
+/** The waits that a failure calls for. `failures` includes this one. */
+export function waitsAfter(
+  error: unknown,
+  failures: number,
+  schedule: Schedule | undefined,
+  now: number,
+): Pick<SourceRecord, 'gone' | 'retryAt' | 'heldUntil'> {
+  const { status, retryAfter } = error instanceof HttpError ? error : { status: 0, retryAfter: undefined };
+  if (status === 410) return { gone: true, retryAt: now + GONE_INTERVAL, heldUntil: undefined };
+  const interval = schedule ? schedule(now) - now : DEFAULT_INTERVAL;
+  return {
+    gone: undefined,
+    retryAt: now + backOff(failures, interval, Math.min(32 * interval, LONGEST_BACK_OFF)),
+    heldUntil: retryAfter === undefined ? undefined : now + Math.min(retryAfter, LONGEST_RETRY_AFTER),
+  };
+}
