@@ -35,7 +35,11 @@ export class Source {
     } as const;
     this.document = parseDocument(text, options);
     const problems = [...this.document.errors, ...this.document.warnings].map(
-      ({ pos, message, code }): Problem => ({ ...this.at(pos[0]), message: SYNTAX_HINTS[code] ?? message }),
+      ({ pos, message, code }): Problem => ({
+        // A repeated key's position takes in the line break before it.
+        ...this.at(pos[0] + (code === 'DUPLICATE_KEY' ? Math.max(text.slice(pos[0]).search(/\S/), 0) : 0)),
+        message: SYNTAX_HINTS[code] ?? message,
+      }),
     );
     if (problems.length > 0) throw new ConfigError(problems);
     try {

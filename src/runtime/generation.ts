@@ -10,7 +10,7 @@ interface Instance {
 
 /** The instances that one version of the config needs. Those that the version before had too are taken over. */
 export class Generation {
-  readonly #instances = new Map<string, Instance>();
+  private readonly instances = new Map<string, Instance>();
   readonly #problems: Problem[] = [];
   #previous: Generation | undefined;
 
@@ -27,9 +27,9 @@ export class Generation {
     const key = `${slot} ${component.fingerprint}`;
     const controller = sharedController();
     try {
-      const kept = this.#previous && this.#previous.#instances.get(key);
+      const kept = this.#previous?.instances.get(key);
       const instance = kept ?? { value: await create(controller.signal), controller };
-      this.#instances.set(key, instance);
+      this.instances.set(key, instance);
       return instance.value as T;
     } catch (error) {
       controller.abort();
@@ -49,8 +49,8 @@ export class Generation {
 
   /** Aborts the signals of its instances of a kind, or of all kinds, but for those that `survivor` has too. */
   abort(survivor?: Generation, kind = ''): void {
-    for (const [key, { controller }] of this.#instances) {
-      if (key.startsWith(kind) && !(survivor && survivor.#instances.has(key))) controller.abort();
+    for (const [key, { controller }] of this.instances) {
+      if (key.startsWith(kind) && !survivor?.instances.has(key)) controller.abort();
     }
   }
 }
