@@ -46,5 +46,6 @@ export type { Clock } from './system/clock.ts';
 export { futureOf } from './system/future.ts';
 export type { Logger } from './system/log.ts';
 export { escapeHtml } from './text/html.ts';
+export { formatTime, type TimeOptions } from './text/time.ts';
 export { Main } from './timeline/main.ts';
 export { Timeline, type TimelineOptions } from './timeline/timeline.ts';

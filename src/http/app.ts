@@ -13,6 +13,7 @@ export interface AppOptions {
 
 const MAX_BODY_SIZE = 20_000_000;
 const RETRY_AFTER_SECONDS = 1;
+const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+\s*(?:;|$)/;
 
 /** A Fastify instance with what every route shares: JSON bodies, and errors as `{ error }`. */
 export async function buildApp(plugins: RoutesPlugin[], options: AppOptions): Promise<FastifyInstance> {
@@ -39,6 +40,12 @@ export async function buildApp(plugins: RoutesPlugin[], options: AppOptions): Pr
     } catch (error) {
       done(error as Error);
     }
+  });
+  // Fastify answers a malformed type with 415 before it looks for a parser.
+  app.addHook('onRequest', ({ raw: { headers } }, _, done) => {
+    const type = headers['content-type'];
+    if (type !== undefined && !MEDIA_TYPE.test(type)) delete headers['content-type'];
+    done();
   });
 
   for (const plugin of plugins) app.register(async (scope) => void (await runPlugin(plugin, scope)));

@@ -1,0 +1,31 @@
+import { defineOutput } from 'busybird';
+import { editRoutes } from './edits.ts';
+import { overviewRoutes } from './overview.ts';
+import { statusRoutes } from './statuses.ts';
+import { updateRoutes } from './updates.ts';
+
+/** Each is a function of the server and the context, in a file of its own. */
+const ROUTE_GROUPS = [overviewRoutes, statusRoutes, editRoutes, updateRoutes];
+
+export default defineOutput({
+  name: 'web-api',
+  description: 'Serves BusyBird’s Web API: read, post, ack and watch statuses over HTTP.',
+  details: 'It serves every timeline, at the address that `server` sets. `docs/web-api.md` lists the endpoints.',
+  example: 'type: web-api',
+  create: (_, context) => ({
+    routes(app) {
+      // The schemas only describe. Handlers check their own input, which keeps the original's leniency and error shapes.
+      app.setValidatorCompiler(() => () => true);
+      for (const addRoutes of ROUTE_GROUPS) addRoutes(app, context);
+    },
+    onListen(address) {
+      const [first] = context.main.getAllTimelines();
+      const path = first ? `/timelines/${encodeURIComponent(first.name)}/statuses.json` : '/timelines.json';
+      context.log.info(`try: curl ${shellWord(address + path)}`);
+    },
+  }),
+});
+
+function shellWord(url: string): string {
+  return /^[\w%./:-]+$/.test(url) ? url : `'${url.replaceAll("'", '%27')}'`;
+}
