@@ -1,7 +1,7 @@
 import { BadInputError, describe } from '../status/errors.ts';
 import { normalizeId, normalizeStatuses } from '../status/normalize.ts';
 import type { StoredStatus } from '../status/status.ts';
-import type { AckState, GetArgs, PutArgs } from './contract.ts';
+import type { AckState, GetArgs, PutArgs, PutExtras } from './contract.ts';
 
 export interface Page {
   ackState: AckState;
@@ -21,8 +21,9 @@ export function readPage({ ackState, maxId, count }: GetArgs): Page {
   };
 }
 
-export function readPut({ mode, statuses }: PutArgs): StoredStatus[] {
+export function readPut({ mode, origin = 'live', statuses }: PutArgs & PutExtras): StoredStatus[] {
   oneOf(['insert', 'update', 'upsert'], mode, 'mode');
+  oneOf(['live', 'backfill', 'import'], origin, 'origin');
   return normalizeStatuses(statuses).map((status, index) => {
     if (status.id == null) throw new BadInputError(`status ${index + 1}: it needs an id`);
     return status as StoredStatus;

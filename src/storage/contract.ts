@@ -84,7 +84,7 @@ export interface ArrivalArgs {
   newestFirst?: boolean;
 }
 
-/** A key of up to 1,000 bytes and a JSON value. Writing `undefined` deletes the key. */
+/** A key (well-formed text of up to 1,000 bytes) and a JSON value. Writing `undefined` deletes the key. */
 export interface StateEntry {
   key: string;
   value: unknown;
@@ -131,8 +131,8 @@ export interface StatusStorage {
   listState(args: ListStateArgs): Promise<StateEntry[]>;
   putState(args: { entries: readonly StateEntry[] }): Promise<void>;
 
-  /** A timeline's name, after each commit that changed it, in this process or another. */
+  /** A timeline's name, after each commit that changed it, in this process or another. It may come twice. */
   readonly changes: Observable<string>;
-  /** Waits for pending writes, and lets go of the files. */
+  /** Waits for pending writes, completes `changes` and lets go of the files. Later calls are refused. */
   close(): Promise<void>;
 }

@@ -35,7 +35,8 @@ function memoryBackend(): Backend {
 /** Keys and values are kept as Latin-1 strings, which sort as their bytes do and pin no buffer pool. */
 function memoryTable(undo: (() => void)[]): Table {
   const tree = new BTree<string, string>();
-  const set = (key: string, value: string | undefined): unknown => (value === undefined ? tree.delete(key) : tree.set(key, value));
+  const set = (key: string, value: string | undefined): unknown =>
+    value === undefined ? tree.delete(key) : tree.set(key, value);
   const change = (key: string, value: string | undefined): void => {
     const old = tree.get(key);
     undo.push(() => set(key, old));

@@ -34,7 +34,9 @@ export class StateSpace implements State {
 
   async get<T>(name: string): Promise<T | undefined> {
     const key = this.#keyOf(name);
-    const kept = this.#held?.has(key) ? this.#held.get(key) : ((await this.#storage.getState({ key })) as Kept | undefined);
+    const kept = this.#held?.has(key)
+      ? copyOf(this.#held.get(key))
+      : ((await this.#storage.getState({ key })) as Kept | undefined);
     return kept && !hasExpired(kept, this.#clock) ? (kept.value as T) : undefined;
   }
 
@@ -48,7 +50,7 @@ export class StateSpace implements State {
 
   /** What `set` would write. */
   entry(name: string, value: unknown, ttl?: number): StateEntry {
-    const expires = ttl === undefined ? undefined : this.#clock.now() + ttl;
+    const expires = ttl === undefined || ttl === Infinity ? undefined : this.#clock.now() + ttl;
     return { key: this.#keyOf(name), value: value === undefined ? undefined : ({ value, expires } satisfies Kept) };
   }
 
@@ -66,12 +68,17 @@ export class StateSpace implements State {
 
   async #write(entry: StateEntry): Promise<void> {
     if (!this.#held) return this.#storage.putState({ entries: [entry] });
-    this.#held.set(entry.key, entry.value === undefined ? undefined : (parseJson(stringifyJson(entry.value)) as Kept));
+    this.#held.set(entry.key, copyOf(entry.value));
   }
 
   #keyOf(name: string): string {
     return this.#prefix + (name.length <= LONGEST_PLAIN_KEY && name.isWellFormed() ? `=${name}` : `#${digest(name)}`);
   }
+}
+
+/** A held value behaves as a stored one: it is JSON, and shares nothing with its caller. */
+function copyOf(kept: unknown): Kept | undefined {
+  return kept === undefined ? undefined : (parseJson(stringifyJson(kept)) as Kept);
 }
 
 function hasExpired({ expires = Infinity }: Kept, clock: Clock): boolean {

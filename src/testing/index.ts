@@ -1,1 +1,2 @@
 export { TestClock } from './clock.ts';
+export { type ConformanceCase, storageConformance } from './conformance/suite.ts';

@@ -1,4 +1,4 @@
-import { merge, Observable, share } from 'rxjs';
+import { merge, Observable, ReplaySubject, share, takeUntil } from 'rxjs';
 import { type Clock, systemClock } from '../../system/clock.ts';
 import { TableStorage } from '../tables/table-storage.ts';
 import { openBackend } from './backend.ts';
@@ -19,17 +19,16 @@ export interface LmdbOptions {
  * const storage = new LmdbStorage({ path: './data' });
  */
 export class LmdbStorage extends TableStorage {
-  #closed = false;
+  readonly #closed = new ReplaySubject<void>(1);
   readonly #foreignCommits = new Observable<string>((subscriber) => {
     let known = this.#revisions();
     const timer = setInterval(() => {
-      if (this.#closed) return subscriber.complete();
       const before = known;
       known = this.#revisions();
       for (const [name, revision] of known) if (revision !== before.get(name)) subscriber.next(name);
     }, LOOK_EVERY).unref();
     return () => clearInterval(timer);
-  }).pipe(share());
+  }).pipe(takeUntil(this.#closed), share());
 
   constructor({ path, clock = systemClock }: LmdbOptions) {
     super(openBackend(path), clock);
@@ -40,7 +39,7 @@ export class LmdbStorage extends TableStorage {
   }
 
   override close(): Promise<void> {
-    this.#closed = true;
+    this.#closed.next();
     return super.close();
   }
 

@@ -22,7 +22,9 @@ export async function readArrivals(tables: Tables, args: ArrivalArgs): Promise<A
     const names = timelineNames(tables);
     const [start, end] = newestFirst ? [before - 1, after] : [after + 1, before];
     let seen = 0;
-    for (const { key, value } of tables.records.range(encodeNumber(start), encodeNumber(end), { reverse: newestFirst })) {
+    for (const { key, value } of tables.records.range(encodeNumber(start), encodeNumber(end), {
+      reverse: newestFirst,
+    })) {
       const number = decodeNumber(key);
       if (newestFirst) before = number;
       else after = number;
@@ -44,7 +46,14 @@ export function timelineNames({ timelines }: Tables): Map<string, string> {
 
 function toArrival(number: number, timeline: string, bytes: Buffer): Arrival {
   const { json, trace, arrivedAt, arrivedAcked, origin } = decodeRecord(bytes);
-  const arrival: Arrival = { number, timeline, status: parseJson(json) as StoredStatus, arrivedAt, arrivedAcked, origin };
+  const arrival: Arrival = {
+    number,
+    timeline,
+    status: parseJson(json) as StoredStatus,
+    arrivedAt,
+    arrivedAcked,
+    origin,
+  };
   if (trace) arrival.trace = parseJson(trace);
   return arrival;
 }

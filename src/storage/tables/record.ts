@@ -32,7 +32,8 @@ export function encodeRecord(record: StatusRecord): Buffer {
   const length = Buffer.byteLength(record.json);
   const bytes = Buffer.allocUnsafe(BODY_AT + length + Buffer.byteLength(record.trace));
   bytes.set(record.timeline);
-  bytes[FLAGS_AT] = ORIGINS.indexOf(record.origin) | (record.arrivedAcked ? ARRIVED_ACKED : 0) | (record.acked ? ACKED : 0);
+  bytes[FLAGS_AT] =
+    ORIGINS.indexOf(record.origin) | (record.arrivedAcked ? ARRIVED_ACKED : 0) | (record.acked ? ACKED : 0);
   bytes.writeUIntBE(Math.floor(record.arrivedAt), TIME_AT, 6);
   bytes.writeUInt32BE(length, LENGTH_AT);
   bytes.write(record.json, BODY_AT);

@@ -7,21 +7,26 @@ import type { Table } from './tables.ts';
 const LONGEST_KEY = 1000;
 /** Stands before every key, since LMDB has no empty one. */
 const ROOT = '/';
+const PAST_ALL = pastText(Buffer.from(ROOT));
 
 export function readState(state: Table, key: string): unknown {
   const bytes = state.get(keyOf(key));
   return bytes && parseJson(bytes.toString('utf8', 0, bytes.length));
 }
 
-export function listState(state: Table, { prefix, after, offset, count, reverse }: ListStateArgs): StateEntry[] {
+export function listState(state: Table, { prefix, after, offset = 0, count, reverse }: ListStateArgs): StateEntry[] {
   const low = keyOf(prefix);
   const high = pastText(low);
-  const start = after === undefined ? (reverse ? high : low) : keyOf(after);
+  const mark = after === undefined ? undefined : keyOf(after);
+  const fromMark = mark && (reverse ? mark.compare(high) < 0 : mark.compare(low) >= 0);
+  const start = fromMark ? mark : reverse ? high : low;
+  const skipped = offset + (fromMark && state.get(mark) ? 1 : 0);
+
   const entries: StateEntry[] = [];
-  for (const item of state.range(start, reverse ? Buffer.of(0) : high, { reverse, offset })) {
+  for (const item of state.range(start, reverse ? Buffer.of(0) : PAST_ALL, { reverse, offset: skipped })) {
     const key = item.key.toString('utf8', ROOT.length);
     if (entries.length >= count || !key.startsWith(prefix)) break;
-    if (key !== after) entries.push({ key, value: parseJson(item.value.toString()) });
+    entries.push({ key, value: parseJson(item.value.toString()) });
   }
   return entries;
 }
@@ -42,5 +47,7 @@ export function prepareState(state: Table, entries: readonly StateEntry[]): () =
 
 function keyOf(key: string): Buffer {
   if (Buffer.byteLength(key) > LONGEST_KEY) throw new BadInputError(`a state key is limited to ${LONGEST_KEY} bytes`);
+  // As UTF-8 all lone surrogates are alike, and one key would overwrite another.
+  if (!key.isWellFormed()) throw new BadInputError('a state key must not hold a lone surrogate');
   return Buffer.from(ROOT + key);
 }

@@ -7,14 +7,29 @@ import { isAcked, type Status, type StoredStatus, withBusybird } from '../../sta
 import type { Clock } from '../../system/clock.ts';
 import { readIds, readPage, readPut } from '../arguments.ts';
 import type {
-  AckArgs, AckState, Arrival, ArrivalArgs, Containment, ContainsArgs, DeleteArgs, GetArgs, Id, Ids, In, ListStateArgs,
-  PutArgs, PutExtras, StateEntry, StatusStorage, UnackedCounts,
+  AckArgs,
+  AckState,
+  Arrival,
+  ArrivalArgs,
+  Containment,
+  ContainsArgs,
+  DeleteArgs,
+  GetArgs,
+  Id,
+  Ids,
+  In,
+  ListStateArgs,
+  PutArgs,
+  PutExtras,
+  StateEntry,
+  StatusStorage,
+  UnackedCounts,
 } from '../contract.ts';
 import { readArrivals, timelineNames } from './arrival-log.ts';
 import type { Position } from './order-index.ts';
 import { spliceBodies } from './record.ts';
 import { listState, prepareState, readState } from './state.ts';
-import type { Backend } from './tables.ts';
+import type { Backend, Tables } from './tables.ts';
 import { entryOf, lastArrival, TimelineEdit } from './timeline-edit.ts';
 import { TimelineView } from './timeline-view.ts';
 
@@ -28,8 +43,10 @@ type Action = (edit: TimelineEdit, arrival: number) => boolean;
 export class TableStorage implements StatusStorage {
   readonly #backend: Backend;
   readonly #clock: Clock;
-  readonly #views = new Map<string, TimelineView>();
   readonly #commits = new Subject<string>();
+  /** Writes of several commits, which the backend cannot know to be unfinished. */
+  readonly #pending = new Set<Promise<number>>();
+  #closing: Promise<void> | undefined;
 
   /** @internal */
   constructor(backend: Backend, clock: Clock) {
@@ -74,25 +91,30 @@ export class TableStorage implements StatusStorage {
     const start = maxId == null ? undefined : normalizeId(maxId, 'max_id');
     const acked_at = formatDate(this.#clock.now());
     const ack: Action = (edit, arrival) =>
-      edit.update(arrival, (status) => (isAcked(status) ? undefined : entryOf(view, withBusybird(status, { acked_at }))));
-    const swept = listed && start === undefined ? 0 : await this.#sweep(view, 'unacked', start, ack);
-    return swept + (await this.#each(view, listed ?? [], ack));
+      edit.update(arrival, (status) =>
+        isAcked(status) ? undefined : entryOf(view, withBusybird(status, { acked_at })),
+      );
+    if (listed && start === undefined) return this.#track(this.#each(view, listed, ack));
+    const sweep = this.#sweep(view, 'unacked', start, ack);
+    return this.#track(sweep.then(async (swept) => swept + (await this.#each(view, listed ?? [], ack))));
   }
 
   async unackStatuses({ timeline, ids }: In<{ ids: Ids }>): Promise<number> {
     const view = this.#view(timeline);
-    return this.#each(view, readIds(ids), (edit, arrival) =>
+    const unack: Action = (edit, arrival) =>
       edit.update(arrival, (status) =>
         isAcked(status) ? entryOf(view, withBusybird(status, { acked_at: undefined })) : undefined,
-      ),
-    );
+      );
+    return this.#track(this.#each(view, readIds(ids), unack));
   }
 
   async deleteStatuses(args: In<DeleteArgs>): Promise<number> {
     if (!('ids' in args)) throw new BadInputError('ids is required; null deletes all');
     const view = this.#view(args.timeline);
     const remove: Action = (edit, arrival) => edit.remove(arrival);
-    return args.ids == null ? this.#sweep(view, 'any', undefined, remove) : this.#each(view, readIds(args.ids), remove);
+    return this.#track(
+      args.ids == null ? this.#sweep(view, 'any', undefined, remove) : this.#each(view, readIds(args.ids), remove),
+    );
   }
 
   async getUnackedCounts({ timeline }: { timeline: string }): Promise<UnackedCounts> {
@@ -116,41 +138,51 @@ export class TableStorage implements StatusStorage {
     return new Map(sizes.filter(([, size]) => size > 0));
   }
 
-  getArrivals(args: ArrivalArgs): Promise<Arrival[]> {
-    return readArrivals(this.#backend.tables, args);
+  async getArrivals(args: ArrivalArgs): Promise<Arrival[]> {
+    return readArrivals(this.#tables, args);
   }
 
   async getLastArrival(): Promise<number> {
-    return lastArrival(this.#backend.tables);
+    return lastArrival(this.#tables);
   }
 
   async getState({ key }: { key: string }): Promise<unknown> {
-    return readState(this.#backend.tables.state, key);
+    return readState(this.#tables.state, key);
   }
 
   async listState(args: ListStateArgs): Promise<StateEntry[]> {
-    return listState(this.#backend.tables.state, args);
+    return listState(this.#tables.state, args);
   }
 
   async putState({ entries }: { entries: readonly StateEntry[] }): Promise<void> {
-    if (entries.length > 0) await this.#backend.transact(prepareState(this.#backend.tables.state, entries));
+    if (entries.length > 0) await this.#backend.transact(prepareState(this.#tables.state, entries));
   }
 
-  async close(): Promise<void> {
-    await this.#backend.close();
-    this.#commits.complete();
+  close(): Promise<void> {
+    this.#closing ??= Promise.allSettled(this.#pending)
+      .then(() => this.#backend.close())
+      .finally(() => this.#commits.complete());
+    return this.#closing;
   }
 
   /** @internal */
   protected storedViews(): TimelineView[] {
-    return Array.from(timelineNames(this.#backend.tables).values(), (name) => this.#view(name));
+    return Array.from(timelineNames(this.#tables).values(), (name) => this.#view(name));
   }
 
   #view(name: string): TimelineView {
     if (typeof name !== 'string') throw new BadInputError(`timeline must be a name, not ${describe(name)}`);
-    const view = this.#views.get(name) ?? new TimelineView(this.#backend.tables, name);
-    this.#views.set(name, view);
-    return view;
+    return new TimelineView(this.#tables, name);
+  }
+
+  get #tables(): Tables {
+    if (this.#closing) throw new Error('the store is closed');
+    return this.#backend.tables;
+  }
+
+  #track(write: Promise<number>): Promise<number> {
+    this.#pending.add(write);
+    return write.finally(() => this.#pending.delete(write));
   }
 
   async #edit(view: TimelineView, work: (edit: TimelineEdit) => number): Promise<number> {

@@ -51,7 +51,10 @@ export class TimelineEdit {
     const number = encodeNumber(this.#lastArrival);
     const { json, trace = '', acked } = entry;
     const timeline = this.#view.key;
-    this.#tables.records.put(number, encodeRecord({ timeline, origin, arrivedAt, arrivedAcked: acked, acked, json, trace }));
+    this.#tables.records.put(
+      number,
+      encodeRecord({ timeline, origin, arrivedAt, arrivedAcked: acked, acked, json, trace }),
+    );
     this.#tables.ids.put(idKey(timeline, entry.id), number);
     this.#index(this.#lastArrival, entry);
     this.#add('size', 1);

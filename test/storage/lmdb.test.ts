@@ -1,0 +1,58 @@
+import { join } from 'node:path';
+import { firstValueFrom, toArray } from 'rxjs';
+import { expect, test } from 'vitest';
+import { parseJson } from '../../src/status/json.ts';
+import { openBackend } from '../../src/storage/lmdb/backend.ts';
+import { LmdbStorage } from '../../src/storage/lmdb/lmdb-storage.ts';
+import { insert, series, timeline } from '../../src/testing/conformance/samples.ts';
+import { folderWith } from '../support/folder.ts';
+
+test('a store of a newer format is refused by name', async () => {
+  const path = folderWith();
+  const { tables, transact, close } = openBackend(path);
+  await transact(() => tables.meta.put(Buffer.from('busybird format'), Buffer.from('2')));
+  await close();
+  expect(() => new LmdbStorage({ path })).toThrow(/has format 2.*reads format 1/);
+});
+
+test('a path that cannot be a folder is named', () => {
+  const path = join(folderWith({ file: '' }), 'file');
+  expect(() => new LmdbStorage({ path })).toThrow(`cannot open the store in ${path}`);
+});
+
+test('a transaction that throws leaves nothing, and spares the others of its commit', async () => {
+  const { tables, transact, close } = openBackend(folderWith());
+  const put = (key: string) => tables.state.put(Buffer.from(key), Buffer.of(1));
+  const failing = () => {
+    put('b');
+    throw new Error('no');
+  };
+  await Promise.allSettled([transact(() => put('a')), transact(failing), transact(() => put('c'))]);
+  expect(Array.from(tables.state.range(Buffer.of(0), Buffer.of(255)), ({ key }) => `${key}`)).toEqual(['a', 'c']);
+  await close();
+});
+
+test('state and long integers outlast a reopen, in a folder with a dot', async () => {
+  const path = join(folderWith(), 'new', 'my.data');
+  const first = new LmdbStorage({ path });
+  const statuses = { id: 'a', user_id: parseJson('12345678901234567891') };
+  await first.putStatuses({ timeline, mode: 'insert', statuses, state: [{ key: 'k', value: 1 }] });
+  await first.ackStatuses({ timeline });
+  await first.close();
+  const second = new LmdbStorage({ path });
+  expect(await second.getState({ key: 'k' })).toBe(1);
+  expect(`${await second.getStatusesJson({ timeline })}`).toContain('"user_id":12345678901234567891');
+  await second.close();
+});
+
+test('changes tells of the commits of another user of the folder, and ends with the store', async () => {
+  const path = folderWith();
+  const [reader, writer] = [new LmdbStorage({ path }), new LmdbStorage({ path })];
+  const change = firstValueFrom(reader.changes);
+  await insert(writer, series(1));
+  expect(await change).toBe(timeline);
+  await writer.close();
+  expect(await reader.getLastArrival()).toBe(1);
+  await reader.close();
+  expect(await firstValueFrom(reader.changes.pipe(toArray()))).toEqual([]);
+});
