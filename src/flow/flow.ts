@@ -1,9 +1,21 @@
 import {
-  catchError, concatMap, EMPTY, finalize, from, mergeMap, Observable, of, queueScheduler, Subject, subscribeOn, tap,
+  catchError,
+  concatMap,
+  EMPTY,
+  finalize,
+  from,
+  mergeMap,
+  type Observable,
+  of,
+  queueScheduler,
+  Subject,
+  subscribeOn,
+  tap,
 } from 'rxjs';
-import { BadInputError, BusyError, describe, messageOf } from '../status/errors.ts';
+import { BusyError, describe, messageOf } from '../status/errors.ts';
 import { type Clock, systemClock, within } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
+import { checkFunction, checkLimit } from './arguments.ts';
 
 export const DEFAULT_TIMEOUT = 30_000;
 
@@ -12,6 +24,8 @@ export interface FlowOptions {
   concurrency?: number;
   /** How many batches may wait for their turn. Default 1,000. */
   queueLimit?: number;
+  /** How long a filter may take unless it has a timeout of its own, in milliseconds. Default 30,000. */
+  timeout?: number;
   log?: Logger;
   clock?: Clock;
 }
@@ -32,6 +46,7 @@ export type FlowStep<T> = (data: T) => Observable<T>;
  */
 export class Flow<T = unknown> {
   readonly concurrency: number;
+  readonly timeout: number;
   readonly #queueLimit: number;
   readonly #log: Logger;
   readonly #clock: Clock;
@@ -39,10 +54,17 @@ export class Flow<T = unknown> {
   #steps: readonly FlowStep<T>[] = [];
   #size = 0;
 
-  constructor({ concurrency = 1, queueLimit = 1000, log = console, clock = systemClock }: FlowOptions = {}) {
-    if (!(concurrency >= 1)) throw new BadInputError(`concurrency must be 1 or more, not ${describe(concurrency)}`);
-    this.concurrency = concurrency;
-    this.#queueLimit = queueLimit;
+  constructor(options: FlowOptions = {}) {
+    const {
+      concurrency = 1,
+      queueLimit = 1000,
+      timeout = DEFAULT_TIMEOUT,
+      log = console,
+      clock = systemClock,
+    } = options;
+    this.concurrency = checkLimit('concurrency', concurrency, 1);
+    this.timeout = checkLimit('timeout', timeout, 1);
+    this.#queueLimit = checkLimit('queueLimit', queueLimit, 0);
     this.#log = log;
     this.#clock = clock;
     // The scheduler keeps a long queue of synchronous jobs from draining by recursion.
@@ -55,7 +77,9 @@ export class Flow<T = unknown> {
   }
 
   /** Appends a filter. One that throws, gives nonsense or passes its timeout is logged and skipped. */
-  add(filter: CallbackFilter<T>, { timeout = DEFAULT_TIMEOUT }: { timeout?: number } = {}): void {
+  add(filter: CallbackFilter<T>, { timeout = this.timeout }: { timeout?: number } = {}): void {
+    checkFunction(filter);
+    checkLimit('timeout', timeout, 1);
     const position = this.#steps.length + 1;
     const attempt = async (data: T): Promise<T> => {
       try {

@@ -1,11 +1,14 @@
-import { defer, mergeAll, mergeMap, type Observable, of, toArray } from 'rxjs';
-import { describe } from '../status/errors.ts';
+import { defer, finalize, mergeAll, mergeMap, type Observable, of, toArray } from 'rxjs';
+import { describe, messageOf } from '../status/errors.ts';
 import { isRecord } from '../status/json.ts';
+import { normalizeStatus } from '../status/normalize.ts';
 import type { Status } from '../status/status.ts';
 import { systemClock, TimeoutError, within } from '../system/clock.ts';
+import { checkFunction, checkLimit } from './arguments.ts';
 import { type Batch, type Filter, type StatusOperator, ship } from './filter.ts';
 import { FilterRun, NonsenseError } from './filter-run.ts';
 import { DEFAULT_TIMEOUT } from './flow.ts';
+import { pack } from './parcel.ts';
 
 type Eventually<T> = T | PromiseLike<T>;
 
@@ -16,8 +19,6 @@ export interface EachOptions {
 
 /** After this many timeouts in a row in each lane, the function is taken to hang, and the batch moves on. */
 const TIMEOUTS_BEFORE_GIVING_UP = 3;
-
-const made = new WeakSet<object>();
 
 /**
  * Makes a filter from a function of one status, which returns a status or a list of any length.
@@ -30,7 +31,9 @@ export function mapStatus(
   map: (status: Status, batch: Batch) => Eventually<Status | Status[]>,
   { concurrency = 1 }: EachOptions = {},
 ): StatusOperator {
-  return overBatch((statuses, run) => mapEach(statuses, map, Math.max(concurrency, 1), run));
+  checkFunction(map);
+  checkLimit('concurrency', concurrency, 1);
+  return overBatch((statuses, run) => mapEach(statuses, map, concurrency, run));
 }
 
 /**
@@ -43,6 +46,7 @@ export function keepStatus(
   accept: (status: Status, batch: Batch) => Eventually<unknown>,
   options?: EachOptions,
 ): StatusOperator {
+  checkFunction(accept);
   return mapStatus((status, batch) => andThen(accept(status, batch), (yes) => (yes ? status : [])), options);
 }
 
@@ -53,6 +57,7 @@ export function keepStatus(
  * mapBatch((statuses) => statuses.slice(0, 10));
  */
 export function mapBatch(map: (statuses: Status[], batch: Batch) => Eventually<Status[]>): StatusOperator {
+  checkFunction(map);
   return overBatch((statuses, run) =>
     andThen(map(statuses, run), (results) => {
       if (Array.isArray(results)) return results;
@@ -61,14 +66,11 @@ export function mapBatch(map: (statuses: Status[], batch: Batch) => Eventually<S
   );
 }
 
-export function isMadeOperator(value: object): value is StatusOperator {
-  return made.has(value);
-}
-
 function overBatch(work: (statuses: Status[], run: FilterRun) => Eventually<Status[]>): StatusOperator {
   const operator = (source: Observable<Status>): Observable<Status> =>
     defer(() => {
-      const run = FilterRun.current ?? detachedRun(operator);
+      const attached = FilterRun.current;
+      const run = attached ?? detachedRun(operator);
       return source.pipe(
         toArray(),
         mergeMap((statuses) => {
@@ -76,9 +78,9 @@ function overBatch(work: (statuses: Status[], run: FilterRun) => Eventually<Stat
           return isPromise(results) ? results : of(results);
         }),
         mergeAll(),
+        finalize(() => attached ?? endDetached(run)),
       );
     });
-  made.add(operator);
   return operator;
 }
 
@@ -96,13 +98,12 @@ function mapEach(
 
   const accept = (index: number, status: Status, result: unknown): void => {
     timeouts = 0;
-    const list: unknown[] = Array.isArray(result) ? result : [result];
-    if (!list.every(isRecord)) throw new NonsenseError(`it gave ${describe(result)} instead of a status`);
+    const list = statusesIn(result);
     for (const item of list) run.lineage.set(item, status);
     results[index] = list;
   };
   const reject = (index: number, status: Status, error: unknown): void => {
-    if (error instanceof TimeoutError) timeouts += 1;
+    timeouts = error instanceof TimeoutError ? timeouts + 1 : 0;
     run.failures.set(status, error);
     if (onError === 'drop') results[index] = [];
   };
@@ -136,10 +137,34 @@ function mapEach(
   return lanes.some(isPromise) ? Promise.all(lanes).then(() => results.flat()) : results.flat();
 }
 
+function statusesIn(result: unknown): Status[] {
+  const list: unknown[] = Array.isArray(result) ? result : [result];
+  if (!list.every(isRecord)) throw new NonsenseError(`it gave ${describe(result)} instead of a status`);
+  try {
+    // Later, each is checked alone, and a sound one would take the place of the input that has to go on.
+    if (list.length > 1) for (const item of list) pack(normalizeStatus(item));
+  } catch (error) {
+    throw new NonsenseError(messageOf(error));
+  }
+  return list;
+}
+
 /** Serves an operator that is used in a pipeline of the caller's own, outside any timeline. */
 function detachedRun(operator: StatusOperator): FilterRun {
-  const filter: Filter = { name: 'filter', operator, timeout: DEFAULT_TIMEOUT, onError: 'pass', log: console, clock: systemClock };
+  const filter: Filter = {
+    name: 'filter',
+    operator,
+    timeout: DEFAULT_TIMEOUT,
+    onError: 'pass',
+    log: console,
+    clock: systemClock,
+  };
   return new FilterRun(filter, 'pipeline', ship([], 'live', systemClock.now()), []);
+}
+
+function endDetached(run: FilterRun): void {
+  for (const error of run.failures.values()) run.filter.log.error(`a status passed on unfiltered: ${messageOf(error)}`);
+  run.end();
 }
 
 function andThen<A, B>(value: Eventually<A>, next: (value: A) => B): Eventually<B> {

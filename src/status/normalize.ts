@@ -1,3 +1,4 @@
+import { isObservable } from 'rxjs';
 import { formatDate, parseDate } from './date.ts';
 import { BadInputError, describe, messageOf } from './errors.ts';
 import { isRecord, LongInteger } from './json.ts';
@@ -19,9 +20,10 @@ export function normalizeStatuses(given: unknown): Status[] {
 
 /** Gives the id, dates and level their one spelling. The argument is left alone, and returned if it needs nothing. */
 export function normalizeStatus(given: unknown): Status {
-  if (!isRecord(given) || given instanceof Promise) {
-    throw new BadInputError(`a status must be an object, not ${given instanceof Promise ? 'a promise' : describe(given)}`);
-  }
+  if (!isRecord(given)) throw new BadInputError(`a status must be an object, not ${describe(given)}`);
+  // JSON would turn a Promise, a Map or a Response into an empty status.
+  const kind = isObservable(given) ? 'Observable' : Object.prototype.toString.call(given).slice('[object '.length, -1);
+  if (kind !== 'Object') throw new BadInputError(`a status must be a plain object, not an instance of ${kind}`);
   if (isDeeperThan(MAX_DEPTH, given)) throw new BadInputError(`it is nested deeper than the limit of ${MAX_DEPTH}`);
 
   let status: Status = given;
@@ -52,11 +54,13 @@ export function normalizeId(id: unknown, field: string): string {
 export function normalizeLevel(level: unknown, field: string): number {
   const number = typeof level === 'string' && /^\s*[+-]?\d+\s*$/.test(level) ? Number(level) : level;
   if (typeof number === 'number' && Number.isSafeInteger(number)) return number;
-  throw new BadInputError(`${field} must be an integer, not ${describe(level instanceof LongInteger ? level.digits : level)}`);
+  throw new BadInputError(
+    `${field} must be an integer, not ${describe(level instanceof LongInteger ? level.digits : level)}`,
+  );
 }
 
 function normalizeDate(text: unknown, field: string): string {
-  const date = parseDate(text);
+  const date = parseDate(text instanceof Date ? text.toJSON() : text);
   if (date) return formatDate(date.time, date.offset);
   throw new BadInputError(`${field} must be a date such as "2020-03-02T19:00:00+09:00", not ${describe(text)}`);
 }

@@ -39,7 +39,7 @@ export class Limiter {
     try {
       return await own.run(() => this.#overall.run(task));
     } finally {
-      if (own.idle) this.#groups.delete(group);
+      if (own.idle && this.#groups.get(group) === own) this.#groups.delete(group);
     }
   }
 }

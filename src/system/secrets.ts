@@ -13,8 +13,11 @@ export class Secrets {
   add(value: unknown): void {
     if (typeof value === 'object' && value !== null) for (const item of Object.values(value)) this.add(item);
     if (typeof value !== 'string') return;
-    const parts = [value, encodeURIComponent(value.toWellFormed()), value.split(' ').at(-1) ?? '', ...urlParts(value)];
-    const all = new Set([...this.#values, ...parts.filter((part) => part.length >= SHORTEST)]);
+    const plain = [value, value.split(' ').at(-1) ?? '', ...urlParts(value)];
+    const parts = plain
+      .filter((part) => part.length >= SHORTEST)
+      .flatMap((part) => [part, encodeURIComponent(part.toWellFormed())]);
+    const all = new Set([...this.#values, ...parts]);
     this.#values = [...all].sort((a, b) => b.length - a.length);
   }
 

@@ -59,7 +59,12 @@ export class DropLog {
   async trim(): Promise<void> {
     if (this.#untilTrim >= 0) return;
     this.#untilTrim = TRIM_EVERY;
-    const old = await this.#storage.listState({ prefix: this.#prefix, offset: DROPS_KEPT, count: Infinity, reverse: true });
+    const old = await this.#storage.listState({
+      prefix: this.#prefix,
+      offset: DROPS_KEPT,
+      count: Infinity,
+      reverse: true,
+    });
     await this.#storage.putState({ entries: old.map(({ key }) => ({ key, value: undefined })) });
   }
 }

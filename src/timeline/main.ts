@@ -74,7 +74,8 @@ export class Main {
 
   /** Replaces any timeline of the same name. A name with a slash cannot be in a URL, so it is logged and ignored. */
   installTimeline(timeline: Timeline): void {
-    if (timeline.name.includes('/')) this.#log.warn(`timeline "${timeline.name}" is not installed: its name has a slash`);
+    if (timeline.name.includes('/'))
+      this.#log.warn(`timeline "${timeline.name}" is not installed: its name has a slash`);
     else this.#timelines.set(timeline.name, timeline);
   }
 

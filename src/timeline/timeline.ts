@@ -1,8 +1,10 @@
 import { filter, type Observable } from 'rxjs';
 import { v7 as timeOrderedUuid } from 'uuid';
+import { checkFunction, checkLimit } from '../flow/arguments.ts';
+import { type BatchFilter, toOperator } from '../flow/batch-filter.ts';
 import { type Filter, type Shipment, type StatusOperator, settle, ship } from '../flow/filter.ts';
-import { type CallbackFilter, callFilter, DEFAULT_TIMEOUT, Flow, type FlowOptions } from '../flow/flow.ts';
-import { isMadeOperator, mapBatch } from '../flow/operators.ts';
+import { type CallbackFilter, callFilter, Flow, type FlowOptions } from '../flow/flow.ts';
+import { mapBatch } from '../flow/operators.ts';
 import { pack } from '../flow/parcel.ts';
 import { stage } from '../flow/stage.ts';
 import { formatDate } from '../status/date.ts';
@@ -11,7 +13,16 @@ import { isRecord, stringifyJson } from '../status/json.ts';
 import { normalizeStatuses } from '../status/normalize.ts';
 import type { Status, StoredStatus } from '../status/status.ts';
 import type {
-  AckArgs, Containment, ContainsArgs, DeleteArgs, GetArgs, Id, Ids, PutArgs, StatusStorage, UnackedCounts,
+  AckArgs,
+  Containment,
+  ContainsArgs,
+  DeleteArgs,
+  GetArgs,
+  Id,
+  Ids,
+  PutArgs,
+  StatusStorage,
+  UnackedCounts,
 } from '../storage/contract.ts';
 import { type Clock, systemClock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
@@ -25,13 +36,10 @@ export interface TimelineOptions extends FlowOptions {
   storage: StatusStorage;
 }
 
-/** A filter that returns its result, or a promise of it. */
-export type BatchFilter = (statuses: Status[]) => Status[] | PromiseLike<Status[]>;
-
 export interface FilterOptions {
   /** What logs and the trace call it. */
   name?: string;
-  /** In milliseconds. Default 30,000. */
+  /** In milliseconds. Default: the timeline's `timeout`. */
   timeout?: number;
 }
 
@@ -54,11 +62,13 @@ export class Timeline {
   readonly #clock: Clock;
   readonly #counts: Observable<UnackedCounts>;
   readonly #settings = new Map<string, unknown>();
+  readonly #flowOptions: FlowOptions;
   #flow: Flow<Shipment>;
   #filterCount = 0;
 
   constructor({ name, storage, log = console, clock = systemClock, ...flow }: TimelineOptions) {
-    if (typeof name !== 'string' || name === '') throw new BadInputError(`a timeline needs a name, not ${describe(name)}`);
+    if (typeof name !== 'string' || name === '')
+      throw new BadInputError(`a timeline needs a name, not ${describe(name)}`);
     if (!storage) throw new BadInputError('a timeline needs a storage');
     this.name = name;
     this.storage = storage;
@@ -66,6 +76,7 @@ export class Timeline {
     this.#log = log;
     this.#clock = clock;
     this.#counts = unackedCountsOf(storage, name);
+    this.#flowOptions = flow;
     this.#flow = new Flow(flow);
   }
 
@@ -103,7 +114,8 @@ export class Timeline {
   }
 
   /** Resolves with how many were unacked until now. */
-  ackStatuses(args: AckArgs = {}): Promise<number> {
+  async ackStatuses(args: AckArgs = {}): Promise<number> {
+    checkAckArgs(args);
     return this.storage.ackStatuses({ ...args, timeline: this.name });
   }
 
@@ -131,25 +143,26 @@ export class Timeline {
     return this.#counts.pipe(filter(differsFrom(assumed)));
   }
 
-  /** Appends a function of the batch, or what `mapStatus`, `keepStatus` or `mapBatch` made. */
+  /** Appends a function of the batch, or an RxJS operator such as `map` or `mapStatus` makes. */
   addFilter(batchFilter: BatchFilter, options?: FilterOptions | false): void;
-  addFilter(operator: StatusOperator, options?: FilterOptions): void;
   addFilter(callbackFilter: CallbackFilter<Status[]>, isAsync: true): void;
-  addFilter(given: BatchFilter | StatusOperator | CallbackFilter<Status[]>, options?: FilterOptions | boolean): void {
-    if (typeof given !== 'function') throw new BadInputError(`a filter must be a function, not ${describe(given)}`);
+  addFilter(given: BatchFilter | CallbackFilter<Status[]>, options?: FilterOptions | boolean): void {
     if (options === true) this.addFilterAsync(given as CallbackFilter<Status[]>);
-    else if (isMadeOperator(given)) this.addOperator(given, options || {});
-    else this.addOperator(mapBatch((statuses) => (given as BatchFilter)(statuses)), options || {});
+    else this.#addOperator(toOperator(given as BatchFilter), options || {});
   }
 
   /** Appends a filter that passes its result to `done`. */
   addFilterAsync(callbackFilter: CallbackFilter<Status[]>, options?: FilterOptions): void {
-    this.addOperator(mapBatch((statuses) => callFilter(callbackFilter, statuses)), options);
+    checkFunction(callbackFilter);
+    this.#addOperator(
+      mapBatch((statuses) => callFilter(callbackFilter, statuses)),
+      options,
+    );
   }
 
-  /** Appends any RxJS operator, which is applied to each batch. */
-  addOperator(operator: StatusOperator, options: FilterOptions = {}): void {
-    const { name = `number ${this.#filterCount + 1}`, timeout = DEFAULT_TIMEOUT } = options;
+  #addOperator(operator: StatusOperator, options: FilterOptions = {}): void {
+    const { name = `number ${this.#filterCount + 1}`, timeout = this.#flow.timeout } = options;
+    checkLimit('timeout', timeout, 1);
     const added: Filter = { name, operator, timeout, onError: 'pass', log: this.#log, clock: this.#clock };
     this.#flow.addStep(stage(added, scopeOf(this.name)));
     this.#filterCount += 1;
@@ -165,7 +178,7 @@ export class Timeline {
 
   /** @internal Replaces all filters, as a config declares them. */
   setFilters(filters: Filter[], concurrency: number): void {
-    if (concurrency !== this.#flow.concurrency) this.#flow = new Flow({ concurrency });
+    if (concurrency !== this.#flow.concurrency) this.#flow = new Flow({ ...this.#flowOptions, concurrency });
     this.#flow.replaceSteps(filters.map((declared) => stage(declared, scopeOf(this.name))));
     this.#filterCount = filters.length;
   }
@@ -197,6 +210,13 @@ export class Timeline {
     }
     return count;
   }
+}
+
+/** Arguments that name no status ack them all, so a slip must not pass for that. `futureOf` adds `callback`. */
+function checkAckArgs(args: unknown): void {
+  if (!isRecord(args)) throw new BadInputError(`ackStatuses takes { ids, maxId }, not ${describe(args)}`);
+  const unknown = Object.keys(args).find((key) => !['ids', 'maxId', 'callback'].includes(key));
+  if (unknown !== undefined) throw new BadInputError(`ackStatuses takes ids and maxId, not ${describe(unknown)}`);
 }
 
 /** How trace steps name a timeline's own filters. */
