@@ -13,7 +13,8 @@ export interface AppOptions {
 
 const MAX_BODY_SIZE = 20_000_000;
 const RETRY_AFTER_SECONDS = 1;
-const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+\s*(?:;|$)/;
+const BARE_TYPE = /^[\w.+-]+\/[\w.+-]+/;
+const WELL_FORMED_TYPE = /^[\w.+-]+\/[\w.+-]+(?: *; *[\w-]+=(?:[\w.+'-]+|"[ !#-[\]-~]*"))*$/;
 
 /** A Fastify instance with what every route shares: JSON bodies, and errors as `{ error }`. */
 export async function buildApp(plugins: RoutesPlugin[], options: AppOptions): Promise<FastifyInstance> {
@@ -44,7 +45,9 @@ export async function buildApp(plugins: RoutesPlugin[], options: AppOptions): Pr
   // Fastify answers a malformed type with 415 before it looks for a parser.
   app.addHook('onRequest', ({ raw: { headers } }, _, done) => {
     const type = headers['content-type'];
-    if (type !== undefined && !MEDIA_TYPE.test(type)) delete headers['content-type'];
+    if (type !== undefined && !WELL_FORMED_TYPE.test(type)) {
+      headers['content-type'] = BARE_TYPE.exec(type)?.[0] ?? 'application/octet-stream';
+    }
     done();
   });
 

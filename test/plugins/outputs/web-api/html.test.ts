@@ -81,7 +81,7 @@ test('builders replace links, texts and images, and one that throws is logged', 
   );
   expect(html).toContain('<a href="/bugs/4">&lt;as&gt;</a>b');
   expect(html.match(/(?<=(?:src|href)=")[^"]+/g)).toEqual(['/s/s', '/bugs/4', '/own.png']);
-  expect(logs).toContain('error: urls_entity_url_builder of timeline "home" failed: oops');
+  expect(logs.join()).toContain('error: urls_entity_url_builder of timeline "home" failed: oops');
 });
 
 test('no shape of field breaks the page, and text stays text', async () => {

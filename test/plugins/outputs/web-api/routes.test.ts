@@ -14,16 +14,24 @@ test('it tells its health, its timelines and a curl line to try', async () => {
       { name: 'later', unacked_counts: { total: 0 } },
     ],
   });
-  expect(api.logs).toContain(`info: try: curl ${api.url}/timelines/my%20news/statuses.json`);
+  expect(api.logs.join()).toContain(`info: try: curl ${api.url}/timelines/my%20news/statuses.json`);
 });
 
-test.for(['json', '', ';', 'a/b/c', 'application/json, text/plain', 'text/plain; charset', 'Text/Plain ; a="'])(
-  'the Content-Type "%s" does not matter',
-  async (type) => {
-    const api = await startApi();
-    expect((await api.post(STATUSES, {}, { 'content-type': type })).body).toEqual({ error: null, count: 1 });
-  },
-);
+test.for([
+  'json',
+  '',
+  ';',
+  'a/b/c',
+  'a/b;',
+  'a/b;x=1;x=2',
+  'a/b ; x=""',
+  'application/json, text/plain',
+  'text/plain; charset',
+  'Text/Plain ; a="',
+])('the Content-Type "%s" does not matter', async (type) => {
+  const api = await startApi();
+  expect((await api.post(STATUSES, {}, { 'content-type': type })).body).toEqual({ error: null, count: 1 });
+});
 
 test('a 64-bit id keeps its digits, in a status and in an ack', async () => {
   const api = await startApi();

@@ -1,3 +1,4 @@
+import { get } from 'node:http';
 import { defer, finalize } from 'rxjs';
 import { expect, test, vi } from 'vitest';
 import { startApi } from './api.ts';
@@ -23,11 +24,9 @@ async function startWatched() {
 
 test.for(POLLS)('%s is freed when its client goes', async ([path]) => {
   const api = await startWatched();
-  const client = new AbortController();
-  const poll = fetch(api.url + path, { signal: client.signal });
+  const poll = get(api.url + path).on('error', () => {});
   await api.watchedBy(1);
-  client.abort();
-  await expect(poll).rejects.toThrow();
+  poll.destroy();
   await api.watchedBy(0);
   expect(api.logs.filter((line) => line.startsWith('error'))).toEqual([]);
 });
