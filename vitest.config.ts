@@ -10,5 +10,5 @@ export default defineConfig({
       { find: /^busybird\/testing$/, replacement: source('src/testing/index.ts') },
     ],
   },
-  test: { include: ['test/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 },
+  test: { maxWorkers: 2, include: ['test/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 },
 });
