@@ -1,8 +1,7 @@
-// The library
-
-// Text
+export { FIELDS_OPTION, setFields, withField } from './expression/fields.ts';
+export { ITEM_OPTIONS, mapItems } from './expression/items.ts';
+export type { Template } from './expression/template.ts';
 export { type Feed, parseFeed } from './feed/parse.ts';
-// Plugins
 export type { Batch, StatusOperator } from './flow/filter.ts';
 export { Flow, type FlowOptions } from './flow/flow.ts';
 export { keepStatus, mapBatch, mapStatus } from './flow/operators.ts';
@@ -14,12 +13,13 @@ export {
   defineInput,
   defineOutput,
   defineStorage,
+  type Emit,
   type Plugin,
   type Poller,
+  type Session,
 } from './plugin/contract.ts';
 export type { PollReport, Router, SourceHealth } from './plugin/router.ts';
 export { type Runtime, type RuntimeOptions, startRuntime } from './runtime/runtime.ts';
-// Statuses
 export { formatDate, parseDate } from './status/date.ts';
 export { type Segment, splitWithEntities } from './status/entities.ts';
 export { BadInputError, BusyError, messageOf } from './status/errors.ts';
@@ -43,9 +43,11 @@ export { LmdbStorage } from './storage/lmdb/lmdb-storage.ts';
 export { MemoryStorage } from './storage/memory.ts';
 export type { State } from './storage/state.ts';
 export type { Clock } from './system/clock.ts';
+export { COMMAND_OPTIONS, runCommand } from './system/command.ts';
 export { futureOf } from './system/future.ts';
 export type { Logger } from './system/log.ts';
 export { escapeHtml } from './text/html.ts';
+export { resolveLink } from './text/links.ts';
 export { formatTime, type TimeOptions } from './text/time.ts';
 export { Main } from './timeline/main.ts';
 export { Timeline, type TimelineOptions } from './timeline/timeline.ts';

@@ -8,6 +8,7 @@ import { check } from './commands/check.ts';
 import { init } from './commands/init.ts';
 import { poll } from './commands/poll.ts';
 import { run } from './commands/run.ts';
+import { status } from './commands/status.ts';
 import { secrets } from './invocation.ts';
 import { flush, printError } from './output.ts';
 
@@ -19,7 +20,7 @@ const program = new Command('busybird')
   .configureHelp({ showGlobalOptions: true })
   .exitOverride();
 
-for (const register of [run, check, poll, init]) register(program);
+for (const register of [run, init, check, poll, status]) register(program);
 
 try {
   await program.parseAsync();

@@ -1,4 +1,7 @@
+import { stringifyJson } from '../status/json.ts';
 import { printable } from '../text/printable.ts';
+
+const UNITS = Object.entries({ d: 86_400, h: 3600, m: 60 });
 
 // `busybird ls | head` closes the pipe early, and that is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
@@ -10,12 +13,41 @@ export function print(line: string): void {
   process.stdout.write(`${printable(line)}\n`);
 }
 
+/** Writes one line of JSON, in which the control characters that JSON allows are escaped too. */
+export function printJson(value: unknown): void {
+  const spell = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  process.stdout.write(`${stringifyJson(value).replace(/[\p{Cc}\u2028-\u202E\u2066-\u2069]/gu, spell)}\n`);
+}
+
+export function printTable(header: string[], rows: string[][]): void {
+  const lines = [header, ...rows].map((cells) => cells.map(printable));
+  const widths = header.map((_, column) =>
+    lines.reduce((most, cells) => Math.max(most, cells[column]?.length ?? 0), 0),
+  );
+  for (const cells of lines)
+    print(
+      cells
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .join('  ')
+        .trimEnd(),
+    );
+}
+
 export function printError(text: string): void {
   process.stderr.write(`${text.split('\n').map(printable).join('\n')}\n`);
 }
 
 export function count(number: number, noun: string, plural = `${noun}s`): string {
   return `${number} ${number === 1 ? noun : plural}`;
+}
+
+/** Such as `5m ago` or `in 2h`. */
+export function relativeTime(time: string | number | null, otherwise: string): string {
+  if (time === null) return otherwise;
+  const seconds = (new Date(time).getTime() - Date.now()) / 1000;
+  const [unit, size] = UNITS.find(([, length]) => Math.abs(seconds) >= 2 * length) ?? ['s', 1];
+  const span = `${Math.round(Math.abs(seconds) / size)}${unit}`;
+  return seconds > 0 ? `in ${span}` : `${span} ago`;
 }
 
 export async function flush(): Promise<void> {

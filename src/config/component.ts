@@ -4,6 +4,7 @@ import type { Registry } from '../plugin/registry.ts';
 import { messageOf } from '../status/errors.ts';
 import { isRecord } from '../status/json.ts';
 import { digest } from '../system/digest.ts';
+import { stampOf } from '../system/stamp.ts';
 import { type Location, unknown } from './problems.ts';
 import type { Reader } from './reader.ts';
 import { componentSchema, RUNTIME_KEYS, type RuntimeKeys } from './runtime-keys.ts';
@@ -47,6 +48,7 @@ export class ComponentReader {
     const plugin = await this.#pluginFor(kind, written.type, path);
     // Whatever the plugin, the runtime's own keys can be checked.
     if (!plugin) this.reader.read(written, RUNTIME_KEYS[kind], path);
+    const firstFile = this.reader.files.length;
     const values = plugin && this.#valuesOf(plugin, written, path);
     if (!plugin || !values) return undefined;
 
@@ -65,7 +67,11 @@ export class ComponentReader {
       location: this.reader.source.locate(path),
       identity: digest(JSON.stringify([plugin.name, sortedEntries(pick(written, isOption))])),
       fingerprint: digest(
-        JSON.stringify([this.registry.versionOf(plugin), sortedEntries(pick(written, (key) => key !== 'filters'))]),
+        JSON.stringify([
+          this.registry.versionOf(plugin),
+          this.reader.files.slice(firstFile).map(stampOf),
+          sortedEntries(pick(written, (key) => key !== 'filters')),
+        ]),
       ),
     };
   }

@@ -1,7 +1,9 @@
+import { statSync } from 'node:fs';
 import { validateHeaderValue } from 'node:http';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { compileTemplate } from '../expression/template.ts';
 import { cronSchedule } from '../system/schedule.ts';
 import { offsetIn } from '../system/zone.ts';
 import { unknown } from './problems.ts';
@@ -12,6 +14,8 @@ export interface Surroundings {
   folder: string;
   timelines: readonly string[];
   chains: readonly string[];
+  /** Notes that the component is made from this file too. */
+  watch(file: string): void;
 }
 
 /** Checks a string and returns what it stands for. An error's `offset`, if any, points into the string. */
@@ -23,6 +27,12 @@ export const FORMATS: Record<string, Format> = {
   interval: (text) => parseDuration(text) || fail('it must be longer than 0'),
   size: parseSize,
   path: (text, { folder }) => toPath(text, folder),
+  file(text, { folder, watch }) {
+    const path = toPath(text, folder);
+    watch(path);
+    return statSync(path, { throwIfNoEntry: false })?.isFile() ? path : fail(`there is no file ${path}`);
+  },
+  template: compileTemplate,
   url: toWebUrl,
   location(text, { folder }) {
     if (text.startsWith('file:')) return new URL(text).href;

@@ -13,6 +13,8 @@ type Visit = (value: unknown, schema: Schema, path: Path) => unknown;
 
 /** Reads parts of a config against their schemas, and gathers what is wrong instead of stopping at it. */
 export class Reader {
+  /** The files that options have named with `format: 'file'`. */
+  readonly files: string[] = [];
   readonly #problems = new Map<string, Problem>();
   readonly #ajv = new Ajv({
     allErrors: true,
@@ -28,7 +30,7 @@ export class Reader {
   constructor(
     readonly source: Source,
     readonly secrets: Secrets,
-    readonly surroundings: Surroundings,
+    readonly surroundings: Omit<Surroundings, 'watch'>,
   ) {}
 
   /** Expands the variables in every string of a value. */
@@ -89,7 +91,7 @@ export class Reader {
   #convert(value: unknown, { format = '' }: Schema, path: Path): unknown {
     if (typeof value !== 'string' || !Object.hasOwn(FORMATS, format)) return value;
     try {
-      return FORMATS[format]?.(value, this.surroundings);
+      return FORMATS[format]?.(value, { ...this.surroundings, watch: (file) => this.files.push(file) });
     } catch (error) {
       const { offset } = error as { offset?: number };
       const location = offset === undefined ? undefined : this.source.locateWithin(path, offset);

@@ -1,13 +1,7 @@
+import { HEADERS_OPTION } from '../http/client.ts';
 import type { Plugin, PluginKind } from '../plugin/contract.ts';
 import type { OptionsOf, Schema } from '../plugin/options.ts';
-import { FILTERS } from './schema.ts';
-
-const TIMELINES = {
-  type: 'array',
-  items: { type: 'string', format: 'timeline' },
-  minItems: 1,
-  uniqueItems: true,
-} as const;
+import { FILTERS, TIMELINES } from './schema.ts';
 
 /** The keys that the runtime handles for every component of a kind. */
 export const RUNTIME_KEYS = {
@@ -25,9 +19,34 @@ export const RUNTIME_KEYS = {
         format: 'interval',
         description: 'How often to poll. Default 30m, or longer if the source asks.',
       },
+      cron: {
+        type: 'string',
+        format: 'cron',
+        description: 'When to poll, in place of `every`, in `settings.time_zone`.',
+      },
+      identify_by: {
+        enum: ['id', 'link'],
+        default: 'id',
+        description: 'What makes an entry the same as an earlier one. `link` is for feeds whose guids churn.',
+      },
       filters: FILTERS,
       timeout: { type: 'string', format: 'interval', default: '30s', description: 'For one whole request.' },
+      max_size: { type: 'string', format: 'size', default: '20MB', description: 'Of an answer, after decompression.' },
+      headers: HEADERS_OPTION,
+      auth: {
+        type: 'object',
+        description: 'A `username` and `password`, or a `bearer` token.',
+        properties: {
+          username: { type: 'string' },
+          password: { type: 'string', secret: true },
+          bearer: { type: 'string', format: 'header', secret: true },
+        },
+        additionalProperties: false,
+        not: { required: ['username', 'bearer'] },
+        dependencies: { password: ['username'] },
+      },
     },
+    not: { required: ['every', 'cron'] },
     required: ['to'],
   },
   output: { properties: {} },

@@ -9,6 +9,13 @@ export const FILTERS = {
   description: 'Filters, applied in order.',
 } as const;
 
+export const TIMELINES = {
+  type: 'array',
+  items: { type: 'string', format: 'timeline' },
+  minItems: 1,
+  uniqueItems: true,
+} as const;
+
 const SETTINGS = section('Display settings. A timeline’s own win over the top-level ones.', {
   time_zone: {
     type: 'string',
@@ -44,6 +51,10 @@ export const ROOT = section('A busybird config.', {
   }),
   plugins: { type: 'array', items: { type: 'string' }, default: [], description: 'Files or packages to load.' },
   settings: SETTINGS,
+  alerts: section('A source or output that keeps failing, and its recovery, each become a status.', {
+    to: { ...TIMELINES, description: 'The timeline that gets them.' },
+    after: { type: 'integer', minimum: 1, default: 3, description: 'How many failures in a row raise one.' },
+  }),
   chains: named('Lists of filters, for reuse.', FILTERS),
   timelines: named('Where statuses are kept.', TIMELINE),
   inputs: named('Where statuses come from.', COMPONENT),

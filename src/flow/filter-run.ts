@@ -46,7 +46,7 @@ export class FilterRun implements Batch {
     const stories = new Map(this.given.map(({ status, steps }) => [status, steps]));
     const step = this.step('copied', `to ${timeline}`);
     const parcels = statuses.map((status) => pack(status, [...(stories.get(status) ?? []), step]));
-    await forward(timeline, ship(parcels, this.shipment.origin, this.time));
+    await forward(timeline, ship(parcels, this.shipment));
     for (const status of statuses) this.sent.set(status, [...(this.sent.get(status) ?? []), timeline]);
   }
 

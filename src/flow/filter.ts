@@ -40,18 +40,24 @@ export interface Filter {
   observe?: (duration: number, dropped: number) => void;
 }
 
+/** How and when a batch came in. */
+export interface Label {
+  origin: Origin;
+  time: number;
+  /** Names the source that it came from, if any, whose ids another source may happen to use too. */
+  sender?: string;
+}
+
 /** A batch with all that travels beside it. */
-export interface Shipment {
+export interface Shipment extends Label {
   parcels: Parcel[];
   /** What filters took out of the batch, to be recorded in the same commit. */
   dropped: Parcel[];
-  origin: Origin;
-  time: number;
   listeners: ((stored: boolean) => void)[];
 }
 
-export function ship(parcels: Parcel[], origin: Origin, time: number): Shipment {
-  return { parcels, dropped: [], origin, time, listeners: [] };
+export function ship(parcels: Parcel[], { origin, time, sender }: Label): Shipment {
+  return { parcels, dropped: [], origin, time, sender, listeners: [] };
 }
 
 /** Awaits the work that stores a shipment, and tells its listeners how that went. */

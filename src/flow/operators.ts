@@ -159,7 +159,7 @@ function detachedRun(operator: StatusOperator): FilterRun {
     log: console,
     clock: systemClock,
   };
-  return new FilterRun(filter, 'pipeline', ship([], 'live', systemClock.now()), []);
+  return new FilterRun(filter, 'pipeline', ship([], { origin: 'live', time: systemClock.now() }), []);
 }
 
 function endDetached(run: FilterRun): void {

@@ -56,6 +56,14 @@ interface Memo {
   since: number;
 }
 
+/** The schema of an option that holds request headers. */
+export const HEADERS_OPTION = {
+  type: 'object',
+  description: 'More request headers. Their values count as secrets.',
+  propertyNames: { pattern: "^[\\w!#$%&'*+.^`|~-]+$", description: 'a header’s name has no spaces or colons' },
+  additionalProperties: { type: 'string', format: 'header', secret: true },
+} as const;
+
 const DEFAULT_TIMEOUT = 30_000;
 const DEFAULT_MAX_SIZE = 20_000_000;
 const MAX_REDIRECTS = 10;

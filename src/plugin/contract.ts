@@ -38,12 +38,25 @@ export interface Poller {
   poll(context: Context): PollResult | Promise<PollResult>;
 }
 
+/** Resolves once the statuses are stored, however long there is no room. Rejects if one of them is malformed. */
+export type Emit = (statuses: Status | Status[]) => Promise<void>;
+
+/** One call of `listen`. */
+export interface Session {
+  /** Aborts when the input is stopped, and after `listen` has failed. */
+  signal: AbortSignal;
+  /** Shows the input as healthy before its first status has come. */
+  ready(): void;
+}
+
 export interface Listener {
+  /** Where it listens or connects, for its health. */
+  url?: string;
   /**
-   * Starts listening, until `context.signal` aborts. `emit` resolves once the statuses are stored.
-   * If this rejects, it is called again after a back-off.
+   * If this rejects, as it should when a connection ends, it is called again after a back-off.
+   * If it returns, it is taken to be listening still; a function that it returns is called when the input stops.
    */
-  listen(emit: (statuses: Status | Status[]) => Promise<void>): unknown;
+  listen(emit: Emit, session: Session): unknown;
 }
 
 /** With `sources`, each has its own state, schedule and health, and gets a context of its own. */

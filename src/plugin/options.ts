@@ -1,3 +1,5 @@
+import type { Template } from '../expression/template.ts';
+
 /** A JSON Schema. docs/plugins.md lists its formats; `secret: true` keeps a value out of logs, errors and the API. */
 export interface Schema {
   type?: string | readonly string[];
@@ -20,6 +22,7 @@ interface Converted {
   duration: number;
   interval: number;
   size: number;
+  template: Template;
 }
 
 interface Scalars {

@@ -10,6 +10,7 @@ import { type Clock, systemClock } from '../system/clock.ts';
 import { Limiter } from '../system/limiter.ts';
 import type { Logger } from '../system/log.ts';
 import { Main } from '../timeline/main.ts';
+import { Alerts } from './alerts.ts';
 import { type AssembledInput, type Assembly, assemble } from './assembly.ts';
 import { Generation } from './generation.ts';
 import { redacting } from './logger.ts';
@@ -51,7 +52,18 @@ export class Engine implements Router {
     const { redact } = config.secrets;
     const main = new Main({ storage, log, clock });
     const transport = new Transport(config.http);
-    this.services = { folder: config.source.folder, log, redact, clock, storage, main, transport, router: this };
+    const { folder } = config.source;
+    this.services = {
+      folder,
+      log,
+      redact,
+      clock,
+      storage,
+      main,
+      transport,
+      router: this,
+      alerts: new Alerts(main, log),
+    };
     this.#server = new SharedServer({ log, redact });
     this.#turns = new Limiter(4 * config.http.max_requests, 2 * config.http.max_requests_per_host);
   }
@@ -93,6 +105,7 @@ export class Engine implements Router {
   async #install(config: Config): Promise<void> {
     const { main, storage } = this.services;
     main.setConfig(config.settings);
+    this.services.alerts.settings = config.alerts;
     for (const { name, settings } of config.timelines) main.timeline(name).setConfig(settings);
     const generation = new Generation();
     try {

@@ -7,6 +7,7 @@ import { StateSpace } from '../storage/state.ts';
 import type { Clock } from '../system/clock.ts';
 import { type Logger, logFor } from '../system/log.ts';
 import type { Main } from '../timeline/main.ts';
+import type { Alerts } from './alerts.ts';
 
 /** What all components of one router share, for as long as it runs. */
 export interface Services {
@@ -18,6 +19,7 @@ export interface Services {
   main: Main;
   transport: Transport;
   router: Router;
+  alerts: Alerts;
 }
 
 /** A context as the runtime sees it. */
@@ -41,4 +43,9 @@ export function createContext(services: Services, { name, label, space, signal, 
   const state = new StateSpace(storage, clock, space);
   const client = new Client(transport, { state, clock, signal, ...http });
   return { name, folder, log: logFor(label, services.log), signal, state, http: client, main, router, clock };
+}
+
+/** The zone in which cron lines and quiet hours are read. */
+export function zoneOf(main: Main): string {
+  return String(main.getConfig('time_zone') ?? 'local');
 }

@@ -5,7 +5,7 @@ import { type BatchFilter, toOperator } from '../flow/batch-filter.ts';
 import { type Filter, type Shipment, type StatusOperator, settle, ship } from '../flow/filter.ts';
 import { type CallbackFilter, callFilter, Flow, type FlowOptions } from '../flow/flow.ts';
 import { mapBatch } from '../flow/operators.ts';
-import { pack } from '../flow/parcel.ts';
+import { type Parcel, pack } from '../flow/parcel.ts';
 import { stage } from '../flow/stage.ts';
 import { formatDate } from '../status/date.ts';
 import { BadInputError, describe, messageOf } from '../status/errors.ts';
@@ -21,12 +21,14 @@ import type {
   Id,
   Ids,
   PutArgs,
+  StateEntry,
   StatusStorage,
   UnackedCounts,
 } from '../storage/contract.ts';
 import { type Clock, systemClock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
 import { Tasks } from '../system/tasks.ts';
+import { renameCollisions } from './collisions.ts';
 import { type AssumedCounts, differsFrom, unackedCountsOf } from './counts.ts';
 import { DropLog } from './drops.ts';
 import { assignSettings, type SettingsArgs } from './settings.ts';
@@ -93,7 +95,7 @@ export class Timeline {
   /** Filters copies of the statuses, fills in `id` and `created_at`, and stores them. Resolves with how many were new. */
   async addStatuses({ statuses }: { statuses: Status | readonly Status[] }): Promise<number> {
     const parcels = normalizeStatuses(statuses).map((status) => pack(status));
-    return this.receive(ship(parcels, 'live', this.#clock.now()));
+    return this.receive(ship(parcels, { origin: 'live', time: this.#clock.now() }));
   }
 
   /** Stores statuses as they are, past the filters. Resolves with how many were inserted or updated. */
@@ -189,7 +191,7 @@ export class Timeline {
     return this.inFlight.track(settle(shipment, storing));
   }
 
-  async #store({ parcels, dropped, origin }: Shipment): Promise<number> {
+  async #store({ parcels, dropped, origin, sender }: Shipment): Promise<number> {
     const now = this.#clock.now();
     let present: string | undefined;
     const complete = (status: Status): StoredStatus => {
@@ -197,14 +199,19 @@ export class Timeline {
       status.created_at ??= present ??= formatDate(now);
       return status as StoredStatus;
     };
-    const count = await this.storage.putStatuses({
-      timeline: this.name,
-      mode: 'insert',
-      statuses: parcels.map(({ status }) => complete(status)),
-      origin,
-      traces: parcels.map(({ steps }) => (steps.length > 0 ? steps : undefined)),
-      state: dropped.map(({ status, steps }) => this.drops.entry(complete(status), steps, now)),
-    });
+    const insert = (list: Parcel[], state?: StateEntry[]): Promise<number> =>
+      this.storage.putStatuses({
+        timeline: this.name,
+        mode: 'insert',
+        statuses: list.map(({ status }) => complete(status)),
+        origin,
+        traces: list.map(({ steps }) => (steps.length > 0 ? steps : undefined)),
+        state,
+      });
+    const drops = dropped.map(({ status, steps }) => this.drops.entry(complete(status), steps, now));
+    let count = await insert(parcels, drops);
+    if (sender && count < parcels.length)
+      count += await insert(await renameCollisions(this.storage, this.name, parcels, sender));
     if (dropped.length > 0) {
       await this.drops.trim().catch((error: unknown) => this.#log.warn(`old drops stay for now: ${messageOf(error)}`));
     }

@@ -1,11 +1,12 @@
 import { defineOutput } from 'busybird';
 import { editRoutes } from './edits.ts';
+import { healthRoutes } from './health.ts';
 import { overviewRoutes } from './overview.ts';
 import { statusRoutes } from './statuses.ts';
 import { updateRoutes } from './updates.ts';
 
 /** Each is a function of the server and the context, in a file of its own. */
-const ROUTE_GROUPS = [overviewRoutes, statusRoutes, editRoutes, updateRoutes];
+const ROUTE_GROUPS = [overviewRoutes, statusRoutes, editRoutes, updateRoutes, healthRoutes];
 
 export default defineOutput({
   name: 'web-api',

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { PollReport } from '../../plugin/router.ts';
 import { interruption, loggerFor, readConfig, withEngine } from '../invocation.ts';
 import { count, print, printError } from '../output.ts';
+import { Progress } from '../progress.ts';
 
 export function poll(program: Command): void {
   program
@@ -13,9 +14,21 @@ export function poll(program: Command): void {
       await withEngine(config, { log: loggerFor(command, 'error') }, async (engine) => {
         void interruption().then(() => engine.stop());
         const wanted = names.length > 0 ? [...new Set(names)] : config.inputs.map(({ name }) => name);
-        summarize(await Promise.all(engine.pollEach(wanted)));
+        summarize(await showingProgress(engine.pollEach(wanted)));
       });
     });
+}
+
+async function showingProgress(polls: Promise<PollReport>[]): Promise<PollReport[]> {
+  const progress = new Progress();
+  let done = 0;
+  const show = (): void => progress.show(`polled ${done} of ${count(polls.length, 'source')}`);
+  const tick = (): void => {
+    done += 1;
+    show();
+  };
+  show();
+  return Promise.all(polls.map((pending) => pending.finally(tick))).finally(() => progress.clear());
 }
 
 function summarize(reports: PollReport[]): void {

@@ -1,12 +1,13 @@
 import type { InputConfig } from '../../config/load.ts';
+import { basicAuth } from '../../http/client.ts';
 import type { Poller } from '../../plugin/contract.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';
 import { describe } from '../../status/errors.ts';
-import { isRecord } from '../../status/json.ts';
 import type { Limiter } from '../../system/limiter.ts';
-import type { Schedule } from '../../system/schedule.ts';
-import { createContext, type OwnContext, type Services } from '../services.ts';
+import { cronSchedule, type Schedule } from '../../system/schedule.ts';
+import { createContext, type OwnContext, type Services, zoneOf } from '../services.ts';
 import { Intake } from './intake.ts';
+import { Listening } from './listening.ts';
 import { Polling } from './polling.ts';
 import { Source, type SourceSettings } from './source.ts';
 
@@ -32,34 +33,41 @@ export async function createInput(
   signal: AbortSignal,
 ): Promise<LiveInput> {
   const { name, plugin, options, keys } = config;
+  const http = { timeout: keys.timeout, maxSize: keys.max_size, credentials: credentialsOf(config) };
   const contextFor = (space: string, home?: string): OwnContext =>
-    createContext(services, { name, label: `input ${name}`, space, signal, http: { timeout: keys.timeout, home } });
+    createContext(services, { name, label: `input ${name}`, space, signal, http: { ...http, home } });
   const context = contextFor(`input ${id}`);
   const input = await plugin.create(options, context);
-  const intake = new Intake(services, name, keys.to);
-  if (!isRecord(input) || !('poll' in input || 'sources' in input)) {
+  if (!['poll', 'sources', 'listen'].some((key) => key in Object(input))) {
     throw new Error(`create must return { poll }, { sources } or { listen }, not ${describe(input)}`);
   }
 
-  const settings: SourceSettings = {
-    input: name,
-    type: plugin.name,
-    schedule: scheduleOf(config),
-    identifyBy: 'id',
-    intake,
-  };
+  const intake = new Intake(services, name, keys.to);
+  const schedule = scheduleOf(config, services);
+  const settings: SourceSettings = { input: name, type: plugin.name, schedule, identifyBy: keys.identify_by, intake };
+  if ('listen' in input) {
+    if (schedule && !('every' in options || 'cron' in options))
+      throw new Error('it listens, so it takes no "every" or "cron"');
+    return { intake, driver: new Listening(services, settings, input, `input ${id}`, context) };
+  }
+
   const pollers = 'sources' in input ? input.sources : [input];
   const bySpace = new Map(pollers.map((poller) => [`input ${id} ${addressOf(poller)}`, poller]));
-  const sources = Array.from(
-    bySpace,
-    ([space, poller]) =>
-      new Source(services, settings, poller, space, poller.url === undefined ? context : contextFor(space, poller.url)),
-  );
+  const sources = Array.from(bySpace, ([space, poller]) => {
+    const own = poller.url === undefined ? context : contextFor(space, poller.url);
+    return new Source(services, settings, poller, space, own);
+  });
   return { intake, driver: new Polling(sources, turns, services.clock, context.log) };
 }
 
-function scheduleOf({ keys: { every } }: InputConfig): Schedule | undefined {
+function scheduleOf({ keys: { every, cron } }: InputConfig, { main }: Services): Schedule | undefined {
+  if (cron !== undefined) return cronSchedule(cron, () => zoneOf(main));
   return every === undefined ? undefined : (previous) => previous + every;
+}
+
+function credentialsOf({ keys: { headers, auth } }: InputConfig): Record<string, string> {
+  if (auth?.bearer) return { ...headers, authorization: `Bearer ${auth.bearer}` };
+  return { ...headers, ...(auth?.username !== undefined && basicAuth(auth.username, auth.password ?? '')) };
 }
 
 /** A new password, or a move to https, leaves it the same source. */

@@ -21,23 +21,23 @@ export class Intake {
   }
 
   /** Resolves once the statuses, or the records of their drops, are committed in every timeline. */
-  take(statuses: Status[], origin: Origin): Promise<void> {
+  take(statuses: Status[], origin: Origin, sender: string): Promise<void> {
     const parcels = statuses.map((status) => pack(withBusybird(status, { source: this.input })));
-    const shipment = ship(parcels, origin, this.services.clock.now());
+    const shipment = ship(parcels, { origin, sender, time: this.services.clock.now() });
     return settle(
       shipment,
       this.#flow.execute(shipment).then((filtered) => this.#distribute(filtered)),
     );
   }
 
-  async #distribute({ parcels, dropped, origin, time }: Shipment): Promise<void> {
+  async #distribute({ parcels, dropped, ...label }: Shipment): Promise<void> {
     const own = (list: Parcel[]): Parcel[] =>
       this.to.length === 1 ? list : list.map(({ status, steps }) => pack(status, steps));
     const results = await Promise.allSettled(
       this.to.map(async (name) => {
         const timeline = this.services.main.getTimeline(name);
         if (!timeline) throw new Error(`timeline "${name}" is gone`);
-        await timeline.receive({ ...ship(own(parcels), origin, time), dropped: [...own(dropped)] });
+        await timeline.receive({ ...ship(own(parcels), label), dropped: [...own(dropped)] });
       }),
     );
     for (const result of results) if (result.status === 'rejected') throw result.reason;

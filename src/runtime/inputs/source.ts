@@ -5,18 +5,17 @@ import { describe, messageOf } from '../../status/errors.ts';
 import { normalizeStatus } from '../../status/normalize.ts';
 import type { Status } from '../../status/status.ts';
 import type { StateEntry } from '../../storage/contract.ts';
-import { StateSpace } from '../../storage/state.ts';
 import { within } from '../../system/clock.ts';
 import { digest } from '../../system/digest.ts';
 import type { Schedule } from '../../system/schedule.ts';
 import { unlessAborted } from '../../system/signals.ts';
+import type { Subject } from '../alerts.ts';
 import type { OwnContext, Services } from '../services.ts';
-import { healthOf, isoTime, type SourceRecord } from './health.ts';
+import { HealthRecord, healthOf, isoTime, type SourceRecord } from './health.ts';
 import type { Intake } from './intake.ts';
 import { sift } from './seen.ts';
 import { dueTime, waitsAfter } from './timing.ts';
 
-const RECORD = 'record';
 /** A request has its own timeout; this one catches a plugin that hangs on something else. */
 const LONGEST_POLL = 15 * 60_000;
 
@@ -31,8 +30,7 @@ export interface SourceSettings {
 
 /** One thing that is polled, with its own seen ids, due time and health. */
 export class Source {
-  readonly #memory: StateSpace;
-  #unsaved: SourceRecord | undefined;
+  readonly #record: HealthRecord;
 
   constructor(
     private readonly services: Services,
@@ -41,7 +39,7 @@ export class Source {
     private readonly space: string,
     private readonly context: OwnContext,
   ) {
-    this.#memory = new StateSpace(services.storage, services.clock, `source ${space}`);
+    this.#record = new HealthRecord(services, space);
   }
 
   /** What it shares its turn with: its server, or else its input. */
@@ -50,18 +48,18 @@ export class Source {
   }
 
   async due(): Promise<number> {
-    return dueTime(await this.#record(), this.settings.schedule, this.services.clock.now());
+    return dueTime(await this.#record.read(), this.settings.schedule, this.services.clock.now());
   }
 
   async health(): Promise<SourceHealth> {
     const { input, type } = this.settings;
-    return { input, type, url: this.#shownUrl(), ...healthOf(await this.#record(), await this.due()) };
+    return { input, type, url: this.#shownUrl(), ...healthOf(await this.#record.read(), await this.due()) };
   }
 
   /** Polls now, unless the server has asked for a pause. A failure is logged, recorded and reported, not thrown. */
   async poll(): Promise<PollReport> {
     const { clock, redact } = this.services;
-    const record = await this.#record();
+    const record = await this.#record.read();
     const report = this.#emptyReport();
     if ((record.heldUntil ?? 0) > clock.now()) return { ...report, held_until: isoTime(record.heldUntil) };
     try {
@@ -83,12 +81,13 @@ export class Source {
   }
 
   async #collect(record: SourceRecord, report: PollReport): Promise<void> {
-    const { clock, storage } = this.services;
+    const { alerts, clock, storage } = this.services;
     const { identifyBy, intake } = this.settings;
     const { result, written } = await this.#ask();
     const { statuses, faults, ttl } = readResult(result);
-    const { fresh, entries } = await sift(statuses, this.#memory, digest(this.space), identifyBy);
-    if (fresh.length > 0) await intake.take(oldestFirst(fresh), record.succeededAt === undefined ? 'backfill' : 'live');
+    const { fresh, entries } = await sift(statuses, this.#record.memory, digest(this.space), identifyBy);
+    const origin = record.succeededAt === undefined ? 'backfill' : 'live';
+    if (fresh.length > 0) await intake.take(oldestFirst(fresh), origin, this.space);
     report.count = fresh.length;
     this.context.log[fresh.length > 0 ? 'info' : 'debug'](this.#fields(), `${fresh.length} new`);
 
@@ -99,10 +98,8 @@ export class Source {
     }
     const now = clock.now();
     const hints = { ttl: result === undefined ? record.ttl : ttl, maxAge: this.context.http.maxAge };
-    await this.#save({ polledAt: now, succeededAt: now, failures: 0, error: record.error, ...hints }, [
-      ...entries,
-      ...written,
-    ]);
+    const streak = await alerts.succeeded(this.#subject(), record, now);
+    await this.#record.save({ ...streak, ...hints, polledAt: now }, [...entries, ...written]);
   }
 
   /** Runs the plugin's poll, holding back what it writes to its state. */
@@ -122,24 +119,16 @@ export class Source {
   }
 
   async #recordFailure(record: SourceRecord, error: unknown, message: string): Promise<void> {
-    const now = this.services.clock.now();
-    const failures = record.failures + 1;
-    const waits = waitsAfter(error, failures, this.settings.schedule, now);
-    const next = { ...record, ...waits, polledAt: now, failures, error: { at: now, message } };
+    const { alerts, clock } = this.services;
+    const now = clock.now();
+    const waits = waitsAfter(error, record.failures + 1, this.settings.schedule, now);
     this.context.log.warn(this.#fields(), `the poll failed: ${message}`);
-    // If the store is what failed, the back-off still has to hold.
-    await this.#save(next, []).catch(() => {
-      this.#unsaved = next;
-    });
+    const streak = await alerts.failed(this.#subject(), record, message, now, waits.gone);
+    await this.#record.keep({ ...record, ...streak, ...waits, polledAt: now });
   }
 
-  async #record(): Promise<SourceRecord> {
-    return this.#unsaved ?? (await this.#memory.get<SourceRecord>(RECORD)) ?? { failures: 0 };
-  }
-
-  async #save(record: SourceRecord, entries: StateEntry[]): Promise<void> {
-    await this.services.storage.putState({ entries: [...entries, this.#memory.entry(RECORD, record)] });
-    this.#unsaved = undefined;
+  #subject(): Subject {
+    return { kind: 'input', name: this.settings.input, url: this.#shownUrl() };
   }
 
   #shownUrl(): string | null {

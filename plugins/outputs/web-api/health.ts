@@ -1,0 +1,22 @@
+import type { Context } from 'busybird';
+import type { FastifyInstance } from 'fastify';
+
+const NAME_PARAMS = {
+  type: 'object',
+  properties: { name: { type: 'string', description: 'Its name in the config.' } },
+};
+const INPUTS_SCHEMA = { summary: 'Tell how each source is doing', querystring: { type: 'object' } };
+const POLL_SCHEMA = { summary: 'Poll an input now', params: NAME_PARAMS };
+
+/** The routes that show and steer inputs and outputs. */
+export function healthRoutes(app: FastifyInstance, { router }: Context): void {
+  app.get('/inputs.json', { schema: INPUTS_SCHEMA }, async () => ({ error: null, inputs: await router.getInputs() }));
+
+  app.post<{ Params: { name: string } }>('/inputs/:name/poll.json', { schema: POLL_SCHEMA }, async (request, reply) => {
+    const sources = await router.poll(request.params.name);
+    const errors = sources.flatMap(({ error }) => error ?? []);
+    const error = errors.length > 1 ? `${errors.length} sources failed; the first: ${errors[0]}` : (errors[0] ?? null);
+    if (error) reply.code(502);
+    return { error, count: sources.reduce((sum, { count }) => sum + count, 0), sources };
+  });
+}

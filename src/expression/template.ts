@@ -1,0 +1,74 @@
+import { createRequire } from 'node:module';
+import type * as LiquidModule from 'liquidjs';
+import { stringifyJson } from '../status/json.ts';
+import { htmlToText } from '../text/html.ts';
+
+/** A Liquid template: what an option with `format: 'template'` becomes. */
+export interface Template {
+  /** `escapeValue` is applied to each value that the template puts out, unless it ends with `raw` or `json`. */
+  render(variables: object, escapeValue?: (text: string) => string): string;
+  /** As `render`, but a template that is one `{{ expression }}` and no more gives that value, of whatever type. */
+  evaluate(variables: object): unknown;
+}
+
+const LONE_EXPRESSION = /^\s*\{\{-?((?:(?!\}\}).)*?)-?\}\}\s*$/s;
+
+let loaded: { liquid: typeof LiquidModule; engine: LiquidModule.Liquid } | undefined;
+/** Rendering is synchronous, so there is one escape in force at a time. */
+let escaping: ((text: string) => string) | undefined;
+
+/** Throws an error with the `offset` of the fault if the text is no template. */
+export function compileTemplate(text: string): Template {
+  loaded ??= load();
+  const { liquid, engine } = loaded;
+  const parts = parse(engine, text);
+  const source = LONE_EXPRESSION.exec(text)?.[1];
+  const expression = source === undefined ? undefined : new liquid.Value(source, engine);
+
+  const render: Template['render'] = (variables, escapeValue) => {
+    escaping = escapeValue;
+    return engine.renderSync(parts, variables);
+  };
+  return {
+    render,
+    evaluate(variables) {
+      if (!expression) return render(variables);
+      const context = new liquid.Context(variables, engine.options, { sync: true });
+      return liquid.toValue(liquid.toValueSync(expression.value(context, false)));
+    },
+  };
+}
+
+function parse(engine: LiquidModule.Liquid, text: string): LiquidModule.Template[] {
+  try {
+    return engine.parse(text);
+  } catch (error) {
+    const { message, token } = error as LiquidModule.LiquidError;
+    throw Object.assign(new Error(message.replace(/, line:\d+, col:\d+$/, '')), { offset: token?.begin });
+  }
+}
+
+/** Liquid is loaded only for a config that has a template. */
+function load(): NonNullable<typeof loaded> {
+  const liquid: typeof LiquidModule = createRequire(import.meta.url)('liquidjs');
+  const engine = new liquid.Liquid({
+    // Without this, `include` reads files.
+    templates: {},
+    strictFilters: true,
+    timezoneOffset: 0,
+    memoryLimit: 100_000_000,
+    renderLimit: 5000,
+    outputEscape: (value: unknown) => (escaping ?? String)(textOf(liquid.toValue(value))),
+  });
+  engine.registerFilter('json', { raw: true, handler: (value: unknown) => stringifyJson(value ?? null) });
+  engine.registerFilter('plain', (html: unknown) => htmlToText(textOf(html)));
+  return { liquid, engine };
+}
+
+/** A value as a template shows it. */
+export function textOf(value: unknown): string {
+  if (Array.isArray(value)) return value.map(textOf).join(', ');
+  const isPlainObject =
+    typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+  return isPlainObject ? stringifyJson(value) : String(value ?? '');
+}

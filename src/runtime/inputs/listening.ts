@@ -1,0 +1,133 @@
+import { v7 as timeOrderedUuid } from 'uuid';
+import type { Listener } from '../../plugin/contract.ts';
+import type { PollReport, SourceHealth } from '../../plugin/router.ts';
+import { messageOf } from '../../status/errors.ts';
+import { normalizeStatuses } from '../../status/normalize.ts';
+import type { Status } from '../../status/status.ts';
+import { sleep } from '../../system/clock.ts';
+import { backOff } from '../../system/schedule.ts';
+import { sharedController, unlessAborted } from '../../system/signals.ts';
+import { Tasks } from '../../system/tasks.ts';
+import type { Streak, Subject } from '../alerts.ts';
+import type { OwnContext, Services } from '../services.ts';
+import { HealthRecord, healthOf } from './health.ts';
+import type { SourceSettings } from './source.ts';
+
+const FIRST_WAIT = 1000;
+const LONGEST_WAIT = 5 * 60_000;
+/** A connection that lasts this long starts the back-off afresh. */
+const STEADY_AFTER = 30_000;
+/** A busy stream's last success is saved no more often than this. */
+const SAVE_EVERY = 60_000;
+
+/** Keeps a listening input alive, and stores what it emits. */
+export class Listening {
+  readonly #record: HealthRecord;
+  readonly #subject: Subject;
+  readonly #stopped = sharedController();
+  readonly #storing = new Tasks();
+  #updates: Promise<void> = Promise.resolve();
+  #running: Promise<void> | undefined;
+
+  constructor(
+    private readonly services: Services,
+    private readonly settings: SourceSettings,
+    private readonly listener: Listener,
+    private readonly space: string,
+    private readonly context: OwnContext,
+  ) {
+    this.#record = new HealthRecord(services, space);
+    this.#subject = { kind: 'input', name: settings.input, url: listener.url && services.redact(listener.url) };
+  }
+
+  start(): void {
+    this.#running ??= this.#keepListening();
+  }
+
+  async stop(): Promise<void> {
+    this.#stopped.abort();
+    await this.#running;
+    await this.#storing.settled();
+    await this.#updates;
+  }
+
+  pollAll(): Promise<PollReport>[] {
+    return [];
+  }
+
+  async health(): Promise<SourceHealth[]> {
+    const { input, type } = this.settings;
+    return [{ input, type, url: this.#subject.url ?? null, ...healthOf(await this.#record.read(), undefined) }];
+  }
+
+  async #keepListening(): Promise<void> {
+    const { clock, alerts, redact } = this.services;
+    const { signal } = this.#stopped;
+    for (let attempts = 1; !signal.aborted; attempts++) {
+      const started = clock.now();
+      try {
+        return await this.#listen();
+      } catch (error) {
+        if (signal.aborted) return;
+        if (clock.now() - started >= STEADY_AFTER) attempts = 1;
+        const wait = backOff(attempts, FIRST_WAIT, LONGEST_WAIT);
+        const message = redact(messageOf(error));
+        this.context.log.warn(`${message}; trying again in ${Math.round(wait / 1000)}s`);
+        this.#update((record) => alerts.failed(this.#subject, record, message, clock.now()));
+        await sleep(clock, wait, signal);
+      }
+    }
+  }
+
+  /** One attempt. It ends when the input is stopped, or with the plugin's error. */
+  async #listen(): Promise<void> {
+    const attempt = sharedController();
+    const emit = (statuses: Status | Status[]): Promise<void> => this.#storing.track(this.#store(statuses));
+    try {
+      const started = this.listener.listen(emit, { signal: attempt.signal, ready: () => this.#succeed(0) });
+      const cleanup = await unlessAborted(this.#stopped.signal, Promise.resolve(started));
+      this.#succeed(0);
+      await sleep(this.services.clock, Infinity, this.#stopped.signal);
+      if (typeof cleanup === 'function') await cleanup();
+    } finally {
+      attempt.abort();
+    }
+  }
+
+  /** A stream cannot be asked again, so a refused batch is offered until it is stored. Its ids make that safe. */
+  async #store(given: Status | Status[]): Promise<void> {
+    const { signal } = this.#stopped;
+    const statuses = normalizeStatuses(given).map((status) => ({
+      ...status,
+      id: status.id ?? `busybird://${this.settings.input}/${timeOrderedUuid().toUpperCase()}`,
+    }));
+    for (let attempts = 1; statuses.length > 0; attempts++) {
+      try {
+        await this.settings.intake.take(statuses, 'live', this.space);
+        return this.#succeed(SAVE_EVERY);
+      } catch (error) {
+        if (signal.aborted) throw error;
+        if (attempts === 1) this.context.log.warn(`waiting to store what came: ${messageOf(error)}`);
+        await sleep(this.services.clock, backOff(attempts, 100, 30_000), signal);
+      }
+    }
+  }
+
+  #succeed(unlessWithin: number): void {
+    const { alerts, clock } = this.services;
+    this.#update(async (record) => {
+      const isRecent = record.failures === 0 && clock.now() - (record.succeededAt ?? -Infinity) < unlessWithin;
+      return isRecent ? undefined : alerts.succeeded(this.#subject, record, clock.now());
+    });
+  }
+
+  #update(change: (record: Streak) => Promise<Streak | undefined>): void {
+    if (this.#stopped.signal.aborted) return;
+    this.#updates = this.#updates
+      .then(async () => {
+        const next = await change(await this.#record.read());
+        if (next) await this.#record.keep(next);
+      })
+      .catch((error: unknown) => this.context.log.error(`cannot record its health: ${messageOf(error)}`));
+  }
+}
