@@ -90,10 +90,10 @@ function isTemplate(field: Field): field is Template {
   return typeof (field as Partial<Template>).evaluate === 'function';
 }
 
-/** APIs give Unix time in seconds, milliseconds or microseconds; its size tells which. */
+/** APIs give Unix time in anything from seconds to nanoseconds; its size tells which. */
 function toDate(text: string): string | undefined {
-  const digits = /^(\d{9,16})(\.\d+)?$/.exec(text)?.[1]?.length;
-  if (digits) return formatDate(Number(text) * (digits <= 11 ? 1000 : digits <= 14 ? 1 : 0.001));
+  const digits = /^(\d{9,19})(\.\d+)?$/.exec(text)?.[1]?.length;
+  if (digits) return formatDate(Number(text) * 1000 ** (4 - Math.floor(digits / 3)));
   const date = parseLooseDate(text);
   return date && formatDate(date.time, date.offset);
 }

@@ -1,7 +1,7 @@
-import { BadInputError, describe } from '../status/errors.ts';
-import { isRecord } from '../status/json.ts';
+import { BadInputError, describe, messageOf } from '../status/errors.ts';
+import { isRecord, stringifyJson } from '../status/json.ts';
 import { safed } from '../status/safed.ts';
-import type { Status } from '../status/status.ts';
+import { type Status, withBusybird } from '../status/status.ts';
 import { resolveLink } from '../text/links.ts';
 import { FIELDS_OPTION, type Fields, setFields, withField } from './fields.ts';
 
@@ -21,6 +21,11 @@ export interface ItemMapping {
   base?: string;
   /** Whether an item's own `id` stands in when `fields` has none. */
   keepIds?: boolean;
+  /**
+   * For a source that cannot be asked to send an item again. A field that fails is then left out, and the reason goes
+   * here and into `busybird.mapping_error`. Without this, it throws.
+   */
+  onFault?: (message: string) => void;
 }
 
 /**
@@ -29,15 +34,40 @@ export interface ItemMapping {
  * @example
  * mapItems(response.json(), { items: 'releases', fields, base: response.url });
  */
-export function mapItems(json: unknown, { items, fields, base, keepIds }: ItemMapping): Status[] {
+export function mapItems(json: unknown, mapping: ItemMapping): Status[] {
+  const { items, fields, base, keepIds, onFault } = mapping;
   const list = items ? listAt(json, items) : listIn(json);
   if (!fields) return list as Status[];
-  return list.map((item) => {
-    const own = isRecord(item) ? item : {};
-    const status = setFields(keepIds ? withField({}, 'id', own.id) : {}, fields, { ...own, item });
+  return list.map((item, index) => {
+    const { status, fault } = mapItem(item, fields, keepIds);
     const link = status.busybird?.status_permalink;
-    return withField(status, 'link', resolveLink(link, base) ?? link);
+    const linked = withField(status, 'link', resolveLink(link, withoutSecrets(base)) ?? link);
+    if (!fault) return linked;
+    if (!onFault) throw new BadInputError(`item ${index + 1}: ${fault}`);
+    onFault(`item ${index + 1}: ${fault}`);
+    return withBusybird({ text: stringifyJson(item), ...linked }, { mapping_error: fault });
   });
+}
+
+function mapItem(item: unknown, fields: Fields, keepId = false): { status: Status; fault: string } {
+  const own = isRecord(item) ? item : {};
+  const variables = { ...own, item };
+  const faults: string[] = [];
+  let status = keepId ? withField({}, 'id', own.id) : {};
+  for (const [name, field] of Object.entries(fields)) {
+    try {
+      status = setFields(status, { [name]: field }, variables);
+    } catch (error) {
+      faults.push(`field "${name}": ${messageOf(error)}`);
+    }
+  }
+  return { status, fault: faults.join('; ') };
+}
+
+/** Relative links would inherit the login and the query. */
+function withoutSecrets(base = ''): string | undefined {
+  const url = URL.parse(base);
+  return url ? url.origin + url.pathname : undefined;
 }
 
 function listAt(json: unknown, path: string): unknown[] {
@@ -45,6 +75,9 @@ function listAt(json: unknown, path: string): unknown[] {
   const found = safed(json).val(...steps);
   if (Array.isArray(found)) return found;
   if (isRecord(found)) return [found];
+  // Many APIs write an empty list as null.
+  if (found === null && !(isRecord(json) && json.error)) return [];
+  if (isRecord(json) && json.error) throw failure(json.error);
   const keys = isRecord(json) ? `; the top level has ${Object.keys(json).slice(0, 20).join(', ') || 'no keys'}` : '';
   throw new BadInputError(`"items" leads to ${found == null ? 'nothing' : describe(found)}, not to a list${keys}`);
 }
@@ -52,8 +85,11 @@ function listAt(json: unknown, path: string): unknown[] {
 function listIn(json: unknown): unknown[] {
   if (Array.isArray(json)) return json;
   if (!isRecord(json)) return [json];
-  if (Array.isArray(json.statuses)) return json.statuses;
-  const isOnlyAnError = json.error && Object.keys(json).length === 1;
-  if (isOnlyAnError) throw new BadInputError(`the source answered with an error: ${describe(json.error)}`);
-  return [json];
+  const isAnswer = 'statuses' in json || Object.keys(json).length === 1;
+  if (isAnswer && json.error != null) throw failure(json.error);
+  return Array.isArray(json.statuses) ? json.statuses : [json];
+}
+
+function failure(error: unknown): Error {
+  return new BadInputError(`the source answered with an error: ${describe(safed(error).val('message') ?? error)}`);
 }

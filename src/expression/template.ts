@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type * as LiquidModule from 'liquidjs';
+import { parseLooseDate } from '../feed/date.ts';
 import { stringifyJson } from '../status/json.ts';
 import { htmlToText } from '../text/html.ts';
 
@@ -56,13 +57,27 @@ function load(): NonNullable<typeof loaded> {
     templates: {},
     strictFilters: true,
     timezoneOffset: 0,
+    locale: 'en-US',
     memoryLimit: 100_000_000,
     renderLimit: 5000,
     outputEscape: (value: unknown) => (escaping ?? String)(textOf(liquid.toValue(value))),
   });
   engine.registerFilter('json', { raw: true, handler: (value: unknown) => stringifyJson(value ?? null) });
   engine.registerFilter('plain', (html: unknown) => htmlToText(textOf(html)));
+  for (const [name, filter] of Object.entries(liquid.filters)) {
+    if (name.startsWith('date') && typeof filter === 'function') engine.registerFilter(name, readingUtc(filter));
+  }
   return { liquid, engine };
+}
+
+type Filter = Extract<(typeof LiquidModule.filters)[string], (...args: never[]) => unknown>;
+
+/** Liquid would read a date that names no zone in the machine's own. */
+function readingUtc(filter: Filter): Filter {
+  return function (value: unknown, ...args: unknown[]) {
+    const date = typeof value === 'string' && /\D/.test(value) ? parseLooseDate(value) : undefined;
+    return filter.call(this, date ? new Date(date.time) : value, ...args);
+  };
 }
 
 /** A value as a template shows it. */

@@ -45,10 +45,16 @@ export function runCommand(
     // A process group of its own lets its children be ended with it.
     const detached = process.platform !== 'win32';
     const child = spawn(program, args, { cwd: folder, env: { ...process.env, ...env }, detached });
+    child.on('error', (error) => reject(new Error(`cannot run ${program}: ${explain(error, program)}`)));
+    // A child that did not start may have no streams.
+    if (child.pid === undefined) return;
+    const { pid } = child;
     const end = (error: unknown): void => {
       reject(error);
+      // A child that has left the group would keep these, and so this process, alive.
+      for (const stream of child.stdio) stream?.destroy();
       try {
-        if (child.pid) process.kill(detached ? -child.pid : child.pid, 'SIGKILL');
+        process.kill(detached ? -pid : pid, 'SIGKILL');
       } catch {
         // It has ended by itself.
       }
@@ -68,7 +74,6 @@ export function runCommand(
     const complaint = tailOf(child.stderr);
     // A program need not read its input.
     child.stdin.on('error', () => undefined).end(input);
-    child.on('error', (error) => reject(new Error(`cannot run ${program}: ${explain(error, program)}`)));
     child.on('close', (exitCode, killedBy) => {
       if (exitCode === 0) return resolve(Buffer.concat(chunks));
       const how = killedBy ? `was ended by ${killedBy}` : `exited with ${exitCode}`;

@@ -1,0 +1,82 @@
+import {
+  COMMAND_OPTIONS,
+  decodeText,
+  defineInput,
+  ITEM_OPTIONS,
+  isRecord,
+  mapItems,
+  messageOf,
+  parseFeed,
+  parseJson,
+  runCommand,
+} from 'busybird';
+
+/** Where one indented JSON value ends and the next begins, as jq prints them. */
+const BETWEEN_INDENTED = /(?<=^(?:[}\]]|\{\}|\[\]))\n/m;
+
+export default defineInput({
+  name: 'exec',
+  description: 'Runs a command that prints JSON, JSON Lines or a feed.',
+  details: `Empty output is no news. An exit code other than 0 is a failure, and the end of standard error is its reason.
+\`items\` and \`fields\` apply to JSON, and to each line of JSON Lines.`,
+  example: `type: exec
+command: [gh, issue, list, --json, 'title,url']
+fields:
+  text: '{{ title }}'
+  link: '{{ url }}'
+to: home`,
+  options: {
+    type: 'object',
+    properties: {
+      ...COMMAND_OPTIONS,
+      ...ITEM_OPTIONS,
+      timeout: { type: 'string', format: 'interval', default: '30s', description: 'How long the command may run.' },
+      max_size: { type: 'string', format: 'size', default: '20MB', description: 'The most that it may print.' },
+    },
+    required: ['command'],
+  },
+  create: ({ command, env, items, fields, timeout, max_size }) => ({
+    async poll(context) {
+      const output = await runCommand({ command, env, timeout, maxSize: max_size }, context);
+      const text = decodeText(output);
+      if (text.trim() === '') return undefined;
+
+      const isMapped = Boolean(items || fields);
+      const values = /^\s*</.test(text) ? undefined : readValues(text);
+      if (!values && isMapped) throw new Error('the output is XML or HTML, but "items" and "fields" are for JSON');
+      if (!values || (!isMapped && isJsonFeed(values[0]))) {
+        return parseFeed(output, { url: '', scope: JSON.stringify(command), now: context.clock.now() });
+      }
+      const onFault = (message: string): void => context.log.warn(message);
+      return values.flatMap((value) => mapItems(value, { items, fields, keepIds: true, onFault }));
+    },
+  }),
+});
+
+/** Reads one JSON value, or several that each start on a new line. */
+function readValues(output: string): unknown[] {
+  const text = output.replace(/\r\n?/g, '\n');
+  try {
+    return [parseJson(text)];
+  } catch {
+    let line = 1;
+    return text.split(/^\s*[{[] *\n/.test(text) ? BETWEEN_INDENTED : '\n').flatMap((part) => {
+      const start = line;
+      line += part.split('\n').length;
+      return part.trim() === '' ? [] : [readValue(part.trim(), start)];
+    });
+  }
+}
+
+function readValue(text: string, line: number): unknown {
+  try {
+    return parseJson(text);
+  } catch (error) {
+    const place = text.includes('\n') ? `the output from line ${line}` : `line ${line} of the output`;
+    throw new Error(`${place} is not JSON: ${messageOf(error)}`);
+  }
+}
+
+function isJsonFeed(value: unknown): boolean {
+  return isRecord(value) && Array.isArray(value.items) && String(value.version).includes('jsonfeed.org');
+}

@@ -1,0 +1,56 @@
+import { htmlToText, resolveLink } from 'busybird';
+import { selectAll } from 'css-select';
+import { DomHandler, DomUtils, Parser } from 'htmlparser2';
+
+/** Parsing takes time by the square of the depth. */
+const MAX_DEPTH = 1000;
+const MAX_ELEMENTS = 500_000;
+
+type Node = DomHandler['root']['children'][number];
+export type Element = Extract<Node, { attribs: unknown }>;
+
+export interface Page {
+  root: Node;
+  title: string;
+  /** What its relative links are resolved against. */
+  base: string;
+}
+
+class BoundedHandler extends DomHandler {
+  #elements = 0;
+
+  override onopentag(name: string, attributes: Record<string, string>): void {
+    if (this.tagStack.length > MAX_DEPTH)
+      throw new Error(`the page is over the limit of ${MAX_DEPTH} levels of nesting`);
+    if (++this.#elements > MAX_ELEMENTS) throw new Error(`the page is over the limit of ${MAX_ELEMENTS} elements`);
+    super.onopentag(name, attributes);
+  }
+}
+
+/** Parses the HTML that came from `url`. */
+export function readPage(html: string, url: string): Page {
+  const handler = new BoundedHandler();
+  new Parser(handler).end(html);
+  const { root } = handler;
+  const [title] = select('title:not(svg title)', root);
+  // Relative links would inherit the login and the query, which may be secret.
+  const { origin, pathname, hostname } = new URL(url);
+  const address = origin + pathname;
+  const base = resolveLink(select('base[href]', root)[0]?.attribs.href, address) ?? address;
+  return { root, base, title: (title && textOf(title)) || hostname };
+}
+
+/** The elements that match, within a node. */
+export function select(selector: string, within: Node): Element[] {
+  return selectAll<Node, Element>(selector, within);
+}
+
+/** What is between an element's tags. */
+export function innerHtmlOf(element: Element): string {
+  return DomUtils.getInnerHTML(element, { encodeEntities: 'utf8' });
+}
+
+/** The text that a reader would see, on one line. */
+export function textOf(element: Element): string {
+  return htmlToText(innerHtmlOf(element));
+}
