@@ -46,7 +46,7 @@ export type { Clock } from './system/clock.ts';
 export { COMMAND_OPTIONS, runCommand } from './system/command.ts';
 export { futureOf } from './system/future.ts';
 export type { Logger } from './system/log.ts';
-export { decodeText } from './text/decode.ts';
+export { decodeText, decodeUnicode } from './text/decode.ts';
 export { escapeHtml, htmlToText } from './text/html.ts';
 export { resolveLink, resolveLinksInHtml } from './text/links.ts';
 export { formatTime, type TimeOptions } from './text/time.ts';

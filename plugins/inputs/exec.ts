@@ -1,6 +1,7 @@
 import {
   COMMAND_OPTIONS,
   decodeText,
+  decodeUnicode,
   defineInput,
   ITEM_OPTIONS,
   isRecord,
@@ -30,27 +31,39 @@ to: home`,
     properties: {
       ...COMMAND_OPTIONS,
       ...ITEM_OPTIONS,
+      encoding: {
+        type: 'string',
+        description: 'The charset of JSON that is not Unicode, such as `windows-1251` or `shift_jis`.',
+      },
       timeout: { type: 'string', format: 'interval', default: '30s', description: 'How long the command may run.' },
       max_size: { type: 'string', format: 'size', default: '20MB', description: 'The most that it may print.' },
     },
     required: ['command'],
   },
-  create: ({ command, env, items, fields, timeout, max_size }) => ({
-    async poll(context) {
-      const output = await runCommand({ command, env, timeout, maxSize: max_size }, context);
-      const text = decodeText(output);
-      if (text.trim() === '') return undefined;
+  create: ({ command, env, items, fields, encoding, timeout, max_size }) => {
+    const contentType = encoding && `text/plain; charset=${new TextDecoder(encoding).encoding}`;
+    return {
+      async poll(context) {
+        const output = await runCommand({ command, env, timeout, maxSize: max_size }, context);
+        const text = decodeText(output, contentType);
+        if (text.trim() === '') return undefined;
 
-      const isMapped = Boolean(items || fields);
-      const values = /^\s*</.test(text) ? undefined : readValues(text);
-      if (!values && isMapped) throw new Error('the output is XML or HTML, but "items" and "fields" are for JSON');
-      if (!values || (!isMapped && isJsonFeed(values[0]))) {
-        return parseFeed(output, { url: '', scope: JSON.stringify(command), now: context.clock.now() });
-      }
-      const onFault = (message: string): void => context.log.warn(message);
-      return values.flatMap((value) => mapItems(value, { items, fields, keepIds: true, onFault }));
-    },
-  }),
+        const isMapped = Boolean(items || fields);
+        const isMarkup = /^\s*</.test(text);
+        // Unlike XML, JSON cannot name its charset, and a wrong guess would be stored for good.
+        if (!isMarkup && !encoding && decodeUnicode(output) === undefined) {
+          throw new Error('the output is not valid UTF-8; name its charset in "encoding"');
+        }
+        const values = isMarkup ? undefined : readValues(text);
+        if (!values && isMapped) throw new Error('the output is XML or HTML, but "items" and "fields" are for JSON');
+        if (!values || (!isMapped && isJsonFeed(values[0]))) {
+          return parseFeed(output, { url: '', contentType, scope: JSON.stringify(command), now: context.clock.now() });
+        }
+        const onFault = (message: string): void => context.log.warn(message);
+        return values.flatMap((value) => mapItems(value, { items, fields, keepIds: true, onFault }));
+      },
+    };
+  },
 });
 
 /** Reads one JSON value, or several that each start on a new line. */

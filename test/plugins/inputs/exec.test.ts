@@ -30,3 +30,11 @@ test.each([
 ])('%j fails', async (options, error) => {
   expect(await (await startPoller({ type: 'exec', ...options })).poll()).toMatch(error);
 });
+
+test('JSON in a code page needs its encoding', async () => {
+  const out = Buffer.from('{"text":"\xc4\xe0"}', 'latin1');
+  expect(await (await printing(out)).poll()).toMatch(/not valid UTF-8/);
+  const input = await startPoller({ type: 'exec', command: ['cat', 'out'], encoding: 'windows-1251' }, { out });
+  await input.poll();
+  expect(await input.texts()).toEqual(['Да']);
+});
