@@ -16,6 +16,8 @@ export interface Feed {
   siteUrl?: string;
   /** How long the publisher asks readers to wait between polls, in milliseconds. */
   ttl?: number;
+  /** Set if the document is cut off, so that entries may be missing. */
+  partial?: boolean;
   /** In document order. Entries that repeat a guid repeat an id. */
   statuses: Status[];
 }
@@ -49,6 +51,7 @@ export function parseFeed(bytes: Uint8Array, options: ParseOptions): Feed {
     ...(title && { title }),
     ...(siteUrl && { siteUrl }),
     ...(ttl && { ttl }),
+    ...(isCutOff && { partial: true }),
     statuses: entries.map((entry) => statusOf(entry, origin)).filter((status) => status !== undefined),
   };
 }

@@ -45,6 +45,8 @@ export interface Binding {
   credentials?: Record<string, string>;
   /** If set, only this address's origin gets the credentials. */
   home?: string;
+  /** Makes `getIfChanged` a plain `get`, where validators cannot be saved together with the statuses. */
+  unconditional?: boolean;
 }
 
 /** What is remembered of an address between polls. */
@@ -54,6 +56,8 @@ interface Memo {
   movedTo?: string;
   /** When it was last fetched with none of the above. */
   since: number;
+  /** How many requests have relied on it since, counted up to `LEAST_USES`. */
+  uses?: number;
 }
 
 /** The schema of an option that holds request headers. */
@@ -71,6 +75,8 @@ const REDIRECTS = [301, 302, 303, 307, 308];
 const PERMANENT_REDIRECTS = [301, 308];
 /** Some servers answer 304 for ever, and some "permanent" redirects are mistakes. */
 const TRUST_MEMO_FOR = 24 * 3_600_000;
+/** Without this, a source that is polled daily would never get a conditional request. */
+const LEAST_USES = 3;
 
 export class Client implements HttpClient {
   /** The last `max-age` that a server gave, in milliseconds. */
@@ -78,18 +84,24 @@ export class Client implements HttpClient {
 
   constructor(
     private readonly transport: Transport,
-    private readonly binding: Binding,
+    private binding: Binding,
   ) {}
+
+  /** For what the runtime learns only once the component is made. */
+  amend(changes: Partial<Binding>): void {
+    this.binding = { ...this.binding, ...changes };
+  }
 
   async get(url: string, options: GetOptions = {}): Promise<HttpResponse> {
     return this.#success((await this.#follow(url, options)).response);
   }
 
   async getIfChanged(url: string, options: GetOptions = {}): Promise<HttpResponse | undefined> {
-    const { state, clock } = this.binding;
+    const { state, clock, unconditional } = this.binding;
+    if (unconditional) return this.get(url, options);
     const key = `http ${digest(url)}`;
     const stored = await state.get<Memo>(key);
-    const memo = stored && clock.now() - stored.since < TRUST_MEMO_FOR ? stored : { since: clock.now() };
+    const memo: Memo = stored && isTrusted(stored, clock.now()) ? stored : { since: clock.now() };
     const { response, movedTo } = await this.#follow(url, options, memo);
     const unchanged = response.status === 304;
     if (!unchanged) this.#success(response);
@@ -100,6 +112,7 @@ export class Client implements HttpClient {
       lastModified: lastModified ?? (unchanged ? memo.lastModified : undefined),
       movedTo,
       since: memo.since,
+      uses: memo === stored ? Math.min((memo.uses ?? 0) + 1, LEAST_USES) : 0,
     };
     if (stringifyJson(next) !== stringifyJson(stored)) await state.set(key, next);
     return unchanged ? undefined : response;
@@ -202,6 +215,10 @@ export class Client implements HttpClient {
 
 export function basicAuth(username: string, password: string): Record<string, string> {
   return { authorization: `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}` };
+}
+
+function isTrusted({ since, uses = 0 }: Memo, now: number): boolean {
+  return uses < LEAST_USES || Math.abs(now - since) < TRUST_MEMO_FOR;
 }
 
 function toUrl(address: string, base?: URL): URL {

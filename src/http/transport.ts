@@ -22,7 +22,6 @@ export interface Exchange {
   signal: AbortSignal;
 }
 
-const PROXY_VARIABLES = ['http_proxy', 'HTTP_PROXY', 'https_proxy', 'HTTPS_PROXY'];
 const DEFAULT_HEADERS = { 'user-agent': `busybird/${VERSION}`, 'accept-encoding': 'gzip, deflate, br' };
 
 /** The connections that all components share, and the limits on how many requests are in flight. */
@@ -53,17 +52,19 @@ export class Transport {
     const received = Object.fromEntries(
       Object.entries(answer.headers).map(([name, value]) => [name, [value].flat().join(', ')]),
     );
-    const bytes = await readAll(answer.body, maxSize);
-    return new HttpResponse(
-      url.href,
-      answer.statusCode,
-      received,
-      await decompress(bytes, received['content-encoding'], maxSize),
-    );
+    const content = await readAll(answer.body, maxSize)
+      .then((bytes) => decompress(bytes, received['content-encoding'], maxSize))
+      .catch((error: unknown) => {
+        // A redirect or a refusal says what matters in its headers, whatever became of its body.
+        if (answer.statusCode < 300) throw error;
+        return Buffer.alloc(0);
+      });
+    return new HttpResponse(url.href, answer.statusCode, received, content);
   }
 
   async close(): Promise<void> {
-    await (await this.#dispatcher)?.destroy();
+    const dispatcher = await this.#dispatcher?.catch(() => undefined);
+    await dispatcher?.destroy();
   }
 }
 
@@ -71,18 +72,33 @@ async function createDispatcher(): Promise<Dispatcher> {
   const { Agent, EnvHttpProxyAgent } = await import('undici');
   // The caller's one timeout covers the whole request.
   const options = { headersTimeout: 0, bodyTimeout: 0, connect: { timeout: 60_000, autoSelectFamily: true } };
-  const proxied = PROXY_VARIABLES.some((name) => process.env[name]);
-  return proxied ? new EnvHttpProxyAgent({ ...options, proxyTunnel: false }) : new Agent(options);
+  const [httpProxy, httpsProxy] = ['http_proxy', 'https_proxy'].map((name) => proxyIn(name) ?? proxyIn('all_proxy'));
+  if (!httpProxy && !httpsProxy) return new Agent(options);
+  return new EnvHttpProxyAgent({ ...options, httpProxy, httpsProxy, proxyTunnel: false });
+}
+
+/** As for curl, the variable may be in either case, and its address may lack a scheme. */
+function proxyIn(name: string): string | undefined {
+  const value = process.env[name] || process.env[name.toUpperCase()];
+  if (!value) return undefined;
+  const address = value.includes('://') ? value : `http://${value}`;
+  if (!URL.canParse(address)) throw new Error(`the variable ${name} is not the address of a proxy`);
+  return address;
 }
 
 async function readAll(body: AsyncIterable<Buffer>, maxSize: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > maxSize) throw tooLarge(maxSize);
-    chunks.push(chunk);
+  try {
+    for await (const chunk of body) {
+      size += chunk.length;
+      if (size > maxSize) break;
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    throw new Error(`the answer broke off after ${size} bytes: ${messageOf(error)}`);
   }
+  if (size > maxSize) throw tooLarge(maxSize);
   return Buffer.concat(chunks, size);
 }
 

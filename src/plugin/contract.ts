@@ -29,8 +29,11 @@ export interface Context {
 
 export type StorageContext = Pick<Context, 'folder' | 'log' | 'clock'>;
 
-/** What a poll gives: all that the source lists now, or nothing if it is unchanged. The runtime picks out the new. */
-export type PollResult = Status[] | { statuses: Status[]; ttl?: number } | undefined;
+/**
+ * What a poll gives: all that the source lists now, or nothing if it is unchanged. The runtime picks out the new.
+ * With `partial`, the statuses are stored but the poll's state and validators are not, so that it is asked again.
+ */
+export type PollResult = Status[] | { statuses: Status[]; ttl?: number; partial?: boolean } | undefined;
 
 export interface Poller {
   /** Where it polls. Its health shows this, and credentials go to this origin only. */

@@ -51,11 +51,20 @@ export async function createInput(
     return { intake, driver: new Listening(services, settings, input, `input ${id}`, context) };
   }
 
+  // Plugins often keep using the context that `create` got. Among several sources, no one commit covers its validators.
+  context.http.amend('sources' in input ? { unconditional: true } : { home: input.url });
   const pollers = 'sources' in input ? input.sources : [input];
   const bySpace = new Map(pollers.map((poller) => [`input ${id} ${addressOf(poller)}`, poller]));
   const sources = Array.from(bySpace, ([space, poller]) => {
     const own = poller.url === undefined ? context : contextFor(space, poller.url);
-    return new Source(services, settings, poller, space, own);
+    return new Source(
+      services,
+      settings,
+      poller,
+      space,
+      own,
+      'sources' in input ? [own] : [...new Set([own, context])],
+    );
   });
   return { intake, driver: new Polling(sources, turns, services.clock, context.log) };
 }

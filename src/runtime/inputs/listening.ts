@@ -61,7 +61,7 @@ export class Listening {
   }
 
   async #keepListening(): Promise<void> {
-    const { clock, alerts, redact } = this.services;
+    const { clock, redact } = this.services;
     const { signal } = this.#stopped;
     for (let attempts = 1; !signal.aborted; attempts++) {
       const started = clock.now();
@@ -73,7 +73,7 @@ export class Listening {
         const wait = backOff(attempts, FIRST_WAIT, LONGEST_WAIT);
         const message = redact(messageOf(error));
         this.context.log.warn(`${message}; trying again in ${Math.round(wait / 1000)}s`);
-        this.#update((record) => alerts.failed(this.#subject, record, message, clock.now()));
+        this.#fail(message);
         await sleep(clock, wait, signal);
       }
     }
@@ -82,15 +82,34 @@ export class Listening {
   /** One attempt. It ends when the input is stopped, or with the plugin's error. */
   async #listen(): Promise<void> {
     const attempt = sharedController();
+    const { signal } = this.#stopped;
     const emit = (statuses: Status | Status[]): Promise<void> => this.#storing.track(this.#store(statuses));
     try {
-      const started = this.listener.listen(emit, { signal: attempt.signal, ready: () => this.#succeed(0) });
-      const cleanup = await unlessAborted(this.#stopped.signal, Promise.resolve(started));
+      const started = Promise.resolve(
+        this.listener.listen(emit, { signal: attempt.signal, ready: () => this.#succeed(0) }),
+      );
+      const cleanup = await unlessAborted(signal, started).catch((error: unknown) => {
+        // If it was stopped while connecting, it may yet succeed, and then has something to clean up.
+        started.then(
+          (late) => this.#cleanUp(late),
+          () => undefined,
+        );
+        throw error;
+      });
       this.#succeed(0);
-      await sleep(this.services.clock, Infinity, this.#stopped.signal);
-      if (typeof cleanup === 'function') await cleanup();
+      await sleep(this.services.clock, Infinity, signal);
+      attempt.abort();
+      await this.#cleanUp(cleanup);
     } finally {
       attempt.abort();
+    }
+  }
+
+  async #cleanUp(cleanup: unknown): Promise<void> {
+    try {
+      if (typeof cleanup === 'function') await cleanup();
+    } catch (error) {
+      this.context.log.warn(`cannot clean up: ${this.services.redact(messageOf(error))}`);
     }
   }
 
@@ -107,10 +126,19 @@ export class Listening {
         return this.#succeed(SAVE_EVERY);
       } catch (error) {
         if (signal.aborted) throw error;
-        if (attempts === 1) this.context.log.warn(`waiting to store what came: ${messageOf(error)}`);
+        if (attempts === 1) {
+          const message = `waiting to store what came: ${this.services.redact(messageOf(error))}`;
+          this.context.log.warn(message);
+          this.#fail(message);
+        }
         await sleep(this.services.clock, backOff(attempts, 100, 30_000), signal);
       }
     }
+  }
+
+  #fail(message: string): void {
+    const { alerts, clock } = this.services;
+    this.#update((record) => alerts.failed(this.#subject, record, message, clock.now()));
   }
 
   #succeed(unlessWithin: number): void {

@@ -13,6 +13,8 @@ export interface Sifted {
   fresh: Status[];
   /** What to save, once they are stored, for them to count as seen. */
   entries: StateEntry[];
+  /** Whether nothing of this source had been seen before. */
+  isFirst: boolean;
 }
 
 /**
@@ -20,8 +22,9 @@ export interface Sifted {
  * an entry gets a key of its own, which expires, only when it falls off that list.
  */
 export async function sift(statuses: Status[], memory: StateSpace, scope: string, by: 'id' | 'link'): Promise<Sifted> {
-  if (statuses.length === 0) return { fresh: [], entries: [] };
   const stored = await memory.get<string[]>(LISTED);
+  const isFirst = stored === undefined;
+  if (statuses.length === 0) return { fresh: [], entries: [], isFirst };
   const before = new Set(stored);
   const entries = statuses.map((status) => ({ status, marks: marksOf(status) }));
   const shared = sharedMarks(entries.map(({ marks }) => marks));
@@ -31,7 +34,7 @@ export async function sift(statuses: Status[], memory: StateSpace, scope: string
     const usable = [status.id != null && !(by === 'link' && linkOf(status)), linkOf(status) !== undefined, true];
     const rank = marks.findIndex((mark, index) => usable[index] && !shared.has(mark));
     const mark = marks[rank] ?? '';
-    if (fresh.has(mark) || before.has(mark) || (stored && (await memory.get(mark)))) continue;
+    if (fresh.has(mark) || before.has(mark) || (!isFirst && (await memory.get(mark)))) continue;
     fresh.set(
       mark,
       rank === 0 ? status : { ...status, id: `${status.id != null && usable[0] ? status.id : scope}:${mark}` },
@@ -42,7 +45,7 @@ export async function sift(statuses: Status[], memory: StateSpace, scope: string
   const gone = [...before].filter((mark) => !listed.has(mark));
   const unchanged = gone.length === 0 && listed.size === before.size;
   const writes = [memory.entry(LISTED, [...listed]), ...gone.map((mark) => memory.entry(mark, true, REMEMBER_FOR))];
-  return { fresh: [...fresh.values()], entries: unchanged ? [] : writes };
+  return { fresh: [...fresh.values()], entries: unchanged ? [] : writes, isFirst };
 }
 
 /**

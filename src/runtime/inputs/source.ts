@@ -1,9 +1,6 @@
 import type { Poller, PollResult } from '../../plugin/contract.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';
-import { parseDate } from '../../status/date.ts';
-import { describe, messageOf } from '../../status/errors.ts';
-import { normalizeStatus } from '../../status/normalize.ts';
-import type { Status } from '../../status/status.ts';
+import { messageOf } from '../../status/errors.ts';
 import type { StateEntry } from '../../storage/contract.ts';
 import { within } from '../../system/clock.ts';
 import { digest } from '../../system/digest.ts';
@@ -13,11 +10,15 @@ import type { Subject } from '../alerts.ts';
 import type { OwnContext, Services } from '../services.ts';
 import { HealthRecord, healthOf, isoTime, type SourceRecord } from './health.ts';
 import type { Intake } from './intake.ts';
+import { oldestFirst, readResult } from './result.ts';
 import { sift } from './seen.ts';
-import { dueTime, waitsAfter } from './timing.ts';
+import { dueTime, heldUntil, waitsAfter } from './timing.ts';
 
 /** A request has its own timeout; this one catches a plugin that hangs on something else. */
 const LONGEST_POLL = 15 * 60_000;
+
+/** The source answers, so there is no back-off, during which its good statuses could scroll away. */
+class RefusedStatuses extends Error {}
 
 /** What the sources of one input have in common. */
 export interface SourceSettings {
@@ -38,6 +39,8 @@ export class Source {
     private readonly poller: Poller,
     private readonly space: string,
     private readonly context: OwnContext,
+    /** The contexts that its poll may use: its own, and the one that `create` got if no other source shares that. */
+    private readonly contexts: OwnContext[],
   ) {
     this.#record = new HealthRecord(services, space);
   }
@@ -61,7 +64,8 @@ export class Source {
     const { clock, redact } = this.services;
     const record = await this.#record.read();
     const report = this.#emptyReport();
-    if ((record.heldUntil ?? 0) > clock.now()) return { ...report, held_until: isoTime(record.heldUntil) };
+    const held = heldUntil(record, clock.now());
+    if (held !== undefined) return { ...report, held_until: isoTime(held) };
     try {
       await this.#collect(record, report);
     } catch (error) {
@@ -84,9 +88,9 @@ export class Source {
     const { alerts, clock, storage } = this.services;
     const { identifyBy, intake } = this.settings;
     const { result, written } = await this.#ask();
-    const { statuses, faults, ttl } = readResult(result);
-    const { fresh, entries } = await sift(statuses, this.#record.memory, digest(this.space), identifyBy);
-    const origin = record.succeededAt === undefined ? 'backfill' : 'live';
+    const { statuses, faults, ttl, partial } = readResult(result);
+    const { fresh, entries, isFirst } = await sift(statuses, this.#record.memory, digest(this.space), identifyBy);
+    const origin = isFirst && record.succeededAt === undefined ? 'backfill' : 'live';
     if (fresh.length > 0) await intake.take(oldestFirst(fresh), origin, this.space);
     report.count = fresh.length;
     this.context.log[fresh.length > 0 ? 'info' : 'debug'](this.#fields(), `${fresh.length} new`);
@@ -94,34 +98,47 @@ export class Source {
     // The good statuses count as seen, but the plugin's own progress is not saved, so the bad ones are met again.
     if (faults.length > 0) {
       await storage.putState({ entries });
-      throw new Error(`${faults.length} of ${faults.length + statuses.length} statuses were refused; ${faults[0]}`);
+      const message = `${faults.length} of ${faults.length + statuses.length} statuses were refused; ${faults[0]}`;
+      throw new RefusedStatuses(message);
     }
     const now = clock.now();
-    const hints = { ttl: result === undefined ? record.ttl : ttl, maxAge: this.context.http.maxAge };
+    const maxAge = this.contexts.map(({ http }) => http.maxAge).find((age) => age !== undefined);
+    const hints = partial ? {} : { ttl: result === undefined ? record.ttl : ttl, maxAge };
+    if (partial) this.context.log.warn(this.#fields(), 'the answer is incomplete, so it will be fetched again');
     const streak = await alerts.succeeded(this.#subject(), record, now);
-    await this.#record.save({ ...streak, ...hints, polledAt: now }, [...entries, ...written]);
+    await this.#record.save({ ...streak, ...hints, polledAt: now }, partial ? entries : [...entries, ...written]);
   }
 
   /** Runs the plugin's poll, holding back what it writes to its state. */
   async #ask(): Promise<{ result: PollResult; written: StateEntry[] }> {
-    const { state, clock, signal } = this.context;
-    state.hold();
+    const { clock, signal } = this.context;
+    const holdAfresh = (): void => {
+      for (const { state } of this.contexts) state.hold();
+    };
+    holdAfresh();
     try {
       const result = await within(
         clock,
         LONGEST_POLL,
         unlessAborted(signal, Promise.resolve(this.poller.poll(this.context))),
       );
-      return { result, written: state.release() };
-    } finally {
-      state.release();
+      return { result, written: this.contexts.flatMap(({ state }) => state.release()) };
+    } catch (error) {
+      // A poll that was given up may still be running, and what it writes later must not be saved either.
+      holdAfresh();
+      throw error;
     }
   }
 
   async #recordFailure(record: SourceRecord, error: unknown, message: string): Promise<void> {
     const { alerts, clock } = this.services;
     const now = clock.now();
-    const waits = waitsAfter(error, record.failures + 1, this.settings.schedule, now);
+    const waits = waitsAfter(
+      error,
+      error instanceof RefusedStatuses ? 1 : record.failures + 1,
+      this.settings.schedule,
+      now,
+    );
     this.context.log.warn(this.#fields(), `the poll failed: ${message}`);
     const streak = await alerts.failed(this.#subject(), record, message, now, waits.gone);
     await this.#record.keep({ ...record, ...streak, ...waits, polledAt: now });
@@ -138,28 +155,4 @@ export class Source {
   #fields(): object {
     return this.poller.url === undefined ? {} : { url: this.poller.url };
   }
-}
-
-function readResult(result: PollResult): { statuses: Status[]; faults: string[]; ttl?: number } {
-  const { statuses: listed, ttl } =
-    Array.isArray(result) || result == null ? { statuses: result ?? [], ttl: undefined } : result;
-  if (!Array.isArray(listed)) throw new Error(`poll must give a list of statuses, not ${describe(result)}`);
-  const faults: string[] = [];
-  const statuses = listed.flatMap((status, index): Status[] => {
-    try {
-      return [normalizeStatus(status)];
-    } catch (error) {
-      faults.push(`status ${index + 1}: ${messageOf(error)}`);
-      return [];
-    }
-  });
-  return { statuses, faults, ttl };
-}
-
-/** Sources list the newest first, but outputs should deliver in the order in which things happened. */
-function oldestFirst(statuses: Status[]): Status[] {
-  return statuses
-    .map((status) => ({ status, time: parseDate(status.created_at)?.time ?? Number.MAX_SAFE_INTEGER }))
-    .sort((a, b) => a.time - b.time)
-    .map(({ status }) => status);
 }

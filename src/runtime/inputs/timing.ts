@@ -14,11 +14,18 @@ const GONE_INTERVAL = 7 * 24 * HOUR;
 /** When a source is next due. `schedule` is the user's `every` or `cron`, which no hint of the server's overrides. */
 export function dueTime(record: SourceRecord, schedule: Schedule | undefined, now: number): number {
   if (record.polledAt === undefined) return now;
+  const held = heldUntil(record, now) ?? 0;
+  // A poll that lies in the future means that the clock was set back, so its waits tell nothing.
+  if (record.polledAt > now) return Math.max(now, held);
   const hint = Math.min(Math.max(record.ttl ?? 0, record.maxAge ?? 0), LONGEST_HINT);
-  // A poll that lies in the future means that the clock was set back.
-  const polledAt = Math.min(record.polledAt, now);
+  const { polledAt } = record;
   const regular = schedule ? schedule(polledAt) : polledAt + Math.max(DEFAULT_INTERVAL, record.failures > 0 ? 0 : hint);
-  return Math.max(regular, record.retryAt ?? 0, record.heldUntil ?? 0);
+  return Math.max(regular, record.retryAt ?? 0, held);
+}
+
+/** The end of the pause that the server asked for, if it still lasts. */
+export function heldUntil({ heldUntil: end = 0 }: SourceRecord, now: number): number | undefined {
+  return end > now && end - now <= LONGEST_RETRY_AFTER ? end : undefined;
 }
 
 /** The waits that a failure calls for. `failures` includes this one. */
@@ -28,12 +35,18 @@ export function waitsAfter(
   schedule: Schedule | undefined,
   now: number,
 ): Pick<SourceRecord, 'gone' | 'retryAt' | 'heldUntil'> {
-  const { status, retryAfter } = error instanceof HttpError ? error : { status: 0, retryAfter: undefined };
+  const { status, retryAfter } = httpErrorIn(error) ?? { status: 0, retryAfter: undefined };
   if (status === 410) return { gone: true, retryAt: now + GONE_INTERVAL, heldUntil: undefined };
   const interval = schedule ? schedule(now) - now : DEFAULT_INTERVAL;
+  const isHeld = retryAfter !== undefined && (status === 429 || status === 503);
   return {
     gone: undefined,
     retryAt: now + backOff(failures, interval, Math.min(32 * interval, LONGEST_BACK_OFF)),
-    heldUntil: retryAfter === undefined ? undefined : now + Math.min(retryAfter, LONGEST_RETRY_AFTER),
+    heldUntil: isHeld ? now + Math.min(retryAfter, LONGEST_RETRY_AFTER) : undefined,
   };
+}
+
+/** A plugin may wrap the client's error in one of its own. */
+function httpErrorIn(error: unknown): HttpError | undefined {
+  return [error, error instanceof Error && error.cause].find((candidate) => candidate instanceof HttpError);
 }

@@ -1,0 +1,54 @@
+import type { Emit, Session } from 'busybird';
+import { TestClock } from 'busybird/testing';
+import { afterEach, expect, test, vi } from 'vitest';
+import { until } from '../../support/command.ts';
+import { plugin } from '../../support/plugins.ts';
+import { startRouter } from '../../support/router.ts';
+
+async function setUp(listen: (emit: Emit, session: Session) => unknown) {
+  vi.stubGlobal('listenInTest', listen);
+  const clock = new TestClock();
+  const router = await startRouter(
+    { plugins: ['./own.mjs'], timelines: { home: {} }, inputs: { stream: { type: 'own', to: 'home' } } },
+    { clock, files: { 'own.mjs': plugin('Input', '() => ({ listen: globalThis.listenInTest })') } },
+  );
+  const reaches = (state: string) => until(async () => (await router.runtime.router.getInputs())[0]?.state === state);
+  return { ...router, clock, reaches };
+}
+
+afterEach(() => void vi.unstubAllGlobals());
+
+test('a listener that fails is called again after a back-off, and cleaned up at the end', async () => {
+  const cleanup = vi.fn();
+  const listen = vi.fn().mockRejectedValueOnce(new Error('refused')).mockResolvedValue(cleanup);
+  const { clock, reaches, stop } = await setUp(listen);
+  await reaches('failing');
+  await clock.advance(999);
+  expect(listen).toHaveBeenCalledOnce();
+  await clock.advance(1);
+  await reaches('ok');
+  await stop();
+  expect(cleanup).toHaveBeenCalledOnce();
+});
+
+test('one that connects only after the stop is cleaned up too', async () => {
+  const cleanup = vi.fn();
+  const { stop } = await setUp(
+    (_, { signal }) => new Promise((resolve) => signal.addEventListener('abort', () => resolve(cleanup))),
+  );
+  await stop();
+  expect(cleanup).toHaveBeenCalledOnce();
+});
+
+test('emit waits while the store refuses, and the health says so', async () => {
+  const listen = vi.fn();
+  const { clock, main, reaches, texts } = await setUp(listen);
+  await reaches('ok');
+  vi.spyOn(main.timeline('home').storage, 'putStatuses').mockRejectedValueOnce(new Error('disk full'));
+  const emitted = listen.mock.calls[0]?.[0]({ text: 'a' });
+  await reaches('failing');
+  await clock.advance(100);
+  await emitted;
+  expect(await texts()).toEqual(['a']);
+  await reaches('ok');
+});
