@@ -1,14 +1,19 @@
+export { TIMELINES_OPTION } from './config/schema.ts';
 export { FIELDS_OPTION, setFields, withField } from './expression/fields.ts';
 export { ITEM_OPTIONS, mapItems } from './expression/items.ts';
+export type { Pattern } from './expression/pattern.ts';
 export type { Template } from './expression/template.ts';
+export { variablesOf } from './expression/variables.ts';
 export { type Feed, parseFeed } from './feed/parse.ts';
-export type { Batch, StatusOperator } from './flow/filter.ts';
+export type { Batch, Condition, StatusOperator } from './flow/filter.ts';
 export { Flow, type FlowOptions } from './flow/flow.ts';
 export { keepStatus, mapBatch, mapStatus } from './flow/operators.ts';
 export type { HttpClient } from './http/client.ts';
 export { HttpError, type HttpResponse } from './http/response.ts';
 export {
   type Context,
+  type Deliverer,
+  type Delivery,
   defineFilter,
   defineInput,
   defineOutput,
@@ -18,7 +23,7 @@ export {
   type Poller,
   type Session,
 } from './plugin/contract.ts';
-export type { PollReport, Router, SourceHealth } from './plugin/router.ts';
+export type { DroppedStatus, PollReport, Router, SourceHealth } from './plugin/router.ts';
 export { type Runtime, type RuntimeOptions, startRuntime } from './runtime/runtime.ts';
 export { formatDate, parseDate } from './status/date.ts';
 export { type Segment, splitWithEntities } from './status/entities.ts';

@@ -19,7 +19,7 @@ export function configFile(command: Command, named?: string): string {
 }
 
 export function readConfig(command: Command, named?: string): Promise<Config> {
-  return loadConfig(configFile(command, named), { secrets });
+  return loadConfig(configFile(command, named), { secrets, log: loggerFor(command, 'warn') });
 }
 
 export function loggerFor(command: Command, fallback: LogLevel): Logger {

@@ -7,8 +7,13 @@ import { VERSION } from '../system/version.ts';
 import { check } from './commands/check.ts';
 import { init } from './commands/init.ts';
 import { poll } from './commands/poll.ts';
+import { preview } from './commands/preview.ts';
+import { refilter } from './commands/refilter.ts';
+import { restore } from './commands/restore.ts';
 import { run } from './commands/run.ts';
 import { status } from './commands/status.ts';
+import { test } from './commands/test.ts';
+import { why } from './commands/why.ts';
 import { secrets } from './invocation.ts';
 import { flush, printError } from './output.ts';
 
@@ -20,7 +25,7 @@ const program = new Command('busybird')
   .configureHelp({ showGlobalOptions: true })
   .exitOverride();
 
-for (const register of [run, init, check, poll, status]) register(program);
+for (const register of [run, init, check, poll, status, why, restore, preview, test, refilter]) register(program);
 
 try {
   await program.parseAsync();

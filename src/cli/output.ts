@@ -1,5 +1,7 @@
 import { stringifyJson } from '../status/json.ts';
+import type { Status } from '../status/status.ts';
 import { printable } from '../text/printable.ts';
+import { truncate } from '../text/truncate.ts';
 
 const UNITS = Object.entries({ d: 86_400, h: 3600, m: 60 });
 
@@ -39,6 +41,18 @@ export function printError(text: string): void {
 
 export function count(number: number, noun: string, plural = `${noun}s`): string {
   return `${number} ${number === 1 ? noun : plural}`;
+}
+
+/** One short line that names a status. */
+export function titleOf({ text, id }: Status): string {
+  return truncate(printable(typeof text === 'string' && text !== '' ? text : `(${id})`), 200);
+}
+
+/** A text as it has to be typed into a shell. */
+export function shellWord(text: string): string {
+  return /^[\w%./:@][\w%./:@-]*$/.test(text)
+    ? text
+    : `${text.startsWith('-') ? '-- ' : ''}'${text.replaceAll("'", "'\\''")}'`;
 }
 
 /** Such as `5m ago` or `in 2h`. */

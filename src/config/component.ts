@@ -6,7 +6,7 @@ import { isRecord } from '../status/json.ts';
 import { digest } from '../system/digest.ts';
 import { stampOf } from '../system/stamp.ts';
 import { type Location, unknown } from './problems.ts';
-import type { Reader } from './reader.ts';
+import type { Reader, Reference } from './reader.ts';
 import { componentSchema, RUNTIME_KEYS, type RuntimeKeys } from './runtime-keys.ts';
 import type { Path } from './source.ts';
 
@@ -18,6 +18,7 @@ export interface Component<Kind extends PluginKind = PluginKind> {
   options: Record<string, unknown>;
   /** For the runtime. */
   keys: RuntimeKeys<Kind>;
+  references: Reference[];
   path: Path;
   location: Location;
   /** A digest of its type and the plugin's options, which a new name does not change. */
@@ -48,10 +49,11 @@ export class ComponentReader {
     const plugin = await this.#pluginFor(kind, written.type, path);
     // Whatever the plugin, the runtime's own keys can be checked.
     if (!plugin) this.reader.read(written, RUNTIME_KEYS[kind], path);
-    const firstFile = this.reader.files.length;
+    const known = this.reader.references.length;
     const values = plugin && this.#valuesOf(plugin, written, path);
     if (!plugin || !values) return undefined;
 
+    const references = this.reader.references.slice(known);
     const runtime: Schema = RUNTIME_KEYS[kind];
     const isOwn = (key: string): boolean => Object.hasOwn(plugin.options?.properties ?? {}, key);
     const isOption = (key: string): boolean =>
@@ -63,13 +65,14 @@ export class ComponentReader {
       plugin,
       options: pick(values, isOption),
       keys: keys as RuntimeKeys<Kind>,
+      references,
       path,
       location: this.reader.source.locate(path),
       identity: digest(JSON.stringify([plugin.name, sortedEntries(pick(written, isOption))])),
       fingerprint: digest(
         JSON.stringify([
           this.registry.versionOf(plugin),
-          this.reader.files.slice(firstFile).map(stampOf),
+          namesOf(references, 'file').map((file) => stampOf(file)),
           sortedEntries(pick(written, (key) => key !== 'filters')),
         ]),
       ),
@@ -104,6 +107,10 @@ export class ComponentReader {
       return undefined;
     }
   }
+}
+
+export function namesOf(references: Reference[], format: string): string[] {
+  return references.filter((reference) => reference.format === format).map(({ name }) => name);
 }
 
 function pick(record: Record<string, unknown>, wanted: (key: string) => boolean): Record<string, unknown> {

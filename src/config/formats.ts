@@ -3,7 +3,13 @@ import { validateHeaderValue } from 'node:http';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { compileCondition } from '../expression/condition.ts';
+import { compilePattern } from '../expression/pattern.ts';
 import { compileTemplate } from '../expression/template.ts';
+import type { Condition } from '../flow/filter.ts';
+import { messageOf } from '../status/errors.ts';
+import type { Status } from '../status/status.ts';
+import type { Clock } from '../system/clock.ts';
 import { cronSchedule } from '../system/schedule.ts';
 import { offsetIn } from '../system/zone.ts';
 import { unknown } from './problems.ts';
@@ -14,8 +20,9 @@ export interface Surroundings {
   folder: string;
   timelines: readonly string[];
   chains: readonly string[];
-  /** Notes that the component is made from this file too. */
-  watch(file: string): void;
+  clock: Clock;
+  /** Logs a line that starts with the value's place. */
+  warn(message: string): void;
 }
 
 /** Checks a string and returns what it stands for. An error's `offset`, if any, points into the string. */
@@ -27,12 +34,13 @@ export const FORMATS: Record<string, Format> = {
   interval: (text) => parseDuration(text) || fail('it must be longer than 0'),
   size: parseSize,
   path: (text, { folder }) => toPath(text, folder),
-  file(text, { folder, watch }) {
+  file(text, { folder }) {
     const path = toPath(text, folder);
-    watch(path);
     return statSync(path, { throwIfNoEntry: false })?.isFile() ? path : fail(`there is no file ${path}`);
   },
   template: compileTemplate,
+  pattern: compilePattern,
+  condition: toCondition,
   url: toWebUrl,
   location(text, { folder }) {
     if (text.startsWith('file:')) return new URL(text).href;
@@ -59,6 +67,21 @@ export const FORMATS: Record<string, Format> = {
     return text;
   },
 };
+
+function toCondition(text: string, { clock, warn }: Surroundings): Condition {
+  const evaluate = compileCondition(text);
+  let warned = false;
+  const condition = (status: Status): boolean => {
+    try {
+      return evaluate(status, clock.now());
+    } catch (error) {
+      if (!warned) warn(`a condition failed, which counts as no match and is logged only once: ${messageOf(error)}`);
+      warned = true;
+      return false;
+    }
+  };
+  return Object.assign(condition, { text: text.trim() });
+}
 
 function toPath(text: string, folder: string): string {
   return text === '' ? fail('it is empty') : resolve(folder, text.replace(/^~(?=\/|$)/, homedir));

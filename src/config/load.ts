@@ -1,8 +1,11 @@
 import { Registry } from '../plugin/registry.ts';
 import { messageOf } from '../status/errors.ts';
 import { isRecord } from '../status/json.ts';
+import { type Clock, systemClock } from '../system/clock.ts';
+import type { Logger } from '../system/log.ts';
 import { Secrets } from '../system/secrets.ts';
-import { type Component, ComponentReader } from './component.ts';
+import { type Component, ComponentReader, namesOf } from './component.ts';
+import { reportCycles } from './cycles.ts';
 import { Reader } from './reader.ts';
 import { type Outline, ROOT } from './schema.ts';
 import { Source } from './source.ts';
@@ -17,6 +20,8 @@ export interface Config extends Omit<Outline, 'storage' | 'chains' | 'timelines'
   source: Source;
   registry: Registry;
   secrets: Secrets;
+  /** The files that options name, such as an OPML list. */
+  files: string[];
   storage: Component<'storage'>;
   chains: Map<string, Filters>;
   timelines: TimelineConfig[];
@@ -30,17 +35,28 @@ export interface LoadOptions {
   secrets?: Secrets;
   /** Gets the config's plugins, and knows their files even if the config then turns out to be wrong. */
   registry?: Registry;
+  /** Where conditions report an error at run time. */
+  log?: Logger;
+  clock?: Clock;
 }
 
 /** Reads a config, and throws a `ConfigError` with everything that is wrong with it. */
 export async function loadConfig(from: string | Source, options: LoadOptions = {}): Promise<Config> {
-  const { env = process.env, secrets = new Secrets(), registry = new Registry() } = options;
+  const {
+    env = process.env,
+    secrets = new Secrets(),
+    registry = new Registry(),
+    log = console,
+    clock = systemClock,
+  } = options;
   const source = typeof from === 'string' ? new Source(from) : from;
   const namesIn = (section: string): string[] => namesInOrder(source, section);
   const reader = new Reader(source, secrets, {
     folder: source.folder,
     timelines: namesIn('timelines'),
     chains: namesIn('chains'),
+    clock,
+    warn: (message) => log.warn(secrets.redact(message)),
   });
   const components = new ComponentReader(reader, registry);
 
@@ -85,9 +101,11 @@ export async function loadConfig(from: string | Source, options: LoadOptions = {
     components.read('output', outline.outputs[name], ['outputs', name], name),
   );
 
+  reportCycles(timelines, new Map(chains), reader);
   reader.throwIfWrong();
+  const files = namesOf(reader.references, 'file');
   const resolved = { storage: storage as Component<'storage'>, chains: new Map(chains), timelines, inputs, outputs };
-  return { ...outline, ...resolved, source, registry, secrets };
+  return { ...outline, ...resolved, source, registry, secrets, files };
 }
 
 /** In the file's order: an object would put names like `2024` first. */

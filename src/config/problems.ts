@@ -17,9 +17,13 @@ export class ConfigError extends Error {
   constructor(problems: Problem[]) {
     const lines = problems
       .toSorted((a, b) => a.line - b.line || a.column - b.column)
-      .map(({ file, line, column, message }) => `${file}:${line}:${column}: ${message}`);
+      .map((problem) => `${placeOf(problem)}: ${problem.message}`);
     super([...new Set(lines)].join('\n'));
   }
+}
+
+export function placeOf({ file, line, column }: Location): string {
+  return `${file}:${line}:${column}`;
 }
 
 /** Says that a name is unknown, with the nearest known one or else the list of them. */

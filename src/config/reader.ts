@@ -4,17 +4,26 @@ import { messageOf } from '../status/errors.ts';
 import { isRecord } from '../status/json.ts';
 import type { Secrets } from '../system/secrets.ts';
 import { FORMATS, type Surroundings } from './formats.ts';
-import { ConfigError, type Location, type Problem } from './problems.ts';
+import { ConfigError, type Location, type Problem, placeOf } from './problems.ts';
 import { explain, nameOf } from './schema-errors.ts';
 import type { Path, Source } from './source.ts';
 import { type Environment, expand } from './variables.ts';
 
 type Visit = (value: unknown, schema: Schema, path: Path) => unknown;
 
+/** An option that names something else. */
+export interface Reference {
+  format: string;
+  name: string;
+  path: Path;
+}
+
+const REFERRING = ['file', 'timeline', 'chain'];
+
 /** Reads parts of a config against their schemas, and gathers what is wrong instead of stopping at it. */
 export class Reader {
-  /** The files that options have named with `format: 'file'`. */
-  readonly files: string[] = [];
+  /** The files, timelines and chains that options have named so far. */
+  readonly references: Reference[] = [];
   readonly #problems = new Map<string, Problem>();
   readonly #ajv = new Ajv({
     allErrors: true,
@@ -30,7 +39,7 @@ export class Reader {
   constructor(
     readonly source: Source,
     readonly secrets: Secrets,
-    readonly surroundings: Omit<Surroundings, 'watch'>,
+    readonly surroundings: Surroundings,
   ) {}
 
   /** Expands the variables in every string of a value. */
@@ -91,7 +100,11 @@ export class Reader {
   #convert(value: unknown, { format = '' }: Schema, path: Path): unknown {
     if (typeof value !== 'string' || !Object.hasOwn(FORMATS, format)) return value;
     try {
-      return FORMATS[format]?.(value, { ...this.surroundings, watch: (file) => this.files.push(file) });
+      const warn = (message: string): void =>
+        this.surroundings.warn(`${placeOf(this.source.locate(path))}: ${message}`);
+      const converted = FORMATS[format]?.(value, { ...this.surroundings, warn });
+      if (REFERRING.includes(format)) this.references.push({ format, name: String(converted), path });
+      return converted;
     } catch (error) {
       const { offset } = error as { offset?: number };
       const location = offset === undefined ? undefined : this.source.locateWithin(path, offset);

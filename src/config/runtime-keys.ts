@@ -1,19 +1,25 @@
 import { HEADERS_OPTION } from '../http/client.ts';
 import type { Plugin, PluginKind } from '../plugin/contract.ts';
 import type { OptionsOf, Schema } from '../plugin/options.ts';
-import { FILTERS, TIMELINES } from './schema.ts';
+import { FILTERS, TIMELINES_OPTION } from './schema.ts';
 
 /** The keys that the runtime handles for every component of a kind. */
 export const RUNTIME_KEYS = {
   filter: {
     properties: {
       name: { type: 'string', description: 'What logs and `why` call it.' },
+      when: { type: 'string', format: 'condition', description: 'A condition. Other statuses pass by untouched.' },
       timeout: { type: 'string', format: 'interval', default: '30s', description: 'How long it may take.' },
+      on_error: {
+        enum: ['pass', 'drop', 'fail'],
+        default: 'pass',
+        description: 'What becomes of a status that it fails on. `fail` refuses the batch, so its source tries again.',
+      },
     },
   },
   input: {
     properties: {
-      to: { ...TIMELINES, description: 'The timeline, or a list of them, that gets its statuses.' },
+      to: { ...TIMELINES_OPTION, description: 'The timeline, or a list of them, that gets its statuses.' },
       every: {
         type: 'string',
         format: 'interval',

@@ -9,8 +9,10 @@ export const FILTERS = {
   description: 'Filters, applied in order.',
 } as const;
 
-export const TIMELINES = {
+/** The schema of an option that names one timeline or several. */
+export const TIMELINES_OPTION = {
   type: 'array',
+  description: 'A timeline, or a list of them.',
   items: { type: 'string', format: 'timeline' },
   minItems: 1,
   uniqueItems: true,
@@ -32,6 +34,41 @@ const TIMELINE = section('A timeline.', {
   settings: SETTINGS,
 });
 
+const NAMES = { type: 'array', items: { type: 'string' }, default: [] } as const;
+
+const TEST = {
+  type: 'object',
+  properties: {
+    name: { type: 'string' },
+    into: { type: 'string', format: 'timeline', description: 'The timeline that gets the statuses.' },
+    given: {
+      type: 'array',
+      items: { type: ['string', 'object'] },
+      minItems: 1,
+      description: 'Statuses, or just their texts. `link`, `level`, `content` and `source` may stand at the top level.',
+    },
+    expect: {
+      type: 'object',
+      description: 'Each status is named by its id or its text, as it was given.',
+      properties: {
+        kept: NAMES,
+        dropped: NAMES,
+        acked: NAMES,
+        level: { type: 'object', default: {}, additionalProperties: { type: 'integer' } },
+        in: {
+          type: 'object',
+          default: {},
+          description: 'For other timelines, the statuses that reach them.',
+          additionalProperties: NAMES,
+        },
+      },
+      additionalProperties: false,
+    },
+  },
+  required: ['into', 'given', 'expect'],
+  additionalProperties: false,
+} as const;
+
 /** The outline of a config. */
 export const ROOT = section('A busybird config.', {
   $schema: { type: 'string', description: 'For editors. It is ignored.' },
@@ -52,13 +89,14 @@ export const ROOT = section('A busybird config.', {
   plugins: { type: 'array', items: { type: 'string' }, default: [], description: 'Files or packages to load.' },
   settings: SETTINGS,
   alerts: section('A source or output that keeps failing, and its recovery, each become a status.', {
-    to: { ...TIMELINES, description: 'The timeline that gets them.' },
+    to: { ...TIMELINES_OPTION, description: 'The timeline that gets them.' },
     after: { type: 'integer', minimum: 1, default: 3, description: 'How many failures in a row raise one.' },
   }),
   chains: named('Lists of filters, for reuse.', FILTERS),
   timelines: named('Where statuses are kept.', TIMELINE),
   inputs: named('Where statuses come from.', COMPONENT),
   outputs: named('Where statuses go.', COMPONENT),
+  tests: { type: 'array', items: TEST, default: [], description: 'What `busybird test` runs.' },
 });
 
 export type Outline = OptionsOf<typeof ROOT>;

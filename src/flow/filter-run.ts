@@ -1,7 +1,7 @@
 import { messageOf } from '../status/errors.ts';
 import type { Status } from '../status/status.ts';
 import { type Batch, type Filter, type Shipment, ship } from './filter.ts';
-import { type Parcel, pack, type TraceStep } from './parcel.ts';
+import { type Parcel, pack, scopeOf, type TraceStep } from './parcel.ts';
 
 /** A result that is no status or no list of them. It is logged as a warning, where an exception is an error. */
 export class NonsenseError extends Error {}
@@ -44,7 +44,9 @@ export class FilterRun implements Batch {
     const { forward } = this.filter;
     if (!forward) throw new Error('sendTo works only in filters that a config declares');
     const stories = new Map(this.given.map(({ status, steps }) => [status, steps]));
-    const step = this.step('copied', `to ${timeline}`);
+    const scopes = [this.scope, ...statuses.flatMap((status) => stories.get(status) ?? []).map(({ scope }) => scope)];
+    if (scopes.includes(scopeOf(timeline))) throw new Error(`a status cannot be sent back to timeline "${timeline}"`);
+    const step = { ...this.step('sent'), to: [timeline] };
     const parcels = statuses.map((status) => pack(status, [...(stories.get(status) ?? []), step]));
     await forward(timeline, ship(parcels, this.shipment));
     for (const status of statuses) this.sent.set(status, [...(this.sent.get(status) ?? []), timeline]);

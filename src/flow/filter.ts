@@ -8,6 +8,13 @@ import type { Parcel } from './parcel.ts';
 /** An RxJS operator over the statuses of one batch. */
 export type StatusOperator = MonoTypeOperatorFunction<Status>;
 
+/** What an option with `format: 'condition'` becomes. An error at run time is logged once, and counts as no match. */
+export interface Condition {
+  (status: Status): boolean;
+  /** As the config has it. */
+  readonly text: string;
+}
+
 /** What the functions given to `mapStatus`, `keepStatus` and `mapBatch` can do beside returning a result. */
 export interface Batch {
   /** When the batch arrived, in milliseconds since 1970. */
@@ -28,7 +35,7 @@ export interface Filter {
   /** Where the config declares it, as `file:line`. */
   at?: string;
   operator: StatusOperator;
-  when?: (status: Status) => boolean;
+  when?: Condition;
   timeout: number;
   onError: 'pass' | 'drop' | 'fail';
   log: Logger;

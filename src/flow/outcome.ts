@@ -83,12 +83,12 @@ function sibling(run: FilterRun, source: Parcel | undefined, output: Status): Pa
 }
 
 function noted(run: FilterRun, { status }: Parcel, action: TraceStep['action']): TraceStep {
-  return run.step(action, run.notes.get(status));
+  return run.step(action, run.notes.get(status) ?? (run.filter.when && `when ${run.filter.when.text}`));
 }
 
-function sentStep(run: FilterRun, { status }: Parcel, action: 'copied' | 'moved'): TraceStep | undefined {
-  const timelines = run.sent.get(status);
-  return timelines && run.step(action, `to ${timelines.join(', ')}`);
+function sentStep(run: FilterRun, parcel: Parcel, action: 'copied' | 'moved'): TraceStep | undefined {
+  const timelines = run.sent.get(parcel.status);
+  return timelines && { ...noted(run, parcel, action), to: timelines };
 }
 
 /** The input that each output came from, where there is one. */

@@ -1,6 +1,6 @@
 import { describe } from '../status/errors.ts';
 import { isRecord, parseJson, stringifyJson } from '../status/json.ts';
-import type { Status } from '../status/status.ts';
+import { type Status, withBusybird } from '../status/status.ts';
 
 /** One thing that a filter did to a status. */
 export interface TraceStep {
@@ -9,8 +9,11 @@ export interface TraceStep {
   filter: string;
   /** Where the config declares the filter, as `file:line`. */
   at?: string;
-  action: 'added' | 'changed' | 'copied' | 'moved' | 'dropped' | 'failed' | 'restored';
+  /** `sent` is in the story of what arrives; `copied` and `moved` are in that of what it was made from. */
+  action: 'sent' | 'added' | 'changed' | 'copied' | 'moved' | 'dropped' | 'failed' | 'restored';
   note?: string;
+  /** Where it was copied or moved. */
+  to?: string[];
   changes?: FieldChange[];
 }
 
@@ -32,6 +35,11 @@ export interface Parcel {
   place: object;
 }
 
+/** How trace steps name a timeline's own filters. */
+export function scopeOf(timeline: string): string {
+  return `timeline ${timeline}`;
+}
+
 export function pack(status: Status, steps: readonly TraceStep[] = [], place: object = {}): Parcel {
   const json = stringifyJson(status);
   return { status: parseJson(json) as Status, json, steps, place };
@@ -49,6 +57,16 @@ export function changesBetween(before: Status, after: Status): FieldChange[] {
   );
 }
 
+/** The status as it was before these steps changed it. */
+export function undo(status: Status, steps: readonly TraceStep[]): Status {
+  let earlier = status;
+  for (const { field, from } of steps.flatMap((step) => step.changes ?? []).reverse()) {
+    const [key = '', inner] = field;
+    earlier = inner === undefined ? { ...earlier, [key]: from } : withBusybird(earlier, { [inner]: from });
+  }
+  return earlier;
+}
+
 function compare(before: Record<string, unknown>, after: Record<string, unknown>, parent: string[]): FieldChange[] {
   const changes: FieldChange[] = [];
   for (const key of Object.keys({ ...before, ...after })) {
@@ -60,7 +78,7 @@ function compare(before: Record<string, unknown>, after: Record<string, unknown>
   return changes;
 }
 
-function summarize(value: unknown): string {
+export function summarize(value: unknown): string {
   const json = Array.isArray(value) || isRecord(value) ? stringifyJson(value) : undefined;
   return json !== undefined && json.length <= 80 ? json : describe(value);
 }

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
-import { type AddressInfo, isIPv6 } from 'node:net';
+import { type AddressInfo, isIPv6, type Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { messageOf } from '../status/errors.ts';
@@ -29,6 +29,7 @@ export class SharedServer {
   readonly #options: AppOptions;
   /** The last one takes new requests; the others may still be answering old ones. */
   readonly #apps: FastifyInstance[] = [];
+  readonly #sockets = new Set<Socket>();
   readonly #server: Server = createServer(
     { maxHeaderSize: MAX_HEADER_SIZE, keepAliveTimeout: KEEP_ALIVE_TIMEOUT },
     (request, response) => this.#apps.at(-1)?.routing(request, response),
@@ -36,6 +37,10 @@ export class SharedServer {
 
   constructor(options: AppOptions) {
     this.#options = options;
+    this.#server.on('connection', (socket) => {
+      this.#sockets.add(socket);
+      socket.once('close', () => this.#sockets.delete(socket));
+    });
   }
 
   /** Such as `http://127.0.0.1:5000`, while it listens. */
@@ -63,11 +68,17 @@ export class SharedServer {
   /** Stops accepting at once. Connections that are still open a moment after `work` has ended are cut. */
   async close(work: Promise<void>): Promise<void> {
     const closed = new Promise((resolve) => this.#server.close(resolve));
-    const reaper = setInterval(() => this.#server.closeIdleConnections(), 20);
+    const reaper = setInterval(() => this.#closeIdle(), 20);
     await work;
     await Promise.all(this.#apps.map((app) => app.close()));
     await Promise.race([closed, setTimeout(CLOSING_GRACE, undefined, { ref: false })]);
     clearInterval(reaper);
-    this.#server.closeAllConnections();
+    for (const socket of this.#sockets) socket.destroy();
+  }
+
+  /** Node does not count a connection as idle before its first request, and browsers open such in advance. */
+  #closeIdle(): void {
+    this.#server.closeIdleConnections();
+    for (const socket of this.#sockets) if (socket.bytesRead === 0) socket.destroy();
   }
 }

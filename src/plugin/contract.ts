@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import type { StatusOperator } from '../flow/filter.ts';
 import type { HttpClient } from '../http/client.ts';
-import type { Status } from '../status/status.ts';
+import type { Status, StoredStatus } from '../status/status.ts';
 import type { StatusStorage } from '../storage/contract.ts';
 import type { State } from '../storage/state.ts';
 import type { Clock } from '../system/clock.ts';
@@ -25,6 +25,11 @@ export interface Context {
   main: Main;
   router: Router;
   clock: Clock;
+}
+
+export interface FilterContext extends Context {
+  /** The filters of one of the config's `chains`, as one operator. The option that names it has `format: 'chain'`. */
+  chain(name: string): Promise<StatusOperator>;
 }
 
 export type StorageContext = Pick<Context, 'folder' | 'log' | 'clock'>;
@@ -72,10 +77,31 @@ export interface Routes {
   onListen?(address: string): void;
 }
 
+/** One message on its way out. */
+export interface Delivery {
+  /** The same on every retry, so that a receiver can tell a repeat. */
+  id: string;
+  /** The timeline of each status. */
+  timelines: string[];
+  /** When its last status arrived, in milliseconds since 1970. */
+  time: number;
+  /** Unless the config asks for a digest, a delivery is one status. */
+  isDigest: boolean;
+  /** Aborts when the attempt has timed out, or the output is stopped. */
+  signal: AbortSignal;
+  /** Sends a message that takes several requests. They are paced, and a retry goes on from the one that failed. */
+  inParts<Part>(parts: Part[], send: (part: Part, index: number) => Promise<unknown>): Promise<void>;
+}
+
+export interface Deliverer {
+  /** Resolves once the receiver has the statuses. If it rejects, the runtime decides from the error what to do. */
+  deliver(statuses: StoredStatus[], delivery: Delivery): unknown;
+}
+
 export type Output = Routes;
 
 interface Kinds {
-  filter: { context: Context; instance: StatusOperator };
+  filter: { context: FilterContext; instance: StatusOperator };
   input: { context: Context; instance: Input };
   output: { context: Context; instance: Output };
   storage: { context: StorageContext; instance: StatusStorage };

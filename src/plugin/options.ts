@@ -1,4 +1,6 @@
+import type { Pattern } from '../expression/pattern.ts';
 import type { Template } from '../expression/template.ts';
+import type { Condition } from '../flow/filter.ts';
 
 /** A JSON Schema. docs/plugins.md lists its formats; `secret: true` keeps a value out of logs, errors and the API. */
 export interface Schema {
@@ -23,6 +25,8 @@ interface Converted {
   interval: number;
   size: number;
   template: Template;
+  condition: Condition;
+  pattern: Pattern;
 }
 
 interface Scalars {
@@ -46,10 +50,8 @@ export type OptionsOf<Given> = Given extends { format: infer Format extends keyo
         ? Fields<Properties, Given extends { required: readonly (infer Key)[] } ? Key : never>
         : Given extends { additionalProperties: infer Value extends object }
           ? Record<string, OptionsOf<Value>>
-          : Given extends
-                | { type: infer Name extends keyof Scalars }
-                | { type: readonly (infer Name extends keyof Scalars)[] }
-            ? Scalars[Name]
+          : Given extends { type: infer Names }
+            ? Scalars[(Names extends readonly (infer Name)[] ? Name : Names) & keyof Scalars]
             : Given extends { anyOf: readonly (infer Branch)[] } | { oneOf: readonly (infer Branch)[] }
               ? OptionsOf<Branch>
               : unknown;

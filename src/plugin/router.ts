@@ -1,3 +1,6 @@
+import type { TraceStep } from '../flow/parcel.ts';
+import type { StoredStatus } from '../status/status.ts';
+
 /** How one source of an input is doing. Times are ISO 8601. */
 export interface SourceHealth {
   input: string;
@@ -24,9 +27,28 @@ export interface PollReport {
   held_until: string | null;
 }
 
+/** A status that a filter took out of a timeline, as it was when that filter got it. */
+export interface DroppedStatus {
+  /** Names this drop within its timeline. Later drops sort after earlier ones. */
+  key: string;
+  timeline: string;
+  dropped_at: string;
+  /** The filter's name. */
+  filter: string;
+  /** One line that says what it did, and why. */
+  reason: string;
+  status: StoredStatus;
+  /** All that filters did to it, in order. */
+  steps: readonly TraceStep[];
+}
+
 /** The running router, for plugins that show or steer it. Nothing that it returns holds a secret. */
 export interface Router {
   getInputs(): Promise<SourceHealth[]>;
   /** Polls each source of an input now, and resolves once all is stored. */
   poll(input: string): Promise<PollReport[]>;
+  /** Newest first, starting below the drop whose key is `before`. */
+  getDropped(timeline: string, page: { count: number; before?: string }): Promise<DroppedStatus[]>;
+  /** Stores the dropped statuses that have these ids, past the filters. Resolves with how many there were. */
+  restore(timeline: string, ids: string[]): Promise<number>;
 }

@@ -43,7 +43,7 @@ export async function assemble(
     outputs: new Map(),
     entries,
   };
-  const filters = new FilterBuilder(services, generation);
+  const filters = new FilterBuilder(services, generation, config.chains);
 
   for (const timeline of config.timelines) {
     assembly.timelines.set(timeline, await filters.build(timeline.filters, `timeline ${timeline.name}`));

@@ -1,23 +1,19 @@
-import { setTimeout } from 'node:timers/promises';
 import type { Config } from '../config/load.ts';
-import { unknown } from '../config/problems.ts';
 import { type ListenOptions, SharedServer } from '../http/server.ts';
 import { Transport } from '../http/transport.ts';
-import type { PollReport, Router, SourceHealth } from '../plugin/router.ts';
-import { BadInputError } from '../status/errors.ts';
 import type { StatusStorage } from '../storage/contract.ts';
 import { type Clock, systemClock } from '../system/clock.ts';
 import { Limiter } from '../system/limiter.ts';
 import type { Logger } from '../system/log.ts';
 import { Main } from '../timeline/main.ts';
 import { Alerts } from './alerts.ts';
-import { type AssembledInput, type Assembly, assemble } from './assembly.ts';
+import { type Assembly, assemble } from './assembly.ts';
+import { apply, drain, retireEdges, retireRest } from './changeover.ts';
+import { Controls } from './controls.ts';
 import { Generation } from './generation.ts';
 import { redacting } from './logger.ts';
 import type { Services } from './services.ts';
-
-/** How long a stop waits for a source to answer. Cutting a poll short loses nothing: it is simply made again. */
-const POLL_GRACE = 5000;
+import { Serving } from './serving.ts';
 
 export interface EngineOptions {
   log: Logger;
@@ -27,32 +23,28 @@ export interface EngineOptions {
 }
 
 /** A config brought to life. It does nothing by itself until `start`, so commands can use its parts. */
-export class Engine implements Router {
+export class Engine {
   readonly services: Services;
-  readonly #server: SharedServer;
+  readonly router: Controls;
   /** Bounds how many answers can be in memory, waiting to be stored. */
   readonly #turns: Limiter;
-  #assembly: Assembly | undefined;
+  readonly #serving: Serving;
+  #assembly: Assembly;
   #stopping: Promise<void> | undefined;
 
   static async open(config: Config, { log: plain, clock = systemClock, storage }: EngineOptions): Promise<Engine> {
     const log = redacting(plain, config.secrets.redact);
-    const { plugin, options } = config.storage;
-    const engine = new Engine(
-      config,
-      log,
-      clock,
-      storage ?? (await plugin.create(options, { folder: config.source.folder, log, clock })),
-    );
+    const engine = new Engine(config, log, clock, storage ?? (await openStorage(config, log, clock)));
     await engine.#stoppingOnFailure(engine.#install(config));
     return engine;
   }
 
   private constructor(config: Config, log: Logger, clock: Clock, storage: StatusStorage) {
     const { redact } = config.secrets;
+    const { folder } = config.source;
     const main = new Main({ storage, log, clock });
     const transport = new Transport(config.http);
-    const { folder } = config.source;
+    this.router = new Controls(main, () => this.#assembly);
     this.services = {
       folder,
       log,
@@ -61,20 +53,44 @@ export class Engine implements Router {
       storage,
       main,
       transport,
-      router: this,
+      router: this.router,
       alerts: new Alerts(main, log),
     };
-    this.#server = new SharedServer({ log, redact });
     this.#turns = new Limiter(4 * config.http.max_requests, 2 * config.http.max_requests_per_host);
+    this.#serving = new Serving(new SharedServer({ log, redact }), log);
+    this.#assembly = {
+      config,
+      generation: new Generation(),
+      timelines: new Map(),
+      inputs: new Map(),
+      outputs: new Map(),
+      entries: [],
+    };
   }
 
   get address(): string | undefined {
-    return this.#server.address;
+    return this.#serving.server.address;
   }
 
   /** Serves and polls until `stop`. */
   start(listen: ListenOptions): Promise<void> {
     return this.#stoppingOnFailure(this.#start(listen));
+  }
+
+  /** Puts another config in service, leaving alone what it does not change. If this rejects, the old one stays. */
+  async reload(config: Config, listen: ListenOptions): Promise<void> {
+    const old = this.#assembly;
+    const next = await this.#assemble(config);
+    const serve = await this.#serving.prepare(next, listen).catch((error: unknown) => {
+      next.generation.abort(old.generation);
+      throw error;
+    });
+    apply(this.services, next, old);
+    this.#assembly = next;
+    serve();
+    await retireEdges(old, next);
+    this.#drive();
+    await retireRest(this.services, old, next);
   }
 
   /** Finishes what is in flight, and lets go of the port and the store. */
@@ -83,77 +99,44 @@ export class Engine implements Router {
     return this.#stopping;
   }
 
-  async getInputs(): Promise<SourceHealth[]> {
-    return (await Promise.all(this.#inputs().map(({ driver }) => driver.health()))).flat();
-  }
-
-  async poll(input: string): Promise<PollReport[]> {
-    return Promise.all(this.pollEach([input]));
-  }
-
-  /** Starts a poll of each source of these inputs. */
-  pollEach(names: string[]): Promise<PollReport>[] {
-    const inputs = this.#assembly?.inputs ?? new Map<string, never>();
-    const drivers = names.map((name) => {
-      const input = inputs.get(name);
-      if (!input) throw new BadInputError(unknown('input', name, [...inputs.keys()]));
-      return input.driver;
-    });
-    return drivers.flatMap((driver) => driver.pollAll());
-  }
-
   async #install(config: Config): Promise<void> {
-    const { main, storage } = this.services;
+    const { main } = this.services;
     main.setConfig(config.settings);
-    this.services.alerts.settings = config.alerts;
     for (const { name, settings } of config.timelines) main.timeline(name).setConfig(settings);
-    const generation = new Generation();
+    this.#assembly = await this.#assemble(config);
+    apply(this.services, this.#assembly);
+  }
+
+  async #assemble(config: Config): Promise<Assembly> {
+    const previous = this.#assembly.generation;
+    const generation = new Generation(previous);
     try {
-      this.#assembly = await assemble(this.services, config, generation, this.#turns);
+      const assembly = await assemble(this.services, config, generation, this.#turns);
+      await this.services.storage.putState({ entries: assembly.entries });
+      return assembly;
     } catch (error) {
-      generation.abort();
+      generation.abort(previous);
       throw error;
     }
-    await storage.putState({ entries: this.#assembly.entries });
-    for (const [{ name, concurrency }, filters] of this.#assembly.timelines)
-      main.timeline(name).setFilters(filters, concurrency);
-    for (const { intake, filters } of this.#inputs()) intake.setFilters(filters);
   }
 
   async #start(listen: ListenOptions): Promise<void> {
-    const outputs = [...(this.#assembly?.outputs.values() ?? [])];
-    if (outputs.length > 0) {
-      (await this.#server.prepare(outputs.map((output) => output.routes.bind(output))))();
-      await this.#server.listen(listen);
-      this.services.log.info(`listening on ${this.address}`);
-      for (const output of outputs) output.onListen?.(this.address ?? '');
-    }
-    for (const { driver } of this.#inputs()) driver.start();
+    (await this.#serving.prepare(this.#assembly, listen))();
+    this.#drive();
+  }
+
+  /** Starts whatever is not running yet. */
+  #drive(): void {
+    for (const { driver } of this.#assembly.inputs.values()) driver.start();
   }
 
   async #stop(): Promise<void> {
     const { main, storage, transport } = this.services;
-    const generation = this.#assembly?.generation;
-    const drained = async (): Promise<void> => {
-      await Promise.all(main.getAllTimelines().map((timeline) => timeline.inFlight.settled()));
-    };
-    const finish = async (): Promise<void> => {
-      const polls = Promise.all(this.#inputs().map(({ driver }) => driver.stop()));
-      generation?.abort(undefined, 'output');
-      await Promise.race([polls, setTimeout(POLL_GRACE, undefined, { ref: false })]);
-      generation?.abort(undefined, 'input');
-      await polls;
-      await drained();
-    };
-    await this.#server.close(finish());
-    await drained();
-    generation?.abort();
+    await this.#serving.server.close(retireEdges(this.#assembly).then(() => drain(main.getAllTimelines())));
+    await drain(main.getAllTimelines());
+    this.#assembly.generation.abort();
     await transport.close();
     await storage.close();
-  }
-
-  #inputs(): AssembledInput[] {
-    return [...(this.#assembly?.inputs.values() ?? [])];
   }
 
   async #stoppingOnFailure(work: Promise<void>): Promise<void> {
@@ -164,4 +147,8 @@ export class Engine implements Router {
       throw error;
     }
   }
+}
+
+export async function openStorage({ storage, source }: Config, log: Logger, clock: Clock): Promise<StatusStorage> {
+  return storage.plugin.create(storage.options, { folder: source.folder, log, clock });
 }

@@ -1,7 +1,9 @@
 import { basename } from 'node:path';
-import type { Component } from '../config/component.ts';
+import { type Component, namesOf } from '../config/component.ts';
 import type { Filters } from '../config/load.ts';
-import type { Filter, StatusOperator } from '../flow/filter.ts';
+import { unknown } from '../config/problems.ts';
+import type { Filter, Shipment, StatusOperator } from '../flow/filter.ts';
+import { chainOf } from '../flow/stage.ts';
 import { describe } from '../status/errors.ts';
 import type { Generation } from './generation.ts';
 import { createContext, type Services } from './services.ts';
@@ -11,6 +13,7 @@ export class FilterBuilder {
   constructor(
     private readonly services: Services,
     private readonly generation: Generation,
+    private readonly chains: Map<string, Filters>,
   ) {}
 
   /** `owner` names the list for good: its filters' state is filed under it. */
@@ -18,31 +21,49 @@ export class FilterBuilder {
     const filters: Filter[] = [];
     const counts = new Map<string, number>();
     for (const component of declared) {
-      // Counting by name, not by position, lets a filter keep its state when others are added around it.
-      const ordinal = (counts.get(component.name) ?? 0) + 1;
-      counts.set(component.name, ordinal);
-      const filter = await this.#buildOne(component, `filter ${owner}/${component.name}/${ordinal}`);
+      // Counting by plugin, not by position, lets a filter keep its state when others are added around it.
+      const kind = [component.plugin.name, ...namesOf(component.references, 'chain')].join(' ');
+      const ordinal = (counts.get(kind) ?? 0) + 1;
+      counts.set(kind, ordinal);
+      const filter = await this.#buildOne(component, `${owner}/${kind}/${ordinal}`);
       if (filter) filters.push(filter);
     }
     return filters;
   }
 
-  async #buildOne(component: Component<'filter'>, space: string): Promise<Filter | undefined> {
-    const { name, keys, location } = component;
+  async #buildOne(component: Component<'filter'>, place: string): Promise<Filter | undefined> {
+    const { name, keys, location, references } = component;
     const { log, clock, redact } = this.services;
-    const operator = await this.generation.obtain(space, component, (signal) => this.#create(component, space, signal));
+    // What a chain holds may have changed, so a filter that uses one is made anew on each reload.
+    const reusable = namesOf(references, 'chain').length === 0;
+    const create = (signal: AbortSignal): Promise<StatusOperator> => this.#create(component, place, signal);
+    const operator = await this.generation.obtain(`filter ${place}`, component, create, reusable);
+    if (!operator) return undefined;
     const at = `${basename(location.file)}:${location.line}`;
-    return operator && { name, at, operator, timeout: keys.timeout, onError: 'pass', log, clock, redact };
+    const { when, timeout, on_error: onError } = keys;
+    return { name, at, operator, when, timeout, onError, log, clock, redact, forward: this.#forward };
   }
 
   async #create(
     { name, plugin, options }: Component<'filter'>,
-    space: string,
+    place: string,
     signal: AbortSignal,
   ): Promise<StatusOperator> {
-    const context = createContext(this.services, { name, label: `filter ${name}`, space, signal });
-    const operator = await plugin.create(options, context);
+    const context = createContext(this.services, { name, label: `filter ${name}`, space: `filter ${place}`, signal });
+    const operator = await plugin.create(options, { ...context, chain: (chain) => this.#chain(chain, place) });
     if (typeof operator === 'function') return operator;
     throw new Error(`create must return an RxJS operator, not ${describe(operator)}`);
   }
+
+  async #chain(name: string, place: string): Promise<StatusOperator> {
+    const declared = this.chains.get(name);
+    if (!declared) throw new Error(unknown('chain', name, [...this.chains.keys()]));
+    return chainOf(await this.build(declared, place));
+  }
+
+  readonly #forward = async (name: string, shipment: Shipment): Promise<number> => {
+    const timeline = this.services.main.getTimeline(name);
+    if (!timeline) throw new Error(`there is no timeline "${name}"`);
+    return timeline.receive(shipment);
+  };
 }

@@ -23,11 +23,12 @@ export class Generation {
     slot: string,
     component: Component,
     create: (signal: AbortSignal) => Promise<T>,
+    reusable = true,
   ): Promise<T | undefined> {
     const key = `${slot} ${component.fingerprint}`;
     const controller = sharedController();
     try {
-      const kept = this.#previous?.instances.get(key);
+      const kept = reusable ? this.#previous?.instances.get(key) : undefined;
       const instance = kept ?? { value: await create(controller.signal), controller };
       this.instances.set(key, instance);
       return instance.value as T;
@@ -49,8 +50,8 @@ export class Generation {
 
   /** Aborts the signals of its instances of a kind, or of all kinds, but for those that `survivor` has too. */
   abort(survivor?: Generation, kind = ''): void {
-    for (const [key, { controller }] of this.instances) {
-      if (key.startsWith(kind) && !survivor?.instances.has(key)) controller.abort();
+    for (const [key, instance] of this.instances) {
+      if (key.startsWith(kind) && survivor?.instances.get(key) !== instance) instance.controller.abort();
     }
   }
 }

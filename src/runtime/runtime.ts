@@ -1,5 +1,7 @@
 import { findConfig } from '../config/find.ts';
+import type { Config } from '../config/load.ts';
 import type { Environment } from '../config/variables.ts';
+import type { ListenOptions } from '../http/server.ts';
 import type { Router } from '../plugin/router.ts';
 import type { Clock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
@@ -25,6 +27,8 @@ export interface Runtime {
   readonly router: Router;
   /** Such as `http://127.0.0.1:5000`, if an output serves HTTP. */
   readonly address: string | undefined;
+  /** Applies the config again, as saving it does. Resolves with false, and logs why, if the old one stays. */
+  reload(): Promise<boolean>;
   /** Finishes what is in flight, and lets go of the port and the store. */
   stop(): Promise<void>;
 }
@@ -37,30 +41,29 @@ export interface Runtime {
  * await runtime.main.timeline('home').add({ text: 'hello' });
  * await runtime.stop();
  */
-export async function startRuntime(options: RuntimeOptions | string = {}): Promise<Runtime> {
-  const {
-    config: file,
-    host,
-    port,
-    env,
-    log,
-    clock,
-  }: RuntimeOptions = typeof options === 'string' ? { config: options } : options;
+export async function startRuntime(given: RuntimeOptions | string = {}): Promise<Runtime> {
+  const options = typeof given === 'string' ? { config: given } : given;
   // A program that only uses the library does not pay for loading these.
-  const [{ loadConfig }, { Engine }, { createLogger }] = await Promise.all([
+  const [{ loadConfig }, { Engine }, { Reloader }, { createLogger }] = await Promise.all([
     import('../config/load.ts'),
     import('./engine.ts'),
+    import('./reloader.ts'),
     import('./logger.ts'),
   ]);
-  const config = await loadConfig(findConfig(file, env), { env });
-  const engine = await Engine.open(config, { log: log ?? createLogger(), clock });
-  await engine.start({ host: host ?? config.server.host, port: port ?? config.server.port });
+  const { host, port, env, clock, log = createLogger() } = options;
+  const listen = ({ server }: Config): ListenOptions => ({ host: host ?? server.host, port: port ?? server.port });
+  const readAt = Date.now();
+  const config = await loadConfig(findConfig(options.config, env), { env, log, clock });
+  const engine = await Engine.open(config, { log, clock });
+  await engine.start(listen(config));
+  const reloader = new Reloader(engine, config, { env, log, clock }, listen, readAt);
   return {
     main: engine.services.main,
-    router: engine,
+    router: engine.router,
     get address() {
       return engine.address;
     },
-    stop: () => engine.stop(),
+    reload: () => reloader.reload(),
+    stop: () => reloader.stop().then(() => engine.stop()),
   };
 }

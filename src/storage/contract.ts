@@ -40,6 +40,12 @@ export interface DeleteArgs {
   ids: Ids | null;
 }
 
+export interface EditArgs {
+  ids: Ids;
+  /** Is given the status as it is at that instant. It returns one with the same id, or nothing to leave it alone. */
+  edit(status: StoredStatus): { status: StoredStatus; trace?: unknown } | undefined;
+}
+
 export interface ContainsArgs<Q extends Id | Status> {
   query: Q | readonly Q[];
 }
@@ -115,6 +121,8 @@ export interface StatusStorage {
   getStatusesJson?(args: In<GetArgs>): Promise<Buffer>;
   ackStatuses(args: In<AckArgs>): Promise<number>;
   unackStatuses(args: In<{ ids: Ids }>): Promise<number>;
+  /** Changes statuses with no other write in between, so that an ack made meanwhile is not undone. */
+  editStatuses(args: In<EditArgs>): Promise<number>;
   deleteStatuses(args: In<DeleteArgs>): Promise<number>;
   getUnackedCounts(args: { timeline: string }): Promise<UnackedCounts>;
   contains<Q extends Id | Status>(args: In<ContainsArgs<Q>>): Promise<Containment<Q>>;

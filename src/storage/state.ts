@@ -3,7 +3,6 @@ import type { Clock } from '../system/clock.ts';
 import { digest } from '../system/digest.ts';
 import type { StateEntry, StatusStorage } from './contract.ts';
 
-const PREFIX = 'state/';
 const LONGEST_PLAIN_KEY = 100;
 
 /** A durable key-value space. Values are JSON. */
@@ -19,6 +18,11 @@ interface Kept {
   expires?: number;
 }
 
+/** Where all the spaces of one kind are, or all spaces. A space's name starts with its kind, such as `filter`. */
+export function statePrefix(kind?: string): string {
+  return kind === undefined ? 'state/' : `state/${kind}/`;
+}
+
 /** One component's space in the store's state. Its writes can be held back, to be committed with something else. */
 export class StateSpace implements State {
   readonly #storage: StatusStorage;
@@ -29,7 +33,7 @@ export class StateSpace implements State {
   constructor(storage: StatusStorage, clock: Clock, space: string) {
     this.#storage = storage;
     this.#clock = clock;
-    this.#prefix = `${PREFIX}${digest(space)}/`;
+    this.#prefix = `${statePrefix(space.split(' ', 1)[0])}${digest(space)}/`;
   }
 
   async get<T>(name: string): Promise<T | undefined> {

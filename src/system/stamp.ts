@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 
-/** A text that changes whenever a file is written, replaced or removed. */
-export function stampOf(file: string): string {
+/** A text that changes whenever a file is written, replaced or removed. It is empty for a change after `notAfter`. */
+export function stampOf(file: string, notAfter = Infinity): string {
   try {
     const { ino, size, mtimeMs, ctimeMs } = statSync(file);
-    return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+    return Math.floor(ctimeMs) > notAfter ? '' : `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
   } catch {
     return 'missing';
   }

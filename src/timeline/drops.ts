@@ -1,5 +1,6 @@
+import { setImmediate } from 'node:timers/promises';
 import { v7 as timeOrderedUuid } from 'uuid';
-import type { TraceStep } from '../flow/parcel.ts';
+import { scopeOf, type TraceStep } from '../flow/parcel.ts';
 import type { StoredStatus } from '../status/status.ts';
 import type { StateEntry, StatusStorage } from '../storage/contract.ts';
 import { digest } from '../system/digest.ts';
@@ -7,6 +8,7 @@ import { digest } from '../system/digest.ts';
 /** How many drops a timeline remembers. */
 export const DROPS_KEPT = 10_000;
 const TRIM_EVERY = 500;
+const PAGE = 500;
 
 /** A status that a filter took out, as it was when that filter got it. */
 export interface Drop {
@@ -39,11 +41,6 @@ export class DropLog {
     return { key: this.#prefix + timeOrderedUuid(), value: { droppedAt, status, steps } };
   }
 
-  /** The entry that forgets a drop. */
-  removal({ key }: Drop): StateEntry {
-    return { key: this.#prefix + key, value: undefined };
-  }
-
   /** Newest first, starting below the drop whose key is `before`. */
   async list(count: number, before?: string): Promise<Drop[]> {
     const after = before === undefined ? undefined : this.#prefix + before;
@@ -53,6 +50,30 @@ export class DropLog {
       timeline: this.#timeline,
       ...(value as Pick<Drop, 'droppedAt' | 'status' | 'steps'>),
     }));
+  }
+
+  /** All of them, newest first, read a page at a time. */
+  async *[Symbol.asyncIterator](): AsyncGenerator<Drop> {
+    for (let page = await this.list(PAGE); page.length > 0; page = await this.list(PAGE, page.at(-1)?.key)) {
+      yield* page;
+      await setImmediate();
+    }
+  }
+
+  /** Stores the dropped statuses that have these ids, and forgets their drops in the same commit. */
+  async restore(ids: string[]): Promise<number> {
+    const wanted = new Set(ids);
+    const drops: Drop[] = [];
+    for await (const drop of this) if (wanted.has(drop.status.id)) drops.push(drop);
+    const restored: TraceStep = { scope: scopeOf(this.#timeline), filter: 'restore', action: 'restored' };
+    await this.#storage.putStatuses({
+      timeline: this.#timeline,
+      mode: 'insert',
+      statuses: drops.map(({ status }) => status),
+      traces: drops.map(({ steps }) => [...steps, restored]),
+      state: drops.map(({ key }) => ({ key: this.#prefix + key, value: undefined })),
+    });
+    return new Set(drops.map(({ status }) => status.id)).size;
   }
 
   /** Forgets the drops past the limit, if enough have gathered to be worth a commit. */

@@ -5,7 +5,7 @@ import { type BatchFilter, toOperator } from '../flow/batch-filter.ts';
 import { type Filter, type Shipment, type StatusOperator, settle, ship } from '../flow/filter.ts';
 import { type CallbackFilter, callFilter, Flow, type FlowOptions } from '../flow/flow.ts';
 import { mapBatch } from '../flow/operators.ts';
-import { type Parcel, pack } from '../flow/parcel.ts';
+import { type Parcel, pack, scopeOf } from '../flow/parcel.ts';
 import { stage } from '../flow/stage.ts';
 import { formatDate } from '../status/date.ts';
 import { BadInputError, describe, messageOf } from '../status/errors.ts';
@@ -191,6 +191,11 @@ export class Timeline {
     return this.inFlight.track(settle(shipment, storing));
   }
 
+  /** @internal What its filters make of a batch, which is not stored. */
+  rehearse(shipment: Shipment): Promise<Shipment> {
+    return settle(shipment, this.#flow.execute(shipment));
+  }
+
   async #store({ parcels, dropped, origin, sender }: Shipment): Promise<number> {
     const now = this.#clock.now();
     let present: string | undefined;
@@ -224,9 +229,4 @@ function checkAckArgs(args: unknown): void {
   if (!isRecord(args)) throw new BadInputError(`ackStatuses takes { ids, maxId }, not ${describe(args)}`);
   const unknown = Object.keys(args).find((key) => !['ids', 'maxId', 'callback'].includes(key));
   if (unknown !== undefined) throw new BadInputError(`ackStatuses takes ids and maxId, not ${describe(unknown)}`);
-}
-
-/** How trace steps name a timeline's own filters. */
-export function scopeOf(timeline: string): string {
-  return `timeline ${timeline}`;
 }

@@ -1,4 +1,5 @@
 import { defineOutput } from 'busybird';
+import { dropRoutes } from './drops.ts';
 import { editRoutes } from './edits.ts';
 import { healthRoutes } from './health.ts';
 import { overviewRoutes } from './overview.ts';
@@ -6,7 +7,7 @@ import { statusRoutes } from './statuses.ts';
 import { updateRoutes } from './updates.ts';
 
 /** Each is a function of the server and the context, in a file of its own. */
-const ROUTE_GROUPS = [overviewRoutes, statusRoutes, editRoutes, updateRoutes, healthRoutes];
+const ROUTE_GROUPS = [overviewRoutes, statusRoutes, editRoutes, updateRoutes, healthRoutes, dropRoutes];
 
 export default defineOutput({
   name: 'web-api',

@@ -14,7 +14,7 @@ export function poll(program: Command): void {
       await withEngine(config, { log: loggerFor(command, 'error') }, async (engine) => {
         void interruption().then(() => engine.stop());
         const wanted = names.length > 0 ? [...new Set(names)] : config.inputs.map(({ name }) => name);
-        summarize(await showingProgress(engine.pollEach(wanted)));
+        summarize(await showingProgress(engine.router.pollEach(wanted)));
       });
     });
 }
@@ -31,16 +31,21 @@ async function showingProgress(polls: Promise<PollReport>[]): Promise<PollReport
   return Promise.all(polls.map((pending) => pending.finally(tick))).finally(() => progress.clear());
 }
 
-function summarize(reports: PollReport[]): void {
+/** Names each source that gave nothing. If one failed, so does the command. */
+export function reportFailedPolls(reports: PollReport[]): void {
   for (const { input, url, error, held_until } of reports) {
     const source = url ? `${input} (${url})` : input;
     if (error) printError(`${source}: ${error}`);
     if (held_until) printError(`${source}: not polled, as the server asked for a pause until ${held_until}`);
+    if (error) process.exitCode = 1;
   }
+}
+
+function summarize(reports: PollReport[]): void {
+  reportFailedPolls(reports);
   const fresh = reports.reduce((sum, report) => sum + report.count, 0);
   const failed = reports.filter(({ error }) => error).length;
   print(
     `${count(fresh, 'new status', 'new statuses')} from ${count(reports.length, 'source')}${failed ? `; ${failed} failed` : ''}`,
   );
-  if (failed > 0) process.exitCode = 1;
 }

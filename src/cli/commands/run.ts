@@ -23,7 +23,16 @@ export function run(program: Command): void {
       }
       const log = loggerFor(command, 'info');
       const interrupted = interruption();
-      const runtime = await startRuntime({ config: configFile(command, named), ...listen, log });
+      const starting = startRuntime({ config: configFile(command, named), ...listen, log });
+      process.on(
+        'SIGHUP',
+        () =>
+          void starting.then(
+            (started) => started.reload(),
+            () => undefined,
+          ),
+      );
+      const runtime = await starting;
       // A config with nothing to poll or serve still runs until it is told to stop.
       setInterval(() => undefined, 2 ** 30);
       log.info(`stopping on ${await interrupted}`);

@@ -10,7 +10,7 @@ export function status(program: Command): void {
     .option('--json', 'print JSON')
     .action(({ json }: { json?: boolean }, command: Command) =>
       withRouter(command, async (engine) => {
-        const inputs = await engine.getInputs();
+        const inputs = await engine.router.getInputs();
         if (json) return printJson({ inputs });
         if (inputs.length === 0) return print('the config has no inputs');
         printTable(['INPUT', 'STATE', 'LAST SUCCESS', 'NEXT POLL', 'SOURCE', 'LAST ERROR'], inputs.map(inputRow));

@@ -4,10 +4,13 @@ import { type Parcel, pack } from '../../flow/parcel.ts';
 import { stage } from '../../flow/stage.ts';
 import { type Status, withBusybird } from '../../status/status.ts';
 import type { Origin } from '../../storage/contract.ts';
+import { Tasks } from '../../system/tasks.ts';
 import type { Services } from '../services.ts';
 
 /** The way from one input into its timelines, through its own filters. */
 export class Intake {
+  /** The batches that are not yet stored or refused. */
+  readonly inFlight = new Tasks();
   readonly #flow = new Flow<Shipment>();
 
   constructor(
@@ -24,10 +27,8 @@ export class Intake {
   take(statuses: Status[], origin: Origin, sender: string): Promise<void> {
     const parcels = statuses.map((status) => pack(withBusybird(status, { source: this.input })));
     const shipment = ship(parcels, { origin, sender, time: this.services.clock.now() });
-    return settle(
-      shipment,
-      this.#flow.execute(shipment).then((filtered) => this.#distribute(filtered)),
-    );
+    const storing = this.#flow.execute(shipment).then((filtered) => this.#distribute(filtered));
+    return this.inFlight.track(settle(shipment, storing));
   }
 
   async #distribute({ parcels, dropped, ...label }: Shipment): Promise<void> {

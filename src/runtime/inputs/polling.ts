@@ -22,6 +22,7 @@ export class Polling {
   ) {}
 
   start(): void {
+    if (this.#state !== 'idle') return;
     this.#state = 'started';
     for (const source of this.sources) this.#pollIfDue(source);
   }

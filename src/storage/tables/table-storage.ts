@@ -1,8 +1,8 @@
 import { type Observable, Subject } from 'rxjs';
 import { formatDate } from '../../status/date.ts';
 import { BadInputError, describe } from '../../status/errors.ts';
-import { isRecord } from '../../status/json.ts';
-import { normalizeId } from '../../status/normalize.ts';
+import { isRecord, parseJson, stringifyJson } from '../../status/json.ts';
+import { normalizeId, normalizeStatus } from '../../status/normalize.ts';
 import { isAcked, type Status, type StoredStatus, withBusybird } from '../../status/status.ts';
 import type { Clock } from '../../system/clock.ts';
 import { readIds, readPage, readPut } from '../arguments.ts';
@@ -14,6 +14,7 @@ import type {
   Containment,
   ContainsArgs,
   DeleteArgs,
+  EditArgs,
   GetArgs,
   Id,
   Ids,
@@ -106,6 +107,17 @@ export class TableStorage implements StatusStorage {
         isAcked(status) ? entryOf(view, withBusybird(status, { acked_at: undefined })) : undefined,
       );
     return this.#track(this.#each(view, readIds(ids), unack));
+  }
+
+  async editStatuses({ timeline, ids, edit: change }: In<EditArgs>): Promise<number> {
+    const view = this.#view(timeline);
+    const replace: Action = (edit, arrival) =>
+      edit.update(arrival, (old) => {
+        // The indexes are cleared by the old status, so the caller gets a copy.
+        const next = change(parseJson(stringifyJson(old)) as StoredStatus);
+        return next && entryOf(view, { ...normalizeStatus(next.status), id: old.id }, next.trace);
+      });
+    return this.#track(this.#each(view, readIds(ids), replace));
   }
 
   async deleteStatuses(args: In<DeleteArgs>): Promise<number> {

@@ -20,6 +20,18 @@ export const ACKING: Checks = {
     deepEqual(statuses, [status('a', 1, { level: 2, own: true, acked_at }), status('b', 0, { acked_at })]);
   },
 
+  async 'an edit sees an ack that was made just before it, and keeps the counts right'(storage) {
+    await insert(storage, [status('a'), status('b'), status('c')]);
+    const acking = storage.ackStatuses({ timeline, ids: 'a' });
+    const editing = storage.editStatuses({
+      timeline,
+      ids: ['a', 'b', 'c', 'absent'],
+      edit: (old) => (old.id === 'c' ? undefined : { status: { ...old, busybird: { ...old.busybird, level: 4 } } }),
+    });
+    deepEqual(await Promise.all([acking, editing]), [1, 2]);
+    deepEqual(await storage.getUnackedCounts({ timeline }), { total: 2, 0: 1, 4: 1 });
+  },
+
   async 'ack never overwrites an earlier ack'(storage) {
     const read = status('a', 0, { acked_at: at(1) });
     await insert(storage, [read]);

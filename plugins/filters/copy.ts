@@ -1,0 +1,18 @@
+import { defineFilter, mapBatch, TIMELINES_OPTION } from 'busybird';
+
+export default defineFilter({
+  name: 'copy',
+  description: 'Sends a copy of a status through the filters of other timelines.',
+  details:
+    'If one of them refuses the batch, this one does too, so that the source tries again. A cycle is a config error.',
+  example: `type: copy
+when: 'level >= 2'
+to: later`,
+  options: { type: 'object', properties: { to: TIMELINES_OPTION }, required: ['to'] },
+  defaults: { on_error: 'fail', timeout: '15m' },
+  create: ({ to }) =>
+    mapBatch(async (statuses, batch) => {
+      await Promise.all(to.map((timeline) => batch.sendTo(timeline, statuses)));
+      return statuses;
+    }),
+});

@@ -1,0 +1,59 @@
+import type { Command } from 'commander';
+import { describeChange, describeStep } from '../../flow/story.ts';
+import { applyRound, refilterRounds, type Verdict } from '../../runtime/trials/refilter.ts';
+import { inSandbox, withExistingStore } from '../../runtime/trials/sandbox.ts';
+import { DROPS_KEPT, DropLog } from '../../timeline/drops.ts';
+import { loggerFor, readConfig } from '../invocation.ts';
+import { print, titleOf } from '../output.ts';
+
+type Tally = Record<'unchanged' | 'changed' | 'copied' | 'moved' | 'dropped' | 'failed', number>;
+
+export function refilter(program: Command): void {
+  program
+    .command('refilter')
+    .description('show what today’s filters would do to the statuses in a timeline')
+    .argument('<timeline>')
+    .option('--apply', 'do it')
+    .action(async (timeline: string, { apply }: { apply?: boolean }, command: Command) => {
+      const config = await readConfig(command);
+      const log = loggerFor(command, 'error');
+      const tally: Tally = { unchanged: 0, changed: 0, copied: 0, moved: 0, dropped: 0, failed: 0 };
+      await withExistingStore(config, log, (real) =>
+        inSandbox(config, log, real, async ({ router, services: { main, clock } }) => {
+          const { name } = router.timeline(timeline);
+          if (!real) return;
+          const drops = new DropLog(real, name);
+          for await (const round of refilterRounds(real, main, name)) {
+            if (apply) await applyRound(real, drops, round, clock.now());
+            for (const verdict of round.verdicts) tally[show(verdict)] += 1;
+          }
+        }),
+      );
+      summarize(tally, apply);
+    });
+}
+
+function show(verdict: Verdict): keyof Tally {
+  const [outcome, detail] = outcomeOf(verdict);
+  if (outcome === 'unchanged') return outcome;
+  print(`${outcome.padEnd(7)}  ${titleOf(verdict.before.status)}`);
+  print(`         - ${detail}`);
+  return outcome;
+}
+
+function outcomeOf({ after, changes, sentTo, failure }: Verdict): [keyof Tally, string] {
+  const last = after.steps.at(-1);
+  if (failure) return ['failed', describeStep(failure)];
+  if (!after.kept && last) return [last.action === 'moved' ? 'moved' : 'dropped', describeStep(last)];
+  const details = [...changes.map(describeChange), ...sentTo.map((timeline) => `a copy to ${timeline}`)];
+  return [changes.length > 0 ? 'changed' : sentTo.length > 0 ? 'copied' : 'unchanged', details.join(', ')];
+}
+
+function summarize(tally: Tally, applied = false): void {
+  const { unchanged, ...acted } = tally;
+  const parts = Object.entries(acted).flatMap(([outcome, count]) => (count > 0 ? `${count} ${outcome}` : []));
+  const hint = applied || parts.length === 0 ? '' : '; nothing was written, --apply does it';
+  print(`${[...parts, `${unchanged} unchanged`].join(', ')}${hint}`);
+  if (tally.dropped > DROPS_KEPT) print(`only the last ${DROPS_KEPT} drops can be restored`);
+  if (tally.failed > 0) process.exitCode = 1;
+}

@@ -1,0 +1,33 @@
+import type { Component } from './component.ts';
+import type { Reader } from './reader.ts';
+
+type Filters = Component<'filter'>[];
+
+/** Reports each `to` or `use` that would bring a status round to where it has already been. */
+export function reportCycles(
+  timelines: { name: string; filters: Filters }[],
+  chains: Map<string, Filters>,
+  reader: Reader,
+): void {
+  const lists = new Map<string, Filters>([
+    ...timelines.map(({ name, filters }) => [`timeline "${name}"`, filters] as const),
+    ...Array.from(chains, ([name, filters]) => [`chain "${name}"`, filters] as const),
+  ]);
+  const cleared = new Set<string>();
+
+  const visit = (node: string, trail: string[]): void => {
+    if (cleared.has(node)) return;
+    for (const { references, path: own } of lists.get(node) ?? []) {
+      for (const { format, name, path } of references) {
+        // A filter may name a timeline only to read it.
+        if (format !== 'chain' && !(format === 'timeline' && path[own.length] === 'to')) continue;
+        const next = `${format} "${name}"`;
+        const start = trail.indexOf(next);
+        if (start < 0) visit(next, [...trail, next]);
+        else reader.report(path, `this makes a cycle: ${[...trail.slice(start), next].join(' → ')}`);
+      }
+    }
+    cleared.add(node);
+  };
+  for (const node of lists.keys()) visit(node, [node]);
+}

@@ -1,0 +1,154 @@
+import type * as Cel from '@marcbachmann/cel-js';
+import { unknown } from '../config/problems.ts';
+import { parseDuration } from '../config/units.ts';
+import { parseDate } from '../status/date.ts';
+import { messageOf } from '../status/errors.ts';
+import { isRecord, LongInteger } from '../status/json.ts';
+import type { Status } from '../status/status.ts';
+import { lazyModule } from '../system/lazy.ts';
+import { compileMentions } from './mentions.ts';
+import { compilePattern } from './pattern.ts';
+import { VARIABLES } from './variables.ts';
+
+type Library = Pick<typeof Cel, 'Environment'> & { Duration: { fromMilliseconds(count: number): unknown } };
+
+const TYPES = {
+  ...Object.fromEntries(['text', 'content', 'link', 'author', 'source', 'id'].map((name) => [name, 'string'])),
+  level: 'int',
+  tags: 'list<string>',
+  age: 'google.protobuf.Duration',
+  status: 'map<string, dyn>',
+};
+/** The library's own `matches` backtracks and cannot be replaced, so calls to it are renamed. */
+const LINEAR_MATCHES = 'matches_';
+const CACHE_SIZE = 2000;
+
+const patternFor = cached(compilePattern);
+const mentionsFor = cached((words) => compileMentions(words.split('\0')));
+const library = lazyModule<Library>('@marcbachmann/cel-js/evaluator');
+let environment: Cel.Environment | undefined;
+/** Evaluation is synchronous, so there is one status under test at a time. */
+let current: Scope | undefined;
+
+/** Computes each variable only if the condition reads it. */
+class Scope extends Map<string, unknown> {
+  constructor(
+    readonly status: Status,
+    readonly now: number,
+  ) {
+    super();
+  }
+
+  override get(name: string): unknown {
+    if (!this.has(name)) this.set(name, this.#compute(name));
+    return super.get(name);
+  }
+
+  #compute(name: string): unknown {
+    if (name === 'status') return toCel(this.status);
+    if (name !== 'age') return toCel(VARIABLES[name as keyof typeof VARIABLES](this.status));
+    const age = this.now - (parseDate(this.status.created_at)?.time ?? this.now);
+    return library().Duration.fromMilliseconds(age);
+  }
+}
+
+/** Throws an error with the `offset` of the fault if the text is no sound CEL condition. */
+export function compileCondition(text: string): (status: Status, now: number) => boolean {
+  environment ??= createEnvironment();
+  const program = parse(environment, text);
+  return (status, now) => {
+    current = new Scope(status, now);
+    let result: unknown;
+    try {
+      result = program(current);
+    } catch (error) {
+      throw new Error((error as Partial<Cel.EvaluationError>).summary ?? messageOf(error));
+    }
+    if (typeof result === 'boolean') return result;
+    throw new Error('it gave neither true nor false');
+  };
+}
+
+function parse(cel: Cel.Environment, text: string): Cel.ParseResult {
+  try {
+    const program = cel.parse(text);
+    prepare(program.ast);
+    const { error, type } = program.check();
+    if (error) throw error;
+    if (type !== 'bool' && type !== 'dyn')
+      throw new Error(`a condition must be true or false, but this is of type ${type}`);
+    return program;
+  } catch (error) {
+    const { range, offset } = error as Partial<Cel.ParseError> & { offset?: number };
+    throw Object.assign(new Error(explain(cel, error)), { offset: offset ?? range?.start });
+  }
+}
+
+function explain(cel: Cel.Environment, error: unknown): string {
+  const message = ((error as Partial<Cel.ParseError>).summary ?? messageOf(error)).replace(LINEAR_MATCHES, 'matches');
+  const variable = /^Unknown variable: (\w+)/.exec(message)?.[1];
+  if (variable) return unknown('variable', variable, Object.keys(TYPES));
+  const called = /no matching overload for '(?:[\w<>, .]+\.)?(\w+)\(/.exec(message)?.[1];
+  const functions = new Set(cel.getDefinitions().functions.map(({ name }) => name));
+  functions.delete(LINEAR_MATCHES);
+  if (called && !functions.has(called)) return unknown('function', called, [...functions]);
+  const hint = message.startsWith('Invalid escape') ? String.raw`; write a pattern as r"\d+"` : '';
+  return message + hint;
+}
+
+/** Renames `matches`, checks the literal patterns, and lets `duration` take days as the config does. */
+function prepare(part: unknown): void {
+  if (Array.isArray(part)) for (const item of part) prepare(item);
+  if (!isRecord(part) || !('op' in part)) return;
+  const node = part as unknown as Cel.ASTNode;
+  prepare(node.args);
+  if (node.op !== 'call' && node.op !== 'rcall') return;
+
+  const last = (node.op === 'call' ? node.args[1] : node.args[2]).at(-1);
+  const literal = last?.op === 'value' && typeof last.args === 'string' ? last.args : undefined;
+  try {
+    if (node.args[0] === 'matches') {
+      node.args[0] = LINEAR_MATCHES;
+      if (literal !== undefined) patternFor(literal);
+    } else if (node.args[0] === 'duration' && last && literal !== undefined) {
+      const sign = literal.startsWith('-') ? '-' : '';
+      Object.assign(last, { args: `${sign}${parseDuration(literal.slice(sign.length))}ms` });
+    }
+  } catch (error) {
+    throw Object.assign(error as Error, { offset: last?.start });
+  }
+}
+
+function createEnvironment(): Cel.Environment {
+  const cel = new (library().Environment)({ homogeneousAggregateLiterals: false, enableOptionalTypes: true });
+  for (const [name, type] of Object.entries(TYPES)) cel.registerVariable(name, type);
+  const matches = (text: string, pattern: string): boolean => patternFor(pattern).test(text);
+  const mentions = (words: string | string[]): boolean => {
+    const isIn = mentionsFor([words].flat().join('\0'));
+    return isIn(current?.get('text') as string) || isIn(current?.get('content') as string);
+  };
+  return cel
+    .registerFunction(`string.${LINEAR_MATCHES}(string): bool`, matches)
+    .registerFunction(`${LINEAR_MATCHES}(string, string): bool`, matches)
+    .registerFunction('mentions(list<string>): bool', mentions)
+    .registerFunction('mentions(string): bool', mentions);
+}
+
+/** CEL tells integers from doubles, and would take an object's own `constructor` field for its class. */
+function toCel(value: unknown): unknown {
+  if (value instanceof LongInteger) return BigInt(value.digits);
+  if (typeof value === 'number' && Number.isInteger(value)) return BigInt(value);
+  if (Array.isArray(value)) return value.map(toCel);
+  return isRecord(value) ? new Map(Object.entries(value).map(([key, item]) => [key, toCel(item)])) : value;
+}
+
+/** A pattern may come from a status, so the cache is bounded. */
+function cached<T>(make: (key: string) => T): (key: string) => T {
+  const cache = new Map<string, T>();
+  return (key) => {
+    const value = cache.get(key) ?? make(key);
+    if (cache.size >= CACHE_SIZE) cache.clear();
+    cache.set(key, value);
+    return value;
+  };
+}

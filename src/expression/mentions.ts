@@ -1,0 +1,39 @@
+/** Scripts that put no space between words, or that glue particles to them. */
+const UNSPACED = String.raw`[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]`;
+const LETTER = String.raw`[[\p{L}\p{N}\p{M}_]--${UNSPACED}]`;
+const STARTS_WITH_LETTER = new RegExp(`^${LETTER}`, 'v');
+const ENDS_WITH_LETTER = new RegExp(`${LETTER}$`, 'v');
+const NOT_ASCII = /[^\0-\x7f]/;
+
+/** The test of whether a text has one of these words or phrases, whole and in any letter case. */
+export function compileMentions(words: string[]): (text: string) => boolean {
+  const wanted = words
+    .map((word) => fold(word).trim().replace(/\s+/g, ' '))
+    .filter(Boolean)
+    .map(finderOf);
+  return (text) => {
+    const folded = fold(text).replace(/\s\s+|[^\S ]/g, ' ');
+    return wanted.some((isIn) => isIn(folded));
+  };
+}
+
+/** An edge that is no letter, as in `c++`, or that is in an unspaced script, needs no boundary. */
+function finderOf(word: string): (text: string) => boolean {
+  const guardsStart = STARTS_WITH_LETTER.test(word);
+  const guardsEnd = ENDS_WITH_LETTER.test(word);
+  return (text) => {
+    for (let at = text.indexOf(word); at >= 0; at = text.indexOf(word, at + 1)) {
+      const end = at + word.length;
+      if (guardsStart && ENDS_WITH_LETTER.test(text.slice(Math.max(at - 2, 0), at))) continue;
+      if (!(guardsEnd && STARTS_WITH_LETTER.test(text.slice(end, end + 2)))) return true;
+    }
+    return false;
+  };
+}
+
+/** Going through upper case makes ß and ss, and both sigmas, alike. */
+function fold(text: string): string {
+  return NOT_ASCII.test(text)
+    ? text.normalize('NFKC').toUpperCase().toLowerCase().replaceAll('ς', 'σ')
+    : text.toLowerCase();
+}

@@ -1,0 +1,45 @@
+import { levelOf, type Status } from '../status/status.ts';
+import { htmlToText } from '../text/html.ts';
+import { textOf } from './template.ts';
+
+/** What conditions and templates know of a status. One that was posted may have any type in any field. */
+export const VARIABLES = {
+  text: ({ text }) => textOf(text),
+  content: ({ content_html }) => htmlToText(textOf(content_html)),
+  link: ({ busybird }) => textOf(busybird?.status_permalink),
+  author: ({ author }) => textOf(author),
+  source: ({ busybird }) => textOf(busybird?.source),
+  id: ({ id }) => textOf(id),
+  level: levelOf,
+  tags: ({ tags }) => [tags ?? []].flat().map(textOf),
+} as const satisfies Record<string, (status: Status) => unknown>;
+
+export type Variables = { readonly [Name in keyof typeof VARIABLES]: ReturnType<(typeof VARIABLES)[Name]> } & {
+  status: Status;
+  [field: string]: unknown;
+};
+
+/**
+ * The variables of a template about a status: its own fields, those of conditions, and any `more`.
+ *
+ * @example
+ * template.render(variablesOf(status, { timeline: 'home' }));
+ */
+export function variablesOf(status: Status, more?: object): Variables {
+  const { text, content, link, author, source, id, level, tags } = VARIABLES;
+  return {
+    ...status,
+    ...more,
+    status,
+    text: text(status),
+    link: link(status),
+    author: author(status),
+    source: source(status),
+    id: id(status),
+    level: level(status),
+    tags: tags(status),
+    get content() {
+      return content(status);
+    },
+  };
+}

@@ -1,0 +1,51 @@
+import { setTimeout } from 'node:timers/promises';
+import type { Timeline } from '../timeline/timeline.ts';
+import type { Assembly } from './assembly.ts';
+import type { Services } from './services.ts';
+
+/** How long a stop waits for a source to answer. Cutting a poll short loses nothing: it is simply made again. */
+const GRACE = 5000;
+
+/** Gives timelines and inputs the settings and filters of an assembly, all in one instant. */
+export function apply({ main, alerts }: Services, next: Assembly, old?: Assembly): void {
+  const replacing = (before: object = {}, after: object): Record<string, unknown> => ({
+    ...Object.fromEntries(Object.keys(before).map((key) => [key, undefined])),
+    ...after,
+  });
+  main.setConfig(replacing(old?.config.settings, next.config.settings));
+  alerts.settings = next.config.alerts;
+  const oldSettings = new Map(old?.config.timelines.map(({ name, settings }) => [name, settings]));
+  for (const [{ name, concurrency, settings }, filters] of next.timelines) {
+    // Installing it again puts it in the config's order.
+    const timeline = main.uninstallTimeline(name) ?? main.createTimeline(name);
+    main.installTimeline(timeline);
+    timeline.setConfig(replacing(oldSettings.get(name), settings));
+    timeline.setFilters(filters, concurrency);
+  }
+  for (const { intake, filters } of next.inputs.values()) intake.setFilters(filters);
+}
+
+/** Stops the inputs and outputs that `next` does not keep. Resolves once what they had in hand is stored. */
+export async function retireEdges(old: Assembly, next?: Assembly): Promise<void> {
+  const drivers = [...old.inputs].filter(([name, { driver }]) => next?.inputs.get(name)?.driver !== driver);
+  const stopping = Promise.all(drivers.map(([, { driver }]) => driver.stop()));
+  old.generation.abort(next?.generation, 'output');
+  await Promise.race([stopping, setTimeout(GRACE, undefined, { ref: false })]);
+  old.generation.abort(next?.generation, 'input');
+  await stopping;
+}
+
+/** Resolves once the batches that are in the timelines now are stored or refused. */
+export async function drain(timelines: Timeline[]): Promise<void> {
+  await Promise.all(timelines.map((timeline) => timeline.inFlight.settled()));
+}
+
+/** Lets the batches that are under the old filters finish, and then lets go of all that `next` does not keep. */
+export async function retireRest({ main }: Services, old: Assembly, next: Assembly): Promise<void> {
+  await Promise.all(Array.from(old.inputs.values(), ({ intake }) => intake.inFlight.settled()));
+  await drain(main.getAllTimelines());
+  const kept = new Set(next.config.timelines.map(({ name }) => name));
+  const gone = old.config.timelines.filter(({ name }) => !kept.has(name));
+  await drain(gone.flatMap(({ name }) => main.uninstallTimeline(name) ?? []));
+  old.generation.abort(next.generation);
+}

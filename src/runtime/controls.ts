@@ -1,0 +1,53 @@
+import { unknown } from '../config/problems.ts';
+import { describeStep } from '../flow/story.ts';
+import type { DroppedStatus, PollReport, Router, SourceHealth } from '../plugin/router.ts';
+import { BadInputError } from '../status/errors.ts';
+import type { Main } from '../timeline/main.ts';
+import type { Timeline } from '../timeline/timeline.ts';
+import type { Assembly } from './assembly.ts';
+
+/** Shows and steers whichever components are in service at the moment. */
+export class Controls implements Router {
+  constructor(
+    private readonly main: Main,
+    private readonly current: () => Assembly,
+  ) {}
+
+  async getInputs(): Promise<SourceHealth[]> {
+    return (await Promise.all(Array.from(this.current().inputs.values(), ({ driver }) => driver.health()))).flat();
+  }
+
+  async poll(input: string): Promise<PollReport[]> {
+    return Promise.all(this.pollEach([input]));
+  }
+
+  /** Starts a poll of each source of these inputs. */
+  pollEach(names: string[]): Promise<PollReport>[] {
+    const inputs = names.map((name) => named('input', name, this.current().inputs));
+    return inputs.flatMap(({ driver }) => driver.pollAll());
+  }
+
+  async getDropped(timeline: string, { count, before }: { count: number; before?: string }): Promise<DroppedStatus[]> {
+    const drops = await this.timeline(timeline).drops.list(count, before);
+    return drops.map(({ key, droppedAt, status, steps }) => {
+      const last = steps.at(-1);
+      const cause = { filter: last?.filter ?? '', reason: last ? describeStep(last) : '' };
+      return { key, timeline, dropped_at: new Date(droppedAt).toJSON(), ...cause, status, steps };
+    });
+  }
+
+  async restore(timeline: string, ids: string[]): Promise<number> {
+    return this.timeline(timeline).drops.restore(ids);
+  }
+
+  /** Throws, with a "did you mean", if there is none of that name. */
+  timeline(name: string): Timeline {
+    return named('timeline', name, new Map(this.main.getAllTimelines().map((known) => [known.name, known])));
+  }
+}
+
+function named<T>(kind: string, name: string, all: Map<string, T>): T {
+  const found = all.get(name);
+  if (found === undefined) throw new BadInputError(unknown(kind, name, [...all.keys()]));
+  return found;
+}

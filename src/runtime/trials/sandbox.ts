@@ -1,0 +1,51 @@
+import { existsSync } from 'node:fs';
+import type { Config } from '../../config/load.ts';
+import type { StateEntry, StatusStorage } from '../../storage/contract.ts';
+import { MemoryStorage } from '../../storage/memory.ts';
+import { statePrefix } from '../../storage/state.ts';
+import { systemClock } from '../../system/clock.ts';
+import type { Logger } from '../../system/log.ts';
+import { Engine, openStorage } from '../engine.ts';
+
+/** An empty store in which filters still see what they remember in the real one. Nothing is written through. */
+class Sandbox extends MemoryStorage {
+  readonly #written = new Set<string>();
+
+  constructor(private readonly real: StatusStorage | undefined) {
+    super();
+  }
+
+  override getState({ key }: { key: string }): Promise<unknown> {
+    const isShared = !this.#written.has(key) && (key.startsWith(statePrefix('filter')) || key.startsWith('names/'));
+    return isShared && this.real ? this.real.getState({ key }) : super.getState({ key });
+  }
+
+  override putState(args: { entries: readonly StateEntry[] }): Promise<void> {
+    for (const { key } of args.entries) this.#written.add(key);
+    return super.putState(args);
+  }
+}
+
+/** Runs the config's timelines and inputs for one piece of work, without outputs or alerts and without writing. */
+export async function inSandbox<T>(
+  config: Config,
+  log: Logger,
+  real: StatusStorage | undefined,
+  work: (engine: Engine) => Promise<T>,
+): Promise<T> {
+  const quiet = { ...config, outputs: [], alerts: { ...config.alerts, to: undefined } };
+  const engine = await Engine.open(quiet, { log, storage: new Sandbox(real) });
+  return work(engine).finally(() => engine.stop());
+}
+
+/** Opens the config's store for one piece of work, unless that would make one where there is none. */
+export async function withExistingStore<T>(
+  config: Config,
+  log: Logger,
+  work: (storage: StatusStorage | undefined) => Promise<T>,
+): Promise<T> {
+  const { path } = config.storage.options;
+  const storage =
+    typeof path === 'string' && !existsSync(path) ? undefined : await openStorage(config, log, systemClock);
+  return work(storage).finally(() => storage?.close());
+}
