@@ -4,13 +4,19 @@ import { ConfigError } from '../config/problems.ts';
 import { LOG_LEVELS } from '../runtime/logger.ts';
 import { messageOf } from '../status/errors.ts';
 import { VERSION } from '../system/version.ts';
+import { add } from './commands/add.ts';
 import { check } from './commands/check.ts';
+import { exportCommand } from './commands/export.ts';
+import { importCommand } from './commands/import.ts';
 import { init } from './commands/init.ts';
+import { newCommand } from './commands/new.ts';
+import { plugins } from './commands/plugins.ts';
 import { poll } from './commands/poll.ts';
 import { preview } from './commands/preview.ts';
 import { refilter } from './commands/refilter.ts';
 import { restore } from './commands/restore.ts';
 import { run } from './commands/run.ts';
+import { schema } from './commands/schema.ts';
 import { status } from './commands/status.ts';
 import { test } from './commands/test.ts';
 import { why } from './commands/why.ts';
@@ -25,7 +31,25 @@ const program = new Command('busybird')
   .configureHelp({ showGlobalOptions: true })
   .exitOverride();
 
-for (const register of [run, init, check, poll, status, why, restore, preview, test, refilter]) register(program);
+const COMMANDS = [
+  run,
+  init,
+  add,
+  importCommand,
+  exportCommand,
+  check,
+  poll,
+  status,
+  why,
+  restore,
+  preview,
+  test,
+  refilter,
+  newCommand,
+  plugins,
+  schema,
+];
+for (const register of COMMANDS) register(program);
 
 try {
   await program.parseAsync();

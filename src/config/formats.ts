@@ -44,6 +44,8 @@ export const FORMATS: Record<string, Format> = {
   url: toWebUrl,
   location(text, { folder }) {
     if (text.startsWith('file:')) return new URL(text).href;
+    if (/^feed:/i.test(text))
+      return toWebUrl(text.replace(/^feed:(?:https?:)?/i, (scheme) => scheme.slice(5) || 'http:'));
     return /^\s*[a-z][a-z\d+.-]+:/i.test(text) ? toWebUrl(text) : pathToFileURL(toPath(text, folder)).href;
   },
   header(text) {

@@ -1,0 +1,29 @@
+import { resolveLink } from '../text/links.ts';
+import { attributesOf, nextTag, resumeAfter } from '../text/tags.ts';
+
+const FEED_TYPE = /^\s*application\/(?:rss\+xml|atom\+xml|rdf\+xml|feed\+json)|^\s*(?:application|text)\/xml/i;
+const FEED_LIKE_LINK = /(?:\/(?:feed|rss|atom)\/?|(?:feed|rss|atom|index)\.(?:xml|json|rdf)|\.(?:rss|atom))$/i;
+const USUAL_PATHS = ['feed', 'feed.xml', 'rss.xml', 'atom.xml', 'index.xml', 'rss', 'feed.json'];
+
+/** Where a page's feed may be: those that it declares, with comment feeds last, and then some guesses. */
+export function feedCandidates(html: string, pageUrl: string): { declared: string[]; guesses: string[] } {
+  let base = pageUrl;
+  const main: string[] = [];
+  const comments: string[] = [];
+  const linked: string[] = [];
+  for (let tag = nextTag(html, 0); tag; tag = nextTag(html, resumeAfter(html, tag))) {
+    if (!['a', 'base', 'link'].includes(tag.name)) continue;
+    const { href, rel = '', type = '', title = '' } = Object.fromEntries(attributesOf(html.slice(tag.start, tag.end)));
+    const url = resolveLink(href, base);
+    if (!url) continue;
+    if (tag.name === 'base') base = url;
+    else if (/\b(?:alternate|feed)\b/i.test(rel) && FEED_TYPE.test(type)) {
+      (/comments/i.test(`${title} ${href}`) ? comments : main).push(url);
+    } else if (FEED_LIKE_LINK.test(url) && new URL(url).origin === new URL(pageUrl).origin) linked.push(url);
+  }
+  const folder = pageUrl.replace(/[?#].*/, '').replace(/\/[^/.]+$/, '$&/');
+  const usual = [folder, new URL('/', pageUrl)].flatMap((start) =>
+    USUAL_PATHS.map((path) => new URL(path, start).href),
+  );
+  return { declared: [...new Set([...main, ...comments])], guesses: [...new Set([...linked.slice(0, 5), ...usual])] };
+}

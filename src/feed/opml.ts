@@ -1,0 +1,52 @@
+import { BadInputError } from '../status/errors.ts';
+import { decodeText } from '../text/decode.ts';
+import { collapseSpace } from '../text/space.ts';
+import { describeText } from './non-feed.ts';
+import { readXml, type XmlElement } from './xml.ts';
+
+/** A feed, with the folders that it is in. */
+export interface Subscription {
+  url: string;
+  tags: string[];
+  title?: string;
+}
+
+/**
+ * Reads a list of feeds. One that is in several folders is given once, with all of them as tags.
+ * `skipped` names the entries that have no http or https address.
+ */
+export function parseOpml(bytes: Uint8Array): { feeds: Subscription[]; skipped: string[] } {
+  const text = decodeText(bytes);
+  const root = readXml(text).find(({ name }) => name === 'opml');
+  if (!root) throw new BadInputError(`expected OPML, but got ${describeText(text)}`);
+  if (!root.isComplete) throw new BadInputError('the OPML is cut off before its end');
+
+  const feeds = new Map<string, Subscription>();
+  const skipped: string[] = [];
+  const visit = ({ name, attributes, children }: XmlElement, folders: string[]): void => {
+    const title = collapseSpace(attributes.get('text') || attributes.get('title') || '');
+    const isFeed = /^(?:rss|atom)$/i.test(attributes.get('type') ?? '');
+    const address = attributes.get('xmlurl')?.trim() || (isFeed ? attributes.get('url')?.trim() : undefined);
+    const url = address ? feedAddress(address) : undefined;
+    if (url) {
+      const categories = (attributes.get('category') ?? '').split(/[,/]/).map(collapseSpace);
+      const tags = new Set([...(feeds.get(url)?.tags ?? []), ...folders, ...categories].filter(Boolean));
+      feeds.set(url, { url, tags: [...tags], title });
+    } else if (address || (children.length === 0 && (isFeed || attributes.has('xmlurl') || attributes.has('htmlurl'))))
+      skipped.push(title || 'an entry without a name');
+    for (const child of children) visit(child, name === 'outline' && !address ? [...folders, title] : folders);
+  };
+  visit(root, []);
+  return { feeds: [...feeds.values()], skipped };
+}
+
+/** Reads an address as people and other readers write it: with `feed:`, or with no scheme. Never a file. */
+export function feedAddress(written: string): string | undefined {
+  const address = written
+    .trim()
+    .replace(/^feed:(?=https?:)/i, '')
+    .replace(/^feed:(?![a-z]+:\/)/i, 'http:');
+  const isBare = /^[^\s/:.]+(?:(?:\.[^\s/:]+)+(?::\d+)?|:\d+)(?:[/?#]|$)/.test(address);
+  const url = URL.parse(isBare ? `https://${address}` : address);
+  return url && /^https?:$/.test(url.protocol) ? url.href : undefined;
+}
