@@ -6,14 +6,10 @@ import {
   ITEM_OPTIONS,
   isRecord,
   mapItems,
-  messageOf,
   parseFeed,
-  parseJson,
+  parseJsonLines,
   runCommand,
 } from 'busybird';
-
-/** Where one indented JSON value ends and the next begins, as jq prints them. */
-const BETWEEN_INDENTED = /(?<=^(?:[}\]]|\{\}|\[\]))\n/m;
 
 export default defineInput({
   name: 'exec',
@@ -54,7 +50,7 @@ to: home`,
         if (!isMarkup && !encoding && decodeUnicode(output) === undefined) {
           throw new Error('the output is not valid UTF-8; name its charset in "encoding"');
         }
-        const values = isMarkup ? undefined : readValues(text);
+        const values = isMarkup ? undefined : parseJsonLines(text);
         if (!values && isMapped) throw new Error('the output is XML or HTML, but "items" and "fields" are for JSON');
         if (!values || (!isMapped && isJsonFeed(values[0]))) {
           return parseFeed(output, { url: '', contentType, scope: JSON.stringify(command), now: context.clock.now() });
@@ -65,30 +61,6 @@ to: home`,
     };
   },
 });
-
-/** Reads one JSON value, or several that each start on a new line. */
-function readValues(output: string): unknown[] {
-  const text = output.replace(/\r\n?/g, '\n');
-  try {
-    return [parseJson(text)];
-  } catch {
-    let line = 1;
-    return text.split(/^\s*[{[] *\n/.test(text) ? BETWEEN_INDENTED : '\n').flatMap((part) => {
-      const start = line;
-      line += part.split('\n').length;
-      return part.trim() === '' ? [] : [readValue(part.trim(), start)];
-    });
-  }
-}
-
-function readValue(text: string, line: number): unknown {
-  try {
-    return parseJson(text);
-  } catch (error) {
-    const place = text.includes('\n') ? `the output from line ${line}` : `line ${line} of the output`;
-    throw new Error(`${place} is not JSON: ${messageOf(error)}`);
-  }
-}
 
 function isJsonFeed(value: unknown): boolean {
   return isRecord(value) && Array.isArray(value.items) && String(value.version).includes('jsonfeed.org');

@@ -38,6 +38,11 @@ export const RUNTIME_KEYS = {
       filters: FILTERS,
       timeout: { type: 'string', format: 'interval', default: '30s', description: 'For one whole request.' },
       max_size: { type: 'string', format: 'size', default: '20MB', description: 'Of an answer, after decompression.' },
+      allow_private: {
+        type: 'boolean',
+        default: false,
+        description: 'Follow a public site’s redirect to a private address.',
+      },
       headers: HEADERS_OPTION,
       auth: {
         type: 'object',

@@ -6,6 +6,8 @@ import { htmlToText } from '../text/html.ts';
 
 /** A Liquid template: what an option with `format: 'template'` becomes. */
 export interface Template {
+  /** As the config has it. */
+  readonly text: string;
   /** `escapeValue` is applied to each value that the template puts out, unless it ends with `raw` or `json`. */
   render(variables: object, escapeValue?: (text: string) => string): string;
   /** As `render`, but a template that is one `{{ expression }}` and no more gives that value, of whatever type. */
@@ -31,6 +33,7 @@ export function compileTemplate(text: string): Template {
     return engine.renderSync(parts, variables);
   };
   return {
+    text,
     render,
     evaluate(variables) {
       if (!expression) return render(variables);

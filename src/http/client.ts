@@ -4,6 +4,7 @@ import { stringifyJson } from '../status/json.ts';
 import type { State } from '../storage/state.ts';
 import { type Clock, TimeoutError } from '../system/clock.ts';
 import { digest } from '../system/digest.ts';
+import { isPrivateHost } from './guard.ts';
 import { HttpError, type HttpResponse } from './response.ts';
 import type { Exchange, Transport } from './transport.ts';
 
@@ -14,6 +15,13 @@ export interface GetOptions {
   /** In bytes, after decompression. */
   maxSize?: number;
   signal?: AbortSignal;
+  /**
+   * `public` refuses loopback, private and link-local addresses: use it for one that a stranger wrote. `any` refuses
+   * none. By default they are refused once a public site has redirected.
+   */
+  reach?: 'public' | 'any';
+  /** The page that named this address. It counts as having redirected here. */
+  referrer?: string;
 }
 
 export interface SendOptions extends GetOptions {
@@ -41,6 +49,7 @@ export interface Binding {
   signal: AbortSignal;
   timeout?: number;
   maxSize?: number;
+  reach?: 'any';
   /** The user's headers and authorization. */
   credentials?: Record<string, string>;
   /** If set, only this address's origin gets the credentials. */
@@ -122,7 +131,13 @@ export class Client implements HttpClient {
     const url = toUrl(address);
     const type = json === undefined ? undefined : { 'content-type': 'application/json' };
     const headers = { ...type, ...this.#headersFor(url, options) };
-    const request = { url, method, headers, body: json === undefined ? body : stringifyJson(json) };
+    const request = {
+      url,
+      method,
+      headers,
+      publicOnly: options.reach === 'public',
+      body: json === undefined ? body : stringifyJson(json),
+    };
     return this.#success(await this.#exchange(request, options, 0));
   }
 
@@ -141,11 +156,17 @@ export class Client implements HttpClient {
     };
     let movedTo = memo?.movedTo;
     let url = movedTo ? toUrl(movedTo) : first;
+    const { reach = this.binding.reach, referrer = movedTo && address } = options;
+    let previous = referrer ? toUrl(referrer) : url;
+    let publicOnly = reach === 'public';
     let permanent = true;
     let spent = 0;
 
     for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
-      const request = { url, method: 'GET', headers: url.origin === first.origin ? { ...own, ...shared } : shared };
+      publicOnly ||= reach !== 'any' && url.hostname !== previous.hostname && !(await isPrivateHost(previous));
+      previous = url;
+      const headers = url.origin === first.origin ? { ...own, ...shared } : shared;
+      const request = { url, method: 'GET', headers, publicOnly };
       // Time spent waiting for a turn does not count against the timeout.
       const response = await this.transport.limiter.run(url.host, async () => {
         const started = this.binding.clock.now();

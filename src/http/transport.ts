@@ -5,6 +5,7 @@ import { messageOf } from '../status/errors.ts';
 import { Limiter } from '../system/limiter.ts';
 import { unlessAborted } from '../system/signals.ts';
 import { VERSION } from '../system/version.ts';
+import { isPrivateHost, publicLookup, refusal } from './guard.ts';
 import { HttpResponse } from './response.ts';
 
 export interface HttpLimits {
@@ -18,6 +19,7 @@ export interface Exchange {
   method: string;
   headers: Record<string, string>;
   body?: string | Uint8Array;
+  publicOnly: boolean;
   maxSize: number;
   signal: AbortSignal;
 }
@@ -27,15 +29,19 @@ const DEFAULT_HEADERS = { 'user-agent': `busybird/${VERSION}`, 'accept-encoding'
 /** The connections that all components share, and the limits on how many requests are in flight. */
 export class Transport {
   readonly limiter: Limiter;
-  #dispatcher: Promise<Dispatcher> | undefined;
+  /** By whether they are for public addresses only, so that a connection to a private one is never lent to those. */
+  readonly #dispatchers = new Map<boolean, Promise<Dispatcher>>();
 
   constructor(limits: HttpLimits) {
     this.limiter = new Limiter(limits.max_requests, limits.max_requests_per_host);
   }
 
-  async exchange({ url, method, headers, body, maxSize, signal }: Exchange): Promise<HttpResponse> {
-    this.#dispatcher ??= createDispatcher();
-    const dispatcher = await this.#dispatcher;
+  async exchange({ url, method, headers, body, publicOnly, maxSize, signal }: Exchange): Promise<HttpResponse> {
+    // A literal address is never looked up, and a proxy does its own look-up.
+    if (publicOnly && (await unlessAborted(signal, isPrivateHost(url)))) throw refusal(url.hostname);
+    const opening = this.#dispatchers.get(publicOnly) ?? createDispatcher(publicOnly);
+    this.#dispatchers.set(publicOnly, opening);
+    const dispatcher = await opening;
     signal.throwIfAborted();
     // undici does not heed the signal while it is still connecting.
     const answer = await unlessAborted(
@@ -63,17 +69,17 @@ export class Transport {
   }
 
   async close(): Promise<void> {
-    const dispatcher = await this.#dispatcher?.catch(() => undefined);
-    await dispatcher?.destroy();
+    await Promise.allSettled(Array.from(this.#dispatchers.values(), async (opening) => (await opening).destroy()));
   }
 }
 
-async function createDispatcher(): Promise<Dispatcher> {
+async function createDispatcher(publicOnly: boolean): Promise<Dispatcher> {
   const { Agent, EnvHttpProxyAgent } = await import('undici');
   // The caller's one timeout covers the whole request.
   const options = { headersTimeout: 0, bodyTimeout: 0, connect: { timeout: 60_000, autoSelectFamily: true } };
   const [httpProxy, httpsProxy] = ['http_proxy', 'https_proxy'].map((name) => proxyIn(name) ?? proxyIn('all_proxy'));
-  if (!httpProxy && !httpsProxy) return new Agent(options);
+  if (!httpProxy && !httpsProxy)
+    return new Agent(publicOnly ? { ...options, connect: { ...options.connect, lookup: publicLookup } } : options);
   return new EnvHttpProxyAgent({ ...options, httpProxy, httpsProxy, proxyTunnel: false });
 }
 

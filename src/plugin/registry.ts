@@ -26,10 +26,20 @@ export class Registry {
           `its default export is ${describe(plugin)}, not the result of defineFilter, defineInput, defineOutput or defineStorage with a name and a create function`,
         );
       }
-      const key = `${plugin.kind} "${plugin.name}"`;
-      if (this.#own.has(key)) throw new Error(`another plugin already defines the ${key}`);
-      this.#own.set(key, { plugin, version });
+      this.add(plugin, version);
     }
+  }
+
+  add(plugin: Plugin, version: string): void {
+    const key = `${plugin.kind} "${plugin.name}"`;
+    if (this.#own.has(key)) throw new Error(`another plugin already defines the ${key}`);
+    this.#own.set(key, { plugin, version });
+  }
+
+  /** Imports every plugin that a config could name. */
+  async all(): Promise<Plugin[]> {
+    const found = await Promise.all(KINDS.flatMap((kind) => this.names(kind).map((name) => this.find(kind, name))));
+    return found.filter((plugin) => plugin !== undefined);
   }
 
   /** A built-in is imported only when it is asked for. */

@@ -16,8 +16,13 @@ export interface UserModule {
 }
 
 /** Imports a user's file or package afresh. Its local files are added to `files`, even if it then fails. */
-export async function importUserModule(specifier: string, folder: string, files: string[]): Promise<UserModule> {
-  const jiti = await createLoader(folder);
+export async function importUserModule(
+  specifier: string,
+  folder: string,
+  files: string[],
+  moreModules: object = {},
+): Promise<UserModule> {
+  const jiti = await createLoader(folder, moreModules);
   const filename = locate(jiti, specifier, folder);
   const sources = new Map<string, string>();
   if (!filename.includes(`${sep}node_modules${sep}`)) files.push(filename);
@@ -32,11 +37,11 @@ export async function importUserModule(specifier: string, folder: string, files:
 }
 
 /** Plugins get this very copy of `busybird` and `rxjs`, whatever is installed beside them. */
-async function createLoader(folder: string): Promise<Jiti> {
+async function createLoader(folder: string, moreModules: object): Promise<Jiti> {
   const { createJiti } = await import('jiti');
   const busybird: unknown = await import(new URL(`../index${extname(import.meta.url)}`, import.meta.url).href);
   return createJiti(join(folder, 'busybird.yaml'), {
-    virtualModules: { busybird, rxjs, 'rxjs/operators': await import('rxjs/operators') },
+    virtualModules: { busybird, rxjs, 'rxjs/operators': await import('rxjs/operators'), ...moreModules },
     moduleCache: false,
     fsCache: join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'busybird', 'plugins'),
   });

@@ -35,16 +35,16 @@ export function busybird(folder: string, args: string[], env?: Record<string, st
 /** Starts `busybird run` on a free port, and waits until it listens. */
 export async function startCommand(folder: string, env?: Record<string, string>) {
   const command = spawnCommand(folder, ['run', '-p', '0'], env);
-  const url = await until(
-    () => /listening on (http:[^"\s]+)/.exec(command.output.stderr)?.[1],
-    () => command.output.stderr,
-  );
+  const address = () => /listening on (http:[^"\s]+)/.exec(command.output.stderr)?.[1];
+  await until(() => address() || command.child.exitCode !== null);
+  const url = address();
+  if (!url) throw new Error((await command.exited).stderr);
   return { ...command, ...apiAt(url) };
 }
 
 /** Waits for something that another process or a socket brings about. */
-export function until<T>(look: () => T | Promise<T>, explain = () => `never true: ${look}`) {
-  return vi.waitFor(async () => (await look()) || Promise.reject(new Error(explain())), {
+export function until<T>(look: () => T | Promise<T>) {
+  return vi.waitFor(async () => (await look()) || Promise.reject(new Error(`never true: ${look}`)), {
     timeout: 30_000,
     interval: 10,
   }) as Promise<NonNullable<T>>;

@@ -19,7 +19,8 @@ export function refilter(program: Command): void {
       const log = loggerFor(command, 'error');
       const tally: Tally = { unchanged: 0, changed: 0, copied: 0, moved: 0, dropped: 0, failed: 0 };
       await withExistingStore(config, log, (real) =>
-        inSandbox(config, log, real, async ({ router, services: { main, clock } }) => {
+        // Filters start with no memory, as the statuses are ones that they have met before.
+        inSandbox(config, log, undefined, async ({ router, services: { main, clock } }) => {
           const { name } = router.timeline(timeline);
           if (!real) return;
           const drops = new DropLog(real, name);

@@ -3,6 +3,7 @@ import { placeOf } from '../../config/problems.ts';
 import { runTest } from '../../runtime/trials/expectations.ts';
 import { loggerFor, readConfig } from '../invocation.ts';
 import { count, print } from '../output.ts';
+import { runTestFiles } from '../plugin-tests.ts';
 
 export function test(program: Command): void {
   program
@@ -10,7 +11,7 @@ export function test(program: Command): void {
     .description('run the config’s tests, or the tests of plugins')
     .argument('[files...]', 'tests of plugins, as "busybird new" writes them')
     .action(async (files: string[], _: object, command: Command) => {
-      const passed = files.length > 0 ? (await import('../plugin-tests.ts')).runTestFiles(files) : testConfig(command);
+      const passed = files.length > 0 ? runTestFiles(files) : testConfig(command);
       if (!(await passed)) process.exitCode = 1;
     });
 }

@@ -33,7 +33,8 @@ export async function createInput(
   signal: AbortSignal,
 ): Promise<LiveInput> {
   const { name, plugin, options, keys } = config;
-  const http = { timeout: keys.timeout, maxSize: keys.max_size, credentials: credentialsOf(config) };
+  const reach = keys.allow_private ? ('any' as const) : undefined;
+  const http = { reach, timeout: keys.timeout, maxSize: keys.max_size, credentials: credentialsOf(config) };
   const contextFor = (space: string, home?: string): OwnContext =>
     createContext(services, { name, label: `input ${name}`, space, signal, http: { ...http, home } });
   const context = contextFor(`input ${id}`);

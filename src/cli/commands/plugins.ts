@@ -1,0 +1,49 @@
+import type { Command } from 'commander';
+import { loadConfig } from '../../config/load.ts';
+import { unknown } from '../../config/problems.ts';
+import type { Plugin } from '../../plugin/contract.ts';
+import { Registry } from '../../plugin/registry.ts';
+import { messageOf } from '../../status/errors.ts';
+import { configFile, secrets } from '../invocation.ts';
+import { print, printError, printTable } from '../output.ts';
+import { describePlugin } from '../reference.ts';
+
+export function plugins(program: Command): void {
+  program
+    .command('plugins')
+    .description('list the plugins, or describe one')
+    .argument('[name]')
+    .action(async (name: string | undefined, _: object, command: Command) => {
+      const all = await availablePlugins(command);
+      if (name === undefined)
+        return printTable(
+          ['KIND', 'NAME', ''],
+          all.map((one) => [one.kind, one.name, one.description ?? '']),
+        );
+      const named = all.filter((plugin) => plugin.name === name);
+      if (named.length === 0)
+        throw new Error(
+          unknown(
+            'plugin',
+            name,
+            all.map((plugin) => plugin.name),
+          ),
+        );
+      for (const plugin of named) {
+        for (const line of `${describePlugin(plugin).replace(/\n/, ` (${plugin.kind})\n`)}\n`.split('\n')) print(line);
+      }
+    });
+}
+
+/** The built-in plugins, and those of the config if there is one, whatever mistakes it has. */
+export async function availablePlugins(command: Command): Promise<Plugin[]> {
+  const registry = new Registry();
+  let file: string;
+  try {
+    file = configFile(command);
+  } catch {
+    return registry.all();
+  }
+  await loadConfig(file, { registry, secrets }).catch((error: unknown) => printError(messageOf(error)));
+  return registry.all();
+}

@@ -1,0 +1,67 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { MemoryStorage } from 'busybird';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { referencePage } from '../src/cli/reference.ts';
+import { KINDS, Registry } from '../src/plugin/registry.ts';
+import { Engine } from '../src/runtime/engine.ts';
+import { runTest } from '../src/runtime/trials/expectations.ts';
+import { load } from './support/config.ts';
+import { recordingLog } from './support/router.ts';
+
+const read = (file: string) => readFileSync(file, 'utf8');
+const filesIn = (folder: string, ending: string) =>
+  readdirSync(folder).flatMap((name) => (name.endsWith(ending) ? join(folder, name) : []));
+const blocksIn = (text: string, language: string) =>
+  Array.from(text.matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'gms')), ([, block = '']) => block);
+
+const PLUGINS = await new Registry().all();
+const PAGES = ['README.md', ...filesIn('docs', '.md')];
+
+/** Does what `busybird check` and `busybird test` do, with a stand-in for each variable. */
+async function faultsIn(text: string, files: Record<string, string> = {}) {
+  const standIn = (name: string) =>
+    /URL|WEBHOOK$/.test(name) ? 'https://example.org/hook' : 'c3RhbmQtaW4tZm9yLWEtc2VjcmV0LTAw';
+  const env = Object.fromEntries(Array.from(text.matchAll(/\$\{(\w+)\}/g), ([, name = '']) => [name, standIn(name)]));
+  const config = await load(text, env, files);
+  const { log } = recordingLog();
+  await (await Engine.open(config, { log, storage: new MemoryStorage() })).stop();
+  return (await Promise.all(config.tests.map((one) => runTest(config, one, log)))).flat();
+}
+
+test.each(KINDS)('the reference of %ss is what "npm run docs" writes', (kind) => {
+  expect(read(`docs/reference/${kind}s.md`)).toBe(
+    referencePage(
+      kind,
+      PLUGINS.filter((plugin) => plugin.kind === kind),
+    ),
+  );
+});
+
+test.each(PLUGINS.filter(({ kind }) => kind !== 'storage'))(
+  'the example of the $kind $name passes check',
+  async ({ kind, example }) => {
+    const component = parse(example ?? '');
+    const home = kind === 'filter' ? { filters: [component] } : {};
+    const sections = kind === 'filter' ? {} : { [`${kind}s`]: { example: component } };
+    expect(
+      await faultsIn(JSON.stringify({ chains: { tidy: [] }, timelines: { home, later: {} }, ...sections })),
+    ).toEqual([]);
+  },
+);
+
+test.each(PAGES)('the configs in %s pass check, and its links lead somewhere', async (page) => {
+  const plugins = blocksIn(read(page), 'ts').map((block) => [
+    /^\/\/ (\S+\.ts)\n/.exec(block)?.[1] ?? 'other.ts',
+    block,
+  ]);
+  for (const config of blocksIn(read(page), 'yaml'))
+    expect(await faultsIn(config, Object.fromEntries(plugins))).toEqual([]);
+  const links = Array.from(read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g), ([, link = '']) => link);
+  expect(links.filter((link) => !existsSync(join(dirname(page), link)))).toEqual([]);
+});
+
+test.each(filesIn('config/examples', '.yaml'))('%s passes check and its own tests', async (file) => {
+  expect(await faultsIn(read(file))).toEqual([]);
+});
