@@ -1,6 +1,7 @@
 export { TIMELINES_OPTION } from './config/schema.ts';
 export { FIELDS_OPTION, setFields, withField } from './expression/fields.ts';
 export { ITEM_OPTIONS, mapItems } from './expression/items.ts';
+export { composeMessages, MESSAGE_OPTION } from './expression/messages.ts';
 export type { Pattern } from './expression/pattern.ts';
 export type { Template } from './expression/template.ts';
 export { variablesOf } from './expression/variables.ts';
@@ -9,7 +10,7 @@ export { type Feed, parseFeed } from './feed/parse.ts';
 export type { Batch, Condition, StatusOperator } from './flow/filter.ts';
 export { Flow, type FlowOptions } from './flow/flow.ts';
 export { keepStatus, mapBatch, mapStatus } from './flow/operators.ts';
-export type { HttpClient } from './http/client.ts';
+export { HEADERS_OPTION, type HttpClient } from './http/client.ts';
 export { HttpError, type HttpResponse } from './http/response.ts';
 export {
   type Context,
@@ -24,7 +25,8 @@ export {
   type Poller,
   type Session,
 } from './plugin/contract.ts';
-export type { DroppedStatus, PollReport, Router, SourceHealth } from './plugin/router.ts';
+export { DeliveryError } from './plugin/delivery-error.ts';
+export type { DroppedStatus, OutputHealth, PollReport, Router, SourceHealth } from './plugin/router.ts';
 export { type Runtime, type RuntimeOptions, startRuntime } from './runtime/runtime.ts';
 export { formatDate, parseDate } from './status/date.ts';
 export { type Segment, splitWithEntities } from './status/entities.ts';
@@ -57,7 +59,10 @@ export { decodeText, decodeUnicode } from './text/decode.ts';
 export { escapeHtml, htmlToText } from './text/html.ts';
 export { checkHtmlLimits } from './text/html-limits.ts';
 export { resolveLink, resolveLinksInHtml } from './text/links.ts';
+export { printable, printableJson } from './text/printable.ts';
+export { sanitizeHtml } from './text/sanitize.ts';
 export { formatTime, type TimeOptions } from './text/time.ts';
 export { mapLinksInHtml, stripTracking } from './text/tracking.ts';
+export { truncate } from './text/truncate.ts';
 export { Main } from './timeline/main.ts';
 export { Timeline, type TimelineOptions } from './timeline/timeline.ts';

@@ -42,7 +42,7 @@ export async function withEngine<T>(
 
 /** `withEngine` for the command's own config and store. */
 export async function withRouter<T>(command: Command, work: (engine: Engine) => Promise<T> | T): Promise<T> {
-  return withEngine(await readConfig(command), { log: loggerFor(command, 'warn') }, work);
+  return withEngine(await readConfig(command), { log: loggerFor(command, 'error') }, work);
 }
 
 /** Resolves with the first SIGINT or SIGTERM. Nothing is lost by a harder stop, so a later one ends the process. */

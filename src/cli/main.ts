@@ -15,8 +15,10 @@ import { poll } from './commands/poll.ts';
 import { preview } from './commands/preview.ts';
 import { refilter } from './commands/refilter.ts';
 import { restore } from './commands/restore.ts';
+import { retry } from './commands/retry.ts';
 import { run } from './commands/run.ts';
 import { schema } from './commands/schema.ts';
+import { send } from './commands/send.ts';
 import { status } from './commands/status.ts';
 import { test } from './commands/test.ts';
 import { why } from './commands/why.ts';
@@ -40,6 +42,8 @@ const COMMANDS = [
   check,
   poll,
   status,
+  retry,
+  send,
   why,
   restore,
   preview,

@@ -1,6 +1,5 @@
-import { stringifyJson } from '../status/json.ts';
 import type { Status } from '../status/status.ts';
-import { printable } from '../text/printable.ts';
+import { printable, printableJson } from '../text/printable.ts';
 import { truncate } from '../text/truncate.ts';
 
 const UNITS = Object.entries({ d: 86_400, h: 3600, m: 60 });
@@ -15,10 +14,8 @@ export function print(line: string): void {
   process.stdout.write(`${printable(line)}\n`);
 }
 
-/** Writes one line of JSON, in which the control characters that JSON allows are escaped too. */
 export function printJson(value: unknown): void {
-  const spell = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  process.stdout.write(`${stringifyJson(value).replace(/[\p{Cc}\u2028-\u202E\u2066-\u2069]/gu, spell)}\n`);
+  process.stdout.write(`${printableJson(value)}\n`);
 }
 
 export function printTable(header: string[], rows: string[][]): void {

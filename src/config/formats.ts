@@ -13,7 +13,7 @@ import type { Clock } from '../system/clock.ts';
 import { cronSchedule } from '../system/schedule.ts';
 import { offsetIn } from '../system/zone.ts';
 import { unknown } from './problems.ts';
-import { parseDuration, parseSize } from './units.ts';
+import { parseDuration, parseHours, parseRate, parseSize } from './units.ts';
 
 /** What a value may refer to. */
 export interface Surroundings {
@@ -31,7 +31,10 @@ type Format = (text: string, surroundings: Surroundings) => unknown;
 /** Addresses and header values may be secret, so their errors do not quote them. */
 export const FORMATS: Record<string, Format> = {
   duration: parseDuration,
-  interval: (text) => parseDuration(text) || fail('it must be longer than 0'),
+  interval: toInterval,
+  rate: parseRate,
+  hours: parseHours,
+  schedule: (text) => (/^@|[*?]|(\S+\s+){4}/.test(text) ? toCron(text) : toInterval(text)),
   size: parseSize,
   path: (text, { folder }) => toPath(text, folder),
   file(text, { folder }) {
@@ -57,10 +60,7 @@ export const FORMATS: Record<string, Format> = {
   },
   timeline: (name, { timelines }) => (timelines.includes(name) ? name : fail(unknown('timeline', name, timelines))),
   chain: (name, { chains }) => (chains.includes(name) ? name : fail(unknown('chain', name, chains))),
-  cron(text) {
-    cronSchedule(text, () => 'UTC');
-    return text;
-  },
+  cron: toCron,
   'time-zone'(text) {
     attempt(
       () => offsetIn(text, 0),
@@ -69,6 +69,15 @@ export const FORMATS: Record<string, Format> = {
     return text;
   },
 };
+
+function toInterval(text: string): number {
+  return parseDuration(text) || fail('it must be longer than 0');
+}
+
+function toCron(text: string): string {
+  cronSchedule(text, () => 'UTC');
+  return text;
+}
 
 function toCondition(text: string, { clock, warn }: Surroundings): Condition {
   const evaluate = compileCondition(text);

@@ -60,7 +60,45 @@ export const RUNTIME_KEYS = {
     not: { required: ['every', 'cron'] },
     required: ['to'],
   },
-  output: { properties: {} },
+  output: {
+    properties: {
+      from: { ...TIMELINES_OPTION, description: 'The timeline, or a list of them, that it follows. Default: all.' },
+      when: { type: 'string', format: 'condition', description: 'A condition. Other statuses are not delivered.' },
+      include_backfill: {
+        type: 'boolean',
+        default: false,
+        description: 'Deliver what an input’s first poll brings too.',
+      },
+      include_acked: {
+        type: 'boolean',
+        default: false,
+        description: 'Deliver statuses that arrive already acked too.',
+      },
+      ack: { type: 'boolean', default: false, description: 'Ack what has been delivered.' },
+      digest: {
+        type: 'string',
+        format: 'schedule',
+        description: 'An interval or a cron line: send what has gathered as one message.',
+      },
+      rate: { type: 'string', format: 'rate', description: 'The most requests in a time, such as `1/s` or `20/5m`.' },
+      quiet_hours: { type: 'string', format: 'hours', description: 'When to hold deliveries, such as `22:00-07:00`.' },
+      timeout: { type: 'string', format: 'interval', default: '30s', description: 'For one attempt.' },
+      retry: {
+        type: 'object',
+        default: {},
+        properties: {
+          initial: {
+            type: 'string',
+            format: 'interval',
+            default: '1s',
+            description: 'The first wait after a failure.',
+          },
+          max: { type: 'string', format: 'interval', default: '10m', description: 'The waits double up to this.' },
+        },
+        additionalProperties: false,
+      },
+    },
+  },
   storage: { properties: {} },
 } as const satisfies Record<PluginKind, Schema>;
 

@@ -22,3 +22,22 @@ export function parseSize(text: string): number {
   if (size > 0) return size;
   throw new Error(`"${text}" is not a size; write one such as 500kB or 10MB`);
 }
+
+/** Such as `1/s`, `20/minute` or `60/5m`. The period is in milliseconds. */
+export function parseRate(text: string): { count: number; period: number } {
+  const shape = /^(\d+) ?\/ ?(\d+(?:\.\d+)?)? ?(ms|s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:ours?)?|d(?:ays?)?)$/;
+  const [, count = 0, units = 1, unit = ''] = shape.exec(text) ?? [];
+  const period = Number(units) * (MILLISECONDS[unit === 'ms' ? unit : unit.charAt(0)] ?? 0);
+  if (Number(count) > 0 && period > 0) return { count: Number(count), period };
+  throw new Error(`"${text}" is not a rate; write one such as 1/s, 20/m or 60/5m`);
+}
+
+/** Such as `22:00-07:00` or `22-7`, in milliseconds since midnight. */
+export function parseHours(text: string): { start: number; end: number } {
+  const [start, end, ...more] = text.split(/\s*[-–]\s*/).map((time) => {
+    const [, hours, minutes = 0] = /^([01]?\d|2[0-4])(?::([0-5]\d))?$/.exec(time.trim()) ?? [];
+    return ((Number(hours) * 60 + Number(minutes)) % 1440) * 60_000;
+  });
+  if (start !== undefined && end !== undefined && more.length === 0 && Math.abs(start - end) > 0) return { start, end };
+  throw new Error(`"${text}" is not a span of hours; write one such as 22:00-07:00`);
+}

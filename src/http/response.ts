@@ -47,6 +47,15 @@ export class HttpError extends Error {
     this.status = response.status;
     this.retryAfter = readRetryAfter(response.headers['retry-after']?.trim() ?? '', now);
   }
+
+  /** The answer's body, if it is JSON. */
+  get body(): unknown {
+    try {
+      return this.response.json();
+    } catch {
+      return undefined;
+    }
+  }
 }
 
 function readRetryAfter(header: string, now: number): number | undefined {

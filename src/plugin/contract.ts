@@ -98,7 +98,7 @@ export interface Deliverer {
   deliver(statuses: StoredStatus[], delivery: Delivery): unknown;
 }
 
-export type Output = Routes;
+export type Output = Deliverer | Routes | (Deliverer & Routes);
 
 interface Kinds {
   filter: { context: FilterContext; instance: StatusOperator };

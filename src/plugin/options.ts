@@ -24,6 +24,11 @@ interface Converted {
   duration: number;
   interval: number;
   size: number;
+  rate: { count: number; period: number };
+  /** Milliseconds since midnight. */
+  hours: { start: number; end: number };
+  /** An interval, or a cron line. */
+  schedule: number | string;
   template: Template;
   condition: Condition;
   pattern: Pattern;

@@ -16,6 +16,20 @@ export interface SourceHealth {
   next_poll: string | null;
 }
 
+/** How an output that delivers is doing. Times are ISO 8601. */
+export interface OutputHealth
+  extends Pick<SourceHealth, 'type' | 'last_success' | 'last_error' | 'last_error_at' | 'failures'> {
+  output: string;
+  state: 'new' | 'ok' | 'failing' | 'paused';
+  /** How many statuses it has yet to deliver. */
+  backlog: number;
+  next_attempt: string | null;
+  /** How many messages the receiver has refused. */
+  set_aside: number;
+  /** The latest of those. */
+  refusals: { id: string; error: string; at: string; statuses: { timeline: string; id: string; text?: string }[] }[];
+}
+
 /** How one poll of one source went. */
 export interface PollReport {
   input: string;
@@ -47,6 +61,9 @@ export interface Router {
   getInputs(): Promise<SourceHealth[]>;
   /** Polls each source of an input now, and resolves once all is stored. */
   poll(input: string): Promise<PollReport[]>;
+  getOutputs(): Promise<OutputHealth[]>;
+  /** Ends an output's pause or back-off, and sends again what it set aside. Resolves with how many messages that is. */
+  retry(output: string): Promise<number>;
   /** Newest first, starting below the drop whose key is `before`. */
   getDropped(timeline: string, page: { count: number; before?: string }): Promise<DroppedStatus[]>;
   /** Stores the dropped statuses that have these ids, past the filters. Resolves with how many there were. */

@@ -1,16 +1,13 @@
-import type { Component } from '../config/component.ts';
 import type { Config, TimelineConfig } from '../config/load.ts';
 import type { Filter } from '../flow/filter.ts';
-import type { Output } from '../plugin/contract.ts';
-import { describe } from '../status/errors.ts';
-import { isRecord } from '../status/json.ts';
 import type { StateEntry } from '../storage/contract.ts';
 import type { Limiter } from '../system/limiter.ts';
 import { FilterBuilder } from './filters.ts';
 import type { Generation } from './generation.ts';
 import { identify } from './identities.ts';
 import { createInput, type LiveInput } from './inputs/input.ts';
-import { createContext, type Services } from './services.ts';
+import { createOutput, type LiveOutput } from './outputs/output.ts';
+import type { Services } from './services.ts';
 
 export type AssembledInput = LiveInput & { filters: Filter[] };
 
@@ -20,7 +17,7 @@ export interface Assembly {
   generation: Generation;
   timelines: Map<TimelineConfig, Filter[]>;
   inputs: Map<string, AssembledInput>;
-  outputs: Map<string, Output>;
+  outputs: Map<string, LiveOutput>;
   /** To be saved when it goes into service. */
   entries: StateEntry[];
 }
@@ -65,16 +62,4 @@ export async function assemble(
   }
   generation.throwIfWrong(services.redact);
   return assembly;
-}
-
-async function createOutput(
-  services: Services,
-  { name, plugin, options }: Component<'output'>,
-  id: string,
-  signal: AbortSignal,
-): Promise<Output> {
-  const context = createContext(services, { name, label: `output ${name}`, space: `output ${id}`, signal });
-  const output = await plugin.create(options, context);
-  if (isRecord(output) && typeof output.routes === 'function') return output;
-  throw new Error(`create must return { deliver } or { routes }, not ${describe(output)}`);
 }

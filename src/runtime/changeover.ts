@@ -3,7 +3,7 @@ import type { Timeline } from '../timeline/timeline.ts';
 import type { Assembly } from './assembly.ts';
 import type { Services } from './services.ts';
 
-/** How long a stop waits for a source to answer. Cutting a poll short loses nothing: it is simply made again. */
+/** How long a stop waits for an answer. Cutting a poll or a delivery short loses nothing: it is made again. */
 const GRACE = 5000;
 
 /** Gives timelines and inputs the settings and filters of an assembly, all in one instant. */
@@ -27,11 +27,14 @@ export function apply({ main, alerts }: Services, next: Assembly, old?: Assembly
 
 /** Stops the inputs and outputs that `next` does not keep. Resolves once what they had in hand is stored. */
 export async function retireEdges(old: Assembly, next?: Assembly): Promise<void> {
-  const drivers = [...old.inputs].filter(([name, { driver }]) => next?.inputs.get(name)?.driver !== driver);
-  const stopping = Promise.all(drivers.map(([, { driver }]) => driver.stop()));
-  old.generation.abort(next?.generation, 'output');
+  const inputs = [...old.inputs].filter(([name, { driver }]) => next?.inputs.get(name)?.driver !== driver);
+  const outputs = [...old.outputs].filter(([name, output]) => next?.outputs.get(name) !== output);
+  const stopping = Promise.all([
+    ...inputs.map(([, { driver }]) => driver.stop()),
+    ...outputs.map(([, output]) => output.stop()),
+  ]);
   await Promise.race([stopping, setTimeout(GRACE, undefined, { ref: false })]);
-  old.generation.abort(next?.generation, 'input');
+  for (const kind of ['input', 'output']) old.generation.abort(next?.generation, kind);
   await stopping;
 }
 

@@ -1,10 +1,11 @@
 import { unknown } from '../config/problems.ts';
 import { describeStep } from '../flow/story.ts';
-import type { DroppedStatus, PollReport, Router, SourceHealth } from '../plugin/router.ts';
+import type { DroppedStatus, OutputHealth, PollReport, Router, SourceHealth } from '../plugin/router.ts';
 import { BadInputError } from '../status/errors.ts';
 import type { Main } from '../timeline/main.ts';
 import type { Timeline } from '../timeline/timeline.ts';
 import type { Assembly } from './assembly.ts';
+import type { Courier } from './outputs/courier.ts';
 
 /** Shows and steers whichever components are in service at the moment. */
 export class Controls implements Router {
@@ -27,6 +28,14 @@ export class Controls implements Router {
     return inputs.flatMap(({ driver }) => driver.pollAll());
   }
 
+  getOutputs(): Promise<OutputHealth[]> {
+    return Promise.all(Array.from(this.couriers().values(), (courier) => courier.health()));
+  }
+
+  async retry(output: string): Promise<number> {
+    return this.courier(output).retry();
+  }
+
   async getDropped(timeline: string, { count, before }: { count: number; before?: string }): Promise<DroppedStatus[]> {
     const drops = await this.timeline(timeline).drops.list(count, before);
     return drops.map(({ key, droppedAt, status, steps }) => {
@@ -38,6 +47,18 @@ export class Controls implements Router {
 
   async restore(timeline: string, ids: string[]): Promise<number> {
     return this.timeline(timeline).drops.restore(ids);
+  }
+
+  /** The outputs that deliver, by name. */
+  couriers(): Map<string, Courier> {
+    return new Map([...this.current().outputs].flatMap(([name, { courier }]) => (courier ? [[name, courier]] : [])));
+  }
+
+  courier(name: string): Courier {
+    const { outputs } = this.current();
+    const { courier } = named('output', name, outputs);
+    if (courier) return courier;
+    throw new BadInputError(`output "${name}" only serves; it delivers nothing`);
   }
 
   /** Throws, with a "did you mean", if there is none of that name. */

@@ -12,6 +12,7 @@ import { apply, drain, retireEdges, retireRest } from './changeover.ts';
 import { Controls } from './controls.ts';
 import { Generation } from './generation.ts';
 import { redacting } from './logger.ts';
+import type { DeliveryReport } from './outputs/courier.ts';
 import type { Services } from './services.ts';
 import { Serving } from './serving.ts';
 
@@ -93,6 +94,17 @@ export class Engine {
     await retireRest(this.services, old, next);
   }
 
+  /** Sends what these outputs have due. Gives undefined if another process is the one that delivers from this store. */
+  async deliver(outputs: string[]): Promise<DeliveryReport[] | undefined> {
+    if (outputs.length === 0 || this.#stopping) return [];
+    try {
+      await this.services.storage.claim?.();
+    } catch {
+      return undefined;
+    }
+    return Promise.all(outputs.map((name) => this.router.courier(name).flush()));
+  }
+
   /** Finishes what is in flight, and lets go of the port and the store. */
   stop(): Promise<void> {
     this.#stopping ??= this.#stop();
@@ -121,6 +133,7 @@ export class Engine {
   }
 
   async #start(listen: ListenOptions): Promise<void> {
+    await this.services.storage.claim?.();
     (await this.#serving.prepare(this.#assembly, listen))();
     this.#drive();
   }
@@ -128,6 +141,7 @@ export class Engine {
   /** Starts whatever is not running yet. */
   #drive(): void {
     for (const { driver } of this.#assembly.inputs.values()) driver.start();
+    for (const courier of this.router.couriers().values()) courier.start();
   }
 
   async #stop(): Promise<void> {

@@ -14,7 +14,7 @@ export class Serving {
 
   /** Does all that may fail, and returns the function that puts the routes in service. */
   async prepare(assembly: Assembly, listen: ListenOptions): Promise<() => void> {
-    const outputs = [...assembly.outputs.values()];
+    const outputs = [...assembly.outputs.values()].flatMap(({ routes }) => routes ?? []);
     const added = outputs.filter((output) => !this.#outputs.includes(output));
     if (added.length === 0 && outputs.length === this.#outputs.length) return () => undefined;
 

@@ -141,6 +141,11 @@ export interface StatusStorage {
 
   /** A timeline's name, after each commit that changed it, in this process or another. It may come twice. */
   readonly changes: Observable<string>;
+  /**
+   * Takes the sole right to deliver from this store, until `close` or the end of the process. Rejects if another has it.
+   * A storage that no second process can open needs none.
+   */
+  claim?(): Promise<void>;
   /** Waits for pending writes, completes `changes` and lets go of the files. Later calls are refused. */
   close(): Promise<void>;
 }

@@ -1,7 +1,8 @@
 const HIDDEN = '[secret]';
 /** Shorter values would match ordinary words. No message quotes a secret on purpose; this catches the accidents. */
 const SHORTEST = 5;
-const SECRET_NAME = /token|secret|pass|pwd|key|auth|sig|credential|webhook|cookie|session/i;
+const SECRET_NAME =
+  /token|secret|pass|pwd|key(?!word)|auth(?!or(?!iz))|(?<![a-z])sig|credential|webhook|cookie|session/i;
 const URL_USERINFO = /(\b[a-z][a-z\d+.-]{0,20}:\/\/)[^\s/?#]*@/gi;
 const URL_PARAMETER = /([?&][^\s=&#?]{1,64})=([^\s&#"']+)/g;
 

@@ -59,6 +59,23 @@ export function runInput(
   });
 }
 
+/**
+ * Delivers statuses through an output once: several of them as a digest. Rejects if the delivery fails.
+ *
+ * @example
+ * await runOutput(pager, { url: receiver.url }, [{ text: 'hello' }]);
+ */
+export function runOutput(
+  plugin: Plugin<'output'>,
+  options: Options,
+  statuses: Status[],
+  harness?: HarnessOptions,
+): Promise<void> {
+  const outputs = { [plugin.name]: { type: plugin.name, ...options } };
+  const stored = normalizeStatuses(statuses).map((status, index) => ({ ...status, id: status.id ?? `${index + 1}` }));
+  return withEngine(plugin, { outputs }, harness, ({ router }) => router.courier(plugin.name).sendOnce(stored));
+}
+
 async function withEngine<T>(
   plugin: Plugin,
   sections: object,

@@ -7,6 +7,8 @@ const NAME_PARAMS = {
 };
 const INPUTS_SCHEMA = { summary: 'Tell how each source is doing', querystring: { type: 'object' } };
 const POLL_SCHEMA = { summary: 'Poll an input now', params: NAME_PARAMS };
+const OUTPUTS_SCHEMA = { summary: 'Tell how each output that delivers is doing', querystring: { type: 'object' } };
+const RETRY_SCHEMA = { summary: 'End an output’s pause, and send again what it set aside', params: NAME_PARAMS };
 
 /** The routes that show and steer inputs and outputs. */
 export function healthRoutes(app: FastifyInstance, { router }: Context): void {
@@ -19,4 +21,14 @@ export function healthRoutes(app: FastifyInstance, { router }: Context): void {
     if (error) reply.code(502);
     return { error, count: sources.reduce((sum, { count }) => sum + count, 0), sources };
   });
+
+  app.get('/outputs.json', { schema: OUTPUTS_SCHEMA }, async () => ({
+    error: null,
+    outputs: await router.getOutputs(),
+  }));
+
+  app.post<{ Params: { name: string } }>('/outputs/:name/retry.json', { schema: RETRY_SCHEMA }, async ({ params }) => ({
+    error: null,
+    count: await router.retry(params.name),
+  }));
 }

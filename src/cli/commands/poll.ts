@@ -3,18 +3,22 @@ import type { PollReport } from '../../plugin/router.ts';
 import { interruption, loggerFor, readConfig, withEngine } from '../invocation.ts';
 import { count, print, printError } from '../output.ts';
 import { Progress } from '../progress.ts';
+import { reportDeliveries } from './retry.ts';
 
 export function poll(program: Command): void {
   program
     .command('poll')
-    .description('poll once, whether due or not, store what is new, and exit')
+    .description('poll once, whether due or not, store what is new, deliver what is due, and exit')
     .argument('[inputs...]', 'which inputs (default: all)')
     .action(async (names: string[], _: object, command: Command) => {
       const config = await readConfig(command);
       await withEngine(config, { log: loggerFor(command, 'error') }, async (engine) => {
         void interruption().then(() => engine.stop());
         const wanted = names.length > 0 ? [...new Set(names)] : config.inputs.map(({ name }) => name);
-        summarize(await showingProgress(engine.router.pollEach(wanted)));
+        const couriers = engine.router.couriers();
+        const usesStdout = [...couriers.values()].some(({ route }) => route.config.options.path === '-');
+        summarize(await showingProgress(engine.router.pollEach(wanted)), usesStdout ? printError : print);
+        reportDeliveries((await engine.deliver([...couriers.keys()])) ?? []);
       });
     });
 }
@@ -41,11 +45,11 @@ export function reportFailedPolls(reports: PollReport[]): void {
   }
 }
 
-function summarize(reports: PollReport[]): void {
+function summarize(reports: PollReport[], say: (line: string) => void): void {
   reportFailedPolls(reports);
   const fresh = reports.reduce((sum, report) => sum + report.count, 0);
   const failed = reports.filter(({ error }) => error).length;
-  print(
+  say(
     `${count(fresh, 'new status', 'new statuses')} from ${count(reports.length, 'source')}${failed ? `; ${failed} failed` : ''}`,
   );
 }

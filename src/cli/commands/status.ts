@@ -1,19 +1,29 @@
 import type { Command } from 'commander';
-import type { SourceHealth } from '../../plugin/router.ts';
+import type { OutputHealth, SourceHealth } from '../../plugin/router.ts';
 import { withRouter } from '../invocation.ts';
-import { print, printJson, printTable, relativeTime } from '../output.ts';
+import { print, printJson, printTable, relativeTime, titleOf } from '../output.ts';
 
 export function status(program: Command): void {
   program
     .command('status')
-    .description('show how each source is doing')
+    .description('show how each source and output is doing')
     .option('--json', 'print JSON')
     .action(({ json }: { json?: boolean }, command: Command) =>
       withRouter(command, async (engine) => {
         const inputs = await engine.router.getInputs();
-        if (json) return printJson({ inputs });
-        if (inputs.length === 0) return print('the config has no inputs');
-        printTable(['INPUT', 'STATE', 'LAST SUCCESS', 'NEXT POLL', 'SOURCE', 'LAST ERROR'], inputs.map(inputRow));
+        const outputs = await engine.router.getOutputs();
+        if (json) return printJson({ inputs, outputs });
+        if (inputs.length === 0) print('the config has no inputs');
+        else printTable(['INPUT', 'STATE', 'LAST SUCCESS', 'NEXT POLL', 'SOURCE', 'LAST ERROR'], inputs.map(inputRow));
+        if (outputs.length === 0) return;
+        print('');
+        printTable(['OUTPUT', 'STATE', 'LAST SUCCESS', 'BACKLOG', 'SET ASIDE', 'LAST ERROR'], outputs.map(outputRow));
+        for (const { output, refusals } of outputs) {
+          for (const { statuses, error } of refusals) {
+            const more = statuses.length > 1 ? ` and ${statuses.length - 1} more` : '';
+            print(`${output} set aside "${titleOf(statuses[0] ?? {})}"${more}: ${error}`);
+          }
+        }
       }),
     );
 }
@@ -22,6 +32,11 @@ function inputRow(source: SourceHealth): string[] {
   const { input, state, last_success, next_poll, url, type } = source;
   const next = next_poll && Date.parse(next_poll) <= Date.now() ? 'due' : relativeTime(next_poll, '-');
   return [input, state, relativeTime(last_success, 'never'), next, url ?? type, lastError(source)];
+}
+
+function outputRow(health: OutputHealth): string[] {
+  const { output, state, last_success, backlog, set_aside } = health;
+  return [output, state, relativeTime(last_success, 'never'), `${backlog}`, `${set_aside}`, lastError(health)];
 }
 
 function lastError({ last_error, last_error_at }: Pick<SourceHealth, 'last_error' | 'last_error_at'>): string {

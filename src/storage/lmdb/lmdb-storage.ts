@@ -2,6 +2,7 @@ import { merge, Observable, ReplaySubject, share, takeUntil } from 'rxjs';
 import { type Clock, systemClock } from '../../system/clock.ts';
 import { TableStorage } from '../tables/table-storage.ts';
 import { openBackend } from './backend.ts';
+import { claimFolder } from './claim.ts';
 
 /** How often, in milliseconds, a watcher looks for commits of other processes. */
 const LOOK_EVERY = 250;
@@ -19,6 +20,8 @@ export interface LmdbOptions {
  * const storage = new LmdbStorage({ path: './data' });
  */
 export class LmdbStorage extends TableStorage {
+  readonly #path: string;
+  #release: (() => Promise<void>) | undefined;
   readonly #closed = new ReplaySubject<void>(1);
   readonly #foreignCommits = new Observable<string>((subscriber) => {
     let known = this.#revisions();
@@ -32,15 +35,23 @@ export class LmdbStorage extends TableStorage {
 
   constructor({ path, clock = systemClock }: LmdbOptions) {
     super(openBackend(path), clock);
+    this.#path = path;
   }
 
   override get changes(): Observable<string> {
     return merge(super.changes, this.#foreignCommits);
   }
 
-  override close(): Promise<void> {
+  async claim(): Promise<void> {
+    this.#release ??= await claimFolder(this.#path);
+  }
+
+  override async close(): Promise<void> {
+    const release = this.#release;
+    this.#release = undefined;
     this.#closed.next();
-    return super.close();
+    await super.close();
+    await release?.();
   }
 
   #revisions(): Map<string, number> {

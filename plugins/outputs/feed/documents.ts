@@ -1,0 +1,96 @@
+import { createHash } from 'node:crypto';
+import { parseDate, printable, resolveLink, type StoredStatus, safed, sanitizeHtml, variablesOf } from 'busybird';
+import { generateAtomFeed, generateJsonFeed } from 'feedsmith';
+
+/** The formats, by the ending of their route. */
+export const FORMATS = {
+  atom: { type: 'application/atom+xml; charset=utf-8', write: atom },
+  json: { type: 'application/feed+json; charset=utf-8', write: jsonFeed },
+};
+
+interface Entry {
+  id: string;
+  title: string;
+  link: string | undefined;
+  date: Date;
+  html: string;
+  author: string;
+  tags: string[];
+  files: { url: string; type: string }[];
+}
+
+export function timeOf(status: StoredStatus): number {
+  return parseDate(status.created_at)?.time ?? 0;
+}
+
+function atom(timeline: string, statuses: StoredStatus[]): string {
+  const entries = statuses.map((status) => entryOf(timeline, status));
+  return generateAtomFeed({
+    id: urn(timeline),
+    title: { value: plain(timeline) },
+    updated: entries[0]?.date ?? new Date(0),
+    authors: [{ name: 'busybird' }],
+    entries: entries.map(({ id, title, link, date, html, author, tags, files }) => ({
+      id,
+      title: { value: title, type: 'text' },
+      published: date,
+      updated: date,
+      links: [
+        ...(link ? [{ href: link, rel: 'alternate' }] : []),
+        ...files.map(({ url, type }) => ({ href: url, type, rel: 'enclosure' })),
+      ],
+      authors: author ? [{ name: author }] : undefined,
+      categories: tags.map((term) => ({ term })),
+      content: html ? { value: html, type: 'html' } : link ? undefined : { value: title, type: 'text' },
+    })),
+  });
+}
+
+function jsonFeed(timeline: string, statuses: StoredStatus[]): string {
+  const items = statuses.map((status) => {
+    const { id, title, link, date, html, author, tags, files } = entryOf(timeline, status);
+    return {
+      id,
+      title,
+      url: link,
+      date_published: date,
+      ...(html ? { content_html: html } : { content_text: title }),
+      authors: author ? [{ name: author }] : undefined,
+      tags,
+      attachments: files.map(({ url, type }) => ({ url, mime_type: type })),
+    };
+  });
+  return JSON.stringify({ items: [], ...(generateJsonFeed({ title: timeline, items }) as object) });
+}
+
+function entryOf(timeline: string, status: StoredStatus): Entry {
+  const { text, link, author, tags } = variablesOf(status);
+  const files = safed(status)
+    .array('enclosures')
+    .flatMap((enclosure) => {
+      const url = resolveLink(String(safed(enclosure).val('url')));
+      return url ? { url, type: plain(String(safed(enclosure).val('type') ?? 'application/octet-stream')) } : [];
+    });
+  return {
+    id: urn(JSON.stringify([timeline, status.id])),
+    title: plain(text) || '(no text)',
+    link: resolveLink(link),
+    date: new Date(timeOf(status)),
+    html: sanitizeHtml(status.content_html).replace(/[\uFFFE\uFFFF]/g, ''),
+    author: plain(author || String(status.user?.screen_name ?? '')),
+    tags: tags.map(plain).filter(Boolean),
+    files,
+  };
+}
+
+/** XML cannot hold control characters, lone surrogates or these two. */
+function plain(text: string): string {
+  return printable(text.toWellFormed())
+    .replace(/[\uFFFE\uFFFF]/g, '')
+    .trim();
+}
+
+/** An id in Atom is an IRI, which a status's id need not be. */
+function urn(name: string): string {
+  return `urn:busybird:${createHash('sha256').update(name).digest('hex').slice(0, 32)}`;
+}

@@ -1,0 +1,95 @@
+import { createHash } from 'node:crypto';
+import { BadInputError, defineOutput, levelOf, type StoredStatus, TIMELINES_OPTION, type Timeline } from 'busybird';
+import { FORMATS, timeOf } from './documents.ts';
+
+const ACK_STATES = ['any', 'acked', 'unacked'] as const;
+const LARGEST_COUNT = 1000;
+/** How far down a timeline it looks for statuses of `min_level`. */
+const PAGES_SEARCHED = 40;
+const PAGE = 250;
+
+interface Request {
+  Params: { timeline: string };
+  Querystring: { ack_state?: (typeof ACK_STATES)[number]; min_level?: number; count?: number };
+}
+
+const CHOICES = {
+  ack_state: { enum: ACK_STATES, description: 'Which statuses to list.' },
+  min_level: { type: 'integer', description: 'Leaves out lower levels.' },
+  count: { type: 'integer', minimum: 1, maximum: LARGEST_COUNT, description: 'How many to list.' },
+} as const;
+
+export default defineOutput({
+  name: 'feed',
+  description: 'Serves timelines as Atom and JSON Feed, so that any reader can follow them.',
+  details: `The routes are \`/timelines/{timeline}/feed.atom\` and \`feed.json\`. A query may give \`ack_state\`, \`min_level\` and \`count\`
+in place of the config’s. Answers have an ETag, and their HTML is sanitised.`,
+  example: `type: feed
+from: home
+min_level: 1`,
+  options: {
+    type: 'object',
+    properties: {
+      from: { ...TIMELINES_OPTION, description: 'The timelines to serve. Default: all.' },
+      ack_state: { ...CHOICES.ack_state, default: 'any' },
+      min_level: CHOICES.min_level,
+      count: { ...CHOICES.count, default: 100 },
+    },
+  },
+  create: ({ from, ...defaults }, { main }) => ({
+    routes(app) {
+      for (const [ending, { type, write }] of Object.entries(FORMATS)) {
+        const schema = {
+          summary: `Read a timeline as a feed (${ending})`,
+          querystring: { type: 'object', properties: CHOICES },
+        };
+        // With a route for each chosen timeline, several of these outputs can serve side by side.
+        for (const chosen of from ?? [undefined]) {
+          const segment = chosen === undefined || chosen.includes('*') ? ':timeline' : chosen.replaceAll(':', '::');
+          app.get<Request>(
+            `/timelines/${segment}/feed.${ending}`,
+            { schema },
+            async ({ params, query, headers }, reply) => {
+              const name = params.timeline ?? chosen;
+              const timeline = (from?.includes(name) ?? true) && main.getTimeline(name);
+              if (!timeline) throw new BadInputError(`there is no feed of a timeline named ${JSON.stringify(name)}`);
+              const { ack_state, min_level = -Infinity, count } = { ...defaults, ...query };
+              const states = ack_state === 'any' ? (['unacked', 'acked'] as const) : [ack_state];
+              const found = await Promise.all(states.map((state) => topOf(timeline, state, min_level, count)));
+              const body = write(
+                name,
+                found
+                  .flat()
+                  .sort((a, b) => timeOf(b) - timeOf(a) || (a.id < b.id ? 1 : -1))
+                  .slice(0, count),
+              );
+
+              const etag = `"${createHash('sha256').update(body).digest('base64url').slice(0, 22)}"`;
+              reply.headers({ etag, 'cache-control': 'no-cache' });
+              return headers['if-none-match']?.includes(etag)
+                ? reply.code(304).send()
+                : reply.type(type).send(Buffer.from(body));
+            },
+          );
+        }
+      }
+    },
+  }),
+});
+
+async function topOf(
+  timeline: Timeline,
+  ackState: 'acked' | 'unacked',
+  level: number,
+  count: number,
+): Promise<StoredStatus[]> {
+  const found = new Map<string, StoredStatus>();
+  let maxId: string | undefined;
+  for (let pages = 0; pages < PAGES_SEARCHED && found.size < count; pages++) {
+    const page = await timeline.getStatuses({ ackState, maxId, count: PAGE });
+    for (const status of page) if (levelOf(status) >= level) found.set(status.id, status);
+    if (page.length < PAGE) break;
+    maxId = page.at(-1)?.id;
+  }
+  return [...found.values()];
+}

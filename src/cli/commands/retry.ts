@@ -1,0 +1,33 @@
+import type { Command } from 'commander';
+import type { DeliveryReport } from '../../runtime/outputs/courier.ts';
+import { interruption, withRouter } from '../invocation.ts';
+import { count, print, printError } from '../output.ts';
+
+export function retry(program: Command): void {
+  program
+    .command('retry')
+    .description('send again what an output set aside, and end its pause')
+    .argument('<output>')
+    .action((output: string, _: object, command: Command) =>
+      withRouter(command, async (engine) => {
+        void interruption().then(() => engine.stop());
+        const setAside = await engine.router.retry(output);
+        const reports = await engine.deliver([output]);
+        if (!reports)
+          print(`the running router takes up ${output} again, with ${count(setAside, 'message')} set aside`);
+        else if (reportDeliveries(reports) === 0) print('nothing was delivered');
+      }),
+    );
+}
+
+/** Says what went out and what failed, and returns how many went out. If an output failed, so does the command. */
+export function reportDeliveries(reports: DeliveryReport[]): number {
+  for (const { output, delivered, error } of reports) {
+    // Standard output may be where they went.
+    if (delivered > 0) printError(`${count(delivered, 'message')} delivered to ${output}`);
+    if (error === undefined) continue;
+    printError(`${output}: ${error}`);
+    process.exitCode = 1;
+  }
+  return reports.reduce((sum, { delivered }) => sum + delivered, 0);
+}

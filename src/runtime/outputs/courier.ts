@@ -1,0 +1,184 @@
+import { randomUUID } from 'node:crypto';
+import type { OutputHealth } from '../../plugin/router.ts';
+import { messageOf } from '../../status/errors.ts';
+import type { StoredStatus } from '../../status/status.ts';
+import type { Arrival } from '../../storage/contract.ts';
+import { sleep } from '../../system/clock.ts';
+import { sharedController } from '../../system/signals.ts';
+import { isoTime, showStreak } from '../inputs/health.ts';
+import { attempt } from './attempt.ts';
+import { diagnose } from './diagnosis.ts';
+import { Dispatch, type Rest, type Route } from './dispatch.ts';
+import type { Progress, SetAside } from './ledger.ts';
+
+/** Timers stand still while a machine sleeps, so a long wait is checked this often. */
+const LONGEST_WAIT = 10 * 60_000;
+/** How often it looks for a `busybird retry` from another process. */
+const LOOK_EVERY = 500;
+const WAIT_FOR_STORE = 5000;
+const SET_ASIDE_SHOWN = 20;
+
+/** How a round of deliveries went. */
+export interface DeliveryReport {
+  output: string;
+  delivered: number;
+  error: string | undefined;
+}
+
+/** Runs one delivering output: for as long as the router does, or for one round. It shares nothing with the others. */
+export class Courier {
+  readonly #stopped = sharedController();
+  #dispatch: Dispatch | undefined;
+  #running: Promise<unknown> | undefined;
+  /** Cuts the present rest short. An arrival does so only if there was nothing to send. */
+  #nap = { idle: true, controller: new AbortController() };
+
+  constructor(readonly route: Route) {}
+
+  start(): void {
+    this.#running ??= this.#run();
+  }
+
+  /** Resolves once the message in hand has been sent and that is saved. */
+  async stop(): Promise<void> {
+    this.#stopped.abort();
+    this.#nap.controller.abort();
+    await this.#running;
+    await this.#dispatch?.close().catch((error: unknown) => this.#complain(error));
+  }
+
+  /** Sends what is due, waiting only for the rate, and stops at the first failure that calls for a later try. */
+  flush(): Promise<DeliveryReport> {
+    const flushing = this.#flush();
+    this.#running = flushing.catch(() => undefined);
+    return flushing;
+  }
+
+  /** Ends a pause or a back-off, and sends what was set aside again. Resolves with how many messages that is. */
+  async retry(): Promise<number> {
+    const { count } = await this.#setAside();
+    await this.route.ledger.requestRetry();
+    this.#nap.controller.abort();
+    return count;
+  }
+
+  /** Makes one attempt with statuses that are not in the log, whatever the pace. */
+  async sendOnce(statuses: StoredStatus[]): Promise<void> {
+    const { services, config, context, deliverer } = this.route;
+    const { clock, main, redact } = services;
+    const { from, digest, timeout } = config.keys;
+    const timelines = statuses.map(() => from?.[0] ?? main.getAllTimelines()[0]?.name ?? 'home');
+    const isDigest = digest !== undefined || statuses.length > 1;
+    const message = { id: `msg_${randomUUID()}`, statuses, timelines, time: clock.now(), isDigest, last: 0 };
+    const options = { clock, timeout, signal: context.signal, partsDone: 0, betweenParts: () => Promise.resolve() };
+    await attempt(deliverer, message, options).catch((error: unknown) => {
+      throw new Error(`${config.name}: ${diagnose(error, redact).message}`);
+    });
+  }
+
+  /** The test of whether it has yet to deliver an arrival. */
+  async owes(): Promise<(arrival: Arrival) => boolean> {
+    const { cursor } = await this.#progress();
+    return (arrival) => arrival.number > cursor && this.route.backlog.wants(arrival);
+  }
+
+  async health(): Promise<OutputHealth> {
+    const { config, backlog } = this.route;
+    const progress = await this.#progress();
+    const { count, latest } = await this.#setAside();
+    const working = progress.succeededAt === undefined ? 'new' : 'ok';
+    const size = await backlog.size(progress.cursor);
+    return {
+      output: config.name,
+      type: config.plugin.name,
+      state: progress.paused ? 'paused' : progress.failures > 0 ? 'failing' : working,
+      backlog: size,
+      ...showStreak(progress),
+      next_attempt: size > 0 ? isoTime(this.#nextAttempt(progress)) : null,
+      set_aside: count,
+      refusals: latest.map(({ id, error, statuses, timelines }) => ({
+        id,
+        error: error.message,
+        at: new Date(error.at).toJSON(),
+        statuses: statuses.map((status, index) => ({
+          timeline: timelines[index] ?? '',
+          id: status.id,
+          text: status.text,
+        })),
+      })),
+    };
+  }
+
+  async #run(): Promise<void> {
+    const { services, config, ledger } = this.route;
+    const { clock, storage } = services;
+    const arrivals = storage.changes.subscribe((timeline) => {
+      if (this.#nap.idle && (config.keys.from?.includes(timeline) ?? true)) this.#nap.controller.abort();
+    });
+    const look = async (): Promise<void> => {
+      if ((await ledger.retryRequest()) !== this.#dispatch?.progress.retried) this.#nap.controller.abort();
+    };
+    const looking = setInterval(() => look().catch((error: unknown) => this.#complain(error)), LOOK_EVERY).unref();
+
+    while (!this.#stopped.signal.aborted) {
+      // What arrives during the step must cut short the rest that follows it.
+      const nap = { idle: true, controller: new AbortController() };
+      this.#nap = nap;
+      const rest = await this.#step().catch((error: unknown): Rest => {
+        this.#complain(error);
+        return { reason: 'failure', until: clock.now() + WAIT_FOR_STORE };
+      });
+      nap.idle = rest?.reason === 'idle';
+      if (rest) await sleep(clock, Math.min(rest.until - clock.now(), LONGEST_WAIT), nap.controller.signal);
+    }
+    clearInterval(looking);
+    arrivals.unsubscribe();
+  }
+
+  async #flush(): Promise<DeliveryReport> {
+    const { services, config } = this.route;
+    const { clock } = services;
+    const before = (await this.#progress()).error;
+    for (let rest: Rest | undefined; !this.#stopped.signal.aborted && (!rest || rest.reason === 'rate'); ) {
+      if (rest) await sleep(clock, rest.until - clock.now(), this.#stopped.signal);
+      rest = await this.#step();
+    }
+    const { error } = await this.#progress();
+    const isNew = error?.at !== before?.at;
+    return {
+      output: config.name,
+      delivered: this.#dispatch?.delivered ?? 0,
+      error: isNew ? error?.message : undefined,
+    };
+  }
+
+  async #step(): Promise<Rest | undefined> {
+    this.#dispatch ??= new Dispatch(this.route, await this.#progress(), this.#stopped.signal);
+    return this.#dispatch.step();
+  }
+
+  #progress(): Promise<Progress> {
+    return this.route.ledger.progress(this.route.opening);
+  }
+
+  #nextAttempt({ retryAt = 0, heldUntil = 0, digestAt, digestEnd, sent }: Progress): number {
+    const { pace, services } = this.route;
+    const digestDue = (digestEnd === undefined && pace.digest?.(digestAt)) || 0;
+    return pace.afterQuietHours(Math.max(retryAt, heldUntil, digestDue, pace.nextSlot(sent, services.clock.now())));
+  }
+
+  async #setAside(): Promise<{ count: number; latest: SetAside[] }> {
+    const { ledger } = this.route;
+    let count = 0;
+    let latest: SetAside[] = [];
+    for (let page = await ledger.setAside(100); page.length > 0; page = await ledger.setAside(100, page.at(-1)?.last)) {
+      count += page.length;
+      latest = [...latest, ...page].slice(-SET_ASIDE_SHOWN);
+    }
+    return { count, latest };
+  }
+
+  #complain(error: unknown): void {
+    this.route.context.log.error(`cannot keep track of its deliveries: ${messageOf(error)}`);
+  }
+}

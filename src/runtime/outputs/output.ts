@@ -1,0 +1,66 @@
+import type { Component } from '../../config/component.ts';
+import type { Deliverer, Routes } from '../../plugin/contract.ts';
+import { describe } from '../../status/errors.ts';
+import { sharedController } from '../../system/signals.ts';
+import { createContext, type Services, zoneOf } from '../services.ts';
+import { Backlog } from './backlog.ts';
+import { Courier } from './courier.ts';
+import { Ledger } from './ledger.ts';
+import { Pace } from './pace.ts';
+
+const DELIVERY_KEYS = ['from', 'when', 'rate', 'quiet_hours', 'digest'];
+
+/** An output serves routes, delivers, or both. */
+export interface LiveOutput {
+  routes: Routes | undefined;
+  courier: Courier | undefined;
+  /** Lets the message in hand go out, and then aborts its signal, which ends its long polls and streams. */
+  stop(): Promise<void>;
+}
+
+export async function createOutput(
+  services: Services,
+  config: Component<'output'>,
+  id: string,
+  outer: AbortSignal,
+): Promise<LiveOutput> {
+  const { name, plugin, options, keys } = config;
+  const controller = sharedController();
+  outer.addEventListener('abort', () => controller.abort());
+  const context = createContext(services, {
+    name,
+    label: `output ${name}`,
+    space: `output ${id}`,
+    signal: controller.signal,
+    http: { timeout: keys.timeout },
+  });
+  const output: Partial<Routes & Deliverer> | undefined = await plugin.create(options, context);
+  const serves = typeof output?.routes === 'function';
+  const delivers = typeof output?.deliver === 'function';
+  if (!serves && !delivers) throw new Error(`create must return { deliver } or { routes }, not ${describe(output)}`);
+  const stray = DELIVERY_KEYS.find((key) => key in keys && !(key in options));
+  if (!delivers && stray) throw new Error(`it delivers nothing, so it takes no "${stray}"`);
+
+  let courier: Courier | undefined;
+  if (delivers) {
+    const ledger = new Ledger(services.storage, id);
+    const opening = await ledger.open(services.clock.now());
+    const backlog = new Backlog(services.storage, keys);
+    const pace = new Pace(keys, () => zoneOf(services.main), opening.at);
+    courier = new Courier({
+      services,
+      config,
+      context,
+      deliverer: output as Deliverer,
+      ledger,
+      opening,
+      backlog,
+      pace,
+    });
+  }
+  const stop = async (): Promise<void> => {
+    await courier?.stop();
+    controller.abort();
+  };
+  return { routes: serves ? (output as Routes) : undefined, courier, stop };
+}

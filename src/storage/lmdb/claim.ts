@@ -1,0 +1,29 @@
+import { join } from 'node:path';
+import { open, type RootDatabase } from 'lmdb';
+
+/** A line of LMDB's reader table, for a reader that is inside a transaction. */
+const ACTIVE_READER = /^\s*(\d+)\s+[\da-f]+\s+\d+\s*$/m;
+
+/**
+ * Takes the right to deliver from a store, and returns the function that gives it up.
+ *
+ * Node has no file locks, but LMDB does: it knows which of its readers are alive by a lock that the system lets go of
+ * when a process ends, however it ends. So the claim is a read transaction, held open on a database that stays empty.
+ */
+export async function claimFolder(path: string): Promise<() => Promise<void>> {
+  const database: RootDatabase = open({ path: join(path, 'claim.mdb'), noSubdir: true, overlappingSync: false });
+  // Holding the writer's lock keeps two that start together from both finding no other.
+  const { rival, reading } = database.transactionSync(() => {
+    database.readerCheck();
+    const found = ACTIVE_READER.exec(database.readerList())?.[1];
+    return { rival: found, reading: found ? undefined : database.useReadTransaction() };
+  });
+  if (reading) {
+    return () => {
+      reading.done();
+      return database.close();
+    };
+  }
+  await database.close();
+  throw new Error(`another busybird (process ${rival}) is running on the store in ${path}`);
+}
