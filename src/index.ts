@@ -1,6 +1,6 @@
 export { TIMELINES_OPTION } from './config/schema.ts';
-export { FIELDS_OPTION, setFields, withField } from './expression/fields.ts';
-export { ITEM_OPTIONS, mapItems } from './expression/items.ts';
+export { FIELDS_OPTION, type Fields, setFields, withField } from './expression/fields.ts';
+export { ITEM_OPTIONS, type ItemMapping, mapItems } from './expression/items.ts';
 export { composeMessages, MESSAGE_OPTION } from './expression/messages.ts';
 export type { Pattern } from './expression/pattern.ts';
 export type { Template } from './expression/template.ts';
@@ -28,6 +28,8 @@ export {
 export { DeliveryError } from './plugin/delivery-error.ts';
 export type { DroppedStatus, OutputHealth, PollReport, Router, SourceHealth } from './plugin/router.ts';
 export { type Runtime, type RuntimeOptions, startRuntime } from './runtime/runtime.ts';
+export { connectSocket, readTlsFiles, SOCKET_OPTIONS, type SocketOptions } from './socket/endpoint.ts';
+export { FRAMING_OPTIONS, Framing } from './socket/framing.ts';
 export { formatDate, parseDate } from './status/date.ts';
 export { type Segment, splitWithEntities } from './status/entities.ts';
 export { BadInputError, BusyError, messageOf } from './status/errors.ts';
@@ -48,9 +50,11 @@ export type {
   StatusStorage,
   UnackedCounts,
 } from './storage/contract.ts';
+export { followArrivals } from './storage/follow.ts';
 export { LmdbStorage } from './storage/lmdb/lmdb-storage.ts';
 export { MemoryStorage } from './storage/memory.ts';
 export type { State } from './storage/state.ts';
+export type { Endpoint } from './system/address.ts';
 export type { Clock } from './system/clock.ts';
 export { COMMAND_OPTIONS, runCommand } from './system/command.ts';
 export { futureOf } from './system/future.ts';

@@ -56,5 +56,14 @@ export function interruption(): Promise<NodeJS.Signals> {
       resolve(signal);
     };
     process.on('SIGINT', handle).on('SIGTERM', handle);
+    // Waiting for a signal does not keep a process alive.
+    setInterval(() => undefined, 2 ** 30);
   });
+}
+
+/** `interruption` as a signal. */
+export function untilInterrupted(): AbortSignal {
+  const controller = new AbortController();
+  void interruption().then(() => controller.abort());
+  return controller.signal;
 }

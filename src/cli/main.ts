@@ -4,14 +4,18 @@ import { ConfigError } from '../config/problems.ts';
 import { LOG_LEVELS } from '../runtime/logger.ts';
 import { messageOf } from '../status/errors.ts';
 import { VERSION } from '../system/version.ts';
+import { ack } from './commands/ack.ts';
 import { add } from './commands/add.ts';
 import { check } from './commands/check.ts';
+import { counts } from './commands/counts.ts';
 import { exportCommand } from './commands/export.ts';
 import { importCommand } from './commands/import.ts';
 import { init } from './commands/init.ts';
+import { ls } from './commands/ls.ts';
 import { newCommand } from './commands/new.ts';
 import { plugins } from './commands/plugins.ts';
 import { poll } from './commands/poll.ts';
+import { post } from './commands/post.ts';
 import { preview } from './commands/preview.ts';
 import { refilter } from './commands/refilter.ts';
 import { restore } from './commands/restore.ts';
@@ -20,6 +24,7 @@ import { run } from './commands/run.ts';
 import { schema } from './commands/schema.ts';
 import { send } from './commands/send.ts';
 import { status } from './commands/status.ts';
+import { tail } from './commands/tail.ts';
 import { test } from './commands/test.ts';
 import { why } from './commands/why.ts';
 import { secrets } from './invocation.ts';
@@ -42,6 +47,11 @@ const COMMANDS = [
   check,
   poll,
   status,
+  ls,
+  tail,
+  counts,
+  ack,
+  post,
   retry,
   send,
   why,

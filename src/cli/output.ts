@@ -1,4 +1,6 @@
-import type { Status } from '../status/status.ts';
+import { parseDate } from '../status/date.ts';
+import { isAcked, levelOf, type Status } from '../status/status.ts';
+import type { UnackedCounts } from '../storage/contract.ts';
 import { printable, printableJson } from '../text/printable.ts';
 import { truncate } from '../text/truncate.ts';
 
@@ -32,6 +34,21 @@ export function printTable(header: string[], rows: string[][]): void {
     );
 }
 
+/** A line for each status. A star marks the unacked. */
+export function printStatuses(entries: { status: Status; timeline?: string }[]): void {
+  const hasTimelines = entries.some(({ timeline }) => timeline !== undefined);
+  printTable(
+    [...(hasTimelines ? ['TIMELINE'] : []), 'NEW', 'LEVEL', 'WHEN', 'TEXT'],
+    entries.map(({ status, timeline }) => [
+      ...(timeline === undefined ? [] : [timeline]),
+      isAcked(status) ? '' : '*',
+      `${levelOf(status)}`,
+      relativeTime(parseDate(status.created_at)?.time ?? null, ''),
+      `${titleOf(status)}  ${linkOf(status)}`,
+    ]),
+  );
+}
+
 export function printError(text: string): void {
   process.stderr.write(`${text.split('\n').map(printable).join('\n')}\n`);
 }
@@ -43,6 +60,18 @@ export function count(number: number, noun: string, plural = `${noun}s`): string
 /** One short line that names a status. */
 export function titleOf({ text, id }: Status): string {
   return truncate(printable(typeof text === 'string' && text !== '' ? text : `(${id})`), 200);
+}
+
+export function linkOf({ busybird }: Status): string {
+  return typeof busybird?.status_permalink === 'string' ? busybird.status_permalink : '';
+}
+
+/** Such as `Lv.2: 1  Lv.0: 14`. */
+export function describeLevels({ total: _, ...levels }: UnackedCounts): string {
+  return Object.entries(levels)
+    .sort(([a], [b]) => Number(b) - Number(a))
+    .map(([level, number]) => `Lv.${level}: ${number}`)
+    .join('  ');
 }
 
 /** A text as it has to be typed into a shell. */

@@ -9,6 +9,7 @@ import { compileTemplate } from '../expression/template.ts';
 import type { Condition } from '../flow/filter.ts';
 import { messageOf } from '../status/errors.ts';
 import type { Status } from '../status/status.ts';
+import { parseEndpoint } from '../system/address.ts';
 import type { Clock } from '../system/clock.ts';
 import { cronSchedule } from '../system/schedule.ts';
 import { offsetIn } from '../system/zone.ts';
@@ -41,6 +42,7 @@ export const FORMATS: Record<string, Format> = {
     const path = toPath(text, folder);
     return statSync(path, { throwIfNoEntry: false })?.isFile() ? path : fail(`there is no file ${path}`);
   },
+  endpoint: (text, { folder }) => parseEndpoint(text, (path) => toPath(path, folder)),
   template: compileTemplate,
   pattern: compilePattern,
   condition: toCondition,

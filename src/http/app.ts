@@ -3,6 +3,8 @@ import { BadInputError, BusyError, messageOf } from '../status/errors.ts';
 import { parseJson, stringifyJson } from '../status/json.ts';
 import type { Logger } from '../system/log.ts';
 import { decodeUnicode } from '../text/decode.ts';
+import { LIMITS } from './limits.ts';
+import { allowWebSockets } from './websocket.ts';
 
 export type RoutesPlugin = (app: FastifyInstance) => unknown;
 
@@ -11,7 +13,6 @@ export interface AppOptions {
   redact: (text: string) => string;
 }
 
-const MAX_BODY_SIZE = 20_000_000;
 const RETRY_AFTER_SECONDS = 1;
 const BARE_TYPE = /^[\w.+-]+\/[\w.+-]+/;
 const WELL_FORMED_TYPE = /^[\w.+-]+\/[\w.+-]+(?: *; *[\w-]+=(?:[\w.+'-]+|"[ !#-[\]-~]*"))*$/;
@@ -22,7 +23,7 @@ export async function buildApp(plugins: RoutesPlugin[], options: AppOptions): Pr
   const fail = (error: FastifyError, request: FastifyRequest, reply: FastifyReply): void =>
     answerError(error, request, reply, options);
   const app = fastify({
-    bodyLimit: MAX_BODY_SIZE,
+    bodyLimit: LIMITS.bodySize,
     routerOptions: { maxParamLength: 10_000 },
     rewriteUrl: ({ url = '/' }) => spellSpaces(url),
     frameworkErrors: fail,
@@ -51,6 +52,7 @@ export async function buildApp(plugins: RoutesPlugin[], options: AppOptions): Pr
     done();
   });
 
+  await allowWebSockets(app, options.log);
   for (const plugin of plugins) app.register(async (scope) => void (await runPlugin(plugin, scope)));
   await app.ready();
   return app;
@@ -80,7 +82,7 @@ function answerError(
   { log, redact }: AppOptions,
 ): void {
   const status = error?.statusCode !== undefined && error.statusCode >= 400 ? error.statusCode : 500;
-  const message = status === 413 ? `the body is larger than the limit of ${MAX_BODY_SIZE / 1e6}MB` : messageOf(error);
+  const message = status === 413 ? `the body is larger than the limit of ${LIMITS.bodySize / 1e6}MB` : messageOf(error);
   if (error instanceof BusyError) reply.header('retry-after', RETRY_AFTER_SECONDS);
   else if (status >= 500) log.error(`${request.method} ${request.routeOptions.url} failed: ${message}`);
   reply

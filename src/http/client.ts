@@ -6,7 +6,7 @@ import { type Clock, TimeoutError } from '../system/clock.ts';
 import { digest } from '../system/digest.ts';
 import { isPrivateHost } from './guard.ts';
 import { HttpError, type HttpResponse } from './response.ts';
-import type { Exchange, Transport } from './transport.ts';
+import { type Exchange, type Transport, USER_AGENT } from './transport.ts';
 
 export interface GetOptions {
   headers?: Record<string, string>;
@@ -40,6 +40,8 @@ export interface HttpClient {
   getIfChanged(url: string, options?: GetOptions): Promise<HttpResponse | undefined>;
   /** Sends at once, and follows no redirect. */
   send(url: string, options?: SendOptions): Promise<HttpResponse>;
+  /** The config's `headers` and `auth` for an address, for a plugin that makes its own connection. */
+  headersFor(url: string): Record<string, string>;
 }
 
 /** What the runtime fixes for all requests of one component. */
@@ -139,6 +141,10 @@ export class Client implements HttpClient {
       body: json === undefined ? body : stringifyJson(json),
     };
     return this.#success(await this.#exchange(request, options, 0));
+  }
+
+  headersFor(url: string): Record<string, string> {
+    return { 'user-agent': USER_AGENT, ...this.#headersFor(new URL(url), {}) };
   }
 
   async #follow(

@@ -5,6 +5,7 @@ import { setTimeout } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { messageOf } from '../status/errors.ts';
 import { type AppOptions, buildApp, type RoutesPlugin } from './app.ts';
+import { WebSocketAwareMessage } from './websocket.ts';
 
 export interface ListenOptions {
   host: string;
@@ -31,12 +32,15 @@ export class SharedServer {
   readonly #apps: FastifyInstance[] = [];
   readonly #sockets = new Set<Socket>();
   readonly #server: Server = createServer(
-    { maxHeaderSize: MAX_HEADER_SIZE, keepAliveTimeout: KEEP_ALIVE_TIMEOUT },
+    { IncomingMessage: WebSocketAwareMessage, maxHeaderSize: MAX_HEADER_SIZE, keepAliveTimeout: KEEP_ALIVE_TIMEOUT },
     (request, response) => this.#apps.at(-1)?.routing(request, response),
   );
 
   constructor(options: AppOptions) {
     this.#options = options;
+    this.#server.on('upgrade', (request, socket, head) => {
+      if (!this.#apps.at(-1)?.server.emit('upgrade', request, socket, head)) socket.destroy();
+    });
     this.#server.on('connection', (socket) => {
       this.#sockets.add(socket);
       socket.once('close', () => this.#sockets.delete(socket));

@@ -24,7 +24,8 @@ export interface Exchange {
   signal: AbortSignal;
 }
 
-const DEFAULT_HEADERS = { 'user-agent': `busybird/${VERSION}`, 'accept-encoding': 'gzip, deflate, br' };
+export const USER_AGENT = `busybird/${VERSION}`;
+const DEFAULT_HEADERS = { 'user-agent': USER_AGENT, 'accept-encoding': 'gzip, deflate, br' };
 
 /** The connections that all components share, and the limits on how many requests are in flight. */
 export class Transport {

@@ -1,3 +1,4 @@
+import type {} from '@fastify/websocket';
 import type { FastifyInstance } from 'fastify';
 import type { StatusOperator } from '../flow/filter.ts';
 import type { HttpClient } from '../http/client.ts';
@@ -46,7 +47,7 @@ export interface Poller {
   poll(context: Context): PollResult | Promise<PollResult>;
 }
 
-/** Resolves once the statuses are stored, however long there is no room. Rejects if one of them is malformed. */
+/** Resolves once the statuses are stored, however long there is no room. A malformed one is reported and left out. */
 export type Emit = (statuses: Status | Status[]) => Promise<void>;
 
 /** One call of `listen`. */
@@ -55,6 +56,8 @@ export interface Session {
   signal: AbortSignal;
   /** Shows the input as healthy before its first status has come. */
   ready(): void;
+  /** Logs a fault that does not end the session, such as a bad message, and shows it as the last error. */
+  report(message: string): void;
 }
 
 export interface Listener {
@@ -70,8 +73,15 @@ export interface Listener {
 /** With `sources`, each has its own state, schedule and health, and gets a context of its own. */
 export type Input = Poller | { sources: (Poller & { url: string })[] } | Listener;
 
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** Marks a long poll or a stream, which counts against the limit on open watchers. */
+    watcher?: boolean;
+  }
+}
+
 export interface Routes {
-  /** A Fastify plugin on the shared server. */
+  /** A Fastify plugin on the shared server. A route with `websocket: true` is a WebSocket. */
   routes(app: FastifyInstance): unknown;
   /** Called with the server's address, such as `http://127.0.0.1:5000`, once it answers. */
   onListen?(address: string): void;

@@ -1,6 +1,7 @@
 import type { Pattern } from '../expression/pattern.ts';
 import type { Template } from '../expression/template.ts';
 import type { Condition } from '../flow/filter.ts';
+import type { Endpoint } from '../system/address.ts';
 
 /** A JSON Schema. docs/plugins.md lists its formats; `secret: true` keeps a value out of logs, errors and the API. */
 export interface Schema {
@@ -29,6 +30,7 @@ interface Converted {
   hours: { start: number; end: number };
   /** An interval, or a cron line. */
   schedule: number | string;
+  endpoint: Endpoint;
   template: Template;
   condition: Condition;
   pattern: Pattern;

@@ -1,8 +1,13 @@
-import { defer, distinctUntilChanged, filter, merge, type Observable, share, switchMap, takeUntil } from 'rxjs';
+import { defer, distinctUntilChanged, filter, merge, type Observable, share, switchMap, takeUntil, tap } from 'rxjs';
 import type { StatusStorage, UnackedCounts } from '../storage/contract.ts';
 
 /** What a caller believes the counts to be: for `total`, for some levels, or both. */
 export type AssumedCounts = Partial<UnackedCounts>;
+
+export interface CountsUpdate {
+  timeline: string;
+  counts: UnackedCounts;
+}
 
 /** A timeline's present counts, then each change. However many watch, a commit costs one read. */
 export function unackedCountsOf(storage: StatusStorage, timeline: string): Observable<UnackedCounts> {
@@ -21,6 +26,32 @@ export function differsFrom(assumed: AssumedCounts): (counts: UnackedCounts) => 
     .filter(([key, count]) => count != null && /^(total|[+-]?\d+)$/.test(key))
     .map(([key, count]) => ({ key: key === 'total' ? key : Number(key), count: Number(count) }) as const);
   return (counts) => claims.length === 0 || claims.some(({ key, count }) => (counts[key] ?? 0) !== count);
+}
+
+/** Gives updates as they are asked for. Of those that a timeline has had meanwhile, only the latest is kept. */
+export async function* latestOfEach(
+  updates: Observable<CountsUpdate>,
+  signal: AbortSignal,
+): AsyncGenerator<CountsUpdate> {
+  const waiting = new Map<string, CountsUpdate>();
+  const errors: unknown[] = [];
+  let wake: (() => void) | undefined;
+  const notice = (): void => wake?.();
+  const subscription = updates
+    .pipe(tap({ next: (update) => waiting.set(update.timeline, update), error: (error) => errors.push(error) }))
+    .subscribe({ next: notice, error: notice });
+  signal.addEventListener('abort', notice);
+  try {
+    while (!signal.aborted) {
+      if (errors.length > 0) throw errors[0];
+      const [update] = waiting.values();
+      if (update && waiting.delete(update.timeline)) yield update;
+      else await new Promise<void>((resolve) => (wake = resolve));
+    }
+  } finally {
+    subscription.unsubscribe();
+    signal.removeEventListener('abort', notice);
+  }
 }
 
 /** Levels that one has and the other lacks show in the totals or in another level. */

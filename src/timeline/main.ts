@@ -1,4 +1,4 @@
-import { map, merge, type Observable } from 'rxjs';
+import { concat, distinct, distinctUntilChanged, EMPTY, filter, map, merge, mergeMap, type Observable } from 'rxjs';
 import { BadInputError, describe } from '../status/errors.ts';
 import { isRecord } from '../status/json.ts';
 import { normalizeLevel } from '../status/normalize.ts';
@@ -6,6 +6,7 @@ import type { StatusStorage, UnackedCounts } from '../storage/contract.ts';
 import { MemoryStorage } from '../storage/memory.ts';
 import { type Clock, systemClock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
+import { type CountsUpdate, latestOfEach } from './counts.ts';
 import { assignSettings, type SettingsArgs } from './settings.ts';
 import { Timeline } from './timeline.ts';
 
@@ -23,6 +24,14 @@ export interface MainWatchArgs {
   level?: 'total' | number;
   /** For each timeline to watch, its assumed count at that level. */
   assumed: Record<string, number>;
+}
+
+export interface FollowCountsArgs {
+  /** Default: all, those that are installed later included. */
+  timelines?: readonly string[];
+  /** Only a change of this count is news. Default: any change. */
+  level?: 'total' | number;
+  signal: AbortSignal;
 }
 
 /**
@@ -111,5 +120,22 @@ export class Main {
     );
     if (watches.length === 0) throw new BadInputError('none of the timelines to watch exists');
     return merge(...watches);
+  }
+
+  /** Gives each timeline's present counts, then each change, until the signal aborts. A slow reader gets only the latest. */
+  followUnackedCounts({ timelines, level, signal }: FollowCountsArgs): AsyncGenerator<CountsUpdate> {
+    const names = concat(timelines ?? [...this.#timelines.keys()], timelines ? EMPTY : this.storage.changes);
+    const updatesOf = (timeline: string): Observable<CountsUpdate> =>
+      this.timeline(timeline)
+        .watchUnackedCounts({ assumed: {} })
+        .pipe(
+          distinctUntilChanged((a, b) => level !== undefined && a[level] === b[level]),
+          map((counts) => ({ timeline, counts })),
+        );
+    const installed = names.pipe(
+      filter((name) => this.#timelines.has(name)),
+      distinct(),
+    );
+    return latestOfEach(installed.pipe(mergeMap(updatesOf)), signal);
   }
 }

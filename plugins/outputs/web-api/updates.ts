@@ -42,13 +42,17 @@ export function updateRoutes(app: FastifyInstance, { main, signal }: Context): v
     return counts === undefined ? undefined : { error: null, unacked_counts: counts };
   }
 
-  app.get('/timelines/:timeline/updates/unacked_counts.json', { schema: ONE_SCHEMA }, (request) => {
-    const timeline = timelineOf(request, main);
-    const changes = timeline.watchUnackedCounts({ assumed: assumptionsIn(queryOf(request)) });
-    return answer(request, changes, () => timeline.getUnackedCounts());
-  });
+  app.get(
+    '/timelines/:timeline/updates/unacked_counts.json',
+    { schema: ONE_SCHEMA, config: { watcher: true } },
+    (request) => {
+      const timeline = timelineOf(request, main);
+      const changes = timeline.watchUnackedCounts({ assumed: assumptionsIn(queryOf(request)) });
+      return answer(request, changes, () => timeline.getUnackedCounts());
+    },
+  );
 
-  app.get('/updates/unacked_counts.json', { schema: MANY_SCHEMA }, (request) => {
+  app.get('/updates/unacked_counts.json', { schema: MANY_SCHEMA, config: { watcher: true } }, (request) => {
     const query = queryOf(request);
     const assumed = assumptionsIn(query, TIMELINE_PREFIX);
     // Main checks the level, and takes an integer in a string.

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { unknown } from '../../config/problems.ts';
 import { startRuntime } from '../../runtime/runtime.ts';
+import { readPort } from '../arguments.ts';
 import { configFile, interruption, loggerFor } from '../invocation.ts';
 
 export function run(program: Command): void {
@@ -33,14 +34,7 @@ export function run(program: Command): void {
           ),
       );
       const runtime = await starting;
-      // A config with nothing to poll or serve still runs until it is told to stop.
-      setInterval(() => undefined, 2 ** 30);
       log.info(`stopping on ${await interrupted}`);
       await runtime.stop();
     });
-}
-
-function readPort(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
-  throw new InvalidArgumentError('A port is a number from 0 to 65535.');
 }

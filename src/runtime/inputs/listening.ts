@@ -2,7 +2,6 @@ import { v7 as timeOrderedUuid } from 'uuid';
 import type { Listener } from '../../plugin/contract.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';
 import { messageOf } from '../../status/errors.ts';
-import { normalizeStatuses } from '../../status/normalize.ts';
 import type { Status } from '../../status/status.ts';
 import { sleep } from '../../system/clock.ts';
 import { backOff } from '../../system/schedule.ts';
@@ -11,6 +10,7 @@ import { Tasks } from '../../system/tasks.ts';
 import type { Streak, Subject } from '../alerts.ts';
 import type { OwnContext, Services } from '../services.ts';
 import { HealthRecord, healthOf } from './health.ts';
+import { readResult } from './result.ts';
 import type { SourceSettings } from './source.ts';
 
 const FIRST_WAIT = 1000;
@@ -28,6 +28,8 @@ export class Listening {
   readonly #storing = new Tasks();
   #updates: Promise<void> = Promise.resolve();
   #running: Promise<void> | undefined;
+  /** The latest report, until it is saved. */
+  #fault: Streak['error'];
 
   constructor(
     private readonly services: Services,
@@ -86,7 +88,11 @@ export class Listening {
     const emit = (statuses: Status | Status[]): Promise<void> => this.#storing.track(this.#store(statuses));
     try {
       const started = Promise.resolve(
-        this.listener.listen(emit, { signal: attempt.signal, ready: () => this.#succeed(0) }),
+        this.listener.listen(emit, {
+          signal: attempt.signal,
+          ready: () => this.#succeed(0),
+          report: (message) => this.#report(message),
+        }),
       );
       const cleanup = await unlessAborted(signal, started).catch((error: unknown) => {
         // If it was stopped while connecting, it may yet succeed, and then has something to clean up.
@@ -116,7 +122,9 @@ export class Listening {
   /** A stream cannot be asked again, so a refused batch is offered until it is stored. Its ids make that safe. */
   async #store(given: Status | Status[]): Promise<void> {
     const { signal } = this.#stopped;
-    const statuses = normalizeStatuses(given).map((status) => ({
+    const harvest = readResult([given].flat());
+    for (const fault of harvest.faults) this.#report(`a status is left out: ${fault}`);
+    const statuses = harvest.statuses.map((status) => ({
       ...status,
       id: status.id ?? `busybird://${this.settings.input}/${timeOrderedUuid().toUpperCase()}`,
     }));
@@ -134,6 +142,20 @@ export class Listening {
         await sleep(this.services.clock, backOff(attempts, 100, 30_000), signal);
       }
     }
+  }
+
+  #report(fault: string): void {
+    const message = this.services.redact(fault);
+    this.context.log.warn(message);
+    // A flood of faults is one write after another, each of the latest.
+    const isQueued = this.#fault !== undefined;
+    this.#fault = { at: this.services.clock.now(), message };
+    if (isQueued) return;
+    this.#update(async (record) => {
+      const error = this.#fault;
+      this.#fault = undefined;
+      return { ...record, error };
+    });
   }
 
   #fail(message: string): void {

@@ -23,7 +23,8 @@ export function readResult(result: PollResult): Harvest {
     try {
       return [normalizeStatus(status)];
     } catch (error) {
-      faults.push(`status ${index + 1}: ${messageOf(error)}`);
+      const text = typeof status?.text === 'string' ? ` (${describe(status.text)})` : '';
+      faults.push(`status ${index + 1}${text}: ${messageOf(error)}`);
       return [];
     }
   });

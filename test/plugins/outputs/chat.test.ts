@@ -48,7 +48,7 @@ const SERVICES = {
       url === '/bot123:abcdef/sendMessage' &&
       chat_id === '-100' &&
       plain(text).length <= 4096 &&
-      !/[<>@]|&(?!amp;|lt;|gt;)/.test(text.replace(/<code>@\w+<\/code>/g, '')),
+      !/[<>@]|&(?!amp;|lt;|gt;|quot;)/.test(text.replace(/<code>@\w+<\/code>/g, '')),
     textOf: ({ text }) => plain(text),
     safe: `${HOSTILE}\n${LINK}`,
     busy: [429, { ok: false, parameters: { retry_after: 7 } }],

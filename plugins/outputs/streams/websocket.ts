@@ -1,0 +1,45 @@
+import { on } from 'node:events';
+import type { Context } from 'busybird';
+import type { FastifyInstance } from 'fastify';
+import type { Connections } from './connections.ts';
+import { Conversation } from './conversation.ts';
+
+const GOING_AWAY = 1001;
+/** Past this many unsent bytes, whoever writes waits for the client. */
+const BUFFER_SIZE = 64 * 1024;
+const BEATS_UNTIL_DEAD = 3;
+
+/** The WebSocket that carries a `Conversation`. */
+export function webSocketRoute(app: FastifyInstance, connections: Connections, context: Context): void {
+  app.get('/streams/ws', { websocket: true }, async (socket) => {
+    let silentBeats = 0;
+    let answering = false;
+    const hear = (): void => {
+      silentBeats = 0;
+    };
+    const beat = (): void => {
+      // While it answers, it does not read, and so cannot hear a pong.
+      if (!answering || socket.bufferedAmount > 0) silentBeats += 1;
+      if (silentBeats >= BEATS_UNTIL_DEAD) socket.terminate();
+      else socket.ping();
+    };
+    const write = (text: string): Promise<unknown> | undefined => {
+      if (socket.bufferedAmount + text.length < BUFFER_SIZE) return void socket.send(text);
+      return new Promise((resolve) => socket.send(text, resolve)).then(hear);
+    };
+
+    const conversation = new Conversation(context, write);
+    const end = (): void => socket.close(GOING_AWAY, 'the output is stopping');
+    socket.on('pong', hear).once('close', connections.add({ beat, end }));
+    try {
+      for await (const [message] of on(socket, 'message', { close: ['close'], highWaterMark: 16 })) {
+        answering = true;
+        await conversation.answer(String(message));
+        answering = false;
+        hear();
+      }
+    } finally {
+      conversation.end();
+    }
+  });
+}

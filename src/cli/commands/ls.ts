@@ -1,0 +1,46 @@
+import { type Command, Option } from 'commander';
+import { readCount } from '../arguments.ts';
+import { withRouter } from '../invocation.ts';
+import { describeLevels, printJson, printStatuses, printTable } from '../output.ts';
+
+interface Options {
+  count: number;
+  ackState: 'any' | 'acked' | 'unacked';
+  json?: boolean;
+}
+
+export function ls(program: Command): void {
+  program
+    .command('ls')
+    .description('list the timelines with their counts, or the statuses of one')
+    .argument('[timeline]')
+    .option('-n, --count <number>', 'how many statuses', readCount, 20)
+    .addOption(new Option('--ack-state <state>', 'which statuses').choices(['any', 'acked', 'unacked']).default('any'))
+    .option('--json', 'print JSON')
+    .action((name: string | undefined, { count, ackState, json }: Options, command: Command) =>
+      withRouter(command, async ({ router, services: { main, storage } }) => {
+        if (name !== undefined) {
+          const statuses = await router.timeline(name).getStatuses({ ackState, count });
+          return json ? printJson(statuses) : printStatuses(statuses.map((status) => ({ status })));
+        }
+        const sizes = await storage.getTimelineSizes();
+        const timelines = await Promise.all(
+          main.getAllTimelines().map(async (timeline) => ({
+            name: timeline.name,
+            statuses: sizes.get(timeline.name) ?? 0,
+            unacked_counts: await timeline.getUnackedCounts(),
+          })),
+        );
+        if (json) return printJson(timelines);
+        printTable(
+          ['TIMELINE', 'STATUSES', 'UNACKED', 'BY LEVEL'],
+          timelines.map(({ name, statuses, unacked_counts: counts }) => [
+            name,
+            `${statuses}`,
+            `${counts.total}`,
+            describeLevels(counts),
+          ]),
+        );
+      }),
+    );
+}

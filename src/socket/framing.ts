@@ -1,0 +1,102 @@
+import type { OptionsOf } from '../plugin/options.ts';
+import { JSON_VALUES } from './json-values.ts';
+import { endedBy, NETSTRINGS, prefixedBy, type Scheme } from './schemes.ts';
+
+/** The schemas of the options that `Framing` takes. */
+export const FRAMING_OPTIONS = {
+  framing: {
+    enum: ['json', 'line', 'netstring', 'length', 'delimiter'],
+    description: 'How frames are told apart. Default: `delimiter` if one is given, or else `json`.',
+  },
+  delimiter: { type: 'string', minLength: 1, description: 'What ends each frame, such as `"\\0"`.' },
+  length_bytes: { enum: [1, 2, 4], default: 4, description: 'The size of the big-endian prefix of `length`.' },
+  max_size: { type: 'string', format: 'size', default: '1MB', description: 'Of one frame.' },
+} as const;
+
+export type FramingOptions = OptionsOf<{ properties: typeof FRAMING_OPTIONS }>;
+
+/**
+ * Puts messages on a stream of bytes, and takes them off again.
+ *
+ * @example
+ * for await (const frames of new Framing(options).read(socket)) console.log(frames.map(String));
+ */
+export class Framing {
+  readonly name: NonNullable<FramingOptions['framing']>;
+  readonly #scheme: Scheme;
+  readonly #maxSize: number;
+  /** The most that a frame takes beside its payload. */
+  readonly #overhead: number;
+
+  constructor({ delimiter, framing = delimiter ? 'delimiter' : 'json', length_bytes, max_size }: FramingOptions) {
+    if ((framing === 'delimiter') !== (delimiter !== undefined)) {
+      throw new Error('"delimiter" and "framing: delimiter" go together');
+    }
+    const schemes: Record<typeof framing, Scheme> = {
+      json: JSON_VALUES,
+      line: endedBy(Buffer.from('\n')),
+      delimiter: endedBy(Buffer.from(delimiter ?? '')),
+      netstring: NETSTRINGS,
+      length: prefixedBy(length_bytes),
+    };
+    this.name = framing;
+    this.#scheme = schemes[framing];
+    this.#maxSize = framing === 'length' ? Math.min(max_size, 256 ** length_bytes - 1) : max_size;
+    this.#overhead = 16 + Buffer.byteLength(delimiter ?? '');
+  }
+
+  /** Throws if the message cannot be one frame. */
+  wrap(message: string): Buffer {
+    const payload = Buffer.from(message);
+    this.#checkSize(payload.length);
+    const frame = Buffer.concat(this.#scheme.wrap(payload));
+    const cut = this.#scheme.cutter()(frame);
+    if (cut?.end !== (cut?.start ?? 0) + payload.length) throw new Error(`it would not be one frame of ${this.name}`);
+    return frame;
+  }
+
+  /** Gives the frames that each chunk completes. A fault of the stream is thrown after the frames before it. */
+  async *read(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer[]> {
+    const pending = new PendingBytes();
+    let cutter = this.#scheme.cutter();
+    for await (const chunk of chunks) {
+      pending.append(chunk);
+      const frames: Buffer[] = [];
+      try {
+        for (let cut = cutter(pending.bytes); ; cut = cutter(pending.bytes)) {
+          this.#checkSize(cut ? cut.end - cut.start : pending.bytes.length - this.#overhead);
+          if (!cut || cut.next > pending.bytes.length) break;
+          if (cut.end > cut.start) frames.push(pending.bytes.subarray(cut.start, cut.end));
+          pending.drop(cut.next);
+          cutter = this.#scheme.cutter();
+        }
+      } finally {
+        if (frames.length > 0) yield frames;
+      }
+    }
+    const rest = pending.bytes.toString('utf8', 0, 80);
+    if (rest.trim() !== '') throw new Error(`the stream ended in the middle of a frame: ${JSON.stringify(rest)}`);
+  }
+
+  #checkSize(size: number): void {
+    if (size > this.#maxSize) throw new Error(`a frame is larger than the limit of ${this.#maxSize} bytes (max_size)`);
+  }
+}
+
+/** The bytes that are not yet part of a frame. Its room doubles, so that many small chunks take linear time. */
+class PendingBytes {
+  bytes: Buffer = Buffer.alloc(0);
+  #room: Buffer = this.bytes;
+
+  append(chunk: Buffer): void {
+    const length = this.bytes.length + chunk.length;
+    if (length > this.#room.length) this.#room = Buffer.concat([this.bytes], length + this.bytes.length);
+    chunk.copy(this.#room, this.bytes.length);
+    this.bytes = this.#room.subarray(0, length);
+  }
+
+  drop(count: number): void {
+    this.bytes = this.bytes.subarray(count);
+    this.#room = this.#room.subarray(count);
+  }
+}
