@@ -26,7 +26,7 @@ export {
   type Session,
 } from './plugin/contract.ts';
 export { DeliveryError } from './plugin/delivery-error.ts';
-export type { DroppedStatus, OutputHealth, PollReport, Router, SourceHealth } from './plugin/router.ts';
+export type { DroppedStatus, Measurement, OutputHealth, PollReport, Router, SourceHealth } from './plugin/router.ts';
 export { type Runtime, type RuntimeOptions, startRuntime } from './runtime/runtime.ts';
 export { connectSocket, readTlsFiles, SOCKET_OPTIONS, type SocketOptions } from './socket/endpoint.ts';
 export { FRAMING_OPTIONS, Framing } from './socket/framing.ts';

@@ -1,8 +1,11 @@
 import type { Command } from 'commander';
 import { findConfig } from '../config/find.ts';
 import { type Config, loadConfig } from '../config/load.ts';
-import { Engine, type EngineOptions } from '../runtime/engine.ts';
+import { Engine, type EngineOptions, openStorage } from '../runtime/engine.ts';
 import { createLogger, type LogLevel } from '../runtime/logger.ts';
+import { messageOf } from '../status/errors.ts';
+import type { StatusStorage } from '../storage/contract.ts';
+import { systemClock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
 import { Secrets } from '../system/secrets.ts';
 
@@ -43,6 +46,26 @@ export async function withEngine<T>(
 /** `withEngine` for the command's own config and store. */
 export async function withRouter<T>(command: Command, work: (engine: Engine) => Promise<T> | T): Promise<T> {
   return withEngine(await readConfig(command), { log: loggerFor(command, 'error') }, work);
+}
+
+/** Opens only the config's store. */
+export async function withStorage(
+  command: Command,
+  work: (storage: StatusStorage, config: Config) => Promise<void>,
+): Promise<void> {
+  const config = await readConfig(command);
+  const storage = await openStorage(config, loggerFor(command, 'error'), systemClock);
+  await work(storage, config).finally(() => storage.close());
+}
+
+/** A plugin's timer may throw, or its promise be left to reject. Nothing was confirmed by either, so the rest goes on. */
+export function surviveStrayErrors(command: Command): void {
+  const log = loggerFor(command, 'error');
+  const report = (error: unknown): void => {
+    const stack = error instanceof Error ? secrets.redact(error.stack ?? '') : undefined;
+    log.error({ stack }, `an error was not handled, most likely in a plugin: ${secrets.redact(messageOf(error))}`);
+  };
+  process.on('uncaughtException', report).on('unhandledRejection', report);
 }
 
 /** Resolves with the first SIGINT or SIGTERM. Nothing is lost by a harder stop, so a later one ends the process. */

@@ -6,6 +6,7 @@ import { messageOf } from '../status/errors.ts';
 import { VERSION } from '../system/version.ts';
 import { ack } from './commands/ack.ts';
 import { add } from './commands/add.ts';
+import { backup } from './commands/backup.ts';
 import { check } from './commands/check.ts';
 import { counts } from './commands/counts.ts';
 import { exportCommand } from './commands/export.ts';
@@ -26,8 +27,9 @@ import { send } from './commands/send.ts';
 import { status } from './commands/status.ts';
 import { tail } from './commands/tail.ts';
 import { test } from './commands/test.ts';
+import { verify } from './commands/verify.ts';
 import { why } from './commands/why.ts';
-import { secrets } from './invocation.ts';
+import { secrets, surviveStrayErrors } from './invocation.ts';
 import { flush, printError } from './output.ts';
 
 const program = new Command('busybird')
@@ -36,6 +38,7 @@ const program = new Command('busybird')
   .option('-c, --config <file>', 'the config (default: $BUSYBIRD_CONFIG, ./busybird.yaml, then the XDG config folder)')
   .addOption(new Option('--log-level <level>', 'how much to log').choices(LOG_LEVELS).env('BUSYBIRD_LOG_LEVEL'))
   .configureHelp({ showGlobalOptions: true })
+  .hook('preAction', surviveStrayErrors)
   .exitOverride();
 
 const COMMANDS = [
@@ -59,6 +62,8 @@ const COMMANDS = [
   preview,
   test,
   refilter,
+  backup,
+  verify,
   newCommand,
   plugins,
   schema,

@@ -1,16 +1,20 @@
 const REDRAW_EVERY = 100;
+const LOG_EVERY = 2000;
 
-/** A line on standard error that is rewritten as work goes on. Off a terminal it shows nothing. */
+/** A line on standard error that is rewritten as work goes on. Off a terminal it shows nothing, unless `inLogs` is set. */
 export class Progress {
-  #drawnAt = 0;
+  #shownAt = 0;
+
+  constructor(private readonly options: { inLogs?: boolean } = {}) {}
 
   show(text: string): void {
-    if (!process.stderr.isTTY || Date.now() - this.#drawnAt < REDRAW_EVERY) return;
-    this.#drawnAt = Date.now();
-    process.stderr.write(`\r\x1b[K${text}`);
+    const { isTTY } = process.stderr;
+    if (!(isTTY || this.options.inLogs) || Date.now() - this.#shownAt < (isTTY ? REDRAW_EVERY : LOG_EVERY)) return;
+    this.#shownAt = Date.now();
+    process.stderr.write(isTTY ? `\r\x1b[K${text}` : `${text}\n`);
   }
 
   clear(): void {
-    if (this.#drawnAt > 0) process.stderr.write('\r\x1b[K');
+    if (process.stderr.isTTY && this.#shownAt > 0) process.stderr.write('\r\x1b[K');
   }
 }

@@ -47,6 +47,12 @@ export const FORMATS: Record<string, Format> = {
   pattern: compilePattern,
   condition: toCondition,
   url: toWebUrl,
+  origin(text) {
+    const url = URL.parse(text);
+    if (text === '*' || (url?.host && url.pathname.length <= 1)) return url ? `${url.protocol}//${url.host}` : text;
+    return fail(`"${text}" is not an origin; write one such as https://example.org, or "*"`);
+  },
+  'url-path': (text) => new URL(`http://host/${text.split('/').filter(Boolean).join('/')}`).pathname,
   location(text, { folder }) {
     if (text.startsWith('file:')) return new URL(text).href;
     if (/^feed:/i.test(text))

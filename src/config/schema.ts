@@ -32,6 +32,11 @@ const TIMELINE = section('A timeline.', {
   concurrency: { type: 'integer', minimum: 1, default: 1, description: 'How many batches may be in its Flow at once.' },
   filters: FILTERS,
   settings: SETTINGS,
+  retention: section('What to cut. By default, nothing.', {
+    max_statuses: { type: 'integer', minimum: 0, description: 'Past this many, the oldest acked ones are cut.' },
+    max_age: { type: 'string', format: 'interval', description: 'Acked ones that were created longer ago are cut.' },
+    include_unacked: { type: 'boolean', default: false, description: 'Cut unacked ones too.' },
+  }),
 });
 
 const NAMES = { type: 'array', items: { type: 'string' }, default: [] } as const;
@@ -76,6 +81,17 @@ export const ROOT = section('A busybird config.', {
   server: section('The HTTP server that outputs share.', {
     host: { type: 'string', minLength: 1, default: '127.0.0.1', description: 'The address to listen on.' },
     port: { type: 'integer', minimum: 0, maximum: 65535, default: 5000, description: '0 picks a free one.' },
+    token: { type: 'string', secret: true, description: 'What clients must show. Empty means none.' },
+    read_token: { type: 'string', secret: true, description: 'A token that may only read, and may go in the query.' },
+    auth: { enum: ['token', 'none'], default: 'token', description: '`none` says that a proxy guards the address.' },
+    cors: {
+      type: 'array',
+      items: { type: 'string', format: 'origin' },
+      default: [],
+      description: 'The origins of web pages that may use it, or `*`.',
+    },
+    allowed_hosts: { ...NAMES, description: 'The names by which it is reached, beside localhost and its address.' },
+    base_path: { type: 'string', format: 'url-path', default: '/', description: 'A prefix for every route.' },
   }),
   http: section('The HTTP client that inputs and filters share.', {
     max_requests: { type: 'integer', minimum: 1, default: 64, description: 'How many may be in flight.' },

@@ -44,7 +44,7 @@ export interface Filter {
   redact?: (text: string) => string;
   forward?: (timeline: string, shipment: Shipment) => Promise<unknown>;
   /** Told how long each batch took, in milliseconds, and how many statuses it lost. */
-  observe?: (duration: number, dropped: number) => void;
+  observe?: (measured: { scope: string; duration: number; dropped: number }) => void;
 }
 
 /** How and when a batch came in. */

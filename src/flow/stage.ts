@@ -38,7 +38,7 @@ function apply(run: FilterRun): Observable<Parcel[]> {
     map(({ kept, dropped }) => {
       reportFailures(run);
       for (const parcel of dropped) run.shipment.dropped.push(parcel);
-      run.filter.observe?.(performance.now() - started, dropped.length);
+      run.filter.observe?.({ scope: run.scope, duration: performance.now() - started, dropped: dropped.length });
       return kept;
     }),
     finalize(() => run.end()),

@@ -1,9 +1,11 @@
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { BadInputError, BusyError, messageOf } from '../status/errors.ts';
-import { parseJson, stringifyJson } from '../status/json.ts';
+import { BusyError, messageOf } from '../status/errors.ts';
+import { stringifyJson } from '../status/json.ts';
 import type { Logger } from '../system/log.ts';
-import { decodeUnicode } from '../text/decode.ts';
-import { LIMITS } from './limits.ts';
+import { readBodiesAsJson } from './body.ts';
+import type { Gate } from './gate.ts';
+import { LIMITS, type Load, tooLarge } from './limits.ts';
+import { Refusal } from './refusal.ts';
 import { allowWebSockets } from './websocket.ts';
 
 export type RoutesPlugin = (app: FastifyInstance) => unknown;
@@ -11,48 +13,40 @@ export type RoutesPlugin = (app: FastifyInstance) => unknown;
 export interface AppOptions {
   log: Logger;
   redact: (text: string) => string;
+  gate: Gate;
+  load: Load;
+  /** Rejects if the router cannot do its job. */
+  checkHealth(): Promise<void>;
 }
 
 const RETRY_AFTER_SECONDS = 1;
-const BARE_TYPE = /^[\w.+-]+\/[\w.+-]+/;
-const WELL_FORMED_TYPE = /^[\w.+-]+\/[\w.+-]+(?: *; *[\w-]+=(?:[\w.+'-]+|"[ !#-[\]-~]*"))*$/;
 
-/** A Fastify instance with what every route shares: JSON bodies, and errors as `{ error }`. */
+/** A Fastify instance with what every route shares: access control, limits, JSON bodies, and errors as `{ error }`. */
 export async function buildApp(plugins: RoutesPlugin[], options: AppOptions): Promise<FastifyInstance> {
+  const { log, gate, load, checkHealth } = options;
   const { fastify } = await import('fastify');
   const fail = (error: FastifyError, request: FastifyRequest, reply: FastifyReply): void =>
-    answerError(error, request, reply, options);
+    answerError(error?.code === 'FST_ERR_CTP_BODY_TOO_LARGE' ? tooLarge() : error, request, reply, options);
   const app = fastify({
     bodyLimit: LIMITS.bodySize,
     routerOptions: { maxParamLength: 10_000 },
-    rewriteUrl: ({ url = '/' }) => spellSpaces(url),
+    rewriteUrl: ({ url = '/' }) => spellSpaces(withoutPrefix(url, gate.basePath)),
     frameworkErrors: fail,
   });
   app.setErrorHandler(fail);
+  app.setReplySerializer((payload) => stringifyJson(payload));
+  await allowWebSockets(app, log);
+  gate.guard(app);
+  load.limit(app);
+  readBodiesAsJson(app);
   app.setNotFoundHandler((request, reply) => {
     reply.code(404).send({ error: `there is no route ${request.method} ${request.url.split('?')[0]}` });
   });
-  app.setReplySerializer((payload) => stringifyJson(payload));
 
-  // `curl -d` calls its JSON a form, so the type is not asked. A plugin that wants another parser adds it in its scope.
-  app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body: Buffer, done) => {
-    try {
-      done(null, readBody(body));
-    } catch (error) {
-      done(error as Error);
-    }
+  app.get('/healthz', { config: { access: 'open' } }, async () => {
+    await checkHealth();
+    return { error: null, status: 'ok' };
   });
-  // Fastify answers a malformed type with 415 before it looks for a parser.
-  app.addHook('onRequest', ({ raw: { headers } }, _, done) => {
-    const type = headers['content-type'];
-    if (type !== undefined && !WELL_FORMED_TYPE.test(type)) {
-      headers['content-type'] = BARE_TYPE.exec(type)?.[0] ?? 'application/octet-stream';
-    }
-    done();
-  });
-
-  await allowWebSockets(app, options.log);
   for (const plugin of plugins) app.register(async (scope) => void (await runPlugin(plugin, scope)));
   await app.ready();
   return app;
@@ -65,30 +59,27 @@ function runPlugin(plugin: RoutesPlugin, scope: FastifyInstance): unknown {
   return result === scope ? undefined : result;
 }
 
-function readBody(body: Buffer): unknown {
-  const text = decodeUnicode(body);
-  if (text === undefined) throw new BadInputError('the body is not valid UTF-8');
-  try {
-    return text.trim() === '' ? undefined : parseJson(text);
-  } catch (error) {
-    throw new BadInputError(`the body is not valid JSON: ${messageOf(error)}`);
-  }
-}
-
 function answerError(
-  error: FastifyError,
+  error: Error & { statusCode?: number },
   request: FastifyRequest,
   reply: FastifyReply,
   { log, redact }: AppOptions,
 ): void {
   const status = error?.statusCode !== undefined && error.statusCode >= 400 ? error.statusCode : 500;
-  const message = status === 413 ? `the body is larger than the limit of ${LIMITS.bodySize / 1e6}MB` : messageOf(error);
-  if (error instanceof BusyError) reply.header('retry-after', RETRY_AFTER_SECONDS);
-  else if (status >= 500) log.error(`${request.method} ${request.routeOptions.url} failed: ${message}`);
+  const message = messageOf(error);
+  if (error instanceof Refusal) reply.headers(error.headers);
+  if (status === 503) reply.header('retry-after', RETRY_AFTER_SECONDS);
+  if (status >= 500 && !(error instanceof BusyError)) {
+    log.error(`${request.method} ${request.routeOptions.url} failed: ${message}`);
+  }
   reply
     .code(status)
     .type('application/json; charset=utf-8')
     .send({ error: redact(message) });
+}
+
+function withoutPrefix(url: string, prefix: string): string {
+  return prefix && url.startsWith(`${prefix}/`) ? url.slice(prefix.length) : url;
 }
 
 /** In a timeline's name, the original reads `+` as a space. */

@@ -1,5 +1,103 @@
+import { Transform } from 'node:stream';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { BusyError } from '../status/errors.ts';
+import type { Clock } from '../system/clock.ts';
+import { Refusal } from './refusal.ts';
+
 /** What the shared server allows. docs/limits.md lists these with all the others. */
 export const LIMITS = {
   bodySize: 20_000_000,
+  /** Of all the requests that are being received or stored. */
+  bodiesInHand: 60_000_000,
   messageSize: 1_000_000,
+  watchers: 10_000,
+  /** A body gets this long, and this long again for each `bodyPace` bytes that come in that time. */
+  bodyTime: 30_000,
+  bodyPace: 1_000_000,
 };
+
+/** About what a request costs beside its body. */
+const OVERHEAD = 10_000;
+
+/** Makes the server push back when it has too much in hand. One instance outlives every reload. */
+export class Load {
+  #watchers = 0;
+  #bytes = 0;
+
+  constructor(private readonly clock: Clock) {}
+
+  limit(app: FastifyInstance): void {
+    app.addHook('preParsing', (request, reply, payload, done) => {
+      if (request.routeOptions.config.watcher) this.#watch(request, reply);
+      const length = Number(request.headers['content-length']);
+      if (!length && !request.headers['transfer-encoding']) return done();
+      if (length > LIMITS.bodySize) throw tooLarge();
+      this.#timeBody(request, reply);
+      const reserve = this.#reserver(reply);
+      const refusal = reserve(OVERHEAD + (length || 0));
+      if (length || refusal) return done(refusal);
+      const meter = new Transform({ transform: (chunk: Buffer, _, next) => next(reserve(chunk.length), chunk) });
+      done(null, payload.pipe(meter));
+    });
+  }
+
+  #watch(request: FastifyRequest, reply: FastifyReply): void {
+    if (this.#watchers >= LIMITS.watchers) {
+      throw new BusyError(`open long polls and streams are at their limit of ${LIMITS.watchers}`);
+    }
+    if (request.socket.destroyed) return;
+    this.#watchers += 1;
+    whenOver(reply, () => {
+      this.#watchers -= 1;
+    });
+  }
+
+  /** Returns the function that takes room for a request until it is answered, or gives the error if there is none. */
+  #reserver(reply: FastifyReply): (size: number) => BusyError | null {
+    let taken = 0;
+    whenOver(reply, () => {
+      this.#bytes -= taken;
+    });
+    return (size) => {
+      if (reply.request.socket.destroyed || reply.raw.destroyed || this.#bytes + size > LIMITS.bodiesInHand) {
+        return new BusyError(`the requests in hand are at their limit of ${LIMITS.bodiesInHand / 1e6}MB`);
+      }
+      this.#bytes += size;
+      taken += size;
+      return null;
+    };
+  }
+
+  #timeBody({ raw, socket }: FastifyRequest, reply: FastifyReply): void {
+    let read = socket.bytesRead;
+    const check = (): void => {
+      if (raw.complete || reply.sent) return;
+      if (socket.bytesRead - read < LIMITS.bodyPace) return void reply.send(tooSlow());
+      read = socket.bytesRead;
+      cancel = this.clock.after(LIMITS.bodyTime, check);
+    };
+    let cancel = this.clock.after(LIMITS.bodyTime, check);
+    whenOver(reply, () => cancel());
+  }
+}
+
+/** The response of a WebSocket never closes, nor does one that waits behind another on a connection that is cut. */
+function whenOver({ raw, request }: FastifyReply, action: () => void): void {
+  if (raw.socket && !request.ws) return void raw.once('close', action);
+  const finish = (): void => {
+    request.socket.off('close', finish);
+    raw.off('close', finish);
+    action();
+  };
+  request.socket.setMaxListeners(0).on('close', finish);
+  raw.on('close', finish);
+}
+
+export function tooLarge(): Refusal {
+  return new Refusal(413, `the body is larger than the limit of ${LIMITS.bodySize / 1e6}MB`);
+}
+
+function tooSlow(): Refusal {
+  const limit = `${LIMITS.bodyPace / 1e6}MB in ${LIMITS.bodyTime / 1000}s`;
+  return new Refusal(400, `the body came slower than the limit of ${limit}`, { connection: 'close' });
+}

@@ -7,15 +7,11 @@ import { messageOf } from '../status/errors.ts';
 import { type AppOptions, buildApp, type RoutesPlugin } from './app.ts';
 import { WebSocketAwareMessage } from './websocket.ts';
 
-export interface ListenOptions {
-  host: string;
-  port: number;
-}
-
 /** An id of 10 kB, percent-encoded, must fit in a query. */
 const MAX_HEADER_SIZE = 128 * 1024;
 /** Longer than proxies keep an idle connection, so that it is never this side that closes one under a request. */
 const KEEP_ALIVE_TIMEOUT = 72_000;
+const HEADERS_TIMEOUT = 30_000;
 const CLOSING_GRACE = 3000;
 
 const LISTEN_ERRORS: Record<string, string> = {
@@ -32,7 +28,12 @@ export class SharedServer {
   readonly #apps: FastifyInstance[] = [];
   readonly #sockets = new Set<Socket>();
   readonly #server: Server = createServer(
-    { IncomingMessage: WebSocketAwareMessage, maxHeaderSize: MAX_HEADER_SIZE, keepAliveTimeout: KEEP_ALIVE_TIMEOUT },
+    {
+      IncomingMessage: WebSocketAwareMessage,
+      maxHeaderSize: MAX_HEADER_SIZE,
+      keepAliveTimeout: KEEP_ALIVE_TIMEOUT,
+      headersTimeout: HEADERS_TIMEOUT,
+    },
     (request, response) => this.#apps.at(-1)?.routing(request, response),
   );
 
@@ -48,7 +49,7 @@ export class SharedServer {
   }
 
   /** Such as `http://127.0.0.1:5000`, while it listens. */
-  get address(): string | undefined {
+  get origin(): string | undefined {
     const bound = this.#server.address() as AddressInfo | null;
     return bound ? `http://${isIPv6(bound.address) ? `[${bound.address}]` : bound.address}:${bound.port}` : undefined;
   }
@@ -59,7 +60,7 @@ export class SharedServer {
     return () => void this.#apps.push(app);
   }
 
-  async listen({ host, port }: ListenOptions): Promise<void> {
+  async listen({ host, port }: { host: string; port: number }): Promise<void> {
     try {
       await once(this.#server.listen({ host, port, backlog: 4096 }), 'listening');
     } catch (error) {

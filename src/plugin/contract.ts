@@ -77,6 +77,20 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** Marks a long poll or a stream, which counts against the limit on open watchers. */
     watcher?: boolean;
+    /** `own`: the route has its own login, in place of the server's token. `open`: anyone may ask, by any host name. */
+    access?: 'own' | 'open';
+  }
+  interface FastifyRequest {
+    /** False with the read token. The server refuses its other methods, but a WebSocket has to look. */
+    mayWrite: boolean;
+    /** The config's `server.base_path`, such as `/feeds`, or empty. */
+    readonly basePath: string;
+    /** Compares in constant time. Repeated failures are slowed, as they are for the server's token. */
+    checkSecret(given: string, secret: string): Promise<boolean>;
+  }
+  interface FastifyReply {
+    /** If this is one of the server's tokens, gives the browser a cookie that stands for it. */
+    signIn(token: string): Promise<boolean>;
   }
 }
 

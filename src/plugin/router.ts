@@ -1,3 +1,4 @@
+import type { Observable } from 'rxjs';
 import type { TraceStep } from '../flow/parcel.ts';
 import type { StoredStatus } from '../status/status.ts';
 
@@ -56,8 +57,15 @@ export interface DroppedStatus {
   steps: readonly TraceStep[];
 }
 
+/** One poll, or one filter's work on one batch. `duration` is in milliseconds. */
+export type Measurement =
+  | { kind: 'poll'; duration: number; input: string; failed: boolean }
+  | { kind: 'filter'; duration: number; scope: string; filter: string; dropped: number };
+
 /** The running router, for plugins that show or steer it. Nothing that it returns holds a secret. */
 export interface Router {
+  /** More kinds may be added, so pass over those that you do not know. */
+  readonly measurements: Observable<Measurement>;
   getInputs(): Promise<SourceHealth[]>;
   /** Polls each source of an input now, and resolves once all is stored. */
   poll(input: string): Promise<PollReport[]>;

@@ -1,6 +1,7 @@
+import { Subject } from 'rxjs';
 import { unknown } from '../config/problems.ts';
 import { describeStep } from '../flow/story.ts';
-import type { DroppedStatus, OutputHealth, PollReport, Router, SourceHealth } from '../plugin/router.ts';
+import type { DroppedStatus, Measurement, OutputHealth, PollReport, Router, SourceHealth } from '../plugin/router.ts';
 import { BadInputError } from '../status/errors.ts';
 import type { Main } from '../timeline/main.ts';
 import type { Timeline } from '../timeline/timeline.ts';
@@ -9,6 +10,8 @@ import type { Courier } from './outputs/courier.ts';
 
 /** Shows and steers whichever components are in service at the moment. */
 export class Controls implements Router {
+  readonly measurements = new Subject<Measurement>();
+
   constructor(
     private readonly main: Main,
     private readonly current: () => Assembly,

@@ -1,5 +1,5 @@
 import type { Config } from '../config/load.ts';
-import { type ListenOptions, SharedServer } from '../http/server.ts';
+import { checkExposure, type ServerSettings } from '../http/gate.ts';
 import { Transport } from '../http/transport.ts';
 import type { StatusStorage } from '../storage/contract.ts';
 import { type Clock, systemClock } from '../system/clock.ts';
@@ -11,10 +11,11 @@ import { type Assembly, assemble } from './assembly.ts';
 import { apply, drain, retireEdges, retireRest } from './changeover.ts';
 import { Controls } from './controls.ts';
 import { Generation } from './generation.ts';
+import { Housekeeping } from './housekeeping.ts';
 import { redacting } from './logger.ts';
 import type { DeliveryReport } from './outputs/courier.ts';
 import type { Services } from './services.ts';
-import { Serving } from './serving.ts';
+import { routesOf, Serving } from './serving.ts';
 
 export interface EngineOptions {
   log: Logger;
@@ -27,6 +28,7 @@ export interface EngineOptions {
 export class Engine {
   readonly services: Services;
   readonly router: Controls;
+  readonly housekeeping: Housekeeping;
   /** Bounds how many answers can be in memory, waiting to be stored. */
   readonly #turns: Limiter;
   readonly #serving: Serving;
@@ -56,9 +58,11 @@ export class Engine {
       transport,
       router: this.router,
       alerts: new Alerts(main, log),
+      measure: (measurement) => this.router.measurements.next(measurement),
     };
     this.#turns = new Limiter(4 * config.http.max_requests, 2 * config.http.max_requests_per_host);
-    this.#serving = new Serving(new SharedServer({ log, redact }), log);
+    this.#serving = new Serving(this.services, config.server);
+    this.housekeeping = new Housekeeping(this.services, this.router, () => this.#assembly.config.timelines);
     this.#assembly = {
       config,
       generation: new Generation(),
@@ -70,19 +74,24 @@ export class Engine {
   }
 
   get address(): string | undefined {
-    return this.#serving.server.address;
+    return this.#serving.address;
+  }
+
+  /** Throws if `start` would refuse to serve on the config's address. */
+  checkExposure(): void {
+    if (routesOf(this.#assembly).length > 0) checkExposure(this.#assembly.config.server);
   }
 
   /** Serves and polls until `stop`. */
-  start(listen: ListenOptions): Promise<void> {
-    return this.#stoppingOnFailure(this.#start(listen));
+  start(server: ServerSettings): Promise<void> {
+    return this.#stoppingOnFailure(this.#start(server));
   }
 
   /** Puts another config in service, leaving alone what it does not change. If this rejects, the old one stays. */
-  async reload(config: Config, listen: ListenOptions): Promise<void> {
+  async reload(config: Config, server: ServerSettings): Promise<void> {
     const old = this.#assembly;
     const next = await this.#assemble(config);
-    const serve = await this.#serving.prepare(next, listen).catch((error: unknown) => {
+    const serve = await this.#serving.prepare(next, server).catch((error: unknown) => {
       next.generation.abort(old.generation);
       throw error;
     });
@@ -132,9 +141,9 @@ export class Engine {
     }
   }
 
-  async #start(listen: ListenOptions): Promise<void> {
+  async #start(server: ServerSettings): Promise<void> {
     await this.services.storage.claim?.();
-    (await this.#serving.prepare(this.#assembly, listen))();
+    (await this.#serving.prepare(this.#assembly, server))();
     this.#drive();
   }
 
@@ -142,12 +151,14 @@ export class Engine {
   #drive(): void {
     for (const { driver } of this.#assembly.inputs.values()) driver.start();
     for (const courier of this.router.couriers().values()) courier.start();
+    this.housekeeping.start();
   }
 
   async #stop(): Promise<void> {
     const { main, storage, transport } = this.services;
     await this.#serving.server.close(retireEdges(this.#assembly).then(() => drain(main.getAllTimelines())));
     await drain(main.getAllTimelines());
+    await this.housekeeping.stop();
     this.#assembly.generation.abort();
     await transport.close();
     await storage.close();

@@ -33,7 +33,7 @@ export class FilterBuilder {
 
   async #buildOne(component: Component<'filter'>, place: string): Promise<Filter | undefined> {
     const { name, keys, location, references } = component;
-    const { log, clock, redact } = this.services;
+    const { log, clock, redact, measure } = this.services;
     // What a chain holds may have changed, so a filter that uses one is made anew on each reload.
     const reusable = namesOf(references, 'chain').length === 0;
     const create = (signal: AbortSignal): Promise<StatusOperator> => this.#create(component, place, signal);
@@ -41,7 +41,8 @@ export class FilterBuilder {
     if (!operator) return undefined;
     const at = `${basename(location.file)}:${location.line}`;
     const { when, timeout, on_error: onError } = keys;
-    return { name, at, operator, when, timeout, onError, log, clock, redact, forward: this.#forward };
+    const observe: Filter['observe'] = (measured) => measure({ kind: 'filter', filter: name, ...measured });
+    return { name, at, observe, operator, when, timeout, onError, log, clock, redact, forward: this.#forward };
   }
 
   async #create(

@@ -1,5 +1,5 @@
 import { type Config, type LoadOptions, loadConfig } from '../config/load.ts';
-import type { ListenOptions } from '../http/server.ts';
+import type { ServerSettings } from '../http/gate.ts';
 import { Registry } from '../plugin/registry.ts';
 import { messageOf } from '../status/errors.ts';
 import { stampOf } from '../system/stamp.ts';
@@ -29,7 +29,7 @@ export class Reloader {
     private readonly engine: Engine,
     private readonly first: Config,
     private readonly options: LoadOptions,
-    private readonly listen: (config: Config) => ListenOptions,
+    private readonly serverOf: (config: Config) => ServerSettings,
     readAt: number,
   ) {
     this.#watch([first.source.file, ...first.registry.files, ...first.files], readAt);
@@ -70,7 +70,7 @@ export class Reloader {
       });
       if (config.source.text.trim() === '') throw new Error('the file is empty');
       this.#watch(config.files, readAt);
-      await this.engine.reload(config, this.listen(config));
+      await this.engine.reload(config, this.serverOf(config));
       for (const [key, read] of Object.entries(FIXED_AT_START)) {
         const changed = JSON.stringify(read(config)) !== JSON.stringify(read(this.first));
         if (changed) log.warn(`"${key}" has changed, which takes a restart`);

@@ -1,10 +1,11 @@
 import { findConfig } from '../config/find.ts';
 import type { Config } from '../config/load.ts';
 import type { Environment } from '../config/variables.ts';
-import type { ListenOptions } from '../http/server.ts';
+import type { ServerSettings } from '../http/gate.ts';
 import type { Router } from '../plugin/router.ts';
 import type { Clock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
+import type { Secrets } from '../system/secrets.ts';
 import type { Main } from '../timeline/main.ts';
 
 export interface RuntimeOptions {
@@ -19,6 +20,8 @@ export interface RuntimeOptions {
   /** Default: standard error. */
   log?: Logger;
   clock?: Clock;
+  /** @internal Gets the config's secrets. */
+  secrets?: Secrets;
 }
 
 /** A running router. */
@@ -50,13 +53,17 @@ export async function startRuntime(given: RuntimeOptions | string = {}): Promise
     import('./reloader.ts'),
     import('./logger.ts'),
   ]);
-  const { host, port, env, clock, log = createLogger() } = options;
-  const listen = ({ server }: Config): ListenOptions => ({ host: host ?? server.host, port: port ?? server.port });
+  const { host, port, env, clock, secrets, log = createLogger() } = options;
+  const serverOf = ({ server }: Config): ServerSettings => ({
+    ...server,
+    host: host ?? server.host,
+    port: port ?? server.port,
+  });
   const readAt = Date.now();
-  const config = await loadConfig(findConfig(options.config, env), { env, log, clock });
+  const config = await loadConfig(findConfig(options.config, env), { env, log, clock, secrets });
   const engine = await Engine.open(config, { log, clock });
-  await engine.start(listen(config));
-  const reloader = new Reloader(engine, config, { env, log, clock }, listen, readAt);
+  await engine.start(serverOf(config));
+  const reloader = new Reloader(engine, config, { env, log, clock }, serverOf, readAt);
   return {
     main: engine.services.main,
     router: engine.router,

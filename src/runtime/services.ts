@@ -1,7 +1,7 @@
 import { type Binding, Client } from '../http/client.ts';
 import type { Transport } from '../http/transport.ts';
 import type { Context } from '../plugin/contract.ts';
-import type { Router } from '../plugin/router.ts';
+import type { Measurement, Router } from '../plugin/router.ts';
 import type { StatusStorage } from '../storage/contract.ts';
 import { StateSpace } from '../storage/state.ts';
 import type { Clock } from '../system/clock.ts';
@@ -20,6 +20,7 @@ export interface Services {
   transport: Transport;
   router: Router;
   alerts: Alerts;
+  measure: (measurement: Measurement) => void;
 }
 
 /** A context as the runtime sees it. */

@@ -1,31 +1,54 @@
-import type { ListenOptions, SharedServer } from '../http/server.ts';
+import { checkExposure, Gate, type ServerSettings } from '../http/gate.ts';
+import { Load } from '../http/limits.ts';
+import { SharedServer } from '../http/server.ts';
 import type { Routes } from '../plugin/contract.ts';
-import type { Logger } from '../system/log.ts';
 import type { Assembly } from './assembly.ts';
+import type { Services } from './services.ts';
 
-/** Keeps the shared server's routes in step with the config. The port is opened once an output needs it. */
+/** Keeps the shared server in step with the config. The port is opened once an output needs it. */
 export class Serving {
+  readonly server: SharedServer;
+  readonly #gate: Gate;
   #outputs: Routes[] = [];
 
   constructor(
-    readonly server: SharedServer,
-    private readonly log: Logger,
-  ) {}
+    private readonly services: Services,
+    settings: ServerSettings,
+  ) {
+    const { log, redact, clock, storage } = services;
+    const checkHealth = async (): Promise<void> => storage.checkWritable?.();
+    this.#gate = new Gate(settings, clock);
+    this.server = new SharedServer({ log, redact, gate: this.#gate, load: new Load(clock), checkHealth });
+  }
 
-  /** Does all that may fail, and returns the function that puts the routes in service. */
-  async prepare(assembly: Assembly, listen: ListenOptions): Promise<() => void> {
-    const outputs = [...assembly.outputs.values()].flatMap(({ routes }) => routes ?? []);
+  /** Such as `http://127.0.0.1:5000`, with the base path, while it listens. */
+  get address(): string | undefined {
+    return this.server.origin && this.server.origin + this.#gate.basePath;
+  }
+
+  /** Does all that may fail, and returns the function that puts the routes and settings in service. */
+  async prepare(assembly: Assembly, wanted: ServerSettings): Promise<() => void> {
+    const outputs = routesOf(assembly);
     const added = outputs.filter((output) => !this.#outputs.includes(output));
-    if (added.length === 0 && outputs.length === this.#outputs.length) return () => undefined;
+    const isOpen = this.server.origin !== undefined;
+    if (!isOpen && outputs.length === 0) return () => undefined;
 
-    const serve = await this.server.prepare(outputs.map((output) => output.routes.bind(output)));
-    const opening = this.server.address === undefined;
-    if (opening) await this.server.listen(listen);
+    // The socket stays where it is until a restart, so that is the address which has to be guarded.
+    const settings = isOpen ? { ...wanted, host: this.#gate.settings.host } : wanted;
+    checkExposure(settings);
+    const isSame = added.length === 0 && outputs.length === this.#outputs.length;
+    const serve = isSame ? undefined : await this.server.prepare(outputs.map((output) => output.routes.bind(output)));
+    if (!isOpen) await this.server.listen(settings);
     return () => {
-      serve();
+      this.#gate.settings = settings;
+      serve?.();
       this.#outputs = outputs;
-      if (opening) this.log.info(`listening on ${this.server.address}`);
-      for (const output of added) output.onListen?.(this.server.address ?? '');
+      if (!isOpen) this.services.log.info(`listening on ${this.address}`);
+      for (const output of added) output.onListen?.(this.address ?? '');
     };
   }
+}
+
+export function routesOf({ outputs }: Assembly): Routes[] {
+  return [...outputs.values()].flatMap(({ routes }) => routes ?? []);
 }

@@ -4,7 +4,7 @@ import { BadInputError, describe, messageOf } from './errors.ts';
 import { isRecord, LongInteger } from './json.ts';
 import { type Status, withBusybird } from './status.ts';
 
-const MAX_DEPTH = 100;
+export const MAX_DEPTH = 100;
 
 /** Checks one status or a list of them, as `normalizeStatus` does. The error names the status at fault. */
 export function normalizeStatuses(given: unknown): Status[] {

@@ -38,6 +38,8 @@ export interface AckArgs {
 export interface DeleteArgs {
   /** `null` deletes all. */
   ids: Ids | null;
+  /** Spares the statuses that this says no to, as they are at that instant. */
+  where?(status: StoredStatus): boolean;
 }
 
 export interface EditArgs {
@@ -146,6 +148,12 @@ export interface StatusStorage {
    * A storage that no second process can open needs none.
    */
   claim?(): Promise<void>;
+  /** Rejects if a write would fail now. `/healthz` asks. */
+  checkWritable?(): Promise<void>;
+  /** Writes a consistent copy into a folder, while others go on writing. */
+  backup?(folder: string): Promise<void>;
+  /** Checks what it derives from the statuses against them. Resolves with a line for each fault. */
+  verify?(): Promise<string[]>;
   /** Waits for pending writes, completes `changes` and lets go of the files. Later calls are refused. */
   close(): Promise<void>;
 }

@@ -1,9 +1,11 @@
+import { setImmediate } from 'node:timers/promises';
 import { parseJson, stringifyJson } from '../status/json.ts';
 import type { Clock } from '../system/clock.ts';
 import { digest } from '../system/digest.ts';
 import type { StateEntry, StatusStorage } from './contract.ts';
 
 const LONGEST_PLAIN_KEY = 100;
+const SWEEP_PAGE = 1000;
 
 /** A durable key-value space. Values are JSON. */
 export interface State {
@@ -77,6 +79,17 @@ export class StateSpace implements State {
 
   #keyOf(name: string): string {
     return this.#prefix + (name.length <= LONGEST_PLAIN_KEY && name.isWellFormed() ? `=${name}` : `#${digest(name)}`);
+  }
+}
+
+/** Removes the keys of all spaces whose time is up. Until then they only count as absent. */
+export async function sweepState(storage: StatusStorage, clock: Clock): Promise<void> {
+  const list = (after?: string): Promise<StateEntry[]> =>
+    storage.listState({ prefix: statePrefix(), after, count: SWEEP_PAGE });
+  for (let page = await list(); page.length > 0; page = await list(page.at(-1)?.key)) {
+    const expired = page.filter(({ value }) => hasExpired(value as Kept, clock));
+    await storage.putState({ entries: expired.map(({ key }) => ({ key, value: undefined })) });
+    await setImmediate();
   }
 }
 

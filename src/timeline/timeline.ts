@@ -33,6 +33,8 @@ import { type AssumedCounts, differsFrom, unackedCountsOf } from './counts.ts';
 import { DropLog } from './drops.ts';
 import { assignSettings, type SettingsArgs } from './settings.ts';
 
+const LARGEST_BATCH = 50_000;
+
 export interface TimelineOptions extends FlowOptions {
   name: string;
   storage: StatusStorage;
@@ -94,6 +96,9 @@ export class Timeline {
 
   /** Filters copies of the statuses, fills in `id` and `created_at`, and stores them. Resolves with how many were new. */
   async addStatuses({ statuses }: { statuses: Status | readonly Status[] }): Promise<number> {
+    if (Array.isArray(statuses) && statuses.length > LARGEST_BATCH) {
+      throw new BadInputError(`the batch has more statuses than the limit of ${LARGEST_BATCH}`);
+    }
     const parcels = normalizeStatuses(statuses).map((status) => pack(status));
     return this.receive(ship(parcels, { origin: 'live', time: this.#clock.now() }));
   }

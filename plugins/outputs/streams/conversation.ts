@@ -37,6 +37,7 @@ export class Conversation {
 
   constructor(
     private readonly context: Context,
+    private readonly mayWrite: boolean,
     private readonly write: (text: string) => Promise<unknown> | undefined,
   ) {}
 
@@ -65,6 +66,7 @@ export class Conversation {
       if (this.#subscriptions.delete(request.subscription)) return reply();
       throw new BadInputError('"subscription" must be the number of an open subscription');
     }
+    if (!this.mayWrite) throw new BadInputError('the read token may only read');
     const timeline = this.#timelineIn(request);
     if (type === 'ack') return reply({ count: await timeline.ackStatuses({ ids, maxId } as AckArgs) });
     if (statuses === undefined) throw new BadInputError('"statuses" is missing');

@@ -57,7 +57,7 @@ export function eventStreamRoutes(app: FastifyInstance, connections: Connections
   function stream(reply: FastifyReply, { after, run }: Subscription): void {
     const response = reply.hijack().raw;
     response.writeHead(200, { ...(reply.getHeaders() as OutgoingHttpHeaders), ...HEADERS });
-    if (reply.request.method === 'HEAD' || reply.request.socket.destroyed) return void response.end();
+    if (reply.request.method === 'HEAD' || !response.socket?.writable) return void response.end();
 
     const over = new AbortController();
     const end = (): void => {

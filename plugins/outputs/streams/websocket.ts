@@ -11,7 +11,7 @@ const BEATS_UNTIL_DEAD = 3;
 
 /** The WebSocket that carries a `Conversation`. */
 export function webSocketRoute(app: FastifyInstance, connections: Connections, context: Context): void {
-  app.get('/streams/ws', { websocket: true }, async (socket) => {
+  app.get('/streams/ws', { websocket: true }, async (socket, { mayWrite }) => {
     let silentBeats = 0;
     let answering = false;
     const hear = (): void => {
@@ -28,7 +28,7 @@ export function webSocketRoute(app: FastifyInstance, connections: Connections, c
       return new Promise((resolve) => socket.send(text, resolve)).then(hear);
     };
 
-    const conversation = new Conversation(context, write);
+    const conversation = new Conversation(context, mayWrite, write);
     const end = (): void => socket.close(GOING_AWAY, 'the output is stopping');
     socket.on('pong', hear).once('close', connections.add({ beat, end }));
     try {

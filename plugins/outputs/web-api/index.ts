@@ -1,7 +1,9 @@
-import { defineOutput } from 'busybird';
+import { type Context, defineOutput } from 'busybird';
+import type { FastifyInstance } from 'fastify';
 import { dropRoutes } from './drops.ts';
 import { editRoutes } from './edits.ts';
 import { healthRoutes } from './health.ts';
+import { openApiRoute } from './openapi.ts';
 import { overviewRoutes } from './overview.ts';
 import { statusRoutes } from './statuses.ts';
 import { updateRoutes } from './updates.ts';
@@ -16,9 +18,8 @@ export default defineOutput({
   example: 'type: web-api',
   create: (_, context) => ({
     routes(app) {
-      // The schemas only describe. Handlers check their own input, which keeps the original's leniency and error shapes.
-      app.setValidatorCompiler(() => () => true);
-      for (const addRoutes of ROUTE_GROUPS) addRoutes(app, context);
+      addRoutes(app, context);
+      openApiRoute(app, (model) => addRoutes(model, context));
     },
     onListen(address) {
       const [first] = context.main.getAllTimelines();
@@ -27,6 +28,12 @@ export default defineOutput({
     },
   }),
 });
+
+function addRoutes(app: FastifyInstance, context: Context): void {
+  // The schemas only describe. Handlers check their own input, which keeps the original's leniency and error shapes.
+  app.setValidatorCompiler(() => () => true);
+  for (const addGroup of ROUTE_GROUPS) addGroup(app, context);
+}
 
 function shellWord(url: string): string {
   return /^[\w%./:-]+$/.test(url) ? url : `'${url.replaceAll("'", '%27')}'`;

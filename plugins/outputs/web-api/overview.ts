@@ -1,13 +1,10 @@
 import type { Context } from 'busybird';
 import type { FastifyInstance } from 'fastify';
 
-const HEALTH_SCHEMA = { summary: 'Tell that the server answers', querystring: { type: 'object' } };
 const TIMELINES_SCHEMA = { summary: 'List the timelines with their unacked counts', querystring: { type: 'object' } };
 
 /** The routes that tell of the router as a whole. */
 export function overviewRoutes(app: FastifyInstance, { main }: Context): void {
-  app.get('/healthz', { schema: HEALTH_SCHEMA }, () => ({ error: null, status: 'ok' }));
-
   app.get('/timelines.json', { schema: TIMELINES_SCHEMA }, async () => {
     const timelines = main
       .getAllTimelines()

@@ -1,6 +1,8 @@
 import { BadInputError, isRecord, type Main, type Timeline } from 'busybird';
 import type { FastifyRequest } from 'fastify';
 
+const LARGEST_COUNT = 100_000;
+
 /** The schema of the path parameters of a route under `/timelines/:timeline`. */
 export const TIMELINE_PARAMS = {
   type: 'object',
@@ -25,6 +27,7 @@ export function queryOf(request: FastifyRequest): Map<string, string> {
 export function countOf(query: Map<string, string>, fallback: number): number {
   const count = query.get('count');
   if (!count) return fallback;
+  if (Number(count) > LARGEST_COUNT) throw new BadInputError(`count is larger than the limit of ${LARGEST_COUNT}`);
   if (/^\d+$/.test(count)) return Number(count);
   throw new BadInputError(`count must be an integer of 0 or more, not ${JSON.stringify(count)}`);
 }

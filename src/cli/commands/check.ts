@@ -10,7 +10,9 @@ export function check(program: Command): void {
     .argument('[config]', 'the config, as with -c')
     .action(async (named: string | undefined, _: object, command: Command) => {
       const config = await readConfig(command, named);
-      await withEngine(config, { log: loggerFor(command, 'warn'), storage: new MemoryStorage() }, () => undefined);
+      await withEngine(config, { log: loggerFor(command, 'warn'), storage: new MemoryStorage() }, (engine) =>
+        engine.checkExposure(),
+      );
       const { timelines, inputs, outputs, source } = config;
       const parts = [
         count(timelines.length, 'timeline'),

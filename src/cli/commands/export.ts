@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
+import { unknown } from '../../config/problems.ts';
 import type { Subscription } from '../../feed/opml.ts';
-import { readConfig } from '../invocation.ts';
-import { printError } from '../output.ts';
+import { walkArrivals } from '../../storage/walk.ts';
+import { readConfig, withStorage } from '../invocation.ts';
+import { flush, printError, printJson } from '../output.ts';
 import { subscriptionsOf } from '../subscriptions.ts';
 
 interface Outline {
@@ -31,6 +33,24 @@ export function exportCommand(program: Command): void {
       const { generateOpml } = await import('feedsmith');
       process.stdout.write(generateOpml({ head: { title: 'busybird' }, body: { outlines: outlinesOf(feeds) } }));
     });
+  parent
+    .command('jsonl')
+    .description('the statuses, one to a line, in their order of arrival')
+    .argument('[timelines...]', 'default: all that the store holds')
+    .action((names: string[], _: object, command: Command) =>
+      withStorage(command, async (storage, config) => {
+        const known = [
+          ...new Set([...config.timelines.map(({ name }) => name), ...(await storage.getTimelineSizes()).keys()]),
+        ];
+        for (const name of names) if (!known.includes(name)) throw new Error(unknown('timeline', name, known));
+        for await (const { timeline, status, trace } of walkArrivals(storage, {
+          timelines: names.length > 0 ? names : undefined,
+        })) {
+          printJson({ timeline, status, trace });
+          if (process.stdout.writableNeedDrain) await flush();
+        }
+      }),
+    );
 }
 
 /** A feed with several tags is in a folder within a folder. */

@@ -1,10 +1,12 @@
-import { readFileSync } from 'node:fs';
+import { accessSync, constants, createReadStream, readFileSync, statSync } from 'node:fs';
 import { parse } from 'node:path';
 import type { Command } from 'commander';
 import { addInput } from '../../config/edit.ts';
 import { parseOpml } from '../../feed/opml.ts';
-import { messageOf } from '../../status/errors.ts';
-import { readConfig } from '../invocation.ts';
+import { type Entry, storeEntries } from '../imports/entry.ts';
+import { jsonLinesIn } from '../imports/json-lines.ts';
+import { statusesOfOriginal } from '../imports/original.ts';
+import { readConfig, withStorage } from '../invocation.ts';
 import { count, print, printError } from '../output.ts';
 import { defaultTimeline, describeTimeline, inputFinder } from '../subscriptions.ts';
 
@@ -18,7 +20,7 @@ export function importCommand(program: Command): void {
     .option('--to <timeline>', 'where their entries go (default: home, or else the first timeline)')
     .action(async (file: string, options: { to?: string }, command: Command) => {
       const config = await readConfig(command);
-      const { feeds, skipped } = parseOpml(readList(file));
+      const { feeds, skipped } = parseOpml(readFileSync(readable(file)));
       for (const name of skipped) printError(`"${name}" is left out, as it has no http or https address`);
       const inputOf = inputFinder(config);
       const urls = feeds
@@ -30,13 +32,35 @@ export function importCommand(program: Command): void {
       const name = await addInput(config, parse(file).name, { type: 'rss', to, urls });
       print(`added ${count(urls.length, 'feed')} as input "${name}", to ${describeTimeline(config, to)}${known}`);
     });
+  parent
+    .command('jsonl')
+    .description('store what "export jsonl" wrote')
+    .argument('[file]', 'default: standard input', '-')
+    .option('--to <timeline>', 'put all in this timeline; a line may then be a bare status')
+    .action((file: string, { to }: { to?: string }, command: Command) =>
+      store(jsonLinesIn(file === '-' ? process.stdin : createReadStream(readable(file)), to), command),
+    );
+  parent
+    .command('busybird')
+    .description('store the statuses of the original BusyBird')
+    .argument('<file>', 'its database, usually ~/.busybird/statuses.sqlite3')
+    .action((file: string, _: object, command: Command) => store(statusesOfOriginal(readable(file)), command));
 }
 
-function readList(file: string): Buffer {
-  try {
-    return readFileSync(file);
-  } catch (error) {
-    const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
-    throw new Error(`cannot read ${file}: ${isMissing ? 'there is no such file' : messageOf(error)}`);
-  }
+function store(entries: AsyncIterable<Entry>, command: Command): Promise<void> {
+  return withStorage(command, (storage, { timelines }) =>
+    storeEntries(
+      entries,
+      storage,
+      timelines.map(({ name }) => name),
+    ),
+  );
+}
+
+function readable(file: string): string {
+  const found = statSync(file, { throwIfNoEntry: false });
+  if (!found || found.isDirectory())
+    throw new Error(`cannot read ${file}: ${found ? 'it is a folder' : 'there is no such file'}`);
+  accessSync(file, constants.R_OK);
+  return file;
 }

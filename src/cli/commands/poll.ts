@@ -19,6 +19,7 @@ export function poll(program: Command): void {
         const usesStdout = [...couriers.values()].some(({ route }) => route.config.options.path === '-');
         summarize(await showingProgress(engine.router.pollEach(wanted)), usesStdout ? printError : print);
         reportDeliveries((await engine.deliver([...couriers.keys()])) ?? []);
+        await engine.housekeeping.tidy();
       });
     });
 }

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { unknown } from '../../config/problems.ts';
 import { startRuntime } from '../../runtime/runtime.ts';
 import { readPort } from '../arguments.ts';
-import { configFile, interruption, loggerFor } from '../invocation.ts';
+import { configFile, interruption, loggerFor, secrets } from '../invocation.ts';
 
 export function run(program: Command): void {
   program
@@ -24,7 +24,7 @@ export function run(program: Command): void {
       }
       const log = loggerFor(command, 'info');
       const interrupted = interruption();
-      const starting = startRuntime({ config: configFile(command, named), ...listen, log });
+      const starting = startRuntime({ config: configFile(command, named), ...listen, log, secrets });
       process.on(
         'SIGHUP',
         () =>

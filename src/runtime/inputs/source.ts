@@ -61,7 +61,8 @@ export class Source {
 
   /** Polls now, unless the server has asked for a pause. A failure is logged, recorded and reported, not thrown. */
   async poll(): Promise<PollReport> {
-    const { clock, redact } = this.services;
+    const { clock, redact, measure } = this.services;
+    const started = performance.now();
     const record = await this.#record.read();
     const report = this.#emptyReport();
     const held = heldUntil(record, clock.now());
@@ -72,6 +73,12 @@ export class Source {
       report.error = redact(messageOf(error));
       if (!this.context.signal.aborted) await this.#recordFailure(record, error, report.error);
     }
+    measure({
+      kind: 'poll',
+      input: report.input,
+      duration: performance.now() - started,
+      failed: report.error !== null,
+    });
     return report;
   }
 

@@ -1,24 +1,39 @@
 import { accessSync, constants, mkdirSync } from 'node:fs';
 import { type Database, open, type RootDatabase } from 'lmdb';
 import { messageOf } from '../../status/errors.ts';
-import { type Backend, eachTable, type Table } from '../tables/tables.ts';
+import { type Backend, eachTable, type Table, type Tables } from '../tables/tables.ts';
+import { checkRoom } from './files.ts';
+import { inspectStore } from './inspect.ts';
 
-export const FORMAT = 1;
+const FORMAT = 1;
 const FORMAT_KEY = Buffer.from('busybird format');
+/** How long a check that the store can be written holds, if no write fails meanwhile. */
+const TRUST_CHECK_FOR = 2000;
 const BINARY = { keyEncoding: 'binary', encoding: 'binary' } as const;
 
 export interface LmdbBackend extends Backend {
   root: RootDatabase;
+  checkWritable(): Promise<void>;
+}
+
+/** Most often the disk is full. A route that throws it answers 503, as there may be room later. */
+class UnwritableError extends Error {
+  readonly statusCode = 503;
+
+  constructor(cause: unknown) {
+    super(`the store cannot be written: ${messageOf(cause).replace(/, \w+ '.*/, '')}`, { cause });
+  }
 }
 
 export function openBackend(path: string): LmdbBackend {
   try {
+    inspectStore(path);
     mkdirSync(path, { recursive: true, mode: 0o700 });
     accessSync(path, constants.W_OK);
     // Without the last two options a full disk kills the process; with them the write is refused.
     const root = open({ path, noSubdir: false, ...BINARY, overlappingSync: false, eventTurnBatching: false });
     try {
-      return backendOver(root);
+      return backendOver(root, path);
     } catch (error) {
       void root.close();
       throw error;
@@ -28,24 +43,39 @@ export function openBackend(path: string): LmdbBackend {
   }
 }
 
-function backendOver(root: RootDatabase): LmdbBackend {
-  checkFormat(root);
+function backendOver(root: RootDatabase, path: string): LmdbBackend {
+  let check: { at: number; result: Promise<void> } | undefined;
+  const refuse = (error: Error): Promise<never> => {
+    check = undefined;
+    return explainFailure(error);
+  };
   return {
     root,
-    tables: eachTable((name) => lmdbTable(root.openDB({ name, ...BINARY }))),
+    tables: openTables(root),
     // Unlike `transaction`, a child transaction rolls back on a throw.
-    transact: (work) => root.childTransaction(work).catch(explainFailure),
+    transact: (work) => root.childTransaction(work).catch(refuse),
+    checkWritable() {
+      const at = performance.now();
+      if (check && at - check.at < TRUST_CHECK_FOR) return check.result;
+      check = { at, result: checkRoom(path).catch((error: unknown) => refuse(new UnwritableError(error))) };
+      return check.result;
+    },
     close: () => root.close(),
   };
 }
 
-function checkFormat(root: RootDatabase): void {
-  const meta = root.openDB<Buffer, Buffer>({ name: 'meta', ...BINARY });
-  const format = meta.get(FORMAT_KEY)?.toString();
-  if (format === undefined) meta.putSync(FORMAT_KEY, Buffer.from(`${FORMAT}`));
-  else if (format !== `${FORMAT}`) {
-    throw new Error(`it has format ${format}, from a newer busybird; this one reads format ${FORMAT}`);
+/** Writes only to a file that holds nothing at all, and then in one transaction. */
+function openTables(root: RootDatabase): Tables {
+  const openAll = (): Tables => eachTable((name) => lmdbTable(root.openDB({ name, ...BINARY })));
+  if (root.getKeysCount({ limit: 1 }) === 0) {
+    root.transactionSync(() => openAll().meta.put(FORMAT_KEY, Buffer.from(`${FORMAT}`)));
   }
+  const existing = { name: 'meta', create: false, ...BINARY };
+  const meta: Database<Buffer, Buffer> | undefined = root.openDB(existing);
+  const format = meta?.get(FORMAT_KEY)?.toString();
+  if (format === `${FORMAT}`) return openAll();
+  if (format === undefined) throw new Error('it is not a busybird store, but the LMDB database of another program');
+  throw new Error(`it has format ${format}, from a newer busybird; this one reads format ${FORMAT}`);
 }
 
 function lmdbTable(database: Database<Buffer, Buffer>): Table {
@@ -61,5 +91,5 @@ function lmdbTable(database: Database<Buffer, Buffer>): Table {
 async function explainFailure(error: Error & { commitError?: Promise<never> }): Promise<never> {
   if (!error.commitError) throw error;
   const cause = await error.commitError.catch((reason: unknown) => reason);
-  throw new Error(`the store cannot be written: ${messageOf(cause)}`, { cause });
+  throw new UnwritableError(cause);
 }

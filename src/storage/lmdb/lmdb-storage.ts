@@ -1,8 +1,9 @@
 import { merge, Observable, ReplaySubject, share, takeUntil } from 'rxjs';
 import { type Clock, systemClock } from '../../system/clock.ts';
 import { TableStorage } from '../tables/table-storage.ts';
-import { openBackend } from './backend.ts';
+import { type LmdbBackend, openBackend } from './backend.ts';
 import { claimFolder } from './claim.ts';
+import { copyStore } from './files.ts';
 
 /** How often, in milliseconds, a watcher looks for commits of other processes. */
 const LOOK_EVERY = 250;
@@ -20,6 +21,7 @@ export interface LmdbOptions {
  * const storage = new LmdbStorage({ path: './data' });
  */
 export class LmdbStorage extends TableStorage {
+  readonly #backend: LmdbBackend;
   readonly #path: string;
   #release: (() => Promise<void>) | undefined;
   readonly #closed = new ReplaySubject<void>(1);
@@ -34,7 +36,9 @@ export class LmdbStorage extends TableStorage {
   }).pipe(takeUntil(this.#closed), share());
 
   constructor({ path, clock = systemClock }: LmdbOptions) {
-    super(openBackend(path), clock);
+    const backend = openBackend(path);
+    super(backend, clock);
+    this.#backend = backend;
     this.#path = path;
   }
 
@@ -44,6 +48,14 @@ export class LmdbStorage extends TableStorage {
 
   async claim(): Promise<void> {
     this.#release ??= await claimFolder(this.#path);
+  }
+
+  checkWritable(): Promise<void> {
+    return this.#backend.checkWritable();
+  }
+
+  backup(folder: string): Promise<void> {
+    return copyStore(this.#backend.root, folder);
   }
 
   override async close(): Promise<void> {

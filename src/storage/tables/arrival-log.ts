@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { parseJson } from '../../status/json.ts';
 import type { StoredStatus } from '../../status/status.ts';
 import type { Arrival, ArrivalArgs } from '../contract.ts';
-import { decodeNumber, encodeNumber, LARGEST_NUMBER, timelineKey } from './keys.ts';
+import { decodeNumber, encodeNumber, LARGEST_NUMBER, PAST_ALL_KEYS, timelineKey } from './keys.ts';
 import { decodeRecord, isAckedRecord, timelineOf } from './record.ts';
 import type { Tables } from './tables.ts';
 
@@ -40,7 +40,7 @@ export async function readArrivals(tables: Tables, args: ArrivalArgs): Promise<A
 
 /** The name of each timeline that was ever written to, by its key in hex. */
 export function timelineNames({ timelines }: Tables): Map<string, string> {
-  const everything = timelines.range(Buffer.of(0), Buffer.alloc(16, 0xff));
+  const everything = timelines.range(Buffer.of(0), PAST_ALL_KEYS);
   return new Map(Array.from(everything, ({ key, value }) => [key.toString('hex'), JSON.parse(value.toString())]));
 }
 

@@ -6,6 +6,9 @@ const LONGEST_PLAIN_ID = 255;
 /** No UTF-8 text holds this byte, so it sorts after any text and can mark a hash. */
 const PAST_TEXT = Buffer.of(0xff);
 
+/** Above every key of every table. */
+export const PAST_ALL_KEYS = Buffer.alloc(16, 0xff);
+
 export const LARGEST_NUMBER = 2 ** (8 * NUMBER_SIZE) - 1;
 
 /** UTF-8, extended to lone surrogates, so that different strings differ and bytes sort in code point order. */

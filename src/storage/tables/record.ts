@@ -1,3 +1,4 @@
+import { BadInputError } from '../../status/errors.ts';
 import { parseJson } from '../../status/json.ts';
 import type { StoredStatus } from '../../status/status.ts';
 import type { Origin } from '../contract.ts';
@@ -26,6 +27,7 @@ const ACKED = 0b1000;
 
 const COMMA = 0x2c;
 const CLOSING_BRACKET = 0x5d;
+const LARGEST_PAGE = 100_000_000;
 const scratch = Buffer.alloc(64 * 1024, '[');
 
 export function encodeRecord(record: StatusRecord): Buffer {
@@ -70,6 +72,8 @@ export function spliceBodies(arrivals: number[], read: (arrival: number) => Buff
   for (const arrival of arrivals) {
     const bytes = read(arrival);
     const end = bodyEnd(bytes);
+    if (length > LARGEST_PAGE)
+      throw new BadInputError(`the page is larger than the limit of ${LARGEST_PAGE / 1e6}MB; lower count`);
     if (length + end > array.length) array = Buffer.concat([array], 2 * (length + end));
     if (length > 1) array[length++] = COMMA;
     length += bytes.copy(array, length, BODY_AT, end);

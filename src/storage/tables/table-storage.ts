@@ -33,6 +33,7 @@ import { listState, prepareState, readState } from './state.ts';
 import type { Backend, Tables } from './tables.ts';
 import { entryOf, lastArrival, TimelineEdit } from './timeline-edit.ts';
 import { TimelineView } from './timeline-view.ts';
+import { verifyTables } from './verify.ts';
 
 /** How many statuses one commit of a large ack or delete takes, so that other requests get their turn in between. */
 const SLICE = 1000;
@@ -123,7 +124,7 @@ export class TableStorage implements StatusStorage {
   async deleteStatuses(args: In<DeleteArgs>): Promise<number> {
     if (!('ids' in args)) throw new BadInputError('ids is required; null deletes all');
     const view = this.#view(args.timeline);
-    const remove: Action = (edit, arrival) => edit.remove(arrival);
+    const remove: Action = (edit, arrival) => (args.where?.(view.status(arrival)) ?? true) && edit.remove(arrival);
     return this.#track(
       args.ids == null ? this.#sweep(view, 'any', undefined, remove) : this.#each(view, readIds(args.ids), remove),
     );
@@ -168,6 +169,10 @@ export class TableStorage implements StatusStorage {
 
   async putState({ entries }: { entries: readonly StateEntry[] }): Promise<void> {
     if (entries.length > 0) await this.#backend.transact(prepareState(this.#tables.state, entries));
+  }
+
+  async verify(): Promise<string[]> {
+    return verifyTables(this.#tables);
   }
 
   close(): Promise<void> {

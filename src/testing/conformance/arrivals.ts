@@ -71,6 +71,12 @@ export const ARRIVALS: Checks = {
     );
   },
 
+  async 'a delete spares what its condition says no to'(storage) {
+    await insert(storage, series(3));
+    equal(await storage.deleteStatuses({ timeline, ids: null, where: ({ id }) => id !== '2' }), 2);
+    equal((await storage.getArrivals({ count: 3 })).map(({ status }) => status.id).join(), '2');
+  },
+
   async 'a deleted status leaves the log, and its number is not used again'(storage) {
     await insert(storage, series(2));
     await storage.deleteStatuses({ timeline, ids: null });

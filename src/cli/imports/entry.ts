@@ -1,0 +1,81 @@
+import { messageOf } from '../../status/errors.ts';
+import { normalizeStatus } from '../../status/normalize.ts';
+import type { Status } from '../../status/status.ts';
+import type { StatusStorage } from '../../storage/contract.ts';
+import { count, print, printError } from '../output.ts';
+import { Progress } from '../progress.ts';
+
+const BATCH = 1000;
+
+export interface Imported {
+  timeline: string;
+  status: Status;
+  trace?: unknown;
+}
+
+/** One status of a file. Reading it may fail without spoiling the others. */
+export interface Entry {
+  /** Such as `line 7`. */
+  place: string;
+  read(): Imported;
+}
+
+/** Stores statuses in their order, past the filters and unseen by outputs. What the store has already is left alone. */
+export async function storeEntries(
+  entries: AsyncIterable<Entry>,
+  storage: StatusStorage,
+  served: string[],
+): Promise<void> {
+  const progress = new Progress({ inLogs: true });
+  const unserved = new Set<string>();
+  const tally = { read: 0, added: 0, failed: 0 };
+  const batch: Imported[] = [];
+
+  const write = async (full: Imported[]): Promise<void> => {
+    const puts = runsOf(full).map((run) =>
+      storage.putStatuses({
+        timeline: run[0]?.timeline ?? '',
+        mode: 'insert',
+        origin: 'import',
+        statuses: run.map(({ status }) => status),
+        traces: run.map(({ trace }) => trace),
+      }),
+    );
+    for (const added of await Promise.all(puts)) tally.added += added;
+    progress.show(`read ${count(tally.read, 'status', 'statuses')}`);
+  };
+
+  for await (const { place, read } of entries) {
+    try {
+      const imported = read();
+      batch.push({ ...imported, status: normalizeStatus(imported.status) });
+      tally.read += 1;
+      if (!served.includes(imported.timeline)) unserved.add(imported.timeline);
+    } catch (error) {
+      progress.clear();
+      printError(`${place} is left out: ${messageOf(error)}`);
+      tally.failed += 1;
+    }
+    if (batch.length === BATCH) await write(batch.splice(0));
+  }
+  await write(batch);
+  progress.clear();
+
+  const known = tally.read > tally.added ? `; ${tally.read - tally.added} already there` : '';
+  print(
+    `imported ${count(tally.added, 'status', 'statuses')}${known}${tally.failed ? `; ${tally.failed} left out` : ''}`,
+  );
+  for (const name of unserved) print(`timeline "${name}" is stored, but is not served until the config names it`);
+  if (tally.failed > 0) process.exitCode = 1;
+}
+
+/** Cuts a list wherever the timeline changes. */
+function runsOf(list: Imported[]): Imported[][] {
+  const runs: Imported[][] = [];
+  for (const item of list) {
+    const run = runs.at(-1);
+    if (run?.[0]?.timeline === item.timeline) run.push(item);
+    else runs.push([item]);
+  }
+  return runs;
+}

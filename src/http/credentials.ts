@@ -1,0 +1,58 @@
+import { createHmac, hash, timingSafeEqual } from 'node:crypto';
+import type { FastifyRequest } from 'fastify';
+
+const COOKIE_LIFE = 400 * 86_400;
+
+export interface Tokens {
+  token?: string;
+  read_token?: string;
+}
+
+/** What a request's credentials allow. */
+export type Grant = 'write' | 'read' | 'wrong' | 'missing';
+
+/** Compares in constant time. Digests have one length, so not even that is given away. */
+export function isSameSecret(given: string, secret: string): boolean {
+  return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', secret, 'buffer'));
+}
+
+export function grantOf(request: FastifyRequest, { token, read_token }: Tokens): Grant {
+  const inHeader = tokenIn(request.headers.authorization);
+  if (inHeader !== undefined) return grantFor(inHeader, { token, read_token });
+  // An address ends up in histories and the logs of proxies, so the token that can write is not taken from one.
+  const inQuery = (request.query as Record<string, unknown> | undefined)?.token;
+  if (inQuery !== undefined) return grantFor(String(inQuery), { read_token });
+  const inCookie = new RegExp(`(?:^|;) *${cookieName(request)}=(\\w+)`).exec(request.headers.cookie ?? '')?.[1];
+  if (inCookie === undefined) return 'missing';
+  return grantFor(inCookie, { token: token && sessionOf(token), read_token: read_token && sessionOf(read_token) });
+}
+
+export function grantFor(given: string, { token, read_token }: Tokens): Grant {
+  const [writes, reads] = [token, read_token].map((secret) => secret && isSameSecret(given, secret));
+  return writes ? 'write' : reads ? 'read' : 'wrong';
+}
+
+/** The cookie stands for the token without holding it, and lapses when the token is changed. */
+export function cookieFor(request: FastifyRequest, token: string | undefined): string {
+  const value = token === undefined ? '; Max-Age=0' : `${sessionOf(token)}; Max-Age=${COOKIE_LIFE}`;
+  const secure = request.headers.origin?.startsWith('https:') ? '; Secure' : '';
+  return `${cookieName(request)}=${value}; Path=${request.basePath}/; HttpOnly; SameSite=Lax${secure}`;
+}
+
+function tokenIn(authorization = ''): string | undefined {
+  const [, scheme, value = ''] = /^(bearer|basic) +(.*)$/i.exec(authorization) ?? [];
+  if (!scheme) return undefined;
+  if (scheme.toLowerCase() === 'bearer') return Buffer.from(value, 'latin1').toString();
+  return Buffer.from(value, 'base64')
+    .toString()
+    .replace(/^[^:]*:/, '');
+}
+
+/** Browsers share cookies between the ports of one host. */
+function cookieName(request: FastifyRequest): string {
+  return `busybird_${request.socket.localPort}`;
+}
+
+function sessionOf(token: string): string {
+  return createHmac('sha256', token).update('busybird session').digest('hex');
+}
