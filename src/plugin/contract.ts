@@ -1,4 +1,4 @@
-import type {} from '@fastify/websocket';
+/// <reference types="@fastify/websocket" preserve="true" />
 import type { FastifyInstance } from 'fastify';
 import type { StatusOperator } from '../flow/filter.ts';
 import type { HttpClient } from '../http/client.ts';

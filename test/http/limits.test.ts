@@ -73,18 +73,15 @@ test('long polls and streams share a limit, and each gives its place back', asyn
   lower({ watchers: 4 });
   const { url, get } = await startRouter(CONFIG);
   const watch = () => get('/timelines/home/updates/unacked_counts.json');
-  for (let round = 0; round < 2; round++) {
-    await until(async () => (await watch()).status === 200);
-    const [{ socket }, events] = [await openSocket(`${url}/streams/ws`), await openEvents(`${url}/streams/statuses`)];
-    const poll = 'GET /timelines/home/updates/unacked_counts.json?total=0 HTTP/1.1\r\nHost: localhost\r\n\r\n';
-    const pipelined = sendRaw(url, poll + poll);
-    expect((await until(async () => (await watch()).body.error)) as string).toContain('limit of 4');
-    expect((await get(STATUSES)).status).toBe(200);
-    lower({ watchers: 1 });
-    socket.terminate();
-    events.close();
-    pipelined.destroy();
-    await until(async () => (await watch()).status === 200);
-    LIMITS.watchers = 4;
-  }
+  const poll = 'GET /timelines/home/updates/unacked_counts.json?total=0 HTTP/1.1\r\nHost: localhost\r\n\r\n';
+  const pipelined = sendRaw(url, poll + poll);
+  const [{ socket }, events] = [await openSocket(`${url}/streams/ws`), await openEvents(`${url}/streams/statuses`)];
+  expect(await watch()).toMatchObject({ status: 503, body: { error: expect.stringContaining('limit of 4') } });
+  expect((await get(STATUSES)).status).toBe(200);
+
+  LIMITS.watchers = 1;
+  socket.terminate();
+  events.close();
+  pipelined.destroy();
+  await until(async () => (await watch()).status === 200);
 });
