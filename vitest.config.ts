@@ -3,12 +3,20 @@ import { defineConfig } from 'vitest/config';
 
 const source = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
-export default defineConfig({
+/** These need Chromium and newsboat, so only `npm run test:e2e` runs them. */
+const CLIENTS = 'test/e2e/clients/*.test.ts';
+
+export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
       { find: /^busybird$/, replacement: source('src/index.ts') },
       { find: /^busybird\/testing$/, replacement: source('src/testing/index.ts') },
     ],
   },
-  test: { maxWorkers: 2, include: ['test/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 },
-});
+  test: {
+    maxWorkers: 2,
+    ...(mode === 'clients' ? { include: [CLIENTS] } : { include: ['test/**/*.test.ts'], exclude: [CLIENTS] }),
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+  },
+}));

@@ -16,3 +16,5 @@ inputs:
 outputs:
   api:
     type: web-api
+  reader:
+    type: web-ui

@@ -1,12 +1,13 @@
 // Installs what is missing and compiles to dist/. With --if-stale it does so only when a source is newer than the build.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const STAMP = 'dist/.built';
 const INSTALLED = 'node_modules/.package-lock.json';
 const COMPILER = 'node_modules/typescript/bin/tsc';
+const BROWSER = 'plugins/outputs/web-ui/browser';
 
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 const tree = (folder) => [folder, ...readdirSync(folder, { recursive: true }).map((name) => join(folder, name))];
@@ -39,6 +40,8 @@ if (!process.argv.includes('--if-stale') || sources.some((path) => modified(path
   const started = new Date();
   rmSync('dist', { recursive: true, force: true });
   run(process.execPath, [COMPILER]);
+  run(process.execPath, [COMPILER, '-p', BROWSER]);
+  cpSync(BROWSER, join('dist', BROWSER), { recursive: true, filter: (path) => !/\.(ts|json)$/.test(path) });
   chmodSync('dist/src/cli/main.js', 0o755);
   writeFileSync(STAMP, '');
   utimesSync(STAMP, started, started);

@@ -1,4 +1,6 @@
 export { TIMELINES_OPTION } from './config/schema.ts';
+export { type Article, articleOf } from './display/article.ts';
+export { type Display, displayFor } from './display/display.ts';
 export { FIELDS_OPTION, type Fields, setFields, withField } from './expression/fields.ts';
 export { ITEM_OPTIONS, type ItemMapping, mapItems } from './expression/items.ts';
 export { composeMessages, MESSAGE_OPTION } from './expression/messages.ts';
@@ -54,6 +56,7 @@ export { followArrivals } from './storage/follow.ts';
 export { LmdbStorage } from './storage/lmdb/lmdb-storage.ts';
 export { MemoryStorage } from './storage/memory.ts';
 export type { State } from './storage/state.ts';
+export { walkArrivals } from './storage/walk.ts';
 export type { Endpoint } from './system/address.ts';
 export type { Clock } from './system/clock.ts';
 export { COMMAND_OPTIONS, runCommand } from './system/command.ts';

@@ -23,6 +23,7 @@ import { restore } from './commands/restore.ts';
 import { retry } from './commands/retry.ts';
 import { run } from './commands/run.ts';
 import { schema } from './commands/schema.ts';
+import { search } from './commands/search.ts';
 import { send } from './commands/send.ts';
 import { status } from './commands/status.ts';
 import { tail } from './commands/tail.ts';
@@ -51,6 +52,7 @@ const COMMANDS = [
   poll,
   status,
   ls,
+  search,
   tail,
   counts,
   ack,

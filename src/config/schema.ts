@@ -26,6 +26,18 @@ const SETTINGS = section('Display settings. A timeline’s own win over the top-
   },
   time_format: { type: 'string', description: 'A strftime format.' },
   time_locale: { type: 'string', description: 'Such as `ja_JP`.' },
+  hidden: { type: 'boolean', description: 'Leaves it out of the reader’s list of timelines.' },
+  default_level_threshold: { type: 'integer', description: 'The reader folds lower levels away. Default 0.' },
+  acked_statuses_load_count: {
+    type: 'integer',
+    minimum: 1,
+    maximum: 1000,
+    description: 'How many acked statuses the reader loads at a time. Default 20.',
+  },
+  timeline_web_notifications: { enum: ['simple', 'none'], description: '`none` keeps the reader from offering them.' },
+  attached_image_show_default: { enum: ['hidden', 'visible'], description: 'Whether images show before it is opened.' },
+  attached_image_max_height: { type: 'integer', minimum: 1, description: 'In pixels. Default 360.' },
+  post_button_url: { type: 'string', format: 'url', description: 'Where a Post button in the reader leads.' },
 });
 
 const TIMELINE = section('A timeline.', {

@@ -2,16 +2,27 @@ import { setImmediate } from 'node:timers/promises';
 import type { Arrival, ArrivalArgs, StatusStorage } from './contract.ts';
 
 const PAGE = 200;
+/** How long the consumer may keep other work waiting, in milliseconds. */
+const TURN = 5;
 
-/** Reads the arrival log a page at a time, letting other work run in between. What arrives meanwhile is left out. */
+/**
+ * Reads the arrival log a page at a time, letting other work run in between. What arrives meanwhile is left out.
+ *
+ * @example
+ * for await (const { status } of walkArrivals(storage, { timelines: ['home'], newestFirst: true })) show(status);
+ */
 export async function* walkArrivals(
   storage: StatusStorage,
   args: Omit<ArrivalArgs, 'count'> = {},
 ): AsyncGenerator<Arrival> {
   const range = { ...args, before: args.before ?? (await storage.getLastArrival()) + 1, count: PAGE };
   for (;;) {
+    let turnEnds = performance.now() + TURN;
     const page = await storage.getArrivals(range);
-    yield* page;
+    for (const arrival of page) {
+      yield arrival;
+      if (performance.now() > turnEnds) turnEnds = await setImmediate().then(() => performance.now() + TURN);
+    }
     const last = page[PAGE - 1];
     if (!last) return;
     range[args.newestFirst ? 'before' : 'after'] = last.number;

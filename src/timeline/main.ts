@@ -7,6 +7,7 @@ import { MemoryStorage } from '../storage/memory.ts';
 import { type Clock, systemClock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
 import { type CountsUpdate, latestOfEach } from './counts.ts';
+import { type SearchArgs, type SearchPage, search } from './search.ts';
 import { assignSettings, type SettingsArgs } from './settings.ts';
 import { Timeline } from './timeline.ts';
 
@@ -106,6 +107,13 @@ export class Main {
   /** The timeline's own value if it has one, else the application's. */
   getTimelineConfig(timeline: string, key: string): unknown {
     return this.getTimeline(timeline)?.getConfig(key) ?? this.getConfig(key);
+  }
+
+  /** Finds statuses in the installed timelines. It works in slices, so that other work goes on meanwhile. */
+  async search({ timelines = [...this.#timelines.keys()], ...args }: SearchArgs): Promise<SearchPage> {
+    const stray = timelines.find((name) => !this.#timelines.has(name));
+    if (stray !== undefined) throw new BadInputError(`there is no timeline named ${describe(stray)}`);
+    return search(this.storage, { ...args, timelines });
   }
 
   /** Gives `{ [timeline]: counts }` whenever a timeline's count differs from the assumed one. Unknown names are ignored. */

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { parseDate, printable, resolveLink, type StoredStatus, safed, sanitizeHtml, variablesOf } from 'busybird';
+import { type Article, articleOf, parseDate, printable, type StoredStatus } from 'busybird';
 import { generateAtomFeed, generateJsonFeed } from 'feedsmith';
 
 /** The formats, by the ending of their route. */
@@ -7,17 +7,6 @@ export const FORMATS = {
   atom: { type: 'application/atom+xml; charset=utf-8', write: atom },
   json: { type: 'application/feed+json; charset=utf-8', write: jsonFeed },
 };
-
-interface Entry {
-  id: string;
-  title: string;
-  link: string | undefined;
-  date: Date;
-  html: string;
-  author: string;
-  tags: string[];
-  files: { url: string; type: string }[];
-}
 
 export function timeOf(status: StoredStatus): number {
   return parseDate(status.created_at)?.time ?? 0;
@@ -27,7 +16,7 @@ function atom(timeline: string, statuses: StoredStatus[]): string {
   const entries = statuses.map((status) => entryOf(timeline, status));
   return generateAtomFeed({
     id: urn(timeline),
-    title: { value: plain(timeline) },
+    title: { value: printable(timeline) },
     updated: entries[0]?.date ?? new Date(0),
     authors: [{ name: 'busybird' }],
     entries: entries.map(({ id, title, link, date, html, author, tags, files }) => ({
@@ -63,31 +52,9 @@ function jsonFeed(timeline: string, statuses: StoredStatus[]): string {
   return JSON.stringify({ items: [], ...(generateJsonFeed({ title: timeline, items }) as object) });
 }
 
-function entryOf(timeline: string, status: StoredStatus): Entry {
-  const { text, link, author, tags } = variablesOf(status);
-  const files = safed(status)
-    .array('enclosures')
-    .flatMap((enclosure) => {
-      const url = resolveLink(String(safed(enclosure).val('url')));
-      return url ? { url, type: plain(String(safed(enclosure).val('type') ?? 'application/octet-stream')) } : [];
-    });
-  return {
-    id: urn(JSON.stringify([timeline, status.id])),
-    title: plain(text) || '(no text)',
-    link: resolveLink(link),
-    date: new Date(timeOf(status)),
-    html: sanitizeHtml(status.content_html).replace(/[\uFFFE\uFFFF]/g, ''),
-    author: plain(author || String(status.user?.screen_name ?? '')),
-    tags: tags.map(plain).filter(Boolean),
-    files,
-  };
-}
-
-/** XML cannot hold control characters, lone surrogates or these two. */
-function plain(text: string): string {
-  return printable(text.toWellFormed())
-    .replace(/[\uFFFE\uFFFF]/g, '')
-    .trim();
+function entryOf(timeline: string, status: StoredStatus): Article & { id: string; date: Date } {
+  const article = articleOf(status);
+  return { ...article, id: urn(JSON.stringify([timeline, status.id])), date: new Date(article.time) };
 }
 
 /** An id in Atom is an IRI, which a status's id need not be. */

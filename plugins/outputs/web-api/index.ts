@@ -5,11 +5,12 @@ import { editRoutes } from './edits.ts';
 import { healthRoutes } from './health.ts';
 import { openApiRoute } from './openapi.ts';
 import { overviewRoutes } from './overview.ts';
+import { searchRoute } from './search.ts';
 import { statusRoutes } from './statuses.ts';
 import { updateRoutes } from './updates.ts';
 
 /** Each is a function of the server and the context, in a file of its own. */
-const ROUTE_GROUPS = [overviewRoutes, statusRoutes, editRoutes, updateRoutes, healthRoutes, dropRoutes];
+const ROUTE_GROUPS = [overviewRoutes, statusRoutes, editRoutes, updateRoutes, searchRoute, healthRoutes, dropRoutes];
 
 export default defineOutput({
   name: 'web-api',

@@ -1,6 +1,13 @@
-import { type AckState, BadInputError, type Context, escapeHtml, type GetArgs, type Status } from 'busybird';
+import {
+  type AckState,
+  BadInputError,
+  type Context,
+  displayFor,
+  escapeHtml,
+  type GetArgs,
+  type Status,
+} from 'busybird';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { displayFor } from './display.ts';
 import { renderStatus } from './render.ts';
 import { countOf, queryOf, TIMELINE_PARAMS, timelineOf } from './request.ts';
 
@@ -54,7 +61,7 @@ export function statusRoutes(app: FastifyInstance, context: Context): void {
       const statuses = await timeline.getStatuses(pageOf(query));
       const display = displayFor(timeline.name, context);
       reply.type(HTML_TYPE);
-      return statuses.map((status) => renderStatus(status, display)).join('');
+      return statuses.map((status) => renderStatus(status, display(status))).join('');
     }
     const statuses = await timeline.getStatusesJson(pageOf(query));
     reply.type(JSON_TYPE);

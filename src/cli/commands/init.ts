@@ -19,6 +19,8 @@ inputs:
 outputs:
   api:
     type: web-api
+  reader:
+    type: web-ui
 `;
 
 export function init(program: Command): void {

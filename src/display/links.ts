@@ -1,4 +1,4 @@
-import { escapeHtml } from 'busybird';
+import { escapeHtml } from '../text/html.ts';
 
 const SAFE_URL = /^(?:https?:\/\/[^\s\p{Cc}]|\/)[^\s\p{Cc}]*$/iu;
 /** ASCII only, because many scripts put no space between a URL and the next word. */
@@ -12,7 +12,7 @@ export function isSafeUrl(url: unknown): url is string {
 }
 
 /** HTML for a text that links to the URL, or for the text alone if the URL is not safe. */
-export function link(text: string, url: unknown): string {
+export function linkTo(text: string, url: unknown): string {
   if (!isSafeUrl(url)) return escapeHtml(text);
   return `<a href="${escapeHtml(url)}" target="_blank" rel="noopener noreferrer">${escapeHtml(text)}</a>`;
 }
@@ -23,7 +23,7 @@ export function linkify(text: string): string {
   let position = 0;
   for (const match of text.matchAll(BARE_URL)) {
     const url = withoutPunctuation(match[0]);
-    html += escapeHtml(text.slice(position, match.index)) + link(url, url);
+    html += escapeHtml(text.slice(position, match.index)) + linkTo(url, url);
     position = match.index + url.length;
   }
   return html + escapeHtml(text.slice(position));

@@ -1,4 +1,5 @@
-import { type Status, safed } from 'busybird';
+import { safed } from '../status/safed.ts';
+import type { Status } from '../status/status.ts';
 
 type Entity = Record<string, unknown>;
 
@@ -17,7 +18,7 @@ export const DEFAULT_BUILDERS: Record<string, unknown> = {
 };
 
 /** A field of unknown shape as text. Lists and plain objects have none. */
-export function textOf(value: unknown): string {
+export function scalarText(value: unknown): string {
   const isData = typeof value === 'object' && (value === null || Array.isArray(value) || isPlain(value));
   return value === undefined || isData ? '' : String(value);
 }
@@ -31,7 +32,7 @@ function permalinkOf(status: Status): unknown {
   const { val } = safed(status);
   const own = val('busybird', 'status_permalink');
   if (own != null) return own;
-  const id = textOf(val('busybird', 'original', 'id') ?? status.id);
+  const id = scalarText(val('busybird', 'original', 'id') ?? status.id);
   const name = encoded(val('user', 'screen_name'));
   return name && /^\d+$/.test(id) ? `https://twitter.com/${name}/status/${id}` : undefined;
 }
@@ -40,11 +41,11 @@ function imagesOf(status: Status): unknown[] {
   const urls = ['entities', 'extended_entities']
     .flatMap((field) => safed(status).array(field, 'media'))
     .map(safed)
-    .filter(({ val }) => textOf(val('type') ?? 'photo').toLowerCase() === 'photo')
+    .filter(({ val }) => scalarText(val('type') ?? 'photo').toLowerCase() === 'photo')
     .map(({ val }) => val('media_url'));
   return [...new Set(urls)];
 }
 
 function encoded(value: unknown): string {
-  return encodeURIComponent(textOf(value).toWellFormed());
+  return encodeURIComponent(scalarText(value).toWellFormed());
 }

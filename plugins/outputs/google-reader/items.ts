@@ -1,0 +1,59 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Context } from 'busybird';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { atomFeed, jsonItem } from './formats.ts';
+import { feedId, stateId } from './names.ts';
+import { API, parametersOf, siteOf } from './request.ts';
+import { selectNamed, selectPage } from './selection.ts';
+
+const MOST_IDS = 10_000;
+const MOST_ITEMS = 1000;
+
+/** The calls that read items. */
+export function itemRoutes(app: FastifyInstance, { main, clock }: Context): void {
+  const envelope = (stream: string | null): object => ({
+    id: stream || stateId('reading-list'),
+    updated: Math.floor(clock.now() / 1000),
+  });
+
+  app.get(`${API}/stream/items/ids`, async (request) => {
+    const { items, continuation } = await selectPage(main, parametersOf(request), MOST_IDS, ({ number }) => number);
+    return { itemRefs: items.map((number) => ({ id: `${number}` })), continuation };
+  });
+
+  app.route({
+    method: ['GET', 'POST'],
+    url: `${API}/stream/items/contents`,
+    async handler(request) {
+      const items: object[] = [];
+      for (const arrival of await selectNamed(main, parametersOf(request), MOST_ITEMS)) {
+        items.push(jsonItem(arrival, siteOf(request)));
+        await setImmediate();
+      }
+      return { ...envelope(null), items };
+    },
+  });
+
+  for (const path of ['stream/contents', 'stream/contents/*']) {
+    app.get(`${API}/${path}`, async (request) => {
+      const parameters = withStreamOfPath(request);
+      const page = await selectPage(main, parameters, MOST_ITEMS, (arrival) => jsonItem(arrival, siteOf(request)));
+      return { ...envelope(parameters.get('s')), ...page };
+    });
+  }
+
+  app.get('/reader/atom/*', async (request, reply) => {
+    const parameters = withStreamOfPath(request);
+    const stream = parameters.get('s') ?? '';
+    const title = main.getAllTimelines().find(({ name }) => feedId(name) === stream)?.name ?? 'busybird';
+    const { items } = await selectPage(main, parameters, MOST_ITEMS, (arrival) => arrival);
+    return reply.type('application/atom+xml; charset=utf-8').send(atomFeed(stream, title, items));
+  });
+}
+
+function withStreamOfPath(request: FastifyRequest): URLSearchParams {
+  const parameters = parametersOf(request);
+  const stream = (request.params as { '*'?: string })['*'];
+  if (stream) parameters.set('s', stream);
+  return parameters;
+}

@@ -1,0 +1,69 @@
+import { createHmac, randomBytes } from 'node:crypto';
+import type { State } from 'busybird';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { API, parametersOf } from './request.ts';
+
+const LOGIN = '/accounts/ClientLogin';
+
+interface Account {
+  username: string;
+  password: string;
+}
+
+/** Trades the account for a token, and asks every other call for it. The token lasts until the account changes. */
+export class Login {
+  #token: Promise<string> | undefined;
+
+  constructor(
+    private readonly account: Account,
+    private readonly state: State,
+  ) {}
+
+  guard(app: FastifyInstance): void {
+    const { username, password } = this.account;
+    // Only the header counts: Reeder and FeedMe send a write token `T` that they have made up.
+    app.addHook('onRequest', async (request, reply) => {
+      if (request.routeOptions.url === LOGIN) return;
+      const given = /^GoogleLogin +auth="?([^"\s]+)/i.exec(request.headers.authorization ?? '')?.[1];
+      if (given && (await request.checkSecret(given, await this.#getToken()))) return;
+      return refuse(reply.header('google-bad-token', 'true'), 'Unauthorized');
+    });
+
+    app.post(LOGIN, async (request, reply) => {
+      const form = parametersOf(request);
+      const given = JSON.stringify([form.get('Email'), form.get('Passwd')]);
+      const isRight = await request.checkSecret(given, JSON.stringify([username, password]));
+      if (!isRight) return refuse(reply, 'Error=BadAuthentication\n');
+      const token = await this.#getToken();
+      return `SID=${token}\nLSID=${token}\nAuth=${token}\n`;
+    });
+    // Apps put it in forms, and forms end up in logs, so it is not the one that lets them in.
+    app.get(`${API}/token`, async () => sign(await this.#getToken(), 'write'));
+    app.get(`${API}/user-info`, () => ({ userId: '1', userName: username, userProfileId: '1', userEmail: username }));
+  }
+
+  #getToken(): Promise<string> {
+    this.#token ??= this.#makeToken().catch((error: unknown) => {
+      this.#token = undefined;
+      throw error;
+    });
+    return this.#token;
+  }
+
+  /** The random key keeps a leaked token from giving the password away. */
+  async #makeToken(): Promise<string> {
+    const kept = await this.state.get<string>('key');
+    const key = kept ?? randomBytes(32).toString('hex');
+    if (!kept) await this.state.set('key', key);
+    return sign(key, JSON.stringify([this.account.username, this.account.password]));
+  }
+}
+
+/** In hex, as NetNewsWire discards a line with a second `=`, and sends tokens back unescaped. */
+function sign(key: string, text: string): string {
+  return createHmac('sha256', key).update(text).digest('hex');
+}
+
+function refuse(reply: FastifyReply, text: string): FastifyReply {
+  return reply.code(401).send(text);
+}

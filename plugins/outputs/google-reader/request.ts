@@ -1,0 +1,27 @@
+import { BadInputError } from 'busybird';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+
+export const API = '/reader/api/0';
+
+export function readBodiesAsForms(app: FastifyInstance): void {
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', { parseAs: 'string' }, (_, body, done) => done(null, body));
+}
+
+/** Apps put the same parameters now in the query and now in the form. */
+export function parametersOf({ url, body }: FastifyRequest): URLSearchParams {
+  return new URLSearchParams(`${body ?? ''}&${/\?(.*)/s.exec(url)?.[1] ?? ''}`);
+}
+
+/** An empty parameter counts as absent. */
+export function numberIn(parameters: URLSearchParams, name: string): number | undefined {
+  const text = parameters.get(name);
+  if (!text) return undefined;
+  if (/^\d{1,19}(\.\d+)?$/.test(text)) return Math.floor(Number(text));
+  throw new BadInputError(`${name} must be a number of 0 or more, not ${JSON.stringify(text)}`);
+}
+
+/** The router's address, as the app reached it. */
+export function siteOf({ headers, host, basePath }: FastifyRequest): string {
+  return `${headers['x-forwarded-proto'] === 'https' ? 'https' : 'http'}://${host}${basePath}`;
+}

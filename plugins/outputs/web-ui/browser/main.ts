@@ -1,0 +1,62 @@
+import { setCounts, showCounts } from './counts.ts';
+import { cursorCommands } from './cursor.ts';
+import { CardList } from './list.ts';
+import { followCounts } from './live.ts';
+import { News } from './news.ts';
+import { type Commands, find, report } from './page.ts';
+import { act, showDistances } from './router.ts';
+import { watchSeen } from './seen.ts';
+import { toolbarCommands } from './toolbar.ts';
+
+const KEYS: Record<string, string> = {
+  j: 'next',
+  k: 'previous',
+  o: 'open',
+  v: 'visit',
+  m: 'mark',
+  '+': 'raise',
+  '=': 'raise',
+  '-': 'lower',
+  '/': 'search',
+  '?': 'help',
+};
+
+const help = find('#help') as HTMLDialogElement;
+const cards = find('#statuses');
+const view = find('#toolbar')?.dataset;
+// Scrolling through the results of a search is not reading them.
+const list = cards && new CardList(cards, view ? watchSeen() : () => undefined);
+const news = view && new News(view);
+
+const commands: Commands = {
+  act,
+  help: () => (help.open ? help.close() : help.showModal()),
+  search: () => (find('[type=search]') as HTMLInputElement).select(),
+  ...(list && cursorCommands(list)),
+  ...(list && view && news && toolbarCommands(view, list, news)),
+};
+
+function run(name = '', button?: HTMLElement): void {
+  Promise.resolve(commands[name]?.(button)).catch(report);
+}
+
+addEventListener('click', ({ target }) => {
+  const button = (target as HTMLElement).closest<HTMLElement>('[data-command]');
+  if (button) run(button.dataset.command, button);
+});
+
+addEventListener('keydown', (event) => {
+  const { key, target, ctrlKey, metaKey, altKey } = event;
+  if (target instanceof HTMLInputElement) return void (key === 'Escape' && target.blur());
+  // AltGr, which some layouts need for these keys, arrives as Ctrl with Alt.
+  if (!KEYS[key] || metaKey || ctrlKey !== altKey || (help.open && key !== '?')) return;
+  event.preventDefault();
+  run(KEYS[key]);
+});
+
+showCounts();
+showDistances();
+void followCounts((updates) => {
+  setCounts(updates);
+  if (updates.some(({ timeline }) => timeline === view?.timeline)) news?.check();
+});

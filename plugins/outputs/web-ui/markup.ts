@@ -1,0 +1,19 @@
+import { escapeHtml } from 'busybird';
+
+/** HTML that is safe as it stands. */
+export class Markup {
+  constructor(readonly text: string) {}
+}
+
+type Part = Markup | string | number | false | null | undefined | Part[];
+
+/** Writes HTML. Each value is escaped unless it is `Markup`; `false`, null and undefined leave nothing. */
+export function html(literals: TemplateStringsArray, ...parts: Part[]): Markup {
+  return new Markup(String.raw({ raw: literals }, ...parts.map(textOf)));
+}
+
+function textOf(part: Part): string {
+  if (Array.isArray(part)) return part.map(textOf).join('');
+  if (part instanceof Markup) return part.text;
+  return part === false ? '' : escapeHtml(String(part ?? ''));
+}

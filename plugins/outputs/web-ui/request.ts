@@ -1,0 +1,27 @@
+import { BadInputError, type Main, type Timeline } from 'busybird';
+
+/** Route options that check a query: each key is required, and has that type. */
+export function withQuery(types: Record<string, 'string' | 'integer'>): object {
+  const properties = Object.fromEntries(Object.entries(types).map(([key, type]) => [key, { type }]));
+  return { schema: { querystring: { type: 'object', properties, required: Object.keys(types) } } };
+}
+
+export function timelineNamed(name: string, main: Main): Timeline {
+  const timeline = main.getTimeline(name);
+  if (!timeline) throw new BadInputError(`there is no timeline named ${JSON.stringify(name)}`);
+  return timeline;
+}
+
+/** The address of one of the reader's own routes, below the base path. */
+export function addressOf(route: string, query: Record<string, string>): string {
+  return `/ui/${route}?${new URLSearchParams(query)}`;
+}
+
+/** An id travels as JSON, since neither an address nor an attribute can hold every string. */
+export function readJson<Value>(text: string): Value {
+  try {
+    return JSON.parse(text) ?? {};
+  } catch {
+    throw new BadInputError('the query holds broken JSON');
+  }
+}

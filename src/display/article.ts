@@ -1,0 +1,49 @@
+import { variablesOf } from '../expression/variables.ts';
+import { parseDate } from '../status/date.ts';
+import { safed } from '../status/safed.ts';
+import type { Status } from '../status/status.ts';
+import { resolveLink } from '../text/links.ts';
+import { printable } from '../text/printable.ts';
+import { sanitizeHtml } from '../text/sanitize.ts';
+import { scalarText } from './builders.ts';
+
+/** XML cannot hold these two, nor control characters or lone surrogates. */
+const NONCHARACTERS = /[\uFFFE\uFFFF]/g;
+
+/** A status as feed readers know it. Its texts fit in XML, and its addresses are absolute, and http or https. */
+export interface Article {
+  title: string;
+  link: string | undefined;
+  /** When it was created, in milliseconds since 1970. */
+  time: number;
+  /** Its content, sanitised. */
+  html: string;
+  author: string;
+  tags: string[];
+  files: { url: string; type: string }[];
+}
+
+/** Reads a status, whose fields may have any shape, as an `Article`. */
+export function articleOf(status: Status): Article {
+  const { text, link, author, tags } = variablesOf(status);
+  const files = safed(status)
+    .array('enclosures')
+    .map(safed)
+    .flatMap(({ val }) => {
+      const url = resolveLink(scalarText(val('url')));
+      return url ? { url, type: plain(scalarText(val('type'))) || 'application/octet-stream' } : [];
+    });
+  return {
+    title: plain(text) || '(no text)',
+    link: resolveLink(link),
+    time: parseDate(status.created_at)?.time ?? 0,
+    html: sanitizeHtml(status.content_html).replace(NONCHARACTERS, ''),
+    author: plain(author || scalarText(safed(status).val('user', 'screen_name'))),
+    tags: tags.map(plain).filter(Boolean),
+    files,
+  };
+}
+
+function plain(text: string): string {
+  return printable(text.toWellFormed()).replace(NONCHARACTERS, '').trim();
+}
