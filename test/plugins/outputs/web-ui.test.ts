@@ -33,21 +33,19 @@ test('a status of any shape stays text', async () => {
   const { get, main } = await startRouter(CONFIG);
   const evil = '"><script>x()</script>';
   const link = 'javascript:x()';
-  await main
-    .timeline('home')
-    .add([
-      { id: evil, text: evil, author: evil, tags: [evil], content_html: `<img src=x onerror=x()>${evil}` },
-      { user: { screen_name: evil, profile_image_url: link }, busybird: { status_permalink: link } },
-      {
-        id: '\ud800',
-        text: {},
-        user: 1,
-        author: [],
-        tags: 7,
-        content_html: {},
-        enclosures: [null, { url: link }],
-      } as never,
-    ]);
+  await main.timeline('home').add([
+    { id: evil, text: evil, author: evil, tags: [evil], content_html: `<img src=x onerror=x()>${evil}` },
+    { user: { screen_name: evil, profile_image_url: link }, busybird: { status_permalink: link } },
+    {
+      id: '\ud800',
+      text: {},
+      user: 1,
+      author: [],
+      tags: 7,
+      content_html: {},
+      enclosures: [null, { url: link }],
+    } as never,
+  ]);
   const contents = [evil, '\ud800'].map(
     (id) => `/ui/content?timeline=home&id=${encodeURIComponent(JSON.stringify(id))}`,
   );

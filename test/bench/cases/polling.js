@@ -1,0 +1,46 @@
+import { match } from 'node:assert/strict';
+import { pollingConfig, serveFeeds } from '../rig/feeds.js';
+import { medians, report, timed } from '../rig/figures.js';
+import { COMMAND, folderWith, has, run } from '../rig/processes.js';
+
+export default async function polling() {
+  const urls = await serveFeeds(1000);
+  const lines = (write) => `${urls.map(write).join('\n')}\n`;
+  const files = {
+    'busybird.yaml': pollingConfig(urls),
+    curlrc: lines((url, feed) => `url = "${url}"\noutput = "feeds/${feed}"`),
+    sfeedrc: `sfeedpath=feeds\nfeeds() {\n${lines((url, feed) => `feed ${feed} ${url}`)}}`,
+    urls: lines((url) => url),
+    conf: 'reload-threads 8\n',
+  };
+  let folder;
+  /** Times a shell command in a new folder or the last one, and then checks that it did the work. */
+  const measure =
+    (command, check, expected, isFresh = true) =>
+    async () => {
+      if (isFresh) folder = folderWith(files);
+      const time = await timed(() => run(['sh', '-c', `${command} >out`], folder));
+      match(await run(['sh', '-c', check], folder), expected);
+      return time / 1000;
+    };
+  const poll = `'${process.execPath}' '${COMMAND}' poll`;
+  const hasSfeed = has('curl') && has('sfeed');
+
+  const { fresh, unchanged, floor, sfeed, newsboat } = await medians(3, {
+    fresh: measure(poll, 'cat out', /^20000 new statuses from 1000 sources\n/),
+    unchanged: measure(poll, 'cat out', /^0 new statuses from 1000 sources\n/, false),
+    floor: hasSfeed && measure('curl -sZ --create-dirs -K curlrc && cat feeds/* | sfeed', 'wc -l <out', /^20000/),
+    sfeed: hasSfeed && measure('sfeed_update sfeedrc 2>&1', 'cat feeds/* | wc -l', /^20000/),
+    newsboat:
+      has('newsboat') && measure('newsboat -C conf -u urls -c cache.db -x reload print-unread', 'cat out', /^20000/),
+  });
+  report('busybird poll of 1,000 new feeds', fresh, 's');
+  report('sfeed_update', sfeed, 's');
+  report('  of busybird’s time', sfeed / fresh, '×', { least: 5 });
+  report('newsboat -x reload, 8 threads', newsboat, 's');
+  report('  of busybird’s time', newsboat / fresh, '×', { least: 5 });
+  report('the floor: curl -Z, then sfeed', floor, 's');
+  report('  busybird, of that', fresh / floor, '×', { most: 6 });
+  report('busybird poll when all answer 304', unchanged, 's');
+  report('  of the floor', unchanged / floor, '×', { most: 3 });
+}
