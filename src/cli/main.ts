@@ -4,34 +4,15 @@ import { ConfigError } from '../config/problems.ts';
 import { LOG_LEVELS } from '../runtime/logger.ts';
 import { messageOf } from '../status/errors.ts';
 import { VERSION } from '../system/version.ts';
-import { ack } from './commands/ack.ts';
-import { add } from './commands/add.ts';
-import { backup } from './commands/backup.ts';
-import { check } from './commands/check.ts';
-import { counts } from './commands/counts.ts';
-import { exportCommand } from './commands/export.ts';
-import { importCommand } from './commands/import.ts';
-import { init } from './commands/init.ts';
-import { ls } from './commands/ls.ts';
-import { newCommand } from './commands/new.ts';
-import { plugins } from './commands/plugins.ts';
-import { poll } from './commands/poll.ts';
-import { post } from './commands/post.ts';
-import { preview } from './commands/preview.ts';
-import { refilter } from './commands/refilter.ts';
-import { restore } from './commands/restore.ts';
-import { retry } from './commands/retry.ts';
-import { run } from './commands/run.ts';
-import { schema } from './commands/schema.ts';
-import { search } from './commands/search.ts';
-import { send } from './commands/send.ts';
-import { status } from './commands/status.ts';
-import { tail } from './commands/tail.ts';
-import { test } from './commands/test.ts';
-import { verify } from './commands/verify.ts';
-import { why } from './commands/why.ts';
 import { secrets, surviveStrayErrors } from './invocation.ts';
 import { flush, printError } from './output.ts';
+
+/** Each is a file in `commands/`, whose default export adds it to the program. Help lists them in this order. */
+const COMMANDS = `run init add import export check poll status ls search tail counts ack post retry send why restore
+  preview test refilter backup verify new plugins schema`.split(/\s+/);
+
+// Pages and batches then come out of the pool too, which is several times cheaper than memory of their own.
+Buffer.poolSize = 64 * 1024;
 
 const program = new Command('busybird')
   .description('A headless personal feed router.')
@@ -42,37 +23,22 @@ const program = new Command('busybird')
   .hook('preAction', surviveStrayErrors)
   .exitOverride();
 
-const COMMANDS = [
-  run,
-  init,
-  add,
-  importCommand,
-  exportCommand,
-  check,
-  poll,
-  status,
-  ls,
-  search,
-  tail,
-  counts,
-  ack,
-  post,
-  retry,
-  send,
-  why,
-  restore,
-  preview,
-  test,
-  refilter,
-  backup,
-  verify,
-  newCommand,
-  plugins,
-  schema,
-];
-for (const register of COMMANDS) register(program);
+/** Loading only the command that will run saves a tenth of the time to start. Help and "did you mean" need them all. */
+function commandsFor(args: string[]): string[] {
+  const [first = '-'] = args.filter((arg, index) => ![arg, args[index - 1]].some(isGlobalOption));
+  if (COMMANDS.includes(first)) return [first];
+  return /^-[op]?$|^--(host|port)|\./.test(first) && !args.includes('-h') && !args.includes('--help')
+    ? ['run']
+    : COMMANDS;
+}
+
+function isGlobalOption(arg: string | undefined): boolean {
+  return program.options.some(({ short, long, required }) => required && arg && (arg === short || arg === long));
+}
 
 try {
+  const modules = await Promise.all(commandsFor(process.argv.slice(2)).map((name) => import(`./commands/${name}.js`)));
+  for (const { default: register } of modules) register(program);
   await program.parseAsync();
 } catch (error) {
   process.exitCode = error instanceof CommanderError ? error.exitCode : 1;

@@ -34,6 +34,7 @@ export class Reader {
     // Checking schemas against the meta-schema would double the time to start.
     validateSchema: false,
     meta: false,
+    code: { optimize: false },
   });
 
   constructor(

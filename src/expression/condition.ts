@@ -124,7 +124,7 @@ function createEnvironment(): Cel.Environment {
   for (const [name, type] of Object.entries(TYPES)) cel.registerVariable(name, type);
   const matches = (text: string, pattern: string): boolean => patternFor(pattern).test(text);
   const mentions = (words: string | string[]): boolean => {
-    const isIn = mentionsFor([words].flat().join('\0'));
+    const isIn = mentionsFor(typeof words === 'string' ? words : words.join('\0'));
     return isIn(current?.get('text') as string) || isIn(current?.get('content') as string);
   };
   return cel
@@ -146,8 +146,10 @@ function toCel(value: unknown): unknown {
 function cached<T>(make: (key: string) => T): (key: string) => T {
   const cache = new Map<string, T>();
   return (key) => {
-    const value = cache.get(key) ?? make(key);
+    const known = cache.get(key);
+    if (known) return known;
     if (cache.size >= CACHE_SIZE) cache.clear();
+    const value = make(key);
     cache.set(key, value);
     return value;
   };

@@ -1,7 +1,7 @@
-import { createRequire } from 'node:module';
 import type * as LiquidModule from 'liquidjs';
 import { parseLooseDate } from '../feed/date.ts';
 import { stringifyJson } from '../status/json.ts';
+import { lazyModule } from '../system/lazy.ts';
 import { htmlToText } from '../text/html.ts';
 
 /** A Liquid template: what an option with `format: 'template'` becomes. */
@@ -22,6 +22,7 @@ let escaping: ((text: string) => string) | undefined;
 
 /** Throws an error with the `offset` of the fault if the text is no template. */
 export function compileTemplate(text: string): Template {
+  if (!/\{[{%]/.test(text)) return { text, render: () => text, evaluate: () => text };
   loaded ??= load();
   const { liquid, engine } = loaded;
   const parts = parse(engine, text);
@@ -54,7 +55,7 @@ function parse(engine: LiquidModule.Liquid, text: string): LiquidModule.Template
 
 /** Liquid is loaded only for a config that has a template. */
 function load(): NonNullable<typeof loaded> {
-  const liquid: typeof LiquidModule = createRequire(import.meta.url)('liquidjs');
+  const liquid = lazyModule<typeof LiquidModule>('liquidjs')();
   const engine = new liquid.Liquid({
     // Without this, `include` reads files.
     templates: {},
@@ -85,6 +86,7 @@ function readingUtc(filter: Filter): Filter {
 
 /** A value as a template shows it. */
 export function textOf(value: unknown): string {
+  if (typeof value === 'string') return value;
   if (Array.isArray(value)) return value.map(textOf).join(', ');
   const isPlainObject =
     typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;

@@ -11,12 +11,21 @@ export const VARIABLES = {
   source: ({ busybird }) => textOf(busybird?.source),
   id: ({ id }) => textOf(id),
   level: levelOf,
-  tags: ({ tags }) => [tags ?? []].flat().map(textOf),
+  tags: ({ tags }) => (Array.isArray(tags) ? tags : tags == null ? [] : [tags]).map(textOf),
 } as const satisfies Record<string, (status: Status) => unknown>;
 
 export type Variables = { readonly [Name in keyof typeof VARIABLES]: ReturnType<(typeof VARIABLES)[Name]> } & {
   status: Status;
   [field: string]: unknown;
+};
+
+/** Few templates read it. One getter for all keeps these objects cheap to make. */
+const LAZY_CONTENT = {
+  enumerable: true,
+  configurable: true,
+  get(this: Variables): string {
+    return VARIABLES.content(this.status);
+  },
 };
 
 /**
@@ -26,8 +35,8 @@ export type Variables = { readonly [Name in keyof typeof VARIABLES]: ReturnType<
  * template.render(variablesOf(status, { timeline: 'home' }));
  */
 export function variablesOf(status: Status, more?: object): Variables {
-  const { text, content, link, author, source, id, level, tags } = VARIABLES;
-  return {
+  const { text, link, author, source, id, level, tags } = VARIABLES;
+  const variables = {
     ...status,
     ...more,
     status,
@@ -38,8 +47,6 @@ export function variablesOf(status: Status, more?: object): Variables {
     id: id(status),
     level: level(status),
     tags: tags(status),
-    get content() {
-      return content(status);
-    },
   };
+  return Object.defineProperty(variables, 'content', LAZY_CONTENT) as Variables;
 }

@@ -2,6 +2,8 @@ import type { Vocabulary } from './namespaces.ts';
 import type { XmlElement } from './xml.ts';
 import { textOf } from './xml-text.ts';
 
+const NONE: readonly XmlElement[] = [];
+
 /** The children of a channel, an entry or an author, by the names that a `Vocabulary` gives them. */
 export class Fields {
   readonly #byName = new Map<string, XmlElement[]>();
@@ -19,16 +21,21 @@ export class Fields {
   }
 
   /** The children with any of these names, in the order of the names. */
-  all(...names: string[]): XmlElement[] {
-    const found: XmlElement[] = [];
-    for (const name of names) for (const child of this.#byName.get(name) ?? []) found.push(child);
+  all(...names: string[]): readonly XmlElement[] {
+    let found = NONE;
+    for (const name of names) {
+      const named = this.#byName.get(name);
+      if (named) found = found === NONE ? named : found.concat(named);
+    }
     return found;
   }
 
   /** The first value that `read` finds in them. An empty or unreadable field gives way to the next. */
   first<T>(names: string[], read: (child: XmlElement) => T | undefined): T | undefined {
     for (const name of names) {
-      for (const child of this.#byName.get(name) ?? []) {
+      const named = this.#byName.get(name);
+      if (!named) continue;
+      for (const child of named) {
         const value = read(child);
         if (value) return value;
       }

@@ -1,5 +1,5 @@
-import { decodeHTMLStrict } from 'entities/decode';
 import { escapeHtml, htmlToText } from '../text/html.ts';
+import { decodeReferences } from '../text/references.ts';
 import { collapseSpace } from '../text/space.ts';
 import { localNameOf } from './namespaces.ts';
 import type { XmlElement } from './xml.ts';
@@ -19,7 +19,7 @@ export function lineOf(element: XmlElement, isAtom: boolean): string {
   if (kind === 'html' || kind === 'xhtml') return htmlToText(body);
   if (kind === 'text') return collapseSpace(body);
   // Decoding a second time mends titles that were escaped twice.
-  return HTML_SIGN.test(body) ? htmlToText(body) : collapseSpace(decodeHTMLStrict(body));
+  return HTML_SIGN.test(body) ? htmlToText(body) : collapseSpace(decodeReferences(body));
 }
 
 /** Reads a description or content as HTML. */

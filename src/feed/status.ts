@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { formatDate } from '../status/date.ts';
 import type { Status } from '../status/status.ts';
 import { htmlToText } from '../text/html.ts';
@@ -72,5 +72,5 @@ function withoutRepeats(enclosures: Enclosure[]): Enclosure[] {
 }
 
 function digest(text: string, length: number): string {
-  return createHash('sha256').update(text).digest('hex').slice(0, length);
+  return hash('sha256', text).slice(0, length);
 }

@@ -51,7 +51,9 @@ export function titleOf(fields: Fields, isAtom: boolean): string | undefined {
 /** The authors that a channel or an entry names, if any. */
 export function authorsOf(fields: Fields): string[] | undefined {
   for (const name of AUTHORS) {
-    const authors = fields.all(name).flatMap((author) => personOf(fields.inside(author)) || []);
+    const people = fields.all(name);
+    if (people.length === 0) continue;
+    const authors = people.map((person) => personOf(fields.inside(person)) ?? '').filter(Boolean);
     if (authors.length > 0) return authors;
   }
   return undefined;
@@ -81,6 +83,7 @@ function permalinkOf(fields: Fields, { links }: FeedContext): string | undefined
 
 /** The places where Media RSS elements may stand: the entry, its groups, and the content of either. */
 function mediaOf(entry: Fields): Fields[] {
+  if (entry.all('media:group', 'media:content').length === 0) return [entry];
   const holders = [entry, ...entry.all('media:group').map((group) => entry.inside(group))];
   return holders.flatMap((holder) => [holder, ...holder.all('media:content').map((file) => entry.inside(file))]);
 }

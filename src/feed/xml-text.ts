@@ -1,13 +1,13 @@
-import { decodeHTMLStrict } from 'entities/decode';
+import { decodeReferences } from '../text/references.ts';
 import { VOID_ELEMENTS } from '../text/tags.ts';
 import type { XmlElement } from './xml.ts';
 
 const SECTION_START = /<!(?:\[CDATA\[|--)/g;
 const TAG = /<(\/?)(?:[\w.-]+:)?([a-z][\w-]*)(?=[\s/>])([^<>]*)>/gi;
 
-/** An element's text, trimmed. HTML's entities are decoded too, but only with their semicolons, as URLs need. */
+/** An element's text, trimmed. HTML's entities are decoded too. */
 export function textOf(element: XmlElement): string {
-  return joinSections(element.source, decodeHTMLStrict, (cdata) => cdata).trim();
+  return joinSections(element.source, decodeReferences, (cdata) => cdata).trim();
 }
 
 /** An element's children, read as HTML. `readCdata` says what a CDATA section among them stands for. */
@@ -22,6 +22,7 @@ function asHtmlTag(_: string, slash: string, name: string, rest: string): string
 
 /** Reads the CDATA sections one way and what is between them another, and drops comments. */
 function joinSections(source: string, read: (text: string) => string, readCdata: (text: string) => string): string {
+  if (!source.includes('<')) return read(source);
   let result = '';
   let position = 0;
   SECTION_START.lastIndex = 0;

@@ -1,4 +1,4 @@
-import { decodeHTMLStrict } from 'entities/decode';
+import { decodeReferences } from '../text/references.ts';
 import { stripControls } from '../text/space.ts';
 import { indexAfter, VOID_ELEMENTS } from '../text/tags.ts';
 import { expandDeclaredEntities } from './doctype.ts';
@@ -83,15 +83,16 @@ class TreeReader {
     let attributes: Map<string, string> | undefined;
     for (let count = 1; xml[position] !== '>'; count += 1) {
       ATTRIBUTE.lastIndex = position;
-      const [whole = '', key, double, single, bare = ''] = ATTRIBUTE.exec(xml) ?? [];
-      if (whole === '') return position;
+      const match = ATTRIBUTE.exec(xml);
+      if (!match?.[0]) return position;
+      const { 0: whole, 1: key } = match;
       const overrun = this.#overrunIn(whole);
       if (overrun >= 0) return position + overrun;
       position += whole.length;
       if (key === undefined) continue;
       checkLimit(count, MAX_ATTRIBUTES, 'attributes in a tag');
       attributes ??= new Map();
-      attributes.set(key.toLowerCase(), decodeHTMLStrict(double ?? single ?? bare));
+      attributes.set(key.toLowerCase(), decodeReferences(match[2] ?? match[3] ?? match[4] ?? ''));
     }
     this.#begin(name, attributes ?? NO_ATTRIBUTES, start, position + 1);
     return position + 1;
@@ -103,6 +104,16 @@ class TreeReader {
   }
 
   #readClosingTag(start: number): number {
+    const innermost = this.#open.at(-1);
+    const expected = innermost?.element.name ?? '';
+    // Nearly every closing tag is the one that is due.
+    if (innermost && this.#xml[start + 2 + expected.length] === '>' && this.#xml.startsWith(expected, start + 2)) {
+      this.#open.pop();
+      this.#count(expected, -1);
+      innermost.element.isComplete = true;
+      innermost.element.source = this.#xml.slice(innermost.contentStart, start);
+      return start + 2;
+    }
     const name = this.#nameAt(start + 2);
     if (name && this.#openCounts.get(name)) this.#end(name, start);
     return start + 2;

@@ -96,6 +96,7 @@ export class Flow<T = unknown> {
 
   /** Sends data through the filters. Rejects with a `BusyError` when the queue is full. */
   execute(data: T): Promise<T> {
+    if (this.#size === 0 && this.#steps.length === 0) return Promise.resolve(data);
     if (this.#size >= this.concurrency + this.#queueLimit) {
       return Promise.reject(new BusyError(`the filter queue is at its limit of ${this.#queueLimit} batches`));
     }

@@ -133,8 +133,13 @@ function mapEach(
     return undefined;
   };
 
+  const gather = (): Status[] => {
+    const all: Status[] = [];
+    for (const list of results) for (const status of list) all.push(status);
+    return all;
+  };
   const lanes = Array.from({ length: Math.min(concurrency, statuses.length) }, lane);
-  return lanes.some(isPromise) ? Promise.all(lanes).then(() => results.flat()) : results.flat();
+  return lanes.some(isPromise) ? Promise.all(lanes).then(gather) : gather();
 }
 
 function statusesIn(result: unknown): Status[] {

@@ -1,5 +1,6 @@
+import { equalsCopy } from '../status/copy.ts';
 import { describe, messageOf } from '../status/errors.ts';
-import { isRecord, parseJson, stringifyJson } from '../status/json.ts';
+import { isRecord } from '../status/json.ts';
 import { normalizeStatus } from '../status/normalize.ts';
 import type { Status } from '../status/status.ts';
 import { type FilterRun, NonsenseError } from './filter-run.ts';
@@ -70,10 +71,11 @@ function recordFailure(run: FilterRun, parcel: Parcel, { kept, dropped }: Outcom
 function follow(run: FilterRun, source: Parcel, output: Status): Parcel {
   const copied = sentStep(run, source, 'copied');
   const steps = copied ? [...source.steps, copied] : source.steps;
-  if (output === source.status && stringifyJson(output) === source.json) return copied ? { ...source, steps } : source;
+  const { status, before = status } = source;
+  if (output === status && equalsCopy(output, before)) return copied ? { ...source, steps } : source;
 
   const next = pack(normalizeStatus(output), steps, source.place);
-  const changes = changesBetween(parseJson(source.json) as Status, next.status);
+  const changes = changesBetween(before, next.status);
   return changes.length === 0 ? next : { ...next, steps: [...steps, { ...noted(run, source, 'changed'), changes }] };
 }
 

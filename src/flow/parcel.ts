@@ -1,5 +1,6 @@
+import { copyJson, equalsCopy } from '../status/copy.ts';
 import { describe } from '../status/errors.ts';
-import { isRecord, parseJson, stringifyJson } from '../status/json.ts';
+import { isRecord, stringifyJson } from '../status/json.ts';
 import { type Status, withBusybird } from '../status/status.ts';
 
 /** One thing that a filter did to a status. */
@@ -28,8 +29,8 @@ export interface FieldChange {
 export interface Parcel {
   /** A private copy, which the next filter may change in place. */
   status: Status;
-  /** The status as the last filter left it: what shows a change, and what a failed filter is rolled back to. */
-  json: string;
+  /** A copy from before a filter got it: what shows a change, and what a failed filter is rolled back to. */
+  before: Status | undefined;
   steps: readonly TraceStep[];
   /** Stays the same from filter to filter, and so says which place in the batch a result belongs in. */
   place: object;
@@ -41,20 +42,23 @@ export function scopeOf(timeline: string): string {
 }
 
 export function pack(status: Status, steps: readonly TraceStep[] = [], place: object = {}): Parcel {
-  const json = stringifyJson(status);
-  return { status: parseJson(json) as Status, json, steps, place };
+  return { status: copyJson(status), before: undefined, steps, place };
+}
+
+/** The status, for a filter to do with as it likes. */
+export function handOver(parcel: Parcel): Status {
+  parcel.before ??= copyJson(parcel.status);
+  return parcel.status;
 }
 
 /** The parcel as it was before the last filter touched it, with one more step to its story. */
-export function repack({ json, steps, place }: Parcel, step: TraceStep): Parcel {
-  return { status: parseJson(json) as Status, json, steps: [...steps, step], place };
+export function repack({ status, before = status, steps, place }: Parcel, step: TraceStep): Parcel {
+  return pack(before, [...steps, step], place);
 }
 
 /** The fields in which two statuses differ, with those of `busybird` one by one. */
 export function changesBetween(before: Status, after: Status): FieldChange[] {
-  return compare(before, after, []).flatMap((change) =>
-    change.field[0] === 'busybird' ? compare(before.busybird ?? {}, after.busybird ?? {}, ['busybird']) : change,
-  );
+  return compare(before, after, [], []);
 }
 
 /** The status as it was before these steps changed it. */
@@ -67,14 +71,19 @@ export function undo(status: Status, steps: readonly TraceStep[]): Status {
   return earlier;
 }
 
-function compare(before: Record<string, unknown>, after: Record<string, unknown>, parent: string[]): FieldChange[] {
-  const changes: FieldChange[] = [];
-  for (const key of Object.keys({ ...before, ...after })) {
+type Fields = Record<string, unknown>;
+
+function compare(before: Fields, after: Fields, parent: string[], changes: FieldChange[]): FieldChange[] {
+  const check = (key: string): void => {
     const from = before[key];
     const to = after[key];
-    if (from === to || (typeof to === 'object' && stringifyJson(from) === stringifyJson(to))) continue;
-    changes.push({ field: [...parent, key], from, to: to === undefined ? undefined : summarize(to) });
-  }
+    if (equalsCopy(to, from)) return;
+    if (key === 'busybird' && parent.length === 0)
+      compare((from ?? {}) as Fields, (to ?? {}) as Fields, [key], changes);
+    else changes.push({ field: [...parent, key], from, to: to === undefined ? undefined : summarize(to) });
+  };
+  for (const key in before) check(key);
+  for (const key in after) if (!Object.hasOwn(before, key)) check(key);
   return changes;
 }
 

@@ -5,7 +5,7 @@ import type { Filter, Shipment, StatusOperator } from './filter.ts';
 import { FilterRun, NonsenseError } from './filter-run.ts';
 import { type FlowStep, waterfall } from './flow.ts';
 import { failAll, reconcile } from './outcome.ts';
-import type { Parcel } from './parcel.ts';
+import { handOver, type Parcel } from './parcel.ts';
 
 const chains = new WeakMap<StatusOperator, Filter[]>();
 
@@ -48,7 +48,7 @@ function apply(run: FilterRun): Observable<Parcel[]> {
 /** Everything that the operator emits for the batch. The timer is only set if it does not finish at once. */
 function collect(run: FilterRun): Observable<unknown[]> {
   const { operator, clock, timeout } = run.filter;
-  const outputs = defer(() => operator(from(run.given.map(({ status }) => status)))).pipe(toArray());
+  const outputs = defer(() => operator(from(run.given.map(handOver)))).pipe(toArray());
   return new Observable((subscriber) => {
     const outer = FilterRun.current;
     FilterRun.current = run;
@@ -88,8 +88,7 @@ function merge(all: Parcel[], given: Parcel[], results: Parcel[]): Parcel[] {
     else {
       const end = next + (room.get(parcel.place) ?? 0);
       room.delete(parcel.place);
-      for (const result of results.slice(next, end)) merged.push(result);
-      next = end;
+      while (next < end) merged.push(results[next++] as Parcel);
     }
   }
   return merged.concat(results.slice(next));

@@ -1,6 +1,8 @@
 import type { FastifyRequest } from 'fastify';
 import { isLoopback } from '../system/address.ts';
 
+const USUAL_HOST = /^(?:127\.0\.0\.1|localhost):\d+$/;
+
 export interface Origins {
   host: string;
   allowed_hosts: string[];
@@ -9,7 +11,7 @@ export interface Origins {
 
 /** A page can make its own name resolve to this machine, and is then of the same origin. Only the name gives it away. */
 export function isKnownHost({ headers, socket }: FastifyRequest, { host, allowed_hosts }: Origins): boolean {
-  if (headers.host === undefined) return true;
+  if (headers.host === undefined || USUAL_HOST.test(headers.host)) return true;
   const given = headers.host.toLowerCase();
   const name = given.replace(/\.?(:\d*)?$/, '').replace(/^\[(.*)\]$/, '$1');
   if (name === socket.localAddress?.replace(/^::ffff:/, '') || name === host.toLowerCase()) return true;

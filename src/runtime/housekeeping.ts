@@ -71,7 +71,7 @@ export class Housekeeping {
   async #run(): Promise<void> {
     const { storage, clock } = this.services;
     const { signal } = this.#stopped;
-    const changes = storage.changes.subscribe(() => this.#quiet.abort());
+    const changes = storage.changes.subscribe(() => this.#quiet.signal.aborted || this.#quiet.abort());
     await sleep(clock, SHORTEST_REST, signal);
     while (!signal.aborted) {
       this.#quiet = new AbortController();

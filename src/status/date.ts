@@ -36,14 +36,28 @@ const SHAPES = [
   String.raw`^\s*(?<year>\d{4})-?(?<month>\d\d)-?(?<day>\d\d)(?:[T ](?<hour>\d\d):?(?<minute>\d\d)(?::?(?<second>\d\d)(?:[.,]\d+)?)?\s*${ZONE}?)?\s*$`,
 ].map((shape) => new RegExp(shape, 'i'));
 
+/** What `formatDate` writes. Every stored date has this shape, so it is read by position. */
+const OWN_SHAPE = new RegExp(
+  String.raw`^(?:${DAYS.join('|')}) (?:${MONTHS.join('|')}) \d\d (?:[01]\d|2[0-3])(?::[0-5]\d){2} (?!-0000)[+-](?:[01]\d|2[0-3])[0-5]\d [1-9]\d{3}$`,
+);
+const DAY = 86_400_000;
+
 /** Reads a status's date, or returns undefined. An ISO 8601 date without a zone is in UTC. */
 export function parseDate(text: unknown): ZonedTime | undefined {
   if (typeof text !== 'string' || text.length > MAX_LENGTH) return undefined;
+  if (OWN_SHAPE.test(text)) return readOwnShape(text);
   for (const shape of SHAPES) {
     const parts = shape.exec(text)?.groups;
     if (parts) return assemble(parts);
   }
   return undefined;
+}
+
+/** The date as `formatDate` would write it, or undefined. */
+export function respellDate(text: unknown): string | undefined {
+  if (typeof text === 'string' && OWN_SHAPE.test(text)) return readOwnShape(text) && text;
+  const date = parseDate(text);
+  return date && formatDate(date.time, date.offset);
 }
 
 /** Writes an instant as statuses have it: `Mon Mar 02 19:00:00 +0900 2020`. */
@@ -53,6 +67,17 @@ export function formatDate(time: number, offset = 0): string {
   const clock = `${pad(local.getUTCHours())}:${pad(local.getUTCMinutes())}:${pad(local.getUTCSeconds())}`;
   const zone = `${offset < 0 ? '-' : '+'}${pad(Math.floor(Math.abs(offset) / 60))}${pad(Math.abs(offset) % 60)}`;
   return `${day} ${clock} ${zone} ${String(local.getUTCFullYear()).padStart(4, '0')}`;
+}
+
+function readOwnShape(text: string): ZonedTime | undefined {
+  const pair = (at: number): number => (text.charCodeAt(at) - 48) * 10 + text.charCodeAt(at + 1) - 48;
+  const [year, month, day] = [pair(26) * 100 + pair(28), MONTHS.indexOf(text.slice(4, 7)), pair(8)];
+  const midnight = Date.UTC(year, month, day);
+  const isInMonth = day > 0 && (day <= 28 || midnight < Date.UTC(year, month + 1));
+  // 1970 began on a Thursday.
+  if (!isInMonth || !text.startsWith(DAYS.at((midnight / DAY + 4) % 7) ?? '')) return undefined;
+  const offset = (pair(21) * 60 + pair(23)) * (text[20] === '-' ? -1 : 1);
+  return { time: midnight + ((pair(11) * 60 + pair(14) - offset) * 60 + pair(17)) * 1000, offset };
 }
 
 function assemble(parts: Record<string, string | undefined>): ZonedTime | undefined {

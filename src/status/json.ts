@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 /** Stands before a long integer's digits while they travel through the built-in JSON functions as a string. */
 const MARK = randomUUID();
 const MARKED = new RegExp(`"${MARK}(-?\\d+)"`, 'g');
-const MAY_HOLD_LONG_INTEGER = /(?:^|[:,[\s-])\d{16}/;
+const MAY_HOLD_LONG_INTEGER = /\d{16}/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /** How many long integers the running `stringifyJson` has met; undefined outside it. */

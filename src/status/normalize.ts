@@ -1,5 +1,5 @@
 import { isObservable } from 'rxjs';
-import { formatDate, parseDate } from './date.ts';
+import { respellDate } from './date.ts';
 import { BadInputError, describe, messageOf } from './errors.ts';
 import { isRecord, LongInteger } from './json.ts';
 import { type Status, withBusybird } from './status.ts';
@@ -21,9 +21,7 @@ export function normalizeStatuses(given: unknown): Status[] {
 /** Gives the id, dates and level their one spelling. The argument is left alone, and returned if it needs nothing. */
 export function normalizeStatus(given: unknown): Status {
   if (!isRecord(given)) throw new BadInputError(`a status must be an object, not ${describe(given)}`);
-  // JSON would turn a Promise, a Map or a Response into an empty status.
-  const kind = isObservable(given) ? 'Observable' : Object.prototype.toString.call(given).slice('[object '.length, -1);
-  if (kind !== 'Object') throw new BadInputError(`a status must be a plain object, not an instance of ${kind}`);
+  if (given.constructor !== Object) checkKind(given);
   if (isDeeperThan(MAX_DEPTH, given)) throw new BadInputError(`it is nested deeper than the limit of ${MAX_DEPTH}`);
 
   let status: Status = given;
@@ -60,19 +58,25 @@ export function normalizeLevel(level: unknown, field: string): number {
 }
 
 function normalizeDate(text: unknown, field: string): string {
-  const date = parseDate(text instanceof Date ? text.toJSON() : text);
-  if (date) return formatDate(date.time, date.offset);
+  const date = respellDate(text instanceof Date ? text.toJSON() : text);
+  if (date) return date;
   throw new BadInputError(`${field} must be a date such as "2020-03-02T19:00:00+09:00", not ${describe(text)}`);
+}
+
+/** JSON would turn a Promise, a Map or a Response into an empty status. */
+function checkKind(given: object): void {
+  const kind = isObservable(given) ? 'Observable' : Object.prototype.toString.call(given).slice('[object '.length, -1);
+  if (kind !== 'Object') throw new BadInputError(`a status must be a plain object, not an instance of ${kind}`);
 }
 
 function isId(id: unknown): boolean {
   return typeof id === 'string' || typeof id === 'bigint' || Number.isFinite(id) || id instanceof LongInteger;
 }
 
-function isDeeperThan(limit: number, value: object): boolean {
+function isDeeperThan(limit: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
   if (limit === 0) return true;
-  for (const item of Array.isArray(value) ? value : Object.values(value)) {
-    if (typeof item === 'object' && item !== null && isDeeperThan(limit - 1, item)) return true;
-  }
+  if (Array.isArray(value)) return value.some((item) => isDeeperThan(limit - 1, item));
+  for (const key in value) if (isDeeperThan(limit - 1, (value as Record<string, unknown>)[key])) return true;
   return false;
 }

@@ -119,7 +119,7 @@ export interface StatusStorage {
   /** Resolves with how many were inserted or updated. All of it is stored, or none. */
   putStatuses(args: In<PutArgs & PutExtras>): Promise<number>;
   getStatuses(args: In<GetArgs>): Promise<StoredStatus[]>;
-  /** The same page as a JSON array, for a storage that can give it without parsing. */
+  /** The same page as a JSON array, for a storage that can give it without parsing. Callers must not change it. */
   getStatusesJson?(args: In<GetArgs>): Promise<Buffer>;
   ackStatuses(args: In<AckArgs>): Promise<number>;
   unackStatuses(args: In<{ ids: Ids }>): Promise<number>;

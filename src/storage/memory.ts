@@ -1,11 +1,10 @@
-import { createRequire } from 'node:module';
 import type sortedBtree from 'sorted-btree';
 import { type Clock, systemClock } from '../system/clock.ts';
+import { lazyModule } from '../system/lazy.ts';
 import { TableStorage } from './tables/table-storage.ts';
 import { type Backend, eachTable, type Table } from './tables/tables.ts';
 
-// Loaders disagree on what the default import of this CommonJS package is; `require` has one meaning.
-const { default: BTree } = createRequire(import.meta.url)('sorted-btree') as typeof sortedBtree;
+const library = lazyModule<typeof sortedBtree>('sorted-btree');
 
 /** A `StatusStorage` that lasts as long as the process: for tests, and for trying things out. */
 export class MemoryStorage extends TableStorage {
@@ -34,7 +33,7 @@ function memoryBackend(): Backend {
 
 /** Keys and values are kept as Latin-1 strings, which sort as their bytes do and pin no buffer pool. */
 function memoryTable(undo: (() => void)[]): Table {
-  const tree = new BTree<string, string>();
+  const tree = new (library().default)<string, string>();
   const set = (key: string, value: string | undefined): unknown =>
     value === undefined ? tree.delete(key) : tree.set(key, value);
   const change = (key: string, value: string | undefined): void => {

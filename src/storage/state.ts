@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { parseJson, stringifyJson } from '../status/json.ts';
+import { copyJson } from '../status/copy.ts';
 import type { Clock } from '../system/clock.ts';
 import { digest } from '../system/digest.ts';
 import type { StateEntry, StatusStorage } from './contract.ts';
@@ -30,6 +30,7 @@ export class StateSpace implements State {
   readonly #storage: StatusStorage;
   readonly #clock: Clock;
   readonly #prefix: string;
+  /** A held value behaves as a stored one: it is JSON, and shares nothing with its caller. */
   #held: Map<string, Kept | undefined> | undefined;
 
   constructor(storage: StatusStorage, clock: Clock, space: string) {
@@ -41,7 +42,7 @@ export class StateSpace implements State {
   async get<T>(name: string): Promise<T | undefined> {
     const key = this.#keyOf(name);
     const kept = this.#held?.has(key)
-      ? copyOf(this.#held.get(key))
+      ? copyJson(this.#held.get(key))
       : ((await this.#storage.getState({ key })) as Kept | undefined);
     return kept && !hasExpired(kept, this.#clock) ? (kept.value as T) : undefined;
   }
@@ -74,7 +75,7 @@ export class StateSpace implements State {
 
   async #write(entry: StateEntry): Promise<void> {
     if (!this.#held) return this.#storage.putState({ entries: [entry] });
-    this.#held.set(entry.key, copyOf(entry.value));
+    this.#held.set(entry.key, copyJson(entry.value as Kept | undefined));
   }
 
   #keyOf(name: string): string {
@@ -91,11 +92,6 @@ export async function sweepState(storage: StatusStorage, clock: Clock): Promise<
     await storage.putState({ entries: expired.map(({ key }) => ({ key, value: undefined })) });
     await setImmediate();
   }
-}
-
-/** A held value behaves as a stored one: it is JSON, and shares nothing with its caller. */
-function copyOf(kept: unknown): Kept | undefined {
-  return kept === undefined ? undefined : (parseJson(stringifyJson(kept)) as Kept);
 }
 
 function hasExpired({ expires = Infinity }: Kept, clock: Clock): boolean {

@@ -7,7 +7,7 @@ const MAX_GROWTH = 10;
 
 const PLAIN_LINK = /^https?:\/\/[a-z][a-z\d.-]*\.[a-z]+(?:[/?#][!#-;=?-[\]-_a-~]*)?$/;
 const SCHEME = /^\s*[a-z][a-z\d+.-]*:/i;
-const MAY_HOLD_RELATIVE_LINK = /(?:href|src|poster)\s*=(?!["']?https?:)|srcset/i;
+const MAY_HOLD_RELATIVE_LINK = /=(?:(?<=(?:href|src|poster)\s*=)(?!["']?https?:)|(?<=srcset\s*=))/i;
 const LINK_ATTRIBUTES = new Set(['href', 'src', 'poster']);
 /** A URL in a srcset may hold commas; only those at its end separate it from the next. */
 const SRCSET_CANDIDATE = /([^\s,](?:\S*[^\s,])?)([^,]*)/g;

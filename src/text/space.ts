@@ -4,6 +4,7 @@ const UNTIDY_SPACE = /\s{2,}|[^\S ]/g;
 
 /** Removes control characters other than tabs and line ends. Those that break a line become a space. */
 export function stripControls(text: string): string {
+  if (text.search(CONTROLS) < 0) return text;
   return text.replace(CONTROLS, (control) => ('\v\f\x85'.includes(control) ? ' ' : ''));
 }
 

@@ -27,8 +27,7 @@ export function nextTag(html: string, from: number): Tag | undefined {
   TAG_START.lastIndex = from;
   const match = TAG_START.exec(html);
   if (!match) return undefined;
-  const [opening, slash, name = ''] = match;
-  const start = match.index;
+  const { 0: opening, 1: slash, 2: name = '', index: start } = match;
   const end = opening === '<!--' ? indexAfter(html, '-->', start + 2) : endOfTag(html, start + opening.length);
   return { name: name.toLowerCase(), isClosing: slash === '/', start, end };
 }

@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
-import { v7 as timeOrderedUuid } from 'uuid';
 import { scopeOf, type TraceStep } from '../flow/parcel.ts';
 import type { StoredStatus } from '../status/status.ts';
 import type { StateEntry, StatusStorage } from '../storage/contract.ts';
 import { digest } from '../system/digest.ts';
+import { timeOrderedUuid } from '../system/uuid.ts';
 
 /** How many drops a timeline remembers. */
 export const DROPS_KEPT = 10_000;

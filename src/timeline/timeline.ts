@@ -1,5 +1,4 @@
 import { filter, type Observable } from 'rxjs';
-import { v7 as timeOrderedUuid } from 'uuid';
 import { checkFunction, checkLimit } from '../flow/arguments.ts';
 import { type BatchFilter, toOperator } from '../flow/batch-filter.ts';
 import { type Filter, type Shipment, type StatusOperator, settle, ship } from '../flow/filter.ts';
@@ -28,6 +27,7 @@ import type {
 import { type Clock, systemClock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
 import { Tasks } from '../system/tasks.ts';
+import { timeOrderedUuid } from '../system/uuid.ts';
 import { renameCollisions } from './collisions.ts';
 import { type AssumedCounts, differsFrom, unackedCountsOf } from './counts.ts';
 import { DropLog } from './drops.ts';
@@ -112,7 +112,7 @@ export class Timeline {
     return this.storage.getStatuses({ ...args, timeline: this.name });
   }
 
-  /** The same page as `getStatuses`, as the bytes of a JSON array. */
+  /** The same page as `getStatuses`, as the bytes of a JSON array. They may be shared, so do not change them. */
   async getStatusesJson(args: GetArgs = {}): Promise<Buffer> {
     return (
       this.storage.getStatusesJson?.({ ...args, timeline: this.name }) ??

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { withRouter } from '../invocation.ts';
 import { count, print, printJson } from '../output.ts';
 
-export function ack(program: Command): void {
+export default function ack(program: Command): void {
   program
     .command('ack')
     .description('mark statuses as read')

@@ -21,7 +21,7 @@ interface Found {
   others: string[];
 }
 
-export function add(program: Command): void {
+export default function add(program: Command): void {
   program
     .command('add')
     .description('find a site’s feed, and add it to the config')

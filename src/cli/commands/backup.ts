@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { withStorage } from '../invocation.ts';
 import { print } from '../output.ts';
 
-export function backup(program: Command): void {
+export default function backup(program: Command): void {
   program
     .command('backup')
     .description('copy the store into a new folder, while the router runs or not')

@@ -3,7 +3,7 @@ import { MemoryStorage } from '../../storage/memory.ts';
 import { loggerFor, readConfig, withEngine } from '../invocation.ts';
 import { count, print } from '../output.ts';
 
-export function check(program: Command): void {
+export default function check(program: Command): void {
   program
     .command('check')
     .description('report every mistake in the config, and touch nothing')

@@ -10,7 +10,7 @@ interface Options {
   json?: boolean;
 }
 
-export function counts(program: Command): void {
+export default function counts(program: Command): void {
   program
     .command('counts')
     .description('print the unacked counts on one line, for a status bar')

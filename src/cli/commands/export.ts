@@ -13,7 +13,7 @@ interface Outline {
   outlines?: Outline[];
 }
 
-export function exportCommand(program: Command): void {
+export default function exportCommand(program: Command): void {
   const parent = program.command('export').description('write feeds or statuses to standard output');
 
   parent

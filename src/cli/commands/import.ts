@@ -10,7 +10,7 @@ import { readConfig, withStorage } from '../invocation.ts';
 import { count, print, printError } from '../output.ts';
 import { defaultTimeline, describeTimeline, inputFinder } from '../subscriptions.ts';
 
-export function importCommand(program: Command): void {
+export default function importCommand(program: Command): void {
   const parent = program.command('import').description('bring in feeds or statuses');
 
   parent

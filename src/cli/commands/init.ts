@@ -23,7 +23,7 @@ outputs:
     type: web-ui
 `;
 
-export function init(program: Command): void {
+export default function init(program: Command): void {
   program
     .command('init')
     .description('write a first config')

@@ -9,7 +9,7 @@ interface Options {
   json?: boolean;
 }
 
-export function ls(program: Command): void {
+export default function ls(program: Command): void {
   program
     .command('ls')
     .description('list the timelines with their counts, or the statuses of one')

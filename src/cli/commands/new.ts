@@ -3,7 +3,7 @@ import { Argument, type Command } from 'commander';
 import { print } from '../output.ts';
 import { SCAFFOLDS } from '../scaffolds.ts';
 
-export function newCommand(program: Command): void {
+export default function newCommand(program: Command): void {
   program
     .command('new')
     .description('write a working plugin and its test in this folder')

@@ -8,7 +8,7 @@ import { configFile, secrets } from '../invocation.ts';
 import { print, printError, printTable } from '../output.ts';
 import { describePlugin } from '../reference.ts';
 
-export function plugins(program: Command): void {
+export default function plugins(program: Command): void {
   program
     .command('plugins')
     .description('list the plugins, or describe one')

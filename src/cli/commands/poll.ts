@@ -5,7 +5,7 @@ import { count, print, printError } from '../output.ts';
 import { Progress } from '../progress.ts';
 import { reportDeliveries } from './retry.ts';
 
-export function poll(program: Command): void {
+export default function poll(program: Command): void {
   program
     .command('poll')
     .description('poll once, whether due or not, store what is new, deliver what is due, and exit')

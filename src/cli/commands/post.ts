@@ -10,7 +10,7 @@ interface Options {
   json?: boolean;
 }
 
-export function post(program: Command): void {
+export default function post(program: Command): void {
   program
     .command('post')
     .description('add a status, through the timeline’s filters')

@@ -6,7 +6,7 @@ import { loggerFor, readConfig } from '../invocation.ts';
 import { print, printJson, titleOf } from '../output.ts';
 import { reportFailedPolls } from './poll.ts';
 
-export function preview(program: Command): void {
+export default function preview(program: Command): void {
   program
     .command('preview')
     .description('fetch and filter, show what would become of each status, and write nothing')

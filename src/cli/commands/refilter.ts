@@ -8,7 +8,7 @@ import { print, titleOf } from '../output.ts';
 
 type Tally = Record<'unchanged' | 'changed' | 'copied' | 'moved' | 'dropped' | 'failed', number>;
 
-export function refilter(program: Command): void {
+export default function refilter(program: Command): void {
   program
     .command('refilter')
     .description('show what today’s filters would do to the statuses in a timeline')

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { withRouter } from '../invocation.ts';
 import { print } from '../output.ts';
 
-export function restore(program: Command): void {
+export default function restore(program: Command): void {
   program
     .command('restore')
     .description('put a dropped status where it was going')

@@ -3,7 +3,7 @@ import type { DeliveryReport } from '../../runtime/outputs/courier.ts';
 import { interruption, withRouter } from '../invocation.ts';
 import { count, print, printError } from '../output.ts';
 
-export function retry(program: Command): void {
+export default function retry(program: Command): void {
   program
     .command('retry')
     .description('send again what an output set aside, and end its pause')

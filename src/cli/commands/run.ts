@@ -5,7 +5,7 @@ import { startRuntime } from '../../runtime/runtime.ts';
 import { readPort } from '../arguments.ts';
 import { configFile, interruption, loggerFor, secrets } from '../invocation.ts';
 
-export function run(program: Command): void {
+export default function run(program: Command): void {
   program
     .command('run', { isDefault: true })
     .description('poll, filter and serve until stopped (the default)')

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { editorSchema } from '../../config/editor-schema.ts';
 import { availablePlugins } from './plugins.ts';
 
-export function schema(program: Command): void {
+export default function schema(program: Command): void {
   program
     .command('schema')
     .description('print the config’s JSON Schema, for editors')

@@ -9,7 +9,7 @@ interface Options {
   json?: boolean;
 }
 
-export function search(program: Command): void {
+export default function search(program: Command): void {
   program
     .command('search')
     .description('find statuses, the latest arrival first')

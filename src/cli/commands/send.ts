@@ -5,7 +5,7 @@ import type { StoredStatus } from '../../status/status.ts';
 import { withRouter } from '../invocation.ts';
 import { printError } from '../output.ts';
 
-export function send(program: Command): void {
+export default function send(program: Command): void {
   program
     .command('send')
     .description('send a sample status through an output, to try its set-up')

@@ -3,7 +3,7 @@ import type { OutputHealth, SourceHealth } from '../../plugin/router.ts';
 import { withRouter } from '../invocation.ts';
 import { print, printJson, printTable, relativeTime, titleOf } from '../output.ts';
 
-export function status(program: Command): void {
+export default function status(program: Command): void {
   program
     .command('status')
     .description('show how each source and output is doing')

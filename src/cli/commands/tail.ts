@@ -12,7 +12,7 @@ interface Options {
   json?: boolean;
 }
 
-export function tail(program: Command): void {
+export default function tail(program: Command): void {
   program
     .command('tail')
     .description('print the latest statuses, and then each one as it arrives')

@@ -5,7 +5,7 @@ import { loggerFor, readConfig } from '../invocation.ts';
 import { count, print } from '../output.ts';
 import { runTestFiles } from '../plugin-tests.ts';
 
-export function test(program: Command): void {
+export default function test(program: Command): void {
   program
     .command('test')
     .description('run the config’s tests, or the tests of plugins')

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { withStorage } from '../invocation.ts';
 import { count, print, printError } from '../output.ts';
 
-export function verify(program: Command): void {
+export default function verify(program: Command): void {
   program
     .command('verify')
     .description('check the indexes and counts against the statuses')

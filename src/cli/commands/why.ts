@@ -10,7 +10,7 @@ import { print, printJson, relativeTime, shellWord, titleOf } from '../output.ts
 
 const MOST = 10;
 
-export function why(program: Command): void {
+export default function why(program: Command): void {
   program
     .command('why')
     .description('tell what became of a status, and which filters acted on it')

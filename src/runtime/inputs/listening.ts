@@ -1,4 +1,3 @@
-import { v7 as timeOrderedUuid } from 'uuid';
 import type { Listener } from '../../plugin/contract.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';
 import { messageOf } from '../../status/errors.ts';
@@ -7,6 +6,7 @@ import { sleep } from '../../system/clock.ts';
 import { backOff } from '../../system/schedule.ts';
 import { sharedController, unlessAborted } from '../../system/signals.ts';
 import { Tasks } from '../../system/tasks.ts';
+import { timeOrderedUuid } from '../../system/uuid.ts';
 import type { Streak, Subject } from '../alerts.ts';
 import type { OwnContext, Services } from '../services.ts';
 import { HealthRecord, healthOf } from './health.ts';

@@ -11,26 +11,36 @@ export const PAST_ALL_KEYS = Buffer.alloc(16, 0xff);
 
 export const LARGEST_NUMBER = 2 ** (8 * NUMBER_SIZE) - 1;
 
-/** UTF-8, extended to lone surrogates, so that different strings differ and bytes sort in code point order. */
-export function bytesOf(text: string): Buffer {
-  if (text.isWellFormed()) return Buffer.from(text);
-  return Buffer.concat(
-    Array.from(text, (character) => {
-      if (character.isWellFormed()) return Buffer.from(character);
-      const code = character.charCodeAt(0);
-      return Buffer.of(0xe0 | (code >> 12), 0x80 | ((code >> 6) & 0x3f), 0x80 | (code & 0x3f));
-    }),
-  );
+/**
+ * A prefix and a text. The text is UTF-8, extended to lone surrogates, so that different strings differ and bytes sort
+ * in code point order. `gap` leaves that many bytes between the two, for the caller to fill.
+ */
+export function withText(prefix: Buffer, text: string, gap = 0): Buffer {
+  const start = prefix.length + gap;
+  const bytes = Buffer.allocUnsafe(start + Buffer.byteLength(text));
+  bytes.set(prefix);
+  bytes.write(text, start);
+  if (text.isWellFormed()) return bytes;
+  // Each lone surrogate was written as a replacement character, which takes the same three bytes.
+  let at = start;
+  for (const character of text) {
+    const code = character.charCodeAt(0);
+    if (!character.isWellFormed())
+      bytes.set([0xe0 | (code >> 12), 0x80 | ((code >> 6) & 0x3f), 0x80 | (code & 0x3f)], at);
+    at += Buffer.byteLength(character);
+  }
+  return bytes;
 }
 
 export function timelineKey(name: string): Buffer {
-  return sha256(bytesOf(name)).subarray(0, TIMELINE_KEY_SIZE);
+  return sha256(withText(Buffer.of(), name)).subarray(0, TIMELINE_KEY_SIZE);
 }
 
 /** Short ids stay as they are: ids that count up then land on the same few pages. */
 export function idKey(timeline: Buffer, id: string): Buffer {
-  const bytes = bytesOf(id);
-  return Buffer.concat(bytes.length <= LONGEST_PLAIN_ID ? [timeline, bytes] : [timeline, PAST_TEXT, sha256(bytes)]);
+  const key = withText(timeline, id);
+  if (key.length - timeline.length <= LONGEST_PLAIN_ID) return key;
+  return Buffer.concat([timeline, PAST_TEXT, sha256(key.subarray(timeline.length))]);
 }
 
 /** A key above every key that is `prefix` followed by text. */

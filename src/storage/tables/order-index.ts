@@ -1,11 +1,10 @@
 import { sortTimesOf } from '../../status/order.ts';
 import type { StoredStatus } from '../../status/status.ts';
 import type { AckState } from '../contract.ts';
-import { bytesOf, decodeNumber, encodeNumber, LARGEST_NUMBER, TIMELINE_KEY_SIZE } from './keys.ts';
+import { decodeNumber, encodeNumber, LARGEST_NUMBER, pastText, TIMELINE_KEY_SIZE, withText } from './keys.ts';
 import type { Table } from './tables.ts';
 
 const TIME_SIZE = 5;
-const ID_AT = TIMELINE_KEY_SIZE + 2 * TIME_SIZE;
 /** LMDB's keys end at 1,978 bytes. A longer id is cut here, and its arrival number makes the key unique. */
 const CUT_AT = 1900;
 const NEVER = 2 ** (8 * TIME_SIZE) - 1;
@@ -16,7 +15,7 @@ export type Position = Buffer;
 
 export function positionOf(timeline: Buffer, status: StoredStatus): Position {
   const { ackedAt, createdAt } = sortTimesOf(status);
-  return position(timeline, seconds(ackedAt), seconds(createdAt), bytesOf(status.id));
+  return position(timeline, seconds(ackedAt), seconds(createdAt), status.id);
 }
 
 export function orderKey(place: Position, arrival: number): Buffer {
@@ -34,8 +33,8 @@ export function* walkOrder(
   start: Position | undefined,
   locate: (arrival: number) => Position,
 ): Generator<number> {
-  const top = position(timeline, ackState === 'acked' ? NEVER - 1 : NEVER, NEVER, Buffer.of(0xff));
-  const bottom = ackState === 'unacked' ? position(timeline, NEVER, 0, Buffer.of()) : timeline;
+  const top = pastText(position(timeline, ackState === 'acked' ? NEVER - 1 : NEVER, NEVER, ''));
+  const bottom = ackState === 'unacked' ? position(timeline, NEVER, 0, '') : timeline;
 
   const tied: number[] = [];
   let tiedKey = Buffer.of();
@@ -59,12 +58,10 @@ export function* walkOrder(
   yield* untie();
 }
 
-function position(timeline: Buffer, ackedAt: number, createdAt: number, id: Buffer): Position {
-  const bytes = Buffer.allocUnsafe(ID_AT + id.length);
-  bytes.set(timeline);
+function position(timeline: Buffer, ackedAt: number, createdAt: number, id: string): Position {
+  const bytes = withText(timeline, id, 2 * TIME_SIZE);
   bytes.writeUIntBE(ackedAt, TIMELINE_KEY_SIZE, TIME_SIZE);
   bytes.writeUIntBE(createdAt, TIMELINE_KEY_SIZE + TIME_SIZE, TIME_SIZE);
-  bytes.set(id, ID_AT);
   return bytes;
 }
 

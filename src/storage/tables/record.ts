@@ -39,7 +39,7 @@ export function encodeRecord(record: StatusRecord): Buffer {
   bytes.writeUIntBE(Math.floor(record.arrivedAt), TIME_AT, 6);
   bytes.writeUInt32BE(length, LENGTH_AT);
   bytes.write(record.json, BODY_AT);
-  bytes.write(record.trace, BODY_AT + length);
+  if (record.trace) bytes.write(record.trace, BODY_AT + length);
   return bytes;
 }
 

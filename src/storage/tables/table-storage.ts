@@ -1,7 +1,8 @@
-import { type Observable, Subject } from 'rxjs';
+import type { Observable } from 'rxjs';
+import { copyJson } from '../../status/copy.ts';
 import { formatDate } from '../../status/date.ts';
 import { BadInputError, describe } from '../../status/errors.ts';
-import { isRecord, parseJson, stringifyJson } from '../../status/json.ts';
+import { isRecord } from '../../status/json.ts';
 import { normalizeId, normalizeStatus } from '../../status/normalize.ts';
 import { isAcked, type Status, type StoredStatus, withBusybird } from '../../status/status.ts';
 import type { Clock } from '../../system/clock.ts';
@@ -28,15 +29,16 @@ import type {
 } from '../contract.ts';
 import { readArrivals, timelineNames } from './arrival-log.ts';
 import type { Position } from './order-index.ts';
-import { spliceBodies } from './record.ts';
 import { listState, prepareState, readState } from './state.ts';
 import type { Backend, Tables } from './tables.ts';
-import { entryOf, lastArrival, TimelineEdit } from './timeline-edit.ts';
+import { entryOf, lastArrival, type TimelineEdit } from './timeline-edit.ts';
 import { TimelineView } from './timeline-view.ts';
 import { verifyTables } from './verify.ts';
+import { Writer } from './writer.ts';
 
 /** How many statuses one commit of a large ack or delete takes, so that other requests get their turn in between. */
 const SLICE = 1000;
+const MOST_VIEWS = 1000;
 
 /** Changes one status, and says whether it counts. */
 type Action = (edit: TimelineEdit, arrival: number) => boolean;
@@ -45,7 +47,8 @@ type Action = (edit: TimelineEdit, arrival: number) => boolean;
 export class TableStorage implements StatusStorage {
   readonly #backend: Backend;
   readonly #clock: Clock;
-  readonly #commits = new Subject<string>();
+  readonly #writer: Writer;
+  readonly #views = new Map<string, TimelineView>();
   /** Writes of several commits, which the backend cannot know to be unfinished. */
   readonly #pending = new Set<Promise<number>>();
   #closing: Promise<void> | undefined;
@@ -54,10 +57,11 @@ export class TableStorage implements StatusStorage {
   constructor(backend: Backend, clock: Clock) {
     this.#backend = backend;
     this.#clock = clock;
+    this.#writer = new Writer(backend);
   }
 
   get changes(): Observable<string> {
-    return this.#commits.asObservable();
+    return this.#writer.commits.asObservable();
   }
 
   async putStatuses(args: In<PutArgs & PutExtras>): Promise<number> {
@@ -66,13 +70,11 @@ export class TableStorage implements StatusStorage {
     const entries = readPut(args).map((status, index) => entryOf(view, status, traces?.[index]));
     const writeState = prepareState(view.tables.state, state);
     const now = this.#clock.now();
-    return this.#edit(view, (edit) => {
+    return this.#writer.together(view, (edit) => {
       writeState();
       return count(entries, (entry) => {
-        const arrival = view.find(entry.id);
-        if (arrival) return mode !== 'insert' && edit.update(arrival, () => entry);
-        if (mode !== 'update') edit.insert(entry, origin, now);
-        return mode !== 'update';
+        const arrival = mode === 'insert' ? 0 : view.find(entry.id);
+        return arrival ? edit.update(arrival, () => entry) : mode !== 'update' && edit.insert(entry, origin, now);
       });
     });
   }
@@ -83,8 +85,7 @@ export class TableStorage implements StatusStorage {
   }
 
   async getStatusesJson(args: In<GetArgs>): Promise<Buffer> {
-    const view = this.#view(args.timeline);
-    return spliceBodies(view.page(readPage(args)), (arrival) => view.record(arrival));
+    return this.#view(args.timeline).pageJson(readPage(args));
   }
 
   async ackStatuses({ timeline, ids, maxId }: In<AckArgs>): Promise<number> {
@@ -115,7 +116,7 @@ export class TableStorage implements StatusStorage {
     const replace: Action = (edit, arrival) =>
       edit.update(arrival, (old) => {
         // The indexes are cleared by the old status, so the caller gets a copy.
-        const next = change(parseJson(stringifyJson(old)) as StoredStatus);
+        const next = change(copyJson(old));
         return next && entryOf(view, { ...normalizeStatus(next.status), id: old.id }, next.trace);
       });
     return this.#track(this.#each(view, readIds(ids), replace));
@@ -168,7 +169,7 @@ export class TableStorage implements StatusStorage {
   }
 
   async putState({ entries }: { entries: readonly StateEntry[] }): Promise<void> {
-    if (entries.length > 0) await this.#backend.transact(prepareState(this.#tables.state, entries));
+    if (entries.length > 0) await this.#writer.aside(prepareState(this.#tables.state, entries));
   }
 
   async verify(): Promise<string[]> {
@@ -178,7 +179,7 @@ export class TableStorage implements StatusStorage {
   close(): Promise<void> {
     this.#closing ??= Promise.allSettled(this.#pending)
       .then(() => this.#backend.close())
-      .finally(() => this.#commits.complete());
+      .finally(() => this.#writer.commits.complete());
     return this.#closing;
   }
 
@@ -189,7 +190,10 @@ export class TableStorage implements StatusStorage {
 
   #view(name: string): TimelineView {
     if (typeof name !== 'string') throw new BadInputError(`timeline must be a name, not ${describe(name)}`);
-    return new TimelineView(this.#tables, name);
+    const tables = this.#tables;
+    const view = this.#views.get(name) ?? new TimelineView(tables, name);
+    if (this.#views.size < MOST_VIEWS) this.#views.set(name, view);
+    return view;
   }
 
   get #tables(): Tables {
@@ -202,22 +206,10 @@ export class TableStorage implements StatusStorage {
     return write.finally(() => this.#pending.delete(write));
   }
 
-  async #edit(view: TimelineView, work: (edit: TimelineEdit) => number): Promise<number> {
-    let changed = false;
-    const result = await this.#backend.transact(() => {
-      const edit = new TimelineEdit(view);
-      const done = work(edit);
-      changed = edit.finish();
-      return done;
-    });
-    if (changed) this.#commits.next(view.name);
-    return result;
-  }
-
   async #each(view: TimelineView, ids: string[], action: Action): Promise<number> {
     let total = 0;
     for (let at = 0; at < ids.length; at += SLICE) {
-      total += await this.#edit(view, (edit) =>
+      total += await this.#writer.alone(view, (edit) =>
         count(ids.slice(at, at + SLICE), (id) => {
           const arrival = view.find(id);
           return arrival !== 0 && action(edit, arrival);
@@ -234,7 +226,7 @@ export class TableStorage implements StatusStorage {
     let resume: Position | undefined;
     do {
       const from = resume;
-      total += await this.#edit(view, (edit) => {
+      total += await this.#writer.alone(view, (edit) => {
         const limit = newest ?? lastArrival(view.tables);
         const arrivals = from ? view.walk(ackState, from, SLICE + 1) : view.page({ ackState, maxId, count: SLICE + 1 });
         const [next] = arrivals.splice(SLICE);

@@ -36,33 +36,33 @@ export function lastArrival(tables: Tables): number {
 
 /** Changes one timeline inside a transaction, keeping its records, indexes and counters in step. */
 export class TimelineEdit {
-  readonly #view: TimelineView;
   readonly #tables: Tables;
   readonly #deltas = new Map<Counter, number>();
   #lastArrival: number | undefined;
 
-  constructor(view: TimelineView) {
-    this.#view = view;
+  constructor(readonly view: TimelineView) {
     this.#tables = view.tables;
   }
 
-  insert(entry: Entry, origin: Origin, arrivedAt: number): void {
+  /** Returns false if the timeline has that id already. */
+  insert(entry: Entry, origin: Origin, arrivedAt: number): boolean {
+    const key = idKey(this.view.key, entry.id);
+    if (this.#tables.ids.get(key)) return false;
     this.#lastArrival = (this.#lastArrival ?? lastArrival(this.#tables)) + 1;
     const number = encodeNumber(this.#lastArrival);
     const { json, trace = '', acked } = entry;
-    const timeline = this.#view.key;
-    this.#tables.records.put(
-      number,
-      encodeRecord({ timeline, origin, arrivedAt, arrivedAcked: acked, acked, json, trace }),
-    );
-    this.#tables.ids.put(idKey(timeline, entry.id), number);
+    const timeline = this.view.key;
+    const record = encodeRecord({ timeline, origin, arrivedAt, arrivedAcked: acked, acked, json, trace });
+    this.#tables.records.put(number, record);
+    this.#tables.ids.put(key, number);
     this.#index(this.#lastArrival, entry);
     this.#add('size', 1);
+    return true;
   }
 
   /** Replaces a status with what `change` makes of it. Returns false if that is nothing. */
   update(arrival: number, change: (status: StoredStatus) => Entry | undefined): boolean {
-    const record = decodeRecord(this.#view.record(arrival));
+    const record = decodeRecord(this.view.record(arrival));
     const status = parseJson(record.json) as StoredStatus;
     const entry = change(status);
     if (!entry) return false;
@@ -74,10 +74,10 @@ export class TimelineEdit {
   }
 
   remove(arrival: number): boolean {
-    const status = this.#view.status(arrival);
+    const status = this.view.status(arrival);
     this.#unindex(arrival, status);
     this.#tables.records.remove(encodeNumber(arrival));
-    this.#tables.ids.remove(idKey(this.#view.key, status.id));
+    this.#tables.ids.remove(idKey(this.view.key, status.id));
     this.#add('size', -1);
     return true;
   }
@@ -87,9 +87,9 @@ export class TimelineEdit {
     if (this.#deltas.size === 0) return false;
     const { meta, counts, timelines } = this.#tables;
     if (this.#lastArrival !== undefined) meta.put(LAST_ARRIVAL, encodeNumber(this.#lastArrival));
-    if (!timelines.get(this.#view.key)) timelines.put(this.#view.key, Buffer.from(JSON.stringify(this.#view.name)));
+    if (!timelines.get(this.view.key)) timelines.put(this.view.key, Buffer.from(JSON.stringify(this.view.name)));
     for (const [counter, delta] of this.#deltas) {
-      const key = this.#view.counterKey(counter);
+      const key = this.view.counterKey(counter);
       const count = decodeNumber(counts.get(key)) + delta;
       if (count > 0) counts.put(key, encodeNumber(count));
       else counts.remove(key);
@@ -104,7 +104,7 @@ export class TimelineEdit {
   }
 
   #unindex(arrival: number, status: StoredStatus): void {
-    this.#tables.order.remove(orderKey(positionOf(this.#view.key, status), arrival));
+    this.#tables.order.remove(orderKey(positionOf(this.view.key, status), arrival));
     if (!isAcked(status)) this.#add(`level ${levelOf(status)}`, -1);
     this.#deltas.set('revision', 1);
   }

@@ -1,19 +1,22 @@
 import { isAcked, type StoredStatus } from '../../status/status.ts';
 import type { Page } from '../arguments.ts';
 import type { AckState, UnackedCounts } from '../contract.ts';
-import { decodeNumber, encodeNumber, idKey, pastText, timelineKey } from './keys.ts';
+import { decodeNumber, encodeNumber, idKey, pastText, timelineKey, withText } from './keys.ts';
 import { type Position, positionOf, walkOrder } from './order-index.ts';
-import { statusOf } from './record.ts';
+import { spliceBodies, statusOf } from './record.ts';
 import type { Tables } from './tables.ts';
 
 /** A timeline's counters: how many statuses, how many commits, and how many unacked at one level. */
 export type Counter = 'size' | 'revision' | `level ${number}`;
 
 const LEVEL = 'level ';
+const LARGEST_KEPT_PAGE = 200_000;
 
 /** Reads one timeline out of the tables. */
 export class TimelineView {
   readonly key: Buffer;
+  /** Clients ask for the same page again and again. It holds until the next commit, whichever process makes that. */
+  #lastPage: (Page & { revision: number; json: Buffer }) | undefined;
 
   constructor(
     readonly tables: Tables,
@@ -50,6 +53,16 @@ export class TimelineView {
     return this.walk(ackState, positionOf(this.key, first), count);
   }
 
+  pageJson(page: Page): Buffer {
+    const last = this.#lastPage;
+    const revision = this.count('revision');
+    const isSame = last?.ackState === page.ackState && last.maxId === page.maxId && last.count === page.count;
+    if (isSame && last.revision === revision) return last.json;
+    const json = spliceBodies(this.page(page), (arrival) => this.record(arrival));
+    if (json.length <= LARGEST_KEPT_PAGE) this.#lastPage = { ...page, revision, json };
+    return json;
+  }
+
   walk(ackState: AckState, start: Position | undefined, count: number): number[] {
     const arrivals: number[] = [];
     if (count === 0) return arrivals;
@@ -60,7 +73,7 @@ export class TimelineView {
   }
 
   counterKey(counter: Counter | typeof LEVEL): Buffer {
-    return Buffer.concat([this.key, Buffer.from(counter)]);
+    return withText(this.key, counter);
   }
 
   count(counter: Counter): number {
