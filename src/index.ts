@@ -1,45 +1,23 @@
-export { TIMELINES_OPTION } from './config/schema.ts';
-export { type Article, articleOf } from './display/article.ts';
-export { type Display, displayFor } from './display/display.ts';
-export { FIELDS_OPTION, type Fields, setFields, withField } from './expression/fields.ts';
-export { ITEM_OPTIONS, type ItemMapping, mapItems } from './expression/items.ts';
-export { composeMessages, MESSAGE_OPTION } from './expression/messages.ts';
-export type { Pattern } from './expression/pattern.ts';
-export type { Template } from './expression/template.ts';
-export { variablesOf } from './expression/variables.ts';
-export { parseOpml } from './feed/opml.ts';
-export { type Feed, parseFeed } from './feed/parse.ts';
-export type { Batch, Condition, StatusOperator } from './flow/filter.ts';
+/** The public API. `npm run docs` lists it under these headings, in docs/reference/api.md. */
+
+// Timelines and the running router
+
 export { Flow, type FlowOptions } from './flow/flow.ts';
-export { keepStatus, mapBatch, mapStatus } from './flow/operators.ts';
-export { HEADERS_OPTION, type HttpClient } from './http/client.ts';
-export { HttpError, type HttpResponse } from './http/response.ts';
-export {
-  type Context,
-  type Deliverer,
-  type Delivery,
-  defineFilter,
-  defineInput,
-  defineOutput,
-  defineStorage,
-  type Emit,
-  type Plugin,
-  type Poller,
-  type Session,
-} from './plugin/contract.ts';
-export { DeliveryError } from './plugin/delivery-error.ts';
-export type { DroppedStatus, Measurement, OutputHealth, PollReport, Router, SourceHealth } from './plugin/router.ts';
 export { type Runtime, type RuntimeOptions, startRuntime } from './runtime/runtime.ts';
-export { connectSocket, readTlsFiles, SOCKET_OPTIONS, type SocketOptions } from './socket/endpoint.ts';
-export { FRAMING_OPTIONS, Framing } from './socket/framing.ts';
+export { futureOf } from './system/future.ts';
+export { Main } from './timeline/main.ts';
+export { Timeline, type TimelineOptions } from './timeline/timeline.ts';
+
+// Statuses
+
 export { formatDate, parseDate } from './status/date.ts';
 export { type Segment, splitWithEntities } from './status/entities.ts';
-export { BadInputError, BusyError, messageOf } from './status/errors.ts';
-export { isRecord, parseJson, stringifyJson } from './status/json.ts';
-export { parseJsonLines } from './status/json-lines.ts';
 export { sortStatuses } from './status/order.ts';
 export { safed } from './status/safed.ts';
 export { isAcked, levelOf, type Status, type StoredStatus, withBusybird } from './status/status.ts';
+
+// Storage
+
 export type {
   AckArgs,
   AckState,
@@ -55,21 +33,67 @@ export type {
 export { followArrivals } from './storage/follow.ts';
 export { LmdbStorage } from './storage/lmdb/lmdb-storage.ts';
 export { MemoryStorage } from './storage/memory.ts';
-export type { State } from './storage/state.ts';
 export { walkArrivals } from './storage/walk.ts';
-export type { Endpoint } from './system/address.ts';
+
+// Writing a plugin
+
+export { TIMELINES_OPTION } from './config/schema.ts';
+export type { Batch, Condition, StatusOperator } from './flow/filter.ts';
+export { keepStatus, mapBatch, mapStatus } from './flow/operators.ts';
+export {
+  type Context,
+  type Deliverer,
+  type Delivery,
+  defineFilter,
+  defineInput,
+  defineOutput,
+  defineStorage,
+  type Emit,
+  type Plugin,
+  type Poller,
+  type Session,
+} from './plugin/contract.ts';
+export { DeliveryError } from './plugin/delivery-error.ts';
+export type { DroppedStatus, Measurement, OutputHealth, PollReport, Router, SourceHealth } from './plugin/router.ts';
+export { BadInputError, BusyError, messageOf } from './status/errors.ts';
+export type { State } from './storage/state.ts';
 export type { Clock } from './system/clock.ts';
-export { COMMAND_OPTIONS, runCommand } from './system/command.ts';
-export { futureOf } from './system/future.ts';
 export type { Logger } from './system/log.ts';
+
+// Templates and fields
+
+export { FIELDS_OPTION, type Fields, setFields, withField } from './expression/fields.ts';
+export { ITEM_OPTIONS, type ItemMapping, mapItems } from './expression/items.ts';
+export { composeMessages, MESSAGE_OPTION } from './expression/messages.ts';
+export type { Pattern } from './expression/pattern.ts';
+export type { Template } from './expression/template.ts';
+export { variablesOf } from './expression/variables.ts';
+
+// Reaching other programs
+
+export { HEADERS_OPTION, type HttpClient } from './http/client.ts';
+export { HttpError, type HttpResponse } from './http/response.ts';
+export { connectSocket, readTlsFiles, SOCKET_OPTIONS, type SocketOptions } from './socket/endpoint.ts';
+export { FRAMING_OPTIONS, Framing } from './socket/framing.ts';
+export type { Endpoint } from './system/address.ts';
+export { COMMAND_OPTIONS, runCommand } from './system/command.ts';
+
+// Reading feeds and JSON
+
+export { parseOpml } from './feed/opml.ts';
+export { type Feed, parseFeed } from './feed/parse.ts';
+export { isRecord, parseJson, stringifyJson } from './status/json.ts';
+export { parseJsonLines } from './status/json-lines.ts';
 export { decodeText, decodeUnicode } from './text/decode.ts';
+
+// Text, links and HTML
+
+export { type Article, articleOf } from './display/article.ts';
+export { type Display, displayFor } from './display/display.ts';
 export { escapeHtml, htmlToText } from './text/html.ts';
 export { checkHtmlLimits } from './text/html-limits.ts';
 export { resolveLink, resolveLinksInHtml } from './text/links.ts';
 export { printable, printableJson } from './text/printable.ts';
 export { sanitizeHtml } from './text/sanitize.ts';
-export { formatTime, type TimeOptions } from './text/time.ts';
 export { mapLinksInHtml, stripTracking } from './text/tracking.ts';
 export { truncate } from './text/truncate.ts';
-export { Main } from './timeline/main.ts';
-export { Timeline, type TimelineOptions } from './timeline/timeline.ts';

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { MemoryStorage } from 'busybird';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { apiPage } from '../scripts/api-page.js';
 import { referencePage } from '../src/cli/reference.ts';
 import { KINDS, Registry } from '../src/plugin/registry.ts';
 import { Engine } from '../src/runtime/engine.ts';
@@ -37,6 +38,10 @@ test.each(KINDS)('the reference of %ss is what "npm run docs" writes', (kind) =>
       PLUGINS.filter((plugin) => plugin.kind === kind),
     ),
   );
+});
+
+test('the list of exports is what "npm run docs" writes', () => {
+  expect(read('docs/reference/api.md')).toBe(apiPage());
 });
 
 test.each(PLUGINS.filter(({ kind }) => kind !== 'storage'))(

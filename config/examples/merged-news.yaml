@@ -1,5 +1,5 @@
 # Many news feeds in one timeline, with each story once, no ads, and your subjects on top.
-# Try it with "busybird preview", and check the rules with "busybird test".
+# Try it with "busybird preview", and check the rules with "busybird test". Read it at http://127.0.0.1:5000/
 
 inputs:
   news:
@@ -30,8 +30,8 @@ timelines:
         when: mentions(["rust", "c++", "solar"])
 
 outputs:
-  api:
-    type: web-api
+  reader:
+    type: web-ui
 
 tests:
   - name: a story comes once, and my subjects rise

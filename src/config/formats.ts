@@ -13,8 +13,8 @@ import { parseEndpoint } from '../system/address.ts';
 import type { Clock } from '../system/clock.ts';
 import { cronSchedule } from '../system/schedule.ts';
 import { offsetIn } from '../system/zone.ts';
-import { unknown } from './problems.ts';
-import { parseDuration, parseHours, parseRate, parseSize } from './units.ts';
+import { parseDuration, parseHours, parseRate, parseSize } from '../text/units.ts';
+import { unknown } from '../text/unknown.ts';
 
 /** What a value may refer to. */
 export interface Surroundings {

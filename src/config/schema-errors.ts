@@ -1,7 +1,7 @@
 import type { ErrorObject } from 'ajv';
 import type { Schema } from '../plugin/options.ts';
 import { describe } from '../status/errors.ts';
-import { unknown } from './problems.ts';
+import { unknown } from '../text/unknown.ts';
 import type { Path } from './source.ts';
 
 export interface Mistake {

@@ -1,11 +1,11 @@
 import type * as Cel from '@marcbachmann/cel-js';
-import { unknown } from '../config/problems.ts';
-import { parseDuration } from '../config/units.ts';
 import { parseDate } from '../status/date.ts';
 import { messageOf } from '../status/errors.ts';
 import { isRecord, LongInteger } from '../status/json.ts';
 import type { Status } from '../status/status.ts';
 import { lazyModule } from '../system/lazy.ts';
+import { parseDuration } from '../text/units.ts';
+import { unknown } from '../text/unknown.ts';
 import { compileMentions } from './mentions.ts';
 import { compilePattern } from './pattern.ts';
 import { VARIABLES } from './variables.ts';

@@ -14,6 +14,7 @@ export const ITEM_OPTIONS = {
   },
 } as const;
 
+/** How `mapItems` finds the items in a JSON value, and makes a status of each. */
 export interface ItemMapping {
   items?: string;
   fields?: Fields;

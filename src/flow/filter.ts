@@ -8,7 +8,7 @@ import type { Parcel } from './parcel.ts';
 /** An RxJS operator over the statuses of one batch. */
 export type StatusOperator = MonoTypeOperatorFunction<Status>;
 
-/** What an option with `format: 'condition'` becomes. An error at run time is logged once, and counts as no match. */
+/** A CEL expression: what an option with `format: 'condition'` becomes. An error at run time is logged once, and counts as no match. */
 export interface Condition {
   (status: Status): boolean;
   /** As the config has it. */

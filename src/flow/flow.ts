@@ -19,6 +19,7 @@ import { checkFunction, checkLimit } from './arguments.ts';
 
 export const DEFAULT_TIMEOUT = 30_000;
 
+/** The limits of a `Flow`, and where it logs. */
 export interface FlowOptions {
   /** How many batches may be inside at once. Default 1. */
   concurrency?: number;

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type Server } from 'node:http';
+import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { type AddressInfo, isIPv6, type Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
@@ -24,9 +24,11 @@ const LISTEN_ERRORS: Record<string, string> = {
 /** The one socket that all outputs serve on. Its routes can be replaced while its connections stay open. */
 export class SharedServer {
   readonly #options: AppOptions;
-  /** The last one takes new requests; the others may still be answering old ones. */
-  readonly #apps: FastifyInstance[] = [];
-  readonly #sockets = new Set<Socket>();
+  #app: FastifyInstance | undefined;
+  /** The one in service, and earlier ones that may still be answering. */
+  readonly #apps = new Set<FastifyInstance>();
+  /** Each connection, with the app that took its last request. */
+  readonly #sockets = new Map<Socket, FastifyInstance | undefined>();
   readonly #server: Server = createServer(
     {
       IncomingMessage: WebSocketAwareMessage,
@@ -34,16 +36,16 @@ export class SharedServer {
       keepAliveTimeout: KEEP_ALIVE_TIMEOUT,
       headersTimeout: HEADERS_TIMEOUT,
     },
-    (request, response) => this.#apps.at(-1)?.routing(request, response),
+    (request, response) => this.#appFor(request)?.routing(request, response),
   );
 
   constructor(options: AppOptions) {
     this.#options = options;
     this.#server.on('upgrade', (request, socket, head) => {
-      if (!this.#apps.at(-1)?.server.emit('upgrade', request, socket, head)) socket.destroy();
+      if (!this.#appFor(request)?.server.emit('upgrade', request, socket, head)) socket.destroy();
     });
     this.#server.on('connection', (socket) => {
-      this.#sockets.add(socket);
+      this.#sockets.set(socket, undefined);
       socket.once('close', () => this.#sockets.delete(socket));
     });
   }
@@ -57,7 +59,11 @@ export class SharedServer {
   /** Builds the routes, which may fail, and returns the function that puts them in service. */
   async prepare(plugins: RoutesPlugin[]): Promise<() => void> {
     const app = await buildApp(plugins, this.#options);
-    return () => void this.#apps.push(app);
+    return () => {
+      this.#app = app;
+      this.#apps.add(app);
+      this.#closeUnusedApps();
+    };
   }
 
   async listen({ host, port }: { host: string; port: number }): Promise<void> {
@@ -75,15 +81,29 @@ export class SharedServer {
     const closed = new Promise((resolve) => this.#server.close(resolve));
     const reaper = setInterval(() => this.#closeIdle(), 20);
     await work;
-    await Promise.all(this.#apps.map((app) => app.close()));
+    await Promise.all(Array.from(this.#apps, (app) => app.close()));
     await Promise.race([closed, setTimeout(CLOSING_GRACE, undefined, { ref: false })]);
     clearInterval(reaper);
-    for (const socket of this.#sockets) socket.destroy();
+    for (const socket of this.#sockets.keys()) socket.destroy();
+  }
+
+  #appFor({ socket }: IncomingMessage): FastifyInstance | undefined {
+    if (!socket.destroyed) this.#sockets.set(socket, this.#app);
+    return this.#app;
+  }
+
+  #closeUnusedApps(): void {
+    const used = new Set(this.#sockets.values()).add(this.#app);
+    for (const app of this.#apps) {
+      if (used.has(app)) continue;
+      this.#apps.delete(app);
+      app.close().catch((error) => this.#options.log.error(`closing replaced routes failed: ${messageOf(error)}`));
+    }
   }
 
   /** Node does not count a connection as idle before its first request, and browsers open such in advance. */
   #closeIdle(): void {
     this.#server.closeIdleConnections();
-    for (const socket of this.#sockets) if (socket.bytesRead === 0) socket.destroy();
+    for (const socket of this.#sockets.keys()) if (socket.bytesRead === 0) socket.destroy();
   }
 }

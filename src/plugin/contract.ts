@@ -41,13 +41,17 @@ export type StorageContext = Pick<Context, 'folder' | 'log' | 'clock'>;
  */
 export type PollResult = Status[] | { statuses: Status[]; ttl?: number; partial?: boolean } | undefined;
 
+/** An input, or one source of an input, that the runtime polls. */
 export interface Poller {
   /** Where it polls. Its health shows this, and credentials go to this origin only. */
   url?: string;
   poll(context: Context): PollResult | Promise<PollResult>;
 }
 
-/** Resolves once the statuses are stored, however long there is no room. A malformed one is reported and left out. */
+/**
+ * What `listen` pushes statuses with. It resolves once they are stored, however long there is no room. A malformed one is
+ * reported and left out.
+ */
 export type Emit = (statuses: Status | Status[]) => Promise<void>;
 
 /** One call of `listen`. */
@@ -117,6 +121,7 @@ export interface Delivery {
   inParts<Part>(parts: Part[], send: (part: Part, index: number) => Promise<unknown>): Promise<void>;
 }
 
+/** An output that the delivery engine drives. */
 export interface Deliverer {
   /** Resolves once the receiver has the statuses. If it rejects, the runtime decides from the error what to do. */
   deliver(statuses: StoredStatus[], delivery: Delivery): unknown;
@@ -152,6 +157,7 @@ export interface Definition<Kind extends PluginKind, Given, Options> {
   create(options: Options, context: Kinds[Kind]['context']): InstanceOf<Kind> | Promise<InstanceOf<Kind>>;
 }
 
+/** What `defineFilter` and its kin return, and a plugin file exports. */
 export type Plugin<Kind extends PluginKind = PluginKind> = Definition<Kind, Schema, Record<string, unknown>> & {
   kind: Kind;
 };

@@ -1,8 +1,8 @@
 import { Subject } from 'rxjs';
-import { unknown } from '../config/problems.ts';
 import { describeStep } from '../flow/story.ts';
 import type { DroppedStatus, Measurement, OutputHealth, PollReport, Router, SourceHealth } from '../plugin/router.ts';
 import { BadInputError } from '../status/errors.ts';
+import { unknown } from '../text/unknown.ts';
 import type { Main } from '../timeline/main.ts';
 import type { Timeline } from '../timeline/timeline.ts';
 import type { Assembly } from './assembly.ts';

@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
 import { type Component, namesOf } from '../config/component.ts';
 import type { Filters } from '../config/load.ts';
-import { unknown } from '../config/problems.ts';
 import type { Filter, Shipment, StatusOperator } from '../flow/filter.ts';
 import { chainOf } from '../flow/stage.ts';
 import { describe } from '../status/errors.ts';
+import { unknown } from '../text/unknown.ts';
 import type { Generation } from './generation.ts';
 import { createContext, type Services } from './services.ts';
 

@@ -8,6 +8,7 @@ import type { Logger } from '../system/log.ts';
 import type { Secrets } from '../system/secrets.ts';
 import type { Main } from '../timeline/main.ts';
 
+/** What `startRuntime` takes. */
 export interface RuntimeOptions {
   /** The config file. Default: the one that the command would find. */
   config?: string;

@@ -36,6 +36,7 @@ export const SOCKET_OPTIONS = {
   },
 } as const;
 
+/** What the options in `SOCKET_OPTIONS` become. */
 export type SocketOptions = OptionsOf<{ properties: typeof SOCKET_OPTIONS }>;
 
 /** Reads the files that the `tls` option names. */

@@ -31,10 +31,12 @@ export interface StoredStatus extends Status {
   id: string;
 }
 
+/** Its `busybird.level`, or 0. */
 export function levelOf(status: Status): number {
   return status.busybird?.level ?? 0;
 }
 
+/** Whether it has a `busybird.acked_at`. */
 export function isAcked(status: Status): boolean {
   return Boolean(status.busybird?.acked_at);
 }

@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
 import type { Status, StoredStatus } from '../status/status.ts';
 
+/** Which statuses are meant: all, the read ones or the unread ones. */
 export type AckState = 'any' | 'acked' | 'unacked';
 export type Id = string | number;
 export type Ids = Id | readonly Id[];
@@ -14,6 +15,7 @@ export interface UnackedCounts {
 /** How a status came in: as news, in an input's first poll, or through a command that must not notify anyone. */
 export type Origin = 'live' | 'backfill' | 'import';
 
+/** Which page `getStatuses` gives. */
 export interface GetArgs {
   /** Default `any`. */
   ackState?: AckState | null;
@@ -23,12 +25,13 @@ export interface GetArgs {
   count?: number | 'all' | null;
 }
 
+/** What `putStatuses` writes. `insert` skips the ids that are there, and `update` those that are not. */
 export interface PutArgs {
   mode: 'insert' | 'update' | 'upsert';
   statuses: Status | readonly Status[];
 }
 
-/** With neither field, everything is acked. */
+/** What `ackStatuses` acks. With neither field, it is everything. */
 export interface AckArgs {
   ids?: Ids | null;
   /** Acks this status and the unacked ones below it. */
@@ -80,6 +83,7 @@ export interface Arrival {
   trace?: unknown;
 }
 
+/** Which part of the arrival log to read. */
 export interface ArrivalArgs {
   /** Only numbers above this. */
   after?: number;

@@ -1,6 +1,6 @@
 import { BlockList, isIP } from 'node:net';
 
-/** What an option with `format: 'endpoint'` becomes. */
+/** A host and port, or a Unix socket: what an option with `format: 'endpoint'` becomes. */
 export interface Endpoint {
   /** As `listen` and `connect` of `node:net` take it. */
   address: { host: string; port: number } | { path: string };

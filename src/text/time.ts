@@ -1,6 +1,6 @@
 import { fixedOffset, offsetIn } from '../system/zone.ts';
 
-export interface TimeOptions {
+interface TimeOptions {
   /** `local` (the default), `UTC`, an offset such as `+0900`, or a name such as `Asia/Tokyo`. */
   zone?: string;
   /** A strftime format. Default `%x (%a) %X %Z`. */

@@ -35,6 +35,7 @@ import { assignSettings, type SettingsArgs } from './settings.ts';
 
 const LARGEST_BATCH = 50_000;
 
+/** What `new Timeline` takes. */
 export interface TimelineOptions extends FlowOptions {
   name: string;
   storage: StatusStorage;

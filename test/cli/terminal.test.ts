@@ -46,3 +46,13 @@ test('tail and counts --watch follow a running router until they are interrupted
     { code: 0, stdout: '{"home":{"0":1,"total":1}}\n{"home":{"0":2,"total":2}}\n' },
   ]);
 });
+
+test('search finds words whatever their case or accents, in one timeline or all', async () => {
+  const folder = folderWith({ 'busybird.yaml': CONFIG });
+  await busybird(folder, ['post', 'home', 'Crème brûlée']);
+  await busybird(folder, ['post', 'later', `creme fraiche ${HOSTILE}`]);
+  const found = async (...args) => (await busybird(folder, ['search', ...args])).stdout;
+  expect(await found('CREME')).toMatch(/creme fraiche a\]0;title2J b.*\n.*Crème brûlée/);
+  expect(await found('creme', '-t', 'home')).not.toContain('fraiche');
+  expect(await found('brulee creme', '--json')).toContain('"text":"Crème brûlée"');
+});

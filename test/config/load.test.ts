@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { findConfig } from '../../src/config/find.ts';
-import { parseDuration, parseSize } from '../../src/config/units.ts';
+import { parseDuration, parseSize } from '../../src/text/units.ts';
 import { load, mistakesIn } from '../support/config.ts';
 import { folderWith } from '../support/folder.ts';
 import { plugin } from '../support/plugins.ts';

@@ -115,3 +115,15 @@ test('the dates of statuses are read back with their offsets', () => {
     { seed: 1 },
   );
 });
+
+test('a date in a standard form reads as it does in a looser spelling', () => {
+  const zone = fc.constantFrom('GMT', 'Z', '+0000', '-0000', '-0330', '+09:00', '+1445');
+  fc.assert(
+    fc.property(fc.integer({ min: 1e9, max: 4e9 }), zone, fc.constantFrom('', ' '), (seconds, zone, gap) => {
+      const date = new Date(seconds * 1000);
+      for (const clock of [date.toUTCString().slice(0, -4), date.toISOString().slice(0, -5)])
+        expect(parseLooseDate(clock + gap + zone)).toEqual(parseLooseDate(`${clock}  ${zone}`));
+    }),
+    { seed: 1, numRuns: 300 },
+  );
+});

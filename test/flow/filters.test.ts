@@ -130,3 +130,22 @@ test('what is no function is refused when it is added', () => {
   expect(() => timeline.addFilter('shout' as never)).toThrow('a filter must be a function');
   expect(() => timeline.addFilterAsync(null as never)).toThrow('a filter must be a function');
 });
+
+const SPOILERS = {
+  'a cycle': (status) => Object.assign(status, { self: status }),
+  'a cycle in a copy': (status) => ({ ...status, list: ((list) => list.push(list) && list)([]) }),
+  'a BigInt': (status) => ({ ...status, size: 1n }),
+  'a getter that throws': (status) => Object.defineProperty(status, 'x', { enumerable: true, get: () => status.a.b }),
+  'text in place of busybird': (status) => Object.assign(status, { busybird: 'high' }),
+};
+
+test.each(Object.keys(SPOILERS))('a filter that puts %s in a status is skipped, and nothing is lost', async (name) => {
+  for (const filter of [mapStatus(SPOILERS[name]), map(SPOILERS[name]), (all) => all.map(SPOILERS[name])]) {
+    const { timeline, logs } = sampleTimeline();
+    timeline.addFilter(filter);
+    expect(await timeline.add(letters('ab'))).toBe(2);
+    const stored = await timeline.getStatuses();
+    expect(stored.flatMap(Object.keys).filter((key) => !/^(id|text|created_at|busybird)$/.test(key))).toEqual([]);
+    expect(logs).not.toEqual([]);
+  }
+});

@@ -112,3 +112,24 @@ test('the command reloads when a plugin is saved, and on SIGHUP', async () => {
   await router.post('/timelines/home/statuses.json', { text: 'who' });
   expect((await router.get('/timelines/home/statuses.json')).body.statuses).toMatchObject([{ text: 'WHO?' }]);
 });
+
+test('replaced routes are closed once nothing uses them', async () => {
+  const source = `import { defineOutput } from 'busybird';
+    export default defineOutput({
+      name: 'closing',
+      description: 'Tells when its routes are closed.',
+      create: (_, { name, main }) => ({
+        routes: (app) => app.addHook('onClose', async () => void (await main.timeline('home').add({ text: name }))),
+      }),
+    });`;
+  const config = (name) => ({
+    plugins: ['./closing.ts'],
+    timelines: { home: {} },
+    outputs: { [name]: { type: 'closing' } },
+  });
+  const { runtime, reload } = await setUp(config('first'), { 'closing.ts': source });
+  await reload(config('second'));
+  const closed = () => runtime.main.timeline('home').getStatuses();
+  await until(async () => (await closed()).length > 0);
+  expect(await closed()).toMatchObject([{ text: 'first' }]);
+});

@@ -56,3 +56,34 @@ test('changes tells of the commits of another user of the folder, and ends with 
   await reader.close();
   expect(await firstValueFrom(reader.changes.pipe(toArray()))).toEqual([]);
 });
+
+test('a page that was just read is read afresh after a write by another user of the folder', async () => {
+  const path = folderWith();
+  const [reader, writer] = [new LmdbStorage({ path }), new LmdbStorage({ path })];
+  const texts = async () => JSON.parse(`${await reader.getStatusesJson({ timeline })}`).map(({ text }) => text);
+  for (const text of ['first', 'edited']) {
+    await texts();
+    const change = firstValueFrom(reader.changes);
+    await writer.putStatuses({ timeline, mode: 'upsert', statuses: { id: 'a', text } });
+    await change;
+    expect(await texts()).toEqual([text]);
+  }
+  await Promise.all([reader.close(), writer.close()]);
+});
+
+test('writes that share a commit keep their order, their own counts and their own errors', async () => {
+  const storage = new LmdbStorage({ path: folderWith() });
+  const put = (timeline, ...ids) =>
+    storage.putStatuses({ timeline, mode: 'insert', statuses: ids.map((id) => ({ id })) });
+  const results = await Promise.all([
+    put('one', 'a', 'b'),
+    put('two', 'a'),
+    put('one', {}).catch(() => 'refused'),
+    put('one', 'b', 'c'),
+    storage.ackStatuses({ timeline: 'one' }),
+    put('one', 'd'),
+  ]);
+  expect(results).toEqual([2, 1, 'refused', 1, 3, 1]);
+  expect(await storage.getUnackedCounts({ timeline: 'one' })).toEqual({ total: 1, 0: 1 });
+  await storage.close();
+});

@@ -1,5 +1,5 @@
-import { formatTime } from 'busybird';
 import { expect, test } from 'vitest';
+import { formatTime } from '../../src/text/time.ts';
 
 const TIME = Date.parse('2020-03-02T10:04:05.678Z');
 const plain = (text: string) => text.replaceAll('\u202f', ' ');

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { unknown } from '../../config/problems.ts';
 import type { Subscription } from '../../feed/opml.ts';
 import { walkArrivals } from '../../storage/walk.ts';
+import { unknown } from '../../text/unknown.ts';
 import { readConfig, withStorage } from '../invocation.ts';
 import { flush, printError, printJson } from '../output.ts';
 import { subscriptionsOf } from '../subscriptions.ts';

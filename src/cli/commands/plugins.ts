@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { loadConfig } from '../../config/load.ts';
-import { unknown } from '../../config/problems.ts';
 import type { Plugin } from '../../plugin/contract.ts';
 import { Registry } from '../../plugin/registry.ts';
 import { messageOf } from '../../status/errors.ts';
+import { unknown } from '../../text/unknown.ts';
 import { configFile, secrets } from '../invocation.ts';
 import { print, printError, printTable } from '../output.ts';
 import { describePlugin } from '../reference.ts';

@@ -16,6 +16,7 @@ export default function poll(program: Command): void {
         void interruption().then(() => engine.stop());
         const wanted = names.length > 0 ? [...new Set(names)] : config.inputs.map(({ name }) => name);
         const couriers = engine.router.couriers();
+        // An output whose path is `-` has standard output to itself.
         const usesStdout = [...couriers.values()].some(({ route }) => route.config.options.path === '-');
         summarize(await showingProgress(engine.router.pollEach(wanted)), usesStdout ? printError : print);
         reportDeliveries((await engine.deliver([...couriers.keys()])) ?? []);

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { unknown } from '../../config/problems.ts';
 import { startRuntime } from '../../runtime/runtime.ts';
+import { unknown } from '../../text/unknown.ts';
 import { readPort } from '../arguments.ts';
 import { configFile, interruption, loggerFor, secrets } from '../invocation.ts';
 

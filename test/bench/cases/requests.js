@@ -1,4 +1,4 @@
-import { fill, rate, STATUSES } from '../rig/client.js';
+import { fill, PAGING, rate, STATUSES } from '../rig/client.js';
 import { statusFor } from '../rig/data.js';
 import { medians, report } from '../rig/figures.js';
 import { has, startRouter, startScript } from '../rig/processes.js';
@@ -10,6 +10,7 @@ export default async function requests() {
   const rates = await medians(5, {
     bareGet: () => rate(bare.url),
     get: () => rate(router.url + STATUSES),
+    paging: () => rate(router.url + STATUSES, undefined, { lua: PAGING }),
     barePost: () => rate(bare.url, statusFor(1)),
     post: () => rate(router.url + STATUSES, statusFor(1)),
   });
@@ -20,4 +21,6 @@ export default async function requests() {
   report('  of the bare GET', rates.post / rates.bareGet, '×', { least: 0.3 });
   report('GET of 20 statuses', rates.get, 'requests/s');
   report('  of the bare GET', rates.get / rates.bareGet, '×', { least: 0.35 });
+  report('GET of 20 statuses, another page each time', rates.paging, 'requests/s');
+  report('  of the bare GET', rates.paging / rates.bareGet, '×');
 }

@@ -26,10 +26,15 @@ export async function fill(url, count) {
   }
 }
 
+/** For wrk: asks for a thousand different pages in turn. */
+export const PAGING = `local pages, at = {}, 0
+function init() for n = 1, 1000 do pages[n] = wrk.format(nil, wrk.path .. "?max_id=s" .. (100 + n * 7)) end end
+function request() at = at % #pages + 1 return pages[at] end`;
+
 /** Requests a second, by wrk. */
-export async function rate(url, body, { connections = 64, seconds = 4 } = {}) {
+export async function rate(url, body, { connections = 64, seconds = 4, lua = '' } = {}) {
   const post = `wrk.method = "POST"\nwrk.headers["Content-Type"] = "application/json"\nwrk.body = [==[${JSON.stringify(body)}]==]`;
-  const script = join(folderWith({ 'request.lua': body ? post : '' }), 'request.lua');
+  const script = join(folderWith({ 'request.lua': body ? post : lua }), 'request.lua');
   const output = await run(['wrk', '-t1', `-c${connections}`, `-d${seconds}s`, '--timeout', '20s', '-s', script, url]);
   if (/Non-2xx|Socket errors/.test(output)) throw new Error(output);
   return Number(/Requests\/sec:\s+([\d.]+)/.exec(output)[1]);
