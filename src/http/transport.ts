@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type * as Undici from 'undici';
 import type { Dispatcher } from 'undici';
 import { lazyModule } from '../system/lazy.ts';
@@ -26,6 +27,7 @@ export interface Exchange {
 
 export const USER_AGENT = `busybird/${VERSION}`;
 const DEFAULT_HEADERS = { 'user-agent': USER_AGENT, 'accept-encoding': 'gzip, deflate, br' };
+const ANSWERS_PER_TURN = 8;
 
 const undici = lazyModule<typeof Undici>('undici');
 /** The package's index loads fetch, caches and mocks as well, which takes five times as long. */
@@ -36,6 +38,8 @@ export class Transport {
   readonly limiter: Limiter;
   /** By whether they are for public addresses only, so that a connection to a private one is never lent to those. */
   readonly #dispatchers = new Map<boolean, Dispatcher>();
+  #lastTurn: Promise<void> = Promise.resolve();
+  #answers = 0;
 
   constructor(limits: HttpLimits) {
     this.limiter = new Limiter(limits.max_requests, limits.max_requests_per_host);
@@ -59,11 +63,18 @@ export class Transport {
       if (answer.status < 300) throw error;
       return Buffer.alloc(0);
     });
+    await this.#takeTurn();
     return new HttpResponse(url.href, answer.status, answer.headers, content);
   }
 
   async close(): Promise<void> {
     await Promise.allSettled(Array.from(this.#dispatchers.values(), (dispatcher) => dispatcher.destroy()));
+  }
+
+  /** Answers come in bursts, and each takes a while to parse. A few for each turn of the event loop let requests in between. */
+  #takeTurn(): Promise<void> {
+    if (++this.#answers % ANSWERS_PER_TURN === 0) this.#lastTurn = this.#lastTurn.then(() => setImmediate());
+    return this.#lastTurn;
   }
 }
 

@@ -26,7 +26,7 @@ export default async function parsing({ feeds }) {
   writeFileSync(all, Buffer.concat(copies));
   const speed = (milliseconds) => (size * copies.length) / files.length / 1000 / milliseconds;
 
-  const { own, sfeed, feedparser } = await medians(5, {
+  const { own, sfeed, feedparser } = await medians(11, {
     own: async () =>
       speed(await timed(() => copies.map((file) => parseFeed(file, { url: 'https://example.org/' }).statuses.length))),
     sfeed: has('sfeed') && (async () => speed(await timed(() => run(['sh', '-c', `sfeed <${all} >/dev/null`])))),
