@@ -1,3 +1,4 @@
+import { extend } from '../status/copy.ts';
 import { levelOf, type Status } from '../status/status.ts';
 import { htmlToText } from '../text/html.ts';
 import { textOf } from './template.ts';
@@ -36,9 +37,7 @@ const LAZY_CONTENT = {
  */
 export function variablesOf(status: Status, more?: object): Variables {
   const { text, link, author, source, id, level, tags } = VARIABLES;
-  const variables = {
-    ...status,
-    ...more,
+  const variables = extend(more ? extend(status, more) : status, {
     status,
     text: text(status),
     link: link(status),
@@ -47,6 +46,6 @@ export function variablesOf(status: Status, more?: object): Variables {
     id: id(status),
     level: level(status),
     tags: tags(status),
-  };
+  });
   return Object.defineProperty(variables, 'content', LAZY_CONTENT) as Variables;
 }

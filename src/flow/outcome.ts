@@ -1,4 +1,4 @@
-import { equalsCopy } from '../status/copy.ts';
+import { equalsCopy, extend } from '../status/copy.ts';
 import { describe, messageOf } from '../status/errors.ts';
 import { isRecord } from '../status/json.ts';
 import { normalizeStatus } from '../status/normalize.ts';
@@ -76,7 +76,8 @@ function follow(run: FilterRun, source: Parcel, output: Status): Parcel {
 
   const next = pack(normalizeStatus(output), steps, source.place);
   const changes = changesBetween(before, next.status);
-  return changes.length === 0 ? next : { ...next, steps: [...steps, { ...noted(run, source, 'changed'), changes }] };
+  if (changes.length > 0) next.steps = [...steps, extend(noted(run, source, 'changed'), { changes })];
+  return next;
 }
 
 /** A status that the filter made up, or a further one that it made from the same input. */

@@ -25,6 +25,14 @@ export function equalsCopy(value: unknown, earlier: unknown): boolean {
   return surplus === 0;
 }
 
+/** `{ ...base, ...more }`. Node 20 takes a microsecond for each key that it adds to a literal which starts with a spread. */
+export function extend<Base extends object | undefined, More extends object | undefined>(
+  base: Base,
+  more: More,
+): Base & More {
+  return { __proto__: Object.prototype, ...base, ...more };
+}
+
 function copy(value: unknown): unknown {
   if (typeof value === 'string' || typeof value === 'boolean' || value === null || value === undefined) return value;
   if (typeof value === 'number') return Number.isFinite(value) ? value + 0 : null;

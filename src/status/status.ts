@@ -1,3 +1,5 @@
+import { extend } from './copy.ts';
+
 /** One item of a timeline. Fields that are not named here pass through untouched. */
 export interface Status {
   /** Unique within a timeline. Generated after the filters when absent. */
@@ -43,5 +45,5 @@ export function isAcked(status: Status): boolean {
 
 /** Returns a copy of the status with these fields of `busybird` replaced. */
 export function withBusybird<S extends Status>(status: S, fields: Status['busybird']): S {
-  return { ...status, busybird: { ...status.busybird, ...fields } };
+  return extend(status, { busybird: extend(status.busybird, fields) });
 }

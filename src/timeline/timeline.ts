@@ -6,6 +6,7 @@ import { type CallbackFilter, callFilter, Flow, type FlowOptions } from '../flow
 import { mapBatch } from '../flow/operators.ts';
 import { type Parcel, pack, scopeOf } from '../flow/parcel.ts';
 import { stage } from '../flow/stage.ts';
+import { extend } from '../status/copy.ts';
 import { formatDate } from '../status/date.ts';
 import { BadInputError, describe, messageOf } from '../status/errors.ts';
 import { isRecord, stringifyJson } from '../status/json.ts';
@@ -116,7 +117,7 @@ export class Timeline {
   /** The same page as `getStatuses`, as the bytes of a JSON array. They may be shared, so do not change them. */
   async getStatusesJson(args: GetArgs = {}): Promise<Buffer> {
     return (
-      this.storage.getStatusesJson?.({ ...args, timeline: this.name }) ??
+      this.storage.getStatusesJson?.(extend(args, { timeline: this.name })) ??
       Buffer.from(stringifyJson(await this.getStatuses(args)))
     );
   }

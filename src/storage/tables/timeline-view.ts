@@ -16,7 +16,7 @@ const LARGEST_KEPT_PAGE = 200_000;
 export class TimelineView {
   readonly key: Buffer;
   /** Clients ask for the same page again and again. It holds until the next commit, whichever process makes that. */
-  #lastPage: (Page & { revision: number; json: Buffer }) | undefined;
+  #lastPage: { page: Page; revision: number; json: Buffer } | undefined;
 
   constructor(
     readonly tables: Tables,
@@ -56,10 +56,10 @@ export class TimelineView {
   pageJson(page: Page): Buffer {
     const last = this.#lastPage;
     const revision = this.count('revision');
-    const isSame = last?.ackState === page.ackState && last.maxId === page.maxId && last.count === page.count;
-    if (isSame && last.revision === revision) return last.json;
+    const isSame = (key: keyof Page): boolean => last?.page[key] === page[key];
+    if (last?.revision === revision && isSame('ackState') && isSame('maxId') && isSame('count')) return last.json;
     const json = spliceBodies(this.page(page), (arrival) => this.record(arrival));
-    if (json.length <= LARGEST_KEPT_PAGE) this.#lastPage = { ...page, revision, json };
+    if (json.length <= LARGEST_KEPT_PAGE) this.#lastPage = { page, revision, json };
     return json;
   }
 
