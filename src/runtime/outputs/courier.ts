@@ -161,9 +161,9 @@ export class Courier {
     return this.route.ledger.progress(this.route.opening);
   }
 
-  #nextAttempt({ retryAt = 0, heldUntil = 0, digestAt, digestEnd, sent }: Progress): number {
+  #nextAttempt({ retryAt = 0, heldUntil = 0, digestAt, digestEnd = 0, cursor, sent }: Progress): number {
     const { pace, services } = this.route;
-    const digestDue = (digestEnd === undefined && pace.digest?.(digestAt)) || 0;
+    const digestDue = (cursor >= digestEnd && pace.digest?.(digestAt)) || 0;
     return pace.afterQuietHours(Math.max(retryAt, heldUntil, digestDue, pace.nextSlot(sent, services.clock.now())));
   }
 
