@@ -8,7 +8,7 @@ trap 'rm -rf "$scratch"' EXIT
 export npm_config_prefer_offline=true npm_config_audit=false npm_config_fund=false npm_config_loglevel=error
 
 tarball=$scratch/$(cd "$checkout" && npm pack --pack-destination "$scratch" | tail -1)
-stray=$(tar -tzf "$tarball" | grep -Ev '^package/(dist/(src|plugins)/|package.json$|README.md$|LICENSE$)' || true)
+stray=$(tar -tzf "$tarball" | grep -Ev '^package/(dist/(src|plugins)/|node_modules/fastest-levenshtein/|package.json$|README.md$|LICENSE$)' || true)
 [ -z "$stray" ] || { echo "the package holds more than it needs: $stray"; exit 1; }
 
 try() {
