@@ -25,15 +25,10 @@ const program = new Command('busybird')
 
 /** Loading only the command that will run saves a tenth of the time to start. Help and "did you mean" need them all. */
 function commandsFor(args: string[]): string[] {
-  const [first = '-'] = args.filter((arg, index) => ![arg, args[index - 1]].some(isGlobalOption));
+  const { operands, unknown } = program.parseOptions(args);
+  const [first = ''] = operands;
   if (COMMANDS.includes(first)) return [first];
-  return /^-[op]?$|^--(host|port)|\./.test(first) && !args.includes('-h') && !args.includes('--help')
-    ? ['run']
-    : COMMANDS;
-}
-
-function isGlobalOption(arg: string | undefined): boolean {
-  return program.options.some(({ short, long, required }) => required && arg && (arg === short || arg === long));
+  return [...operands, ...unknown].some((arg) => /^(?:-h|--help|[a-z][a-z-]*)$/.test(arg)) ? COMMANDS : ['run'];
 }
 
 try {

@@ -56,3 +56,16 @@ test('search finds words whatever their case or accents, in one timeline or all'
   expect(await found('creme', '-t', 'home')).not.toContain('fraiche');
   expect(await found('brulee creme', '--json')).toContain('"text":"Crème brûlée"');
 });
+
+test.each([['--config=my.yaml'], ['-cmy.yaml'], ['-c', 'my.yaml'], ['--log-level=warn', '--config', 'my.yaml']])(
+  'a command is found before and after %s',
+  async (...options) => {
+    const folder = folderWith({ 'my.yaml': CONFIG });
+    for (const args of [
+      [...options, 'counts'],
+      ['counts', ...options],
+    ])
+      expect(await busybird(folder, args)).toMatchObject({ code: 0, stdout: 'home: 0  later: 0\n' });
+    expect((await busybird(folder, [...options, 'cuonts'])).stderr).toContain('did you mean "counts"?');
+  },
+);
