@@ -54,7 +54,7 @@ const CLOCK = new RegExp(`${TIME}(?:${MERIDIEM})?(?:${OFFSET})?`);
 const NUMERIC_DAY = /(?<!\d)(\d{4}|\d\d?) ?([-/.]) ?(\d\d?) ?\2 ?(\d{4}|\d\d?)(?!\d)/;
 /** Nearly every date is in one of these two exact forms, which the language's own parser reads quickly and alike. */
 const STANDARD =
-  /^(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun), (?:0[1-9]|1\d|2[0-8]) [A-Z][a-z]{2} 2\d{3} |2\d{3}-\d\d-(?:0[1-9]|1\d|2[0-8])T)(?:[01]\d|2[0-3])(?::[0-5]\d){2} ?(?:GMT|Z|([+-](?:0\d|1[0-4])):?([0-5]\d))$/;
+  /^(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun), (?:0[1-9]|1\d|2[0-8]) [A-Z][a-z]{2} 2\d{3} |2\d{3}-\d\d-(?:0[1-9]|1\d|2[0-8])T)(?:[01]\d|2[0-3])(?::[0-5]\d){2} ?(?:GMT|Z|([+-](?:0\d|1[0-4]):?[0-5]\d))$/;
 const WORD = /[\p{L}\p{M}]{2,}/gu;
 
 /**
@@ -68,7 +68,7 @@ export function parseLooseDate(text: string): ZonedTime | undefined {
   if (trimmed.length > MAX_LENGTH) return undefined;
   const standard = STANDARD.exec(trimmed);
   const time = standard ? Date.parse(trimmed) : NaN;
-  if (!Number.isNaN(time)) return { time, offset: fixedOffset(`${standard?.[1]}${standard?.[2]}`) ?? 0 };
+  if (!Number.isNaN(time)) return { time, offset: fixedOffset(standard?.[1] ?? '') ?? 0 };
   const epoch = EPOCH.exec(trimmed);
   if (epoch) return { time: Number(epoch[1] ?? epoch[2]) * 1000, offset: 0 };
 

@@ -71,6 +71,7 @@ export class Housekeeping {
   async #run(): Promise<void> {
     const { storage, clock } = this.services;
     const { signal } = this.#stopped;
+    // Aborting builds an error even when it is done already, and this runs on every commit.
     const changes = storage.changes.subscribe(() => this.#quiet.signal.aborted || this.#quiet.abort());
     await sleep(clock, SHORTEST_REST, signal);
     while (!signal.aborted) {

@@ -2,7 +2,7 @@ import { type Filter, type Shipment, settle, ship } from '../../flow/filter.ts';
 import { Flow } from '../../flow/flow.ts';
 import { type Parcel, pack } from '../../flow/parcel.ts';
 import { stage } from '../../flow/stage.ts';
-import type { Status } from '../../status/status.ts';
+import { type Status, withBusybird } from '../../status/status.ts';
 import type { Origin } from '../../storage/contract.ts';
 import { Tasks } from '../../system/tasks.ts';
 import type { Services } from '../services.ts';
@@ -25,8 +25,7 @@ export class Intake {
 
   /** Resolves once the statuses, or the records of their drops, are committed in every timeline. */
   take(statuses: Status[], origin: Origin, sender: string): Promise<void> {
-    const parcels = statuses.map((status) => pack(status));
-    for (const { status } of parcels) status.busybird = Object.assign(status.busybird ?? {}, { source: this.input });
+    const parcels = statuses.map((status) => pack(withBusybird(status, { source: this.input })));
     const shipment = ship(parcels, { origin, sender, time: this.services.clock.now() });
     const storing = this.#flow.execute(shipment).then((filtered) => this.#distribute(filtered));
     return this.inFlight.track(settle(shipment, storing));

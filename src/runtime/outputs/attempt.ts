@@ -1,5 +1,5 @@
 import type { Deliverer, Delivery } from '../../plugin/contract.ts';
-import { parseJson, stringifyJson } from '../../status/json.ts';
+import { copyJson } from '../../status/copy.ts';
 import { type Clock, TimeoutError } from '../../system/clock.ts';
 import { sharedController, unlessAborted } from '../../system/signals.ts';
 import type { Message } from './ledger.ts';
@@ -37,7 +37,7 @@ export async function attempt(deliverer: Deliverer, message: Message, options: A
     }
   };
 
-  const { id, statuses, timelines, time, isDigest } = parseJson(stringifyJson(message)) as Message;
+  const { id, statuses, timelines, time, isDigest } = copyJson(message);
   signal.addEventListener('abort', stop);
   try {
     const delivering = deliverer.deliver(statuses, {

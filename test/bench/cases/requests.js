@@ -22,5 +22,5 @@ export default async function requests() {
   report('GET of 20 statuses', rates.get, 'requests/s');
   report('  of the bare GET', rates.get / rates.bareGet, '×', { least: 0.35 });
   report('GET of 20 statuses, another page each time', rates.paging, 'requests/s');
-  report('  of the bare GET', rates.paging / rates.bareGet, '×');
+  report('  of the bare GET', rates.paging / rates.bareGet, '×', { least: 0.35 });
 }
