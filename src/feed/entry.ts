@@ -5,9 +5,16 @@ export interface Channel {
   title?: string;
   siteUrl?: string;
   ttl?: number;
-  entries: Entry[];
+  entries: UnreadEntry[];
   /** Whether the document ended before the feed did. */
   isCutOff: boolean;
+}
+
+/** An entry that has been found in a document. Reading it is most of the cost of parsing, and a poll can often skip that. */
+export interface UnreadEntry {
+  /** The entry as the document has it, with what it inherits from the feed. Equal sources are read as equal entries. */
+  source(): string;
+  read(): Entry;
 }
 
 /** An entry in any format. */

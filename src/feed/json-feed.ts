@@ -1,6 +1,7 @@
 import { unlessBlank, type ZonedTime } from '../status/date.ts';
 import { BadInputError } from '../status/errors.ts';
-import { isRecord, LongInteger } from '../status/json.ts';
+import { isRecord, LongInteger, stringifyJson } from '../status/json.ts';
+import { digest } from '../system/digest.ts';
 import { resolveLink } from '../text/links.ts';
 import { collapseSpace } from '../text/space.ts';
 import { chooseContent } from './content.ts';
@@ -23,7 +24,12 @@ export function readJsonFeed(text: string, documentUrl: string | undefined): Cha
   const authors = authorsOf(feed) ?? [];
   const items = listOf(feed.items).filter(isRecord);
   checkLimit(items.length, MAX_ENTRIES, 'entries');
-  const entries = items.map((item) => readItem(item, asBase(siteUrl) ?? documentUrl, authors));
+  const base = asBase(siteUrl) ?? documentUrl;
+  const inherited = digest(JSON.stringify([base, authors]));
+  const entries = items.map((item) => ({
+    source: () => inherited + stringifyJson(item),
+    read: () => readItem(item, base, authors),
+  }));
   return { title: lineOf(feed.title), siteUrl, entries, isCutOff };
 }
 

@@ -52,7 +52,7 @@ export function parseFeed(bytes: Uint8Array, options: ParseOptions): Feed {
     ...(siteUrl && { siteUrl }),
     ...(ttl && { ttl }),
     ...(isCutOff && { partial: true }),
-    statuses: entries.map((entry) => statusOf(entry, origin)).filter((status) => status !== undefined),
+    statuses: entries.map((entry) => statusOf(entry.read(), origin)).filter((status) => status !== undefined),
   };
 }
 

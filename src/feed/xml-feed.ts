@@ -1,3 +1,4 @@
+import { digest } from '../system/digest.ts';
 import type { Channel } from './entry.ts';
 import { Fields } from './fields.ts';
 import { asBase, checkLimit, MAX_ENTRIES } from './limits.ts';
@@ -35,11 +36,15 @@ export function readXmlFeed(text: string, documentUrl: string | undefined): Chan
 
   const items = itemsIn(root, channel.vocabulary).filter((item) => item.isComplete);
   checkLimit(items.length, MAX_ENTRIES, 'entries');
+  const inherited = digest(JSON.stringify([isAtom, context.links.siteUrl ?? documentUrl, context.authors]));
   return {
     title: titleOf(channel, isAtom),
     siteUrl,
     ttl: ttlOf(channel),
-    entries: items.map((item) => readEntry(channel.inside(item), context)),
+    entries: items.map((item) => ({
+      source: () => inherited + JSON.stringify([context.links.xmlBaseOf(item), ...item.attributes]) + item.source,
+      read: () => readEntry(channel.inside(item), context),
+    })),
     isCutOff: !root.isComplete,
   };
 }

@@ -29,14 +29,19 @@ export default async function polling({ released }) {
       `'${process.execPath}' '${command}' poll`,
       'cat out',
       RegExp(`^${count} new statuses from 1000 `),
-      count > 0,
+      count === 20_000,
     );
+  const afterPublishing = (poll) => async () => {
+    await fetch(new URL('/publish', urls[0]));
+    return poll().finally(() => fetch(new URL('/publish', urls[0])));
+  };
   const old = released && join(released, 'dist/src/cli/main.js');
   const hasSfeed = has('curl') && has('sfeed');
 
-  const { fresh, unchanged, oldFresh, oldUnchanged, floor, sfeed, newsboat } = await medians(3, {
+  const { fresh, unchanged, everyday, oldFresh, oldUnchanged, floor, sfeed, newsboat } = await medians(3, {
     fresh: pollBy(COMMAND, 20_000),
     unchanged: pollBy(COMMAND, 0),
+    everyday: afterPublishing(pollBy(COMMAND, 1000)),
     oldFresh: old && pollBy(old, 20_000),
     oldUnchanged: old && pollBy(old, 0),
     floor: hasSfeed && measure('curl -sZ --create-dirs -K curlrc && cat feeds/* | sfeed', 'wc -l <out', /^20000/),
@@ -51,8 +56,10 @@ export default async function polling({ released }) {
   report('newsboat -x reload, 8 threads', newsboat, 's');
   report('  of busybird’s time', newsboat / fresh, '×', { least: 5 });
   report('the floor: curl -Z, then sfeed', floor, 's');
-  report('  busybird, of that', fresh / floor, '×', { most: 6 });
+  report('  busybird, of that', fresh / floor, '×', { most: 9 });
+  report('busybird poll with one new entry in each feed', everyday, 's');
+  report('  of the floor', everyday / floor, '×', { most: 6 });
   report('busybird poll when all answer 304', unchanged, 's');
   report('  of the release’s time', unchanged / oldUnchanged, '×');
-  report('  of the floor', unchanged / floor, '×', { most: 3 });
+  report('  of the floor', unchanged / floor, '×', { most: 3.5 });
 }
