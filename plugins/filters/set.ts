@@ -8,5 +8,6 @@ export default defineFilter({
 fields:
   text: '[{{ source }}] {{ text }}'`,
   options: { type: 'object', properties: { fields: FIELDS_OPTION }, required: ['fields'] },
-  create: ({ fields }) => mapStatus((status) => setFields(status, fields, variablesOf(status))),
+  create: ({ fields }, { main }) =>
+    mapStatus((status) => setFields(status, fields, variablesOf(status, undefined, main))),
 });

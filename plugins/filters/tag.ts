@@ -15,9 +15,9 @@ add: [news, '{{ source }}']`,
     },
     anyOf: [{ required: ['add'] }, { required: ['remove'] }],
   },
-  create: ({ add = [], remove = [] }) =>
+  create: ({ add = [], remove = [] }, { main }) =>
     mapStatus((status) => {
-      const variables = variablesOf(status);
+      const variables = variablesOf(status, undefined, main);
       const [added = [], removed = []] = [add, remove].map((list) => list.map((tag) => tag.render(variables).trim()));
       const tags = new Set([...variables.tags.filter((tag) => !removed.includes(tag)), ...added.filter(Boolean)]);
       return tags.size === 0 && status.tags === undefined ? status : { ...status, tags: [...tags] };

@@ -25,10 +25,12 @@ action: ack`,
     },
     required: ['rate'],
   },
-  create({ rate: { count, period }, by, action }, { state }) {
+  create({ rate: { count, period }, by, action }, { state, main }) {
     if (!/\{[{%]/.test(by.text)) throw new Error(`"by" must be a template, such as "{{ ${by.text} }}"`);
     const keyOf = (status: Status, batch: Batch): string | undefined =>
-      batch.isBackfill || batch.editOf(status) ? undefined : `by ${by.render(variablesOf(status)).trim()}`;
+      batch.isBackfill || batch.editOf(status)
+        ? undefined
+        : `by ${by.render(variablesOf(status, undefined, main)).trim()}`;
 
     return mapWithMemory(state, keyOf, async (status, memory, batch) => {
       const passes = ((await memory.get<Pass[]>(memory.key)) ?? []).filter(

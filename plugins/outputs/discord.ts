@@ -41,7 +41,7 @@ url: \${DISCORD_WEBHOOK}`,
     required: ['url'],
   },
   defaults: { rate: '5/2s' },
-  create({ url, template }, { http, clock }) {
+  create({ url, template }, { http, clock, main }) {
     const address = addressOf(url);
     const send = async (content: string, signal: AbortSignal): Promise<void> => {
       const json = { content, allowed_mentions: { parse: [] } };
@@ -54,8 +54,8 @@ url: \${DISCORD_WEBHOOK}`,
       deliver(statuses, { timelines, isDigest, signal, inParts }) {
         const messages =
           isDigest && !template
-            ? splitDigest(statuses, (part) => renderDigest(part).length <= LIMIT).map(renderDigest)
-            : composeMessages(statuses, timelines, { template, escape: escapeText, limit: LIMIT });
+            ? splitDigest(statuses, (part) => renderDigest(part).length <= LIMIT, main).map(renderDigest)
+            : composeMessages(statuses, timelines, { template, escape: escapeText, limit: LIMIT, main });
         return inParts(messages, (content) => send(content, signal));
       },
     };

@@ -31,7 +31,7 @@ command: [./on-status.sh]`,
     async deliver(statuses, { id, timelines, signal }) {
       const lines = statuses.map(
         (status, index) =>
-          template?.render(variablesOf(status, { timeline: timelines[index] })) ?? stringifyJson(status),
+          template?.render(variablesOf(status, { timeline: timelines[index] }, context.main)) ?? stringifyJson(status),
       );
       const own = { BUSYBIRD_DELIVERY_ID: id, BUSYBIRD_TIMELINE: timelines[0] ?? '' };
       await runCommand(

@@ -20,11 +20,11 @@ path: ./home.jsonl`,
     },
     required: ['path'],
   },
-  create: ({ path, template }, { folder }) => ({
+  create: ({ path, template }, { folder, main }) => ({
     deliver(statuses, { timelines }) {
       const lines = statuses.map((status, index) =>
         template
-          ? template.render(variablesOf(status, { timeline: timelines[index] }), printable)
+          ? template.render(variablesOf(status, { timeline: timelines[index] }, main), printable)
           : printableJson(status),
       );
       const text = lines.map((line) => (line.endsWith('\n') ? line : `${line}\n`)).join('');

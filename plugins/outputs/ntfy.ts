@@ -60,9 +60,9 @@ topic: my-news`,
     required: ['topic'],
   },
   defaults: { rate: '60/5m' },
-  create: ({ topic, url, token, title, template }, { http }) => ({
+  create: ({ topic, url, token, title, template }, { http, main }) => ({
     deliver(statuses, { timelines, isDigest, signal, inParts }) {
-      const variables = variablesOf(statuses[0] ?? {}, { timeline: timelines[0] });
+      const variables = variablesOf(statuses[0] ?? {}, { timeline: timelines[0] }, main);
       const isOne = statuses.length === 1;
       const link = isOne ? linkOrEnclosure(statuses[0] ?? {}) : undefined;
       const isByFeed = isDigest && !template;
@@ -75,8 +75,8 @@ topic: my-news`,
       };
       const headers = token ? { authorization: `Bearer ${token}` } : undefined;
       const messages = isByFeed
-        ? splitDigest(statuses, (part) => measure(renderDigest(part)) <= LIMITS.message).map(renderDigest)
-        : composeMessages(statuses, timelines, { template, omitLink: true, limit: LIMITS.message, measure });
+        ? splitDigest(statuses, (part) => measure(renderDigest(part)) <= LIMITS.message, main).map(renderDigest)
+        : composeMessages(statuses, timelines, { template, omitLink: true, limit: LIMITS.message, measure, main });
       return inParts(messages, (message) =>
         http.send(rootOf(url, topic), { json: { ...fields, message }, headers, signal }).catch(explain),
       );

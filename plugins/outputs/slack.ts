@@ -45,12 +45,12 @@ url: \${SLACK_WEBHOOK}`,
     required: ['url'],
   },
   defaults: { rate: '1/s' },
-  create: ({ url, template, mrkdwn }, { http }) => ({
+  create: ({ url, template, mrkdwn }, { http, main }) => ({
     deliver(statuses, { timelines, isDigest, signal, inParts }) {
       const messages: object[] =
         isDigest && !template
-          ? splitDigest(statuses, fits).map(renderDigest)
-          : composeMessages(statuses, timelines, { template, escape: escapeText, limit: LIMIT }).map((text) => ({
+          ? splitDigest(statuses, fits, main).map(renderDigest)
+          : composeMessages(statuses, timelines, { template, escape: escapeText, limit: LIMIT, main }).map((text) => ({
               text,
               mrkdwn,
             }));

@@ -39,7 +39,8 @@ connect: 127.0.0.1:7001`,
     let open: Socket | undefined;
 
     const frameOf = (status: Status, timeline: string | undefined): Buffer => {
-      const text = template?.render(variablesOf(status, { timeline }), printable).trim() ?? stringifyJson(status);
+      const text =
+        template?.render(variablesOf(status, { timeline }, context.main), printable).trim() ?? stringifyJson(status);
       try {
         return framing.wrap(text);
       } catch (error) {

@@ -43,14 +43,21 @@ chat_id: '-1001234567890'`,
     required: ['token', 'chat_id'],
   },
   defaults: { rate: '1/s' },
-  create({ token, chat_id, thread_id, url, template }, { http }) {
+  create({ token, chat_id, thread_id, url, template }, { http, main }) {
     const address = `${url.replace(/\/+$/, '')}/bot${token}/sendMessage`;
     return {
       deliver(statuses, { timelines, isDigest, signal, inParts }) {
         const messages =
           isDigest && !template
-            ? splitDigest(statuses, (part) => fits(renderDigest(part))).map(renderDigest)
-            : composeMessages(statuses, timelines, { template, escape: escapeText, limit: LIMIT, measure, isCrowded });
+            ? splitDigest(statuses, (part) => fits(renderDigest(part)), main).map(renderDigest)
+            : composeMessages(statuses, timelines, {
+                template,
+                escape: escapeText,
+                limit: LIMIT,
+                measure,
+                isCrowded,
+                main,
+              });
         // A preview would show a digest's first link as if it were the whole.
         const link_preview_options = isDigest && !template ? { is_disabled: true } : undefined;
         const fields = { chat_id, message_thread_id: thread_id, parse_mode: 'HTML', link_preview_options };

@@ -38,14 +38,14 @@ secret: \${HOOK_SECRET}`,
     },
     required: ['url'],
   },
-  create({ url, headers = {}, secret, template }, { http, clock }) {
+  create({ url, headers = {}, secret, template }, { http, clock, main }) {
     const type = new Headers(headers).get('content-type') ?? 'application/json';
     const key = secret && keyOf(secret);
 
     const bodyOf = (statuses: StoredStatus[], { timelines, time, isDigest }: Delivery): string => {
       const items = statuses.map((status, index) => ({ timeline: timelines[index], status }));
       if (template) {
-        const all = items.map(({ timeline, status }) => variablesOf(status, { timeline }));
+        const all = items.map(({ timeline, status }) => variablesOf(status, { timeline }, main));
         return template.render(Object.assign({ statuses: all }, all[0]), escapeFor(type));
       }
       const data = isDigest ? { statuses: items } : items[0];

@@ -1,5 +1,5 @@
 import { parseDate } from '../status/date.ts';
-import { feedOf } from '../status/feed.ts';
+import { type FeedNames, feedOf } from '../status/feed.ts';
 import { isAcked, isStarred, levelOf, type Status } from '../status/status.ts';
 import type { UnackedCounts } from '../storage/contract.ts';
 import { printable, printableJson } from '../text/printable.ts';
@@ -36,7 +36,10 @@ export function printTable(header: string[], rows: string[][]): void {
 }
 
 /** A line for each status, and one for its excerpt. An asterisk marks the unacked. */
-export function printStatuses(entries: { status: Status; timeline?: string; excerpt?: string }[]): void {
+export function printStatuses(
+  entries: { status: Status; timeline?: string; excerpt?: string }[],
+  names: FeedNames,
+): void {
   const hasTimelines = entries.some(({ timeline }) => timeline !== undefined);
   const header = [...(hasTimelines ? ['TIMELINE'] : []), 'NEW', 'LEVEL', 'WHEN', 'FEED', 'TEXT'];
   const rowsOf = ({ status, timeline, excerpt }: (typeof entries)[number]): string[][] => [
@@ -45,7 +48,7 @@ export function printStatuses(entries: { status: Status; timeline?: string; exce
       isAcked(status) ? '' : '*',
       `${levelOf(status)}`,
       relativeTime(parseDate(status.created_at)?.time ?? null, ''),
-      feedTitleOf(status),
+      feedTitleOf(status, names),
       `${isStarred(status) ? '★ ' : ''}${titleOf(status)}  ${linkOf(status)}`,
     ],
     ...(excerpt ? [[...header.slice(1).fill(''), `  ${excerpt}`]] : []),
@@ -53,8 +56,8 @@ export function printStatuses(entries: { status: Status; timeline?: string; exce
   printTable(header, entries.flatMap(rowsOf));
 }
 
-export function feedTitleOf(status: Status): string {
-  return truncate(printable(feedOf(status).title), 24);
+export function feedTitleOf(status: Status, names: FeedNames): string {
+  return truncate(printable(feedOf(status, names).title), 24);
 }
 
 export function printError(text: string): void {

@@ -3,13 +3,14 @@ import { validateHeaderValue } from 'node:http';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { compileCondition } from '../expression/condition.ts';
+import { compileCondition, type Evaluate } from '../expression/condition.ts';
 import { compilePattern } from '../expression/pattern.ts';
 import { compileTemplate } from '../expression/template.ts';
 import type { Condition } from '../flow/filter.ts';
 import { checkCertificateFile, checkKeyFile } from '../network/pem.ts';
 import { parseQuery } from '../query/query.ts';
 import { messageOf } from '../status/errors.ts';
+import type { FeedNames } from '../status/feed.ts';
 import type { Status } from '../status/status.ts';
 import { parseEndpoint } from '../system/address.ts';
 import type { Clock } from '../system/clock.ts';
@@ -46,9 +47,9 @@ export const FORMATS: Record<string, Format> = {
   endpoint: (text, { folder }) => parseEndpoint(text, (path) => toPath(path, folder)),
   template: compileTemplate,
   pattern: compilePattern,
-  condition: toCondition,
+  condition: (text, surroundings) => toCondition(text.trim(), compileCondition(text), surroundings),
   query(text, { clock, timelines }) {
-    parseQuery(text, { now: clock.now(), zone: 'UTC', timelines });
+    parseQuery(text, { now: clock.now(), zone: 'UTC', timelines, feeds: new Map() });
     return text;
   },
   url: toWebUrl,
@@ -92,11 +93,11 @@ function toCron(text: string): string {
   return text;
 }
 
-function toCondition(text: string, { clock, warn }: Surroundings): Condition {
-  const evaluate = compileCondition(text);
+function toCondition(text: string, evaluate: Evaluate, surroundings: Surroundings, names?: FeedNames): Condition {
+  const { clock, warn } = surroundings;
   const test = (status: Status): boolean => {
     try {
-      return evaluate(status, clock.now());
+      return evaluate(status, clock.now(), names);
     } catch (error) {
       if (!condition.failures)
         warn(`a condition failed, which counts as no match and is logged only once: ${messageOf(error)}`);
@@ -105,7 +106,10 @@ function toCondition(text: string, { clock, warn }: Surroundings): Condition {
       return false;
     }
   };
-  const condition: Condition = Object.assign(test, { text: text.trim() });
+  const condition: Condition = Object.assign(test, {
+    text,
+    withFeedNames: (own: FeedNames) => toCondition(text, evaluate, surroundings, own),
+  });
   return condition;
 }
 

@@ -1,6 +1,7 @@
 import type * as Cel from '@marcbachmann/cel-js';
 import { parseDate } from '../status/date.ts';
 import { messageOf } from '../status/errors.ts';
+import { type FeedNames, feedOf } from '../status/feed.ts';
 import { isRecord, LongInteger } from '../status/json.ts';
 import type { Status } from '../status/status.ts';
 import { lazyModule } from '../system/lazy.ts';
@@ -14,6 +15,9 @@ import { nodesIn, stringIn } from './syntax-tree.ts';
 import { VARIABLES } from './variables.ts';
 
 type Library = Pick<typeof Cel, 'Environment'> & { Duration: { fromMilliseconds(count: number): unknown } };
+
+/** Tests a status at a time, in the router that has these feed names. */
+export type Evaluate = (status: Status, now: number, names?: FeedNames) => boolean;
 
 const TYPES = {
   ...Object.fromEntries(
@@ -40,6 +44,7 @@ class Scope extends Map<string, unknown> {
   constructor(
     readonly status: Status,
     readonly now: number,
+    readonly names: FeedNames | undefined,
   ) {
     super();
   }
@@ -51,18 +56,19 @@ class Scope extends Map<string, unknown> {
 
   #compute(name: string): unknown {
     if (name === 'status') return toCel(this.status);
-    if (name !== 'age') return toCel(VARIABLES[name as keyof typeof VARIABLES](this.status));
+    if (name !== 'age')
+      return toCel(VARIABLES[name as keyof typeof VARIABLES](this.status, feedOf(this.status, this.names)));
     const age = this.now - (parseDate(this.status.created_at)?.time ?? this.now);
     return library().Duration.fromMilliseconds(age);
   }
 }
 
 /** Throws an error with the `offset` of the fault if the text is no sound CEL condition. */
-export function compileCondition(text: string): (status: Status, now: number) => boolean {
+export function compileCondition(text: string): Evaluate {
   environment ??= createEnvironment();
   const program = parse(environment, text);
-  return (status, now) => {
-    current = new Scope(status, now);
+  return (status, now, names) => {
+    current = new Scope(status, now, names);
     let result: unknown;
     try {
       result = program(current);

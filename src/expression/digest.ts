@@ -5,7 +5,7 @@ import { collapseSpace } from '../text/space.ts';
 import { truncate } from '../text/truncate.ts';
 import { linkOrEnclosure } from './messages.ts';
 import { textOf } from './template.ts';
-import { variablesOf } from './variables.ts';
+import { type FeedNamer, variablesOf } from './variables.ts';
 
 const LONGEST_HEADING = 100;
 /** A title that does not fit a message at one length is tried at the next. */
@@ -23,12 +23,12 @@ export interface DigestSection {
  * their order. Those of no feed share one group, whose title is `''`.
  *
  * @example
- * for (const { title, statuses } of groupByFeed(digest)) console.log(title, statuses.length);
+ * for (const { title, statuses } of groupByFeed(digest, context.main)) console.log(title, statuses.length);
  */
-export function groupByFeed(statuses: Status[]): { title: string; statuses: Status[] }[] {
+export function groupByFeed(statuses: Status[], main?: FeedNamer): { title: string; statuses: Status[] }[] {
   const groups = new Map<string, { title: string; statuses: Status[] }>();
   for (const status of statuses.toSorted((a, b) => levelOf(b) - levelOf(a))) {
-    const title = textOf(variablesOf(status).feed).trim();
+    const title = textOf(variablesOf(status, undefined, main).feed).trim();
     // Two feeds may have one title, and a feed may change its own.
     const id = textOf(status.busybird?.feed);
     const key = title && (id ? `id ${id}` : `title ${title}`);
@@ -44,11 +44,15 @@ export function groupByFeed(statuses: Status[]): { title: string; statuses: Stat
  * its heading again. A story that several feeds report is listed once.
  *
  * @example
- * const messages = splitDigest(statuses, (part) => render(part).length <= 2000).map(render);
+ * const messages = splitDigest(statuses, (part) => render(part).length <= 2000, context.main).map(render);
  */
-export function splitDigest(statuses: Status[], fits: (part: DigestSection[]) => boolean): DigestSection[][] {
+export function splitDigest(
+  statuses: Status[],
+  fits: (part: DigestSection[]) => boolean,
+  main?: FeedNamer,
+): DigestSection[][] {
   const remarks = new Map(foldStories(statuses).map(({ status, also }) => [status, also]));
-  const groups = groupByFeed([...remarks.keys()]);
+  const groups = groupByFeed([...remarks.keys()], main);
   const parts: DigestSection[][] = [];
   for (const group of groups) {
     // Without a heading, these would seem to belong to the feed above.

@@ -4,7 +4,7 @@ import { foldStories } from '../status/stories.ts';
 import { resolveLink } from '../text/links.ts';
 import { truncate } from '../text/truncate.ts';
 import { compileTemplate, type Template, textOf } from './template.ts';
-import { variablesOf } from './variables.ts';
+import { type FeedNamer, variablesOf } from './variables.ts';
 
 /** The schema of the option that `composeMessages` renders. */
 export const MESSAGE_OPTION = {
@@ -27,6 +27,8 @@ export interface MessageFormat {
   measure?: (message: string) => number;
   /** Whether a message has more markup than the receiver takes, whatever its length. */
   isCrowded?: (message: string) => boolean;
+  /** Whose feed titles to use: the `main` of the plugin's context. */
+  main?: FeedNamer;
 }
 
 /**
@@ -42,7 +44,7 @@ export function composeMessages(statuses: Status[], timelines: string[], format:
   const template = format.template ?? compileTemplate(omitLink ? '{{ text }}' : MESSAGE_OPTION.default);
   const messages: string[] = [];
   for (const { status, index } of foldStories(statuses)) {
-    const variables = variablesOf(status, { timeline: timelines[index] });
+    const variables = variablesOf(status, { timeline: timelines[index] }, format.main);
     Object.assign(variables, {
       text: variables.text.trim() === '' ? variables.content : variables.text,
       link: (format.template ? resolveLink(variables.link) : linkOrEnclosure(status)) ?? '',

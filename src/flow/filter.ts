@@ -1,4 +1,5 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
+import type { FeedNames } from '../status/feed.ts';
 import type { Status } from '../status/status.ts';
 import type { Clock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
@@ -14,6 +15,8 @@ export interface Condition {
   readonly text: string;
   /** @internal Why it failed, for each status on which it has. It is unset until then. */
   failures?: WeakMap<Status, string>;
+  /** @internal The same condition, reading `feed` and `feed_url` from these names. */
+  withFeedNames?(names: FeedNames): Condition;
 }
 
 /** What the functions given to `mapStatus`, `keepStatus` and `mapBatch` can do beside returning a result. */

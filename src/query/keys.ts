@@ -1,5 +1,5 @@
 import { parseDate } from '../status/date.ts';
-import { knownFeeds } from '../status/feed.ts';
+import type { FeedNames } from '../status/feed.ts';
 import { feedIdOf, isAcked } from '../status/status.ts';
 import { offsetIn } from '../system/zone.ts';
 import { fold } from '../text/fold.ts';
@@ -13,6 +13,7 @@ export interface Setting {
   now: number;
   zone: string;
   timelines: readonly string[];
+  feeds: FeedNames;
 }
 
 const READ: Term = { test: ({ status }) => isAcked(status), clue: NO_CLUE };
@@ -32,11 +33,11 @@ const COMPARISONS: Record<string, (level: number, bound: number) => boolean> = {
 /** What each key makes of its value. It throws if that is a bad one. */
 export const KEYS: Record<string, (value: string, setting: Setting) => Term> = {
   feed: feedTerm,
-  folder(value) {
+  folder(value, { feeds }) {
     const isInIt = (folders: string[]): boolean => folders.some((folder) => fold(folder) === fold(value));
     return facetTerm(
       'feed',
-      [...knownFeeds()].flatMap(([id, { folders }]) => (isInIt(folders) ? id : [])),
+      [...feeds].flatMap(([id, { folders }]) => (isInIt(folders) ? id : [])),
     );
   },
   tag: (value) => facetTerm('tag', [fold(value)]),
@@ -64,8 +65,7 @@ export const KEYS: Record<string, (value: string, setting: Setting) => Term> = {
 };
 
 /** A status whose feed is not known, such as one that was posted, has its `user.screen_name` for a feed title. */
-function feedTerm(value: string): Term {
-  const feeds = knownFeeds();
+function feedTerm(value: string, { feeds }: Setting): Term {
   const id = [value, fold(value)].find((spelling) => feeds.has(spelling));
   if (id !== undefined) return facetTerm('feed', [id]);
   const isInTitle = hasPart(value);

@@ -9,22 +9,14 @@ export interface FeedName {
 }
 
 /**
- * By feed id. A status holds only that id, so that a new title applies to the old statuses too and no address is copied
- * into them. This is for the whole process because `variablesOf` is given nothing but the status.
+ * The names of one router's feeds, by feed id. A status holds only that id, so that a new title applies to the old
+ * statuses too and no address is copied into them.
  */
-const names = new Map<string, FeedName>();
+export type FeedNames = ReadonlyMap<string, FeedName>;
 
-export function nameFeed(id: string, name: FeedName): void {
-  names.set(id, name);
-}
-
-export function knownFeeds(): ReadonlyMap<string, FeedName> {
-  return names;
-}
-
-/** The feed of a status. For one that this router does not know, the title is the status's `user.screen_name`. */
-export function feedOf(status: Status): FeedName {
-  const known = names.get(feedIdOf(status) ?? '');
+/** The feed of a status. If that is not among `names`, the title is the status's `user.screen_name`. */
+export function feedOf(status: Status, names?: FeedNames): FeedName {
+  const known = names?.get(feedIdOf(status) ?? '');
   const own: unknown = status.user?.screen_name;
   return known ?? { title: typeof own === 'string' ? own : '', url: null, folders: [] };
 }

@@ -1,6 +1,7 @@
 import { concat, distinct, distinctUntilChanged, EMPTY, filter, map, merge, mergeMap, type Observable } from 'rxjs';
 import { parseQuery, type Query } from '../query/query.ts';
 import { BadInputError, describe } from '../status/errors.ts';
+import type { FeedName } from '../status/feed.ts';
 import { isRecord } from '../status/json.ts';
 import { normalizeLevel } from '../status/normalize.ts';
 import type { StatusStorage, UnackedCounts } from '../storage/contract.ts';
@@ -44,6 +45,8 @@ export interface FollowCountsArgs {
  * await main.timeline('home').add({ text: 'hello' });
  */
 export class Main {
+  /** The titles and folders of its feeds, by feed id. The runtime keeps them current. */
+  readonly feedNames = new Map<string, FeedName>();
   readonly #timelines = new Map<string, Timeline>();
   readonly #settings = new Map<string, unknown>();
   readonly #log: Logger;
@@ -121,7 +124,8 @@ export class Main {
   /** Reads a query, to test statuses with. Throws a `BadInputError` that points at the term, if one is bad. */
   parseQuery(query: string): Query {
     const zone = String(this.getConfig('time_zone') ?? 'local');
-    return parseQuery(query, { now: this.#clock.now(), zone, timelines: [...this.#timelines.keys()] });
+    const timelines = [...this.#timelines.keys()];
+    return parseQuery(query, { now: this.#clock.now(), zone, timelines, feeds: this.feedNames });
   }
 
   /** Gives `{ [timeline]: counts }` whenever a timeline's count differs from the assumed one. Unknown names are ignored. */

@@ -13,6 +13,7 @@ import { scopeOf } from '../flow/trace.ts';
 import { EVERYTHING, parseQuery, type Query } from '../query/query.ts';
 import { extend } from '../status/copy.ts';
 import { BadInputError, describe } from '../status/errors.ts';
+import type { FeedNames } from '../status/feed.ts';
 import { isRecord, stringifyJson } from '../status/json.ts';
 import { normalizeListed } from '../status/normalize.ts';
 import type { Status, StoredStatus } from '../status/status.ts';
@@ -64,6 +65,8 @@ export interface PageArgs extends GetArgs {
 
 /** @internal The application that a timeline is installed in. */
 export interface Home {
+  /** @internal */
+  readonly feedNames?: FeedNames;
   getAllTimelines(): Timeline[];
   getConfig(key: string): unknown;
 }
@@ -311,6 +314,7 @@ export class Timeline {
       now: this.#clock.now(),
       zone: String(this.#setting('time_zone') ?? 'local'),
       timelines,
+      feeds: this.home?.feedNames ?? new Map(),
     });
   }
 }

@@ -2,13 +2,12 @@ import { Main } from 'busybird';
 import { TestClock } from 'busybird/testing';
 import { expect, test } from 'vitest';
 import { excerptOf } from '../../src/query/excerpt.ts';
-import { nameFeed } from '../../src/status/feed.ts';
 
 const main = new Main({ clock: new TestClock(Date.UTC(2024, 2, 10)) });
 main.setConfig({ time_zone: 'Asia/Tokyo' });
 main.timeline('home');
 main.timeline('Later');
-nameFeed('f1', { title: 'Kernel Café', url: null, folders: ['Tech News'] });
+main.feedNames.set('f1', { title: 'Kernel Café', url: null, folders: ['Tech News'] });
 
 const STATUS = {
   text: 'Trusting the Straße: C++ and std::vector, in the kernel',

@@ -22,8 +22,8 @@ within: 7d`,
       action: { enum: ['drop', 'ack', 'lower'], default: 'drop', description: '`lower` takes 1 off its level.' },
     },
   },
-  create({ by, within, action }, { state }) {
-    const keyOf = keyMaker(by);
+  create({ by, within, action }, { state, main }) {
+    const keyOf = keyMaker(by, main);
     const batches = new WeakMap<Batch, Candidates>();
 
     const enter = (status: Status, batch: Batch): string => {

@@ -1,10 +1,11 @@
+import type { Main } from 'busybird';
 import { type Status, stripTracking, type Template, variablesOf } from 'busybird';
 
 /** What two statuses must share to be duplicates. An empty key matches nothing. */
-export function keyMaker(by: Template): (status: Status) => string {
+export function keyMaker(by: Template, main: Main): (status: Status) => string {
   if (by.text === 'link') return (status) => plainLink(variablesOf(status).link);
   if (by.text === 'text') return (status) => plainText(variablesOf(status).text);
-  if (/\{[{%]/.test(by.text)) return (status) => by.render(variablesOf(status)).trim();
+  if (/\{[{%]/.test(by.text)) return (status) => by.render(variablesOf(status, undefined, main)).trim();
   throw new Error(`"by" must be link, text or a template such as "{{ ${by.text} }}"`);
 }
 

@@ -53,7 +53,7 @@ action: ack`,
       },
     },
   },
-  create({ within, threshold, action }, { state }) {
+  create({ within, threshold, action }, { state, main }) {
     // A feed that was down brings its reports late.
     const recent = new RecentReports(new Stories(within, threshold), state, 2 * within);
     const reports = new WeakMap<Status, Report>();
@@ -83,7 +83,7 @@ action: ack`,
         batch.note(status, explain(report, first));
         return fold(status, first.id, batch);
       }
-      const own: First = { id, feedTitle: variablesOf(status).feed, report };
+      const own: First = { id, feedTitle: variablesOf(status, undefined, main).feed, report };
       await memory.set(memory.key, own, { ttl: recent.span, ifKept: true });
       return status;
     });

@@ -66,12 +66,12 @@ urls:
         const message = {
           title:
             statuses.length === 1
-              ? title.render(variablesOf(first, { timeline: timelines[0] }))
+              ? title.render(variablesOf(first, { timeline: timelines[0] }, context.main))
               : `${statuses.length} new statuses`,
           // Apprise knows each service's limit, and splits by it.
           body: (isDigest && !template
-            ? splitDigest(statuses, () => true).map(renderDigest)
-            : composeMessages(statuses, timelines, { template, limit: Infinity })
+            ? splitDigest(statuses, () => true, context.main).map(renderDigest)
+            : composeMessages(statuses, timelines, { template, limit: Infinity, main: context.main })
           ).join('\n\n'),
         };
         const receipt = await openReceipt(context.state, statuses, delivery);

@@ -51,7 +51,7 @@ to: me@example.org`,
     },
     required: ['to', 'host'],
   },
-  create({ to, sender = to[0], host, port, username, password, tls, ...templates }, { state }) {
+  create({ to, sender = to[0], host, port, username, password, tls, ...templates }, { state, main }) {
     const isLocal = /^(localhost|127\.[\d.]+|::1)$/.test(host);
     const server = {
       host,
@@ -83,7 +83,7 @@ to: me@example.org`,
           envelope: { from: sender, to: owed },
           messageId: `<${delivery.id}@busybird>`,
           headers: { 'auto-submitted': 'auto-generated' },
-          ...letterFor(statuses, delivery, templates),
+          ...letterFor(statuses, delivery, templates, main),
         };
         const { accepted, rejectedErrors = [] } = await transport.sendMail(mail).catch((error: Refusal) => {
           throw error.rejectedErrors?.length ? explainRecipients(error.rejectedErrors, othersHaveIt) : explain(error);

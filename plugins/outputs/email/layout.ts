@@ -1,3 +1,4 @@
+import type { Main } from 'busybird';
 import {
   articleOf,
   escapeHtml,
@@ -38,9 +39,9 @@ export function singleBody(status: Status): Body {
 }
 
 /** Excerpts, under the titles of their feeds. */
-export function digestBody(statuses: Status[]): Body {
+export function digestBody(statuses: Status[], main: Main): Body {
   const remarks = new Map(foldStories(statuses).map(({ status, also }) => [status, also]));
-  const groups = groupByFeed([...remarks.keys()]);
+  const groups = groupByFeed([...remarks.keys()], main);
   const blocks = groups.flatMap(({ title, statuses }): Body[] => {
     // Without a heading, statuses of no feed would seem to belong to the one above.
     const name = oneLine(title) || (groups.length > 1 ? 'Other' : '');

@@ -1,3 +1,4 @@
+import type { Main } from 'busybird';
 import {
   type Delivery,
   escapeHtml,
@@ -23,14 +24,15 @@ export function letterFor(
   statuses: Status[],
   { timelines, isDigest }: Delivery,
   { subject, template, html }: Templates,
+  main: Main,
 ): Body & { subject: string } {
   const stories = foldStories(statuses);
   const items = stories.map(({ status, index }) =>
-    variablesOf(status, { timeline: timelines[index], count: stories.length }),
+    variablesOf(status, { timeline: timelines[index], count: stories.length }, main),
   );
   const [first] = statuses;
   const texts = template && items.map((item) => template.render(item));
-  const body = texts ? bodyOfTexts(texts) : first && !isDigest ? singleBody(first) : digestBody(statuses);
+  const body = texts ? bodyOfTexts(texts) : first && !isDigest ? singleBody(first) : digestBody(statuses, main);
   const line = subject.render(items[0] ?? {}).replace(/[\s\p{Cc}]+/gu, ' ');
   return {
     subject: truncate(line.trim(), SUBJECT_LENGTH),

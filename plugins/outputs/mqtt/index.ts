@@ -72,7 +72,7 @@ counts_topic: busybird/unread`,
       // An attempt that times out may have met a dead connection.
       signal.addEventListener('abort', broker.close);
       await inParts(statuses, (status, index) => {
-        const variables = variablesOf(status, { timeline: timelines[index] });
+        const variables = variablesOf(status, { timeline: timelines[index] }, context.main);
         const payload = template?.render(variables) ?? stringifyJson(status);
         return broker.publish(topicOf(topic, variables), payload, retain).catch(explain);
       });

@@ -27,7 +27,7 @@ export function card(
   const setting = (key: string): unknown => context.main.getTimelineConfig(timeline, key);
   const display = displayFor(timeline, context, TIME_FORMAT)(status);
   const { textHtml, userHtml, timeHtml, link, avatar, images, retweetedBy } = display;
-  const { author, level, feed: feedTitle } = variablesOf({ ...status, feed: undefined });
+  const { author, level, feed: feedTitle } = variablesOf({ ...status, feed: undefined }, undefined, context.main);
   const feed = typeof status.busybird?.feed === 'string' ? status.busybird.feed : undefined;
   const content = typeof status.content_html === 'string' ? status.content_html : '';
   const summary = truncate(htmlToText(sanitizeHtml(content.slice(0, SUMMARY_SOURCE))), SUMMARY_LENGTH);

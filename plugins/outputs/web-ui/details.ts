@@ -31,7 +31,7 @@ export function detailRoutes(app: FastifyInstance, context: Context): void {
   });
   detail('also', async (_, id) => {
     const reports = (await laterReports([id], main)).get(id);
-    return reports && html`<ul>${reports.map(({ status }) => reportRow(status))}</ul>`;
+    return reports && html`<ul>${reports.map(({ status }) => reportRow(status, main))}</ul>`;
   });
 }
 

@@ -1,3 +1,4 @@
+import type { Main } from 'busybird';
 import { BadInputError, type Context, type DroppedStatus } from 'busybird';
 import type { FastifyInstance } from 'fastify';
 import { sendPage } from './layout.ts';
@@ -23,7 +24,7 @@ export function dropsPage(app: FastifyInstance, context: Context): void {
   app.get<{ Querystring: Partial<Search> }>('/ui/drops', options, async ({ query, basePath }, reply) => {
     const { q = '', rule = '', before = '' } = query;
     const found = await find(q.trim()).then(
-      (drops) => results(drops, { q: q.trim(), rule, before }, basePath),
+      (drops) => results(drops, { q: q.trim(), rule, before }, basePath, main),
       (error: unknown) => {
         if (!(error instanceof BadInputError)) throw error;
         reply.code(400);
@@ -44,7 +45,7 @@ export function dropsPage(app: FastifyInstance, context: Context): void {
   }
 }
 
-function results(drops: DroppedStatus[], { q, rule, before }: Search, base: string): Markup {
+function results(drops: DroppedStatus[], { q, rule, before }: Search, base: string, main: Main): Markup {
   const address = (more: Partial<Search>): string => base + addressOf('drops', { q, ...more });
   const counts = new Map<string, number>();
   for (const { filter } of drops) counts.set(filter, (counts.get(filter) ?? 0) + 1);
@@ -56,6 +57,10 @@ function results(drops: DroppedStatus[], { q, rule, before }: Search, base: stri
   const page = drops.filter(({ filter, key }) => (!rule || filter === rule) && (!before || key < before));
   const last = page.splice(DROPS_SHOWN).length > 0 && page.at(-1);
   return html`${rules.length > 0 && section('Rules', rules, html``)}
-    ${section('Dropped', page.map(dropRow), q || rule ? html`No drop matches.` : html`No filter has dropped anything.`)}
+    ${section(
+      'Dropped',
+      page.map((drop) => dropRow(drop, main)),
+      q || rule ? html`No drop matches.` : html`No filter has dropped anything.`,
+    )}
     ${last && html`<p class="hint"><a href="${address({ rule, before: last.key })}">Older drops</a></p>`}`;
 }

@@ -25,7 +25,11 @@ export function routerPage(app: FastifyInstance, context: Context): void {
       ${section('Inputs', sources.map(sourceRow), html`There are none. <code>busybird add URL</code> adds a feed.`)}
       ${unlisted > 0 && html`<p class="hint">And ${unlisted} more, among the <a href="${basePath}/ui/feeds">feeds</a>.</p>`}
       ${section('Outputs', outputs.map(outputRow), html`No output delivers statuses onward.`)}
-      ${section('Dropped', drops.slice(0, DROPS_SHOWN).map(dropRow), html`No filter has dropped anything.`)}
+      ${section(
+        'Dropped',
+        drops.slice(0, DROPS_SHOWN).map((drop) => dropRow(drop, main)),
+        html`No filter has dropped anything.`,
+      )}
       ${drops.length > 0 && html`<p class="hint"><a href="${basePath}/ui/drops">Search all drops</a></p>`}`;
     return sendPage(reply, context, { title: 'Router', content, feeds });
   });

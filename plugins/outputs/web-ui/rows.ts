@@ -1,3 +1,4 @@
+import type { Main } from 'busybird';
 import {
   articleOf,
   type DroppedStatus,
@@ -35,20 +36,20 @@ export function healthRow(
   </div>${button}</li>`;
 }
 
-export function dropRow({ timeline, status, reason, dropped_at }: DroppedStatus): Markup {
+export function dropRow({ timeline, status, reason, dropped_at }: DroppedStatus, main: Main): Markup {
   return html`<li><div>
     ${heading(status)}
-    ${facts([timeline, feedTitleOf(status), time(dropped_at)])}
+    ${facts([timeline, feedTitleOf(status, main), time(dropped_at)])}
     <p class="reason">${reason}</p>
   </div>${action('Restore', 'restore', { timeline, ids: [status.id] })}</li>`;
 }
 
 /** A later report of a story, below the first. */
-export function reportRow(status: Status): Markup {
+export function reportRow(status: Status, main: Main): Markup {
   const created = parseDate(status.created_at);
   const opening = truncate(variablesOf(status).content, 240);
   return html`<li>
-    ${facts([feedTitleOf(status), created && time(new Date(created.time).toJSON())])}
+    ${facts([feedTitleOf(status, main), created && time(new Date(created.time).toJSON())])}
     ${heading(status)}
     ${opening && html`<p dir="auto">${opening}</p>`}
   </li>`;
@@ -60,8 +61,8 @@ function heading(status: Status): Markup {
   return html`<h3 dir="auto">${link ? html`<a href="${link}" target="_blank" rel="noopener noreferrer">${text}</a>` : text}</h3>`;
 }
 
-function feedTitleOf(status: Status): string {
-  return variablesOf({ ...status, feed: undefined }).feed;
+function feedTitleOf(status: Status, main: Main): string {
+  return variablesOf({ ...status, feed: undefined }, undefined, main).feed;
 }
 
 /** The script posts the body to the route, and loads the page again. With a `question`, it asks that first. */

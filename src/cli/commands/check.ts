@@ -3,9 +3,11 @@ import type { Config } from '../../config/load.ts';
 import { warningsOf } from '../../config/warnings.ts';
 import { DeliveryRecords } from '../../runtime/deliveries/delivery-records.ts';
 import { withExistingStore } from '../../runtime/dry-runs/sandbox.ts';
+import { Feeds } from '../../runtime/feeds/feeds.ts';
 import { describeLeftover, leftoversIn } from '../../runtime/names/leftovers.ts';
 import { namesIn } from '../../runtime/names/names.ts';
 import { messageOf } from '../../status/errors.ts';
+import type { FeedName } from '../../status/feed.ts';
 import { needsMigration } from '../../storage/lmdb/backend.ts';
 import { MemoryStorage } from '../../storage/memory.ts';
 import { systemClock } from '../../system/clock.ts';
@@ -42,13 +44,14 @@ async function leftoversOf(config: Config, log: Logger): Promise<string[]> {
   const { plugin, options } = config.storage;
   try {
     if (plugin.name === 'lmdb' && (await needsMigration(String(options.path)))) return [];
-    return await withExistingStore(config, log, async (storage) =>
-      storage
-        ? (await leftoversIn(storage, new DeliveryRecords(storage, systemClock), await namesIn(storage, config))).map(
-            describeLeftover,
-          )
-        : [],
-    );
+    return await withExistingStore(config, log, async (storage) => {
+      if (!storage) return [];
+      // What an output is owed may depend on the titles of feeds.
+      const titles = new Map<string, FeedName>();
+      await new Feeds(storage, systemClock, titles).load();
+      const deliveryRecords = new DeliveryRecords(storage, systemClock, titles);
+      return (await leftoversIn(storage, deliveryRecords, await namesIn(storage, config))).map(describeLeftover);
+    });
   } catch (error) {
     return [config.secrets.redact(messageOf(error))];
   }

@@ -25,13 +25,18 @@ export default function ls(program: Command): void {
       withRouter(command, async ({ router, services: { main, storage } }) => {
         if (name !== undefined) {
           const statuses = await router.timeline(name).getStatuses({ ackState, count, query, order });
-          return json ? printJson(statuses) : printStatuses(statuses.map((status) => ({ status })));
+          return json
+            ? printJson(statuses)
+            : printStatuses(
+                statuses.map((status) => ({ status })),
+                main.feedNames,
+              );
         }
         if (query !== undefined) {
           const state = { any: '', acked: ' is:read', unacked: ' is:unread' }[ackState];
           main.parseQuery(query);
           const { results } = await main.search({ query: query + state, count });
-          return json ? printJson(results) : printStatuses(results);
+          return json ? printJson(results) : printStatuses(results, main.feedNames);
         }
         const sizes = await storage.getTimelineSizes();
         const timelines = await Promise.all(

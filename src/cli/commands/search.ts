@@ -22,7 +22,7 @@ export default function search(program: Command): void {
         const timelines = timeline === undefined ? undefined : [router.timeline(timeline).name];
         const { results, cursor } = await main.search({ query: words.join(' '), timelines, count, excerpts: !json });
         if (json) return printJson(results);
-        if (results.length > 0) printStatuses(results);
+        if (results.length > 0) printStatuses(results, main.feedNames);
         if (cursor) printError('more match; raise --count to see them');
         else if (results.length === 0) printError('nothing matches; "busybird why" looks among the drops too');
       }),

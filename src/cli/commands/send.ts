@@ -3,8 +3,9 @@ import type { Command } from 'commander';
 import { type Choice, choiceOf, refusalOf } from '../../runtime/deliveries/choice.ts';
 import { formatDate } from '../../status/date.ts';
 import type { StoredStatus } from '../../status/status.ts';
-import type { Arrival, StatusStorage } from '../../storage/contract.ts';
+import type { Arrival } from '../../storage/contract.ts';
 import { walkArrivals } from '../../storage/walk.ts';
+import type { Main } from '../../timeline/main.ts';
 import { withRouter } from '../invocation.ts';
 import { count, printError } from '../output.ts';
 
@@ -17,11 +18,10 @@ export default function send(program: Command): void {
     .argument('<output>')
     .argument('[text...]', 'what the sample says')
     .action((output: string, words: string[], _: object, command: Command) =>
-      withRouter(command, async ({ router, services: { clock, storage } }) => {
+      withRouter(command, async ({ router, services: { clock, main } }) => {
         const deliveryLoop = router.deliveryLoop(output);
         const { keys } = deliveryLoop.output.config;
-        const recent =
-          keys.digest !== undefined && words.length === 0 ? await latestChosen(storage, choiceOf(keys)) : [];
+        const recent = keys.digest !== undefined && words.length === 0 ? await latestChosen(main, choiceOf(keys)) : [];
         if (recent.length > 0) {
           await deliveryLoop.sendOnce(
             recent.map(({ status }) => status),
@@ -40,10 +40,10 @@ export default function send(program: Command): void {
 }
 
 /** A new set-up has only backfill to show, so how a status arrived does not count. */
-async function latestChosen(storage: StatusStorage, choice: Choice): Promise<Arrival[]> {
+async function latestChosen({ storage, feedNames }: Main, choice: Choice): Promise<Arrival[]> {
   const chosen: Arrival[] = [];
   for await (const arrival of walkArrivals(storage, { timelines: choice.from, newestFirst: true })) {
-    if (!refusalOf(choice, { ...arrival, origin: 'live' }) && chosen.unshift(arrival) === DIGEST_SIZE) break;
+    if (!refusalOf(choice, { ...arrival, origin: 'live' }, feedNames) && chosen.unshift(arrival) === DIGEST_SIZE) break;
   }
   return chosen;
 }

@@ -36,7 +36,7 @@ export default function tail(program: Command): void {
           if (json) printJson({ timeline, status });
           else
             print(
-              [timeline, `Lv.${levelOf(status)}`, feedTitleOf(status), titleOf(status), linkOf(status)]
+              [timeline, `Lv.${levelOf(status)}`, feedTitleOf(status, main.feedNames), titleOf(status), linkOf(status)]
                 .filter(Boolean)
                 .join('  '),
             );

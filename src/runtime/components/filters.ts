@@ -2,12 +2,13 @@ import { basename } from 'node:path';
 import { type Component, namesOf } from '../../config/component.ts';
 import type { Filters } from '../../config/load.ts';
 import type { PendingBatch } from '../../flow/batch.ts';
-import type { Condition, Filter, StatusOperator } from '../../flow/filter.ts';
+import type { Filter, StatusOperator } from '../../flow/filter.ts';
 import { chainOf } from '../../flow/stage.ts';
 import { tlsOptionsOf } from '../../network/tls.ts';
 import { describe } from '../../status/errors.ts';
 import { unknown } from '../../text/unknown.ts';
 import { createContext, type Services } from '../router/services.ts';
+import { isCondition, withFeedNames } from './conditions.ts';
 import type { Instances } from './instances.ts';
 
 /** Makes the filters of timelines and inputs from their declarations. */
@@ -27,7 +28,10 @@ export class FilterBuilder {
       const kind = [component.plugin.name, ...namesOf(component.references, 'chain')].join(' ');
       const ordinal = (counts.get(kind) ?? 0) + 1;
       counts.set(kind, ordinal);
-      const filter = await this.#buildOne(component, `${owner}/${kind}/${ordinal}`);
+      const filter = await this.#buildOne(
+        withFeedNames(component, this.services.main.feedNames),
+        `${owner}/${kind}/${ordinal}`,
+      );
       if (filter) filters.push(filter);
     }
     return filters;
@@ -91,8 +95,4 @@ export class FilterBuilder {
     if (!timeline) throw new Error(`there is no timeline "${name}"`);
     return timeline.join(batch);
   };
-}
-
-function isCondition(option: unknown): option is Condition {
-  return typeof option === 'function' && 'text' in option;
 }

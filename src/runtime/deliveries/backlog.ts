@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import type { FeedNames } from '../../status/feed.ts';
 import type { Arrival, StateEntry } from '../../storage/contract.ts';
 import { getArrivalAt } from '../../storage/optional.ts';
 import type { Clock } from '../../system/clock.ts';
@@ -29,6 +30,7 @@ export class Backlog {
   constructor(
     private readonly store: OutputStore,
     private readonly clock: Clock,
+    private readonly names: FeedNames,
   ) {}
 
   head(): Promise<Head | undefined> {
@@ -37,7 +39,7 @@ export class Backlog {
 
   async size(): Promise<Pick<Head, 'waiting' | 'setAside'>> {
     let head = await this.head();
-    for (let next = head && { head }; next; next = await advance(this.store, next.head, this.clock.now()))
+    for (let next = head && { head }; next; next = await advance(this.store, next.head, this.clock.now(), this.names))
       head = next.head;
     return head ?? { waiting: 0, setAside: 0 };
   }
@@ -47,7 +49,7 @@ export class Backlog {
     const last = await this.store.storage.getLastArrival();
     let failure: string | undefined;
     for (;;) {
-      const next = await this.#change((head) => advance(this.store, head, this.clock.now()));
+      const next = await this.#change((head) => advance(this.store, head, this.clock.now(), this.names));
       failure ??= next?.failure;
       // Under a steady flow there is always more, but this much has been asked for.
       if (!next || next.head.upTo > last) return failure;
@@ -67,7 +69,9 @@ export class Backlog {
         const term = arrival && termOf(terms, arrival);
         const reason = !arrival
           ? DELETED
-          : term && isWithdrawnByAck(term, arrival) && `it was acked, and then no longer matched when: ${term.when}`;
+          : term &&
+            isWithdrawnByAck(term, arrival, this.names) &&
+            `it was acked, and then no longer matched when: ${term.when}`;
         if (reason) skipped.set(reason, [...(skipped.get(reason) ?? []), number]);
         else if (arrival) taken.push(arrival);
       }

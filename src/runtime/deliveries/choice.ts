@@ -1,6 +1,7 @@
 import type { RuntimeKeys } from '../../config/runtime-keys.ts';
-import { compileCondition } from '../../expression/condition.ts';
+import { compileCondition, type Evaluate } from '../../expression/condition.ts';
 import { messageOf } from '../../status/errors.ts';
+import type { FeedNames } from '../../status/feed.ts';
 import { isAcked, withBusybird } from '../../status/status.ts';
 import type { Arrival } from '../../storage/contract.ts';
 import type { Renaming } from '../names/identities.ts';
@@ -29,7 +30,7 @@ export interface Refusal {
   isFailure?: boolean;
 }
 
-const conditions = new Map<string, ReturnType<typeof compileCondition>>();
+const conditions = new Map<string, Evaluate>();
 
 export function choiceOf({ from, when, include_backfill, include_acked }: RuntimeKeys<'output'>): Choice {
   return { from, when: when?.text, backfill: include_backfill, acked: include_acked };
@@ -78,28 +79,30 @@ export function refusalOfArrival(
 }
 
 /** Judges a status as of its arrival, so that the answer is the same however late it is asked for. */
-export function refusalOf(choice: Choice, arrival: Arrival): Refusal | undefined {
+export function refusalOf(choice: Choice, arrival: Arrival, names: FeedNames): Refusal | undefined {
   const { status, arrivedAcked } = arrival;
   const asItArrived = isAcked(status) && !arrivedAcked ? withBusybird(status, { acked_at: undefined }) : status;
-  return refusalOfArrival(choice, arrival) ?? refusalByWhen(choice, { ...arrival, status: asItArrived });
+  return refusalOfArrival(choice, arrival) ?? refusalByWhen(choice, { ...arrival, status: asItArrived }, names);
 }
 
 /** Whether an ack has taken back what was chosen, as for a digest whose `when` asks for what is still unread. */
-export function isWithdrawnByAck(choice: Choice, arrival: Arrival): boolean {
-  return isAcked(arrival.status) && refusalByWhen(choice, arrival) !== undefined && !refusalOf(choice, arrival);
+export function isWithdrawnByAck(choice: Choice, arrival: Arrival, names: FeedNames): boolean {
+  return (
+    isAcked(arrival.status) && refusalByWhen(choice, arrival, names) !== undefined && !refusalOf(choice, arrival, names)
+  );
 }
 
 export function mismatchOf({ when }: Choice): string {
   return `it does not match when: ${when}`;
 }
 
-function refusalByWhen(choice: Choice, { status, arrivedAt }: Arrival): Refusal | undefined {
+function refusalByWhen(choice: Choice, { status, arrivedAt }: Arrival, names: FeedNames): Refusal | undefined {
   const { when } = choice;
   if (when === undefined) return undefined;
   try {
     const condition = conditions.get(when) ?? compileCondition(when);
     conditions.set(when, condition);
-    return condition(status, arrivedAt) ? undefined : { reason: mismatchOf(choice) };
+    return condition(status, arrivedAt, names) ? undefined : { reason: mismatchOf(choice) };
   } catch (error) {
     return { reason: `when: ${when} failed, which counts as no match: ${messageOf(error)}`, isFailure: true };
   }

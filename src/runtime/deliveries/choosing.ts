@@ -1,3 +1,4 @@
+import type { FeedNames } from '../../status/feed.ts';
 import type { StateEntry } from '../../storage/contract.ts';
 import type { Kept } from '../../storage/state.ts';
 import { DELETIONS, RECORDS_KEPT_FOR, type WhyRecord } from '../../timeline/records.ts';
@@ -33,17 +34,29 @@ export interface Advance {
 }
 
 /** Works through the next deletions, or else the next arrivals. It only reads, and gives undefined if there are none. */
-export async function advance(store: OutputStore, head: Head, now: number): Promise<Advance | undefined> {
+export async function advance(
+  store: OutputStore,
+  head: Head,
+  now: number,
+  names: FeedNames,
+): Promise<Advance | undefined> {
   // Read first, so that what arrives after a change of the terms is not judged by the old ones.
   const last = await store.storage.getLastArrival();
   const terms = (await store.get<Term[]>('terms')) ?? [];
   return (
     (await heedDeletions(store, head, terms, now)) ??
-    (head.upTo < last ? choose(store, head, terms, last, now) : undefined)
+    (head.upTo < last ? choose(store, head, terms, last, now, names) : undefined)
   );
 }
 
-async function choose(store: OutputStore, head: Head, terms: Term[], last: number, now: number): Promise<Advance> {
+async function choose(
+  store: OutputStore,
+  head: Head,
+  terms: Term[],
+  last: number,
+  now: number,
+  names: FeedNames,
+): Promise<Advance> {
   const relevant = terms.filter(({ until = Infinity }) => until > head.upTo);
   const after = Math.max(head.upTo, Math.min(...relevant.map((term) => term.after)));
   const end = Math.min(last, Math.max(...relevant.map(({ until = last }) => until)));
@@ -54,7 +67,7 @@ async function choose(store: OutputStore, head: Head, terms: Term[], last: numbe
   const next: Advance = { head: { ...head, upTo: arrivals[PAGE - 1]?.number ?? last }, entries: [] };
   for (const arrival of arrivals) {
     const term = termOf(relevant, arrival);
-    const refusal = term && refusalOf(term, arrival);
+    const refusal = term && refusalOf(term, arrival, names);
     if (term && !refusal) {
       next.head.waiting += 1;
       next.entries.push(store.entry(numbered('owed', arrival.number), {} satisfies Owed));

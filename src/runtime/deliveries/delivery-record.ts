@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { FeedNames } from '../../status/feed.ts';
 import type { StoredStatus } from '../../status/status.ts';
 import type { StateEntry, StatusStorage } from '../../storage/contract.ts';
 import { removeState } from '../../storage/state.ts';
@@ -77,9 +78,10 @@ export class DeliveryRecord {
     private readonly storage: StatusStorage,
     private readonly clock: Clock,
     readonly id: string,
+    names: FeedNames,
   ) {
     this.#store = new OutputStore(storage, id);
-    this.backlog = new Backlog(this.#store, clock);
+    this.backlog = new Backlog(this.#store, clock, names);
   }
 
   /** For an output that the store does not know yet, one that is not saved. */

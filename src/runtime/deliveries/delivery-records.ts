@@ -1,3 +1,4 @@
+import type { FeedNames } from '../../status/feed.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import type { Clock } from '../../system/clock.ts';
 import { readKnown } from '../names/identities.ts';
@@ -10,10 +11,11 @@ export class DeliveryRecords {
   constructor(
     private readonly storage: StatusStorage,
     private readonly clock: Clock,
+    private readonly names: FeedNames,
   ) {}
 
   of(id: string): DeliveryRecord {
-    const deliveryRecord = this.#byId.get(id) ?? new DeliveryRecord(this.storage, this.clock, id);
+    const deliveryRecord = this.#byId.get(id) ?? new DeliveryRecord(this.storage, this.clock, id, this.names);
     this.#byId.set(id, deliveryRecord);
     return deliveryRecord;
   }

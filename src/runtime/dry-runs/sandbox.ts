@@ -54,7 +54,7 @@ export async function inSandbox<T>(
   { remembers = true } = {},
 ): Promise<T> {
   const quiet = { ...config, outputs: [], alerts: { ...config.alerts, to: undefined } };
-  const engine = await Engine.open(quiet, { log, storage: new Sandbox(real, remembers) });
+  const engine = await Engine.open(quiet, { log, storage: new Sandbox(real, remembers), isDryRun: true });
   return work(engine).finally(() => engine.stop());
 }
 

@@ -1,3 +1,4 @@
+import type { FeedName } from '../../status/feed.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { removeState, spacePrefix, statePages } from '../../storage/state.ts';
 import type { Clock } from '../../system/clock.ts';
@@ -20,6 +21,8 @@ export class Feeds {
   constructor(
     private readonly storage: StatusStorage,
     private readonly clock: Clock,
+    /** Kept current with each feed's title, address and folders. */
+    private readonly names: Map<string, FeedName>,
   ) {}
 
   async load(): Promise<void> {
@@ -33,7 +36,7 @@ export class Feeds {
   }
 
   add(record: FeedRecord): FollowedFeed {
-    const feed = this.#byId.get(record.id) ?? new FollowedFeed(this.storage, this.clock, record);
+    const feed = this.#byId.get(record.id) ?? new FollowedFeed(this.storage, this.clock, record, this.names);
     feed.amend(record);
     this.#byId.set(record.id, feed);
     this.#former = undefined;

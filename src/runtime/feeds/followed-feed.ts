@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { nameFeed } from '../../status/feed.ts';
+import type { FeedName } from '../../status/feed.ts';
 import type { StateEntry, StatusStorage } from '../../storage/contract.ts';
 import { StateSpace } from '../../storage/state.ts';
 import type { Clock } from '../../system/clock.ts';
@@ -43,7 +43,12 @@ export class FollowedFeed {
   readonly tally: Tally;
   #record: FeedRecord;
 
-  constructor(storage: StatusStorage, clock: Clock, record: FeedRecord) {
+  constructor(
+    storage: StatusStorage,
+    clock: Clock,
+    record: FeedRecord,
+    private readonly names: Map<string, FeedName>,
+  ) {
     this.memory = new StateSpace(storage, clock, { prefix: record.memory });
     this.health = new HealthRecord(storage, this.memory);
     this.seen = new SeenEntries(this.memory);
@@ -69,7 +74,7 @@ export class FollowedFeed {
   amend(changes: Partial<FeedRecord>): StateEntry[] {
     const before = this.#record;
     this.#record = { ...before, ...changes };
-    nameFeed(this.id, { title: this.title, url: this.#record.url, folders: this.#record.folders ?? [] });
+    this.names.set(this.id, { title: this.title, url: this.#record.url, folders: this.#record.folders ?? [] });
     return differs(before, changes) ? [entryOf(this.#record)] : [];
   }
 }

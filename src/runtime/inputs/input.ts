@@ -5,6 +5,7 @@ import type { PollReport, SourceHealth } from '../../plugin/router.ts';
 import { describe } from '../../status/errors.ts';
 import type { Limiter } from '../../system/limiter.ts';
 import { cronSchedule, type Schedule } from '../../system/schedule.ts';
+import { withFeedNames } from '../components/conditions.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
 import { createContext, type OwnContext, type Services, zoneOf } from '../router/services.ts';
 import { addressOf, heardFeed, polledFeed } from './configured.ts';
@@ -39,7 +40,7 @@ export async function createInput(
   turns: Limiter,
   signal: AbortSignal,
 ): Promise<LiveInput> {
-  const { name, plugin, options, keys } = config;
+  const { name, plugin, options, keys } = withFeedNames(config, services.main.feedNames);
   const reach = keys.allow_private ? ('any' as const) : undefined;
   const tls = keys.tls && tlsOptionsOf(keys.tls);
   const http = {

@@ -5,6 +5,7 @@ import { describe, messageOf } from '../../status/errors.ts';
 import { keepTrying } from '../../system/keep-trying.ts';
 import { messageWithLine } from '../../system/plugin-lines.ts';
 import { sharedController } from '../../system/signals.ts';
+import { withFeedNames } from '../components/conditions.ts';
 import { DeliveryLoop } from '../deliveries/delivery-loop.ts';
 import { Pace } from '../deliveries/pace.ts';
 import { createContext, type Services, zoneOf } from '../router/services.ts';
@@ -30,7 +31,7 @@ export async function createOutput(
   id: string,
   outer: AbortSignal,
 ): Promise<LiveOutput> {
-  const { name, plugin, options, keys } = config;
+  const { name, plugin, options, keys } = withFeedNames(config, services.main.feedNames);
   const controller = sharedController();
   outer.addEventListener('abort', () => controller.abort());
   const context = createContext(services, {

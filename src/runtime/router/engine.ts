@@ -6,6 +6,7 @@ import { HostPauses } from '../../http/host-pauses.ts';
 import { Transport } from '../../http/transport.ts';
 import type { PollReport } from '../../plugin/router.ts';
 import { messageOf } from '../../status/errors.ts';
+import { shareFeedNames } from '../../status/open-routers.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { StateSpace } from '../../storage/state.ts';
 import { type Clock, systemClock } from '../../system/clock.ts';
@@ -39,6 +40,8 @@ export interface EngineOptions {
   storage?: StatusStorage;
   /** Set if it will be started, for which it needs the store's claim. */
   isRouter?: boolean;
+  /** Set for a sandbox, whose config may be a draft. */
+  isDryRun?: boolean;
 }
 
 /** How long a command that a router is waiting for lets its polls and deliveries go on. */
@@ -54,6 +57,7 @@ export class Engine {
   /** Bounds how many answers can be in memory, waiting to be stored. */
   readonly #turns: Limiter;
   readonly #serving: Serving;
+  readonly #unshareFeedNames: () => void;
   /** What earlier configs still have in hand. */
   readonly #retiring = new Tasks();
   readonly #stopped = new AbortController();
@@ -63,18 +67,19 @@ export class Engine {
 
   static async open(
     config: Config,
-    { log: plain, clock = systemClock, storage, isRouter }: EngineOptions,
+    { log: plain, clock = systemClock, storage, isRouter, isDryRun = false }: EngineOptions,
   ): Promise<Engine> {
     const log = redacting(plain, config.secrets.redact);
-    const engine = new Engine(config, log, clock, storage ?? (await openStorage(config, log, clock)));
+    const engine = new Engine(config, log, clock, storage ?? (await openStorage(config, log, clock)), isDryRun);
     await engine.#stoppingOnFailure(engine.#install(config, isRouter));
     return engine;
   }
 
-  private constructor(config: Config, log: Logger, clock: Clock, storage: StatusStorage) {
+  private constructor(config: Config, log: Logger, clock: Clock, storage: StatusStorage, isDryRun: boolean) {
     const { redact } = config.secrets;
     const { folder } = config.source;
     const main = new Main({ storage, log, clock });
+    this.#unshareFeedNames = shareFeedNames(main.feedNames, isDryRun);
     const transport = new Transport(config.http);
     this.router = new Controls(
       () => this.services,
@@ -92,8 +97,8 @@ export class Engine {
       alerts: new Alerts(main, log, clock),
       pauses: new HostPauses(new StateSpace(storage, clock, 'hosts'), clock),
       probing: new Probing(clock),
-      feeds: new Feeds(storage, clock),
-      deliveryRecords: new DeliveryRecords(storage, clock),
+      feeds: new Feeds(storage, clock, main.feedNames),
+      deliveryRecords: new DeliveryRecords(storage, clock, main.feedNames),
       measure: (measurement) => this.router.measurements.next(measurement),
     };
     this.#turns = new Limiter(4 * config.http.max_requests, 2 * config.http.max_requests_per_host);
@@ -206,7 +211,7 @@ export class Engine {
   /** Finishes what is in flight, and lets go of the port and the store. */
   stop(grace?: number): Promise<void> {
     this.#stopped.abort();
-    this.#stopping ??= this.#stop(grace);
+    this.#stopping ??= this.#stop(grace).finally(this.#unshareFeedNames);
     return this.#stopping;
   }
 

@@ -1,10 +1,12 @@
 import type { DeliveryState } from '../../plugin/router.ts';
+import type { FeedNames } from '../../status/feed.ts';
 import type { Arrival } from '../../storage/contract.ts';
 import { choiceOf, follows, mismatchOf, refusalOf, refusalOfArrival, type Term, termOf } from '../deliveries/choice.ts';
 import { DELETED } from '../deliveries/choosing.ts';
 import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
 import type { DeliveryRecord } from '../deliveries/delivery-record.ts';
 import { isoTime } from '../feeds/health.ts';
+import type { Services } from '../router/services.ts';
 
 /** An output that delivers, or once did. One that has left the config has no loop. */
 export interface Follower {
@@ -28,9 +30,9 @@ export async function deliveriesOf(
   followers: Follower[],
   arrival: Arrival,
   isDeleted: boolean,
-  redact: (text: string) => string,
+  { redact, main }: Pick<Services, 'redact' | 'main'>,
 ): Promise<DeliveryState[]> {
-  const all = await Promise.all(followers.map((follower) => standingOf(follower, arrival, isDeleted)));
+  const all = await Promise.all(followers.map((follower) => standingOf(follower, arrival, isDeleted, main.feedNames)));
   return followers.flatMap(({ name }, index) => {
     const standing = all[index];
     return standing
@@ -44,7 +46,12 @@ export async function deliveriesOf(
   });
 }
 
-async function standingOf(follower: Follower, arrival: Arrival, isDeleted: boolean): Promise<Standing | undefined> {
+async function standingOf(
+  follower: Follower,
+  arrival: Arrival,
+  isDeleted: boolean,
+  names: FeedNames,
+): Promise<Standing | undefined> {
   const { deliveryRecord, deliveryLoop } = follower;
   const { number, timeline } = arrival;
   // In the order in which a status moves on, so that one which does so meanwhile is not missed.
@@ -59,7 +66,7 @@ async function standingOf(follower: Follower, arrival: Arrival, isDeleted: boole
     const followsNow = deliveryLoop && follows(choiceOf(deliveryLoop.output.config.keys), timeline);
     return followsNow ? skipped(NOT_FOLLOWED) : undefined;
   }
-  const refusal = isDeleted ? refusalOfArrival(term, arrival) : refusalOf(term, arrival);
+  const refusal = isDeleted ? refusalOfArrival(term, arrival) : refusalOf(term, arrival, names);
   if (refusal) return skipped(refusal.reason);
   if (!isChosen) return isDeleted ? skipped(DELETED) : waiting(follower, number);
   return (await underFormat1(deliveryRecord, term, arrival, isDeleted)) ?? skipped(whyPassedOver(term, isDeleted));

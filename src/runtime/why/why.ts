@@ -35,11 +35,9 @@ export async function why(services: Services, inquiry: Inquiry): Promise<Explana
     latest.map(async ({ arrival, ...rest }) => ({
       ...rest,
       kept: rest.outcome === 'kept',
-      feed: feedOf(rest.status).title || null,
+      feed: feedOf(rest.status, services.main.feedNames).title || null,
       story: rest.steps.map(describeStep),
-      deliveries: arrival
-        ? await deliveriesOf(inquiry.followers, arrival, rest.outcome !== 'kept', services.redact)
-        : [],
+      deliveries: arrival ? await deliveriesOf(inquiry.followers, arrival, rest.outcome !== 'kept', services) : [],
     })),
   );
 }
