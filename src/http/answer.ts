@@ -43,7 +43,7 @@ export function receive(
         if (status < 200) return;
         answer.status = status;
         for (const [name, value = ''] of Object.entries(headers)) {
-          const values = [value].flat();
+          const values = Array.isArray(value) ? value : [value];
           answer.headers[name] = SINGLE_HEADERS.includes(name) ? (values.find(Boolean) ?? '') : values.join(', ');
           if (name === 'set-cookie') answer.cookies = values;
         }

@@ -214,9 +214,9 @@ export class Client implements HttpClient {
       headers,
       atHome ? credentials : {},
     ];
-    return Object.fromEntries(
-      given.flatMap((set) => Object.entries(set ?? {})).map(([name, value]) => [name.toLowerCase(), value]),
-    );
+    const merged: Record<string, string> = {};
+    for (const set of given) for (const [name, value] of Object.entries(set ?? {})) merged[name.toLowerCase()] = value;
+    return merged;
   }
 
   #success(response: HttpResponse): HttpResponse {

@@ -4,12 +4,12 @@ import type { Order, Reply, Work } from './protocol.ts';
 
 const { module, name } = workerData as Work;
 const generate: (...args: unknown[]) => typeof pieces = (await import(module))[name];
-let pieces: Iterator<unknown> | AsyncIterator<unknown>;
+let pieces: Generator | AsyncGenerator;
 
-async function replyTo({ args }: Order): Promise<Reply> {
+async function replyTo({ args, isWhole }: Order): Promise<Reply> {
   try {
     if (args) pieces = generate(...args);
-    return await pieces.next();
+    return isWhole ? { value: [...(pieces as Generator)] } : await pieces.next();
   } catch (error) {
     return { error: messageOf(error), isBadInput: error instanceof Error && error.name === 'BadInputError' };
   }

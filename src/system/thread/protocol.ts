@@ -1,3 +1,5 @@
+import { BadInputError } from '../../status/errors.ts';
+
 /** What a thread is started with: the exported generator that it runs. */
 export interface Work {
   module: string;
@@ -7,6 +9,17 @@ export interface Work {
 /** Each order is answered with one piece. One with `args` begins a run. */
 export interface Order {
   args?: unknown[];
+  /** True if the answer is to be a list of all the run's pieces. The generator must then be synchronous. */
+  isWhole?: boolean;
 }
 
-export type Reply = IteratorResult<unknown> | { error: string; isBadInput: boolean };
+export interface Failure {
+  error: string;
+  isBadInput: boolean;
+}
+
+export type Reply = IteratorResult<unknown> | Failure;
+
+export function errorOf({ error, isBadInput }: Failure): Error {
+  return new (isBadInput ? BadInputError : Error)(error);
+}

@@ -1,15 +1,9 @@
 import { once } from 'node:events';
-import { createRequire } from 'node:module';
-import { extname } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { Worker } from 'node:worker_threads';
-import { BadInputError } from '../../status/errors.ts';
+import type { Worker } from 'node:worker_threads';
 import { unlessAborted } from '../signals.ts';
 import { TimeSlice } from '../time-slice.ts';
-import type { Order, Reply, Work } from './protocol.ts';
-
-/** In milliseconds: long enough to serve a round of polls, after which its memory goes back to the system. */
-const IDLE_FOR = 3000;
+import { errorOf, type Order, type Reply, type Work } from './protocol.ts';
+import { IDLE_FOR, startWorker } from './worker.ts';
 
 /**
  * Runs a generator in a worker thread, for work that cannot be interrupted and would hold up the process. The module
@@ -51,7 +45,7 @@ export class Thread<Args extends unknown[], Piece> {
     const pieces: Piece[] = [];
     try {
       for (let reply = await this.#ask({ args }, signal); ; reply = await this.#ask({}, signal)) {
-        if ('error' in reply) throw new (reply.isBadInput ? BadInputError : Error)(reply.error);
+        if ('error' in reply) throw errorOf(reply);
         if (reply.done) return pieces;
         pieces.push(reply.value as Piece);
         if (slice.isUp) await slice.next();
@@ -78,20 +72,4 @@ export class Thread<Args extends unknown[], Piece> {
     void this.#worker?.terminate();
     this.#worker = undefined;
   }
-}
-
-function startWorker(workerData: Work): Worker {
-  const main = fileURLToPath(new URL(`main${extname(import.meta.url)}`, import.meta.url));
-  // Flags such as `--input-type` and `--inspect` are meant for the main thread alone.
-  const options = { workerData, execArgv: [] };
-  const isCompiled = ![main, workerData.module].some((file) => /\.[cm]?ts$/.test(file));
-  const worker = isCompiled ? new Worker(main, options) : new Worker(throughJiti(main), { ...options, eval: true });
-  // A run in progress gets the error too. One that comes as the thread is being ended concerns nobody.
-  return worker.on('error', () => undefined);
-}
-
-/** A script that loads a file which is, or imports, TypeScript. */
-function throughJiti(file: string): string {
-  const [jiti, path] = [createRequire(import.meta.url).resolve('jiti'), file].map((text) => JSON.stringify(text));
-  return `require(${jiti}).createJiti(${path}, { tryNative: false }).import(${path})`;
 }
