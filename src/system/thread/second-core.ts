@@ -1,0 +1,50 @@
+import type { Worker } from 'node:worker_threads';
+import { errorOf, type Order, type Reply, type Work } from './protocol.ts';
+import { IDLE_FOR, startWorker } from './worker.ts';
+
+/**
+ * Runs a generator in a worker thread, for many short runs that the main thread could do too if it had the time. Unlike
+ * a `Thread`, it sends each run at once and gets all its pieces in one message, so the worker never waits for the main
+ * thread. A run cannot be stopped. The worker starts with the first run, and ends when it is idle.
+ */
+export class SecondCore<Args extends unknown[], Piece> {
+  readonly #work: Work;
+  /** The runs that await their reply, oldest first, which is the order that the worker answers in. */
+  readonly #pending: { resolve: (reply: Reply) => void; reject: (error: unknown) => void }[] = [];
+  #worker: Worker | undefined;
+  #idle: NodeJS.Timeout | undefined;
+
+  constructor(module: string, generate: (...args: Args) => Generator<Piece>) {
+    this.#work = { module, name: generate.name };
+  }
+
+  /** Resolves with all that the generator yields, or rejects with the message of what it throws. */
+  async run(args: Args): Promise<Piece[]> {
+    this.#worker ??= this.#start();
+    this.#worker.postMessage({ args, isWhole: true } satisfies Order);
+    this.#worker.ref();
+    clearTimeout(this.#idle);
+    const reply = await new Promise<Reply>((resolve, reject) => this.#pending.push({ resolve, reject }));
+    if ('error' in reply) throw errorOf(reply);
+    return reply.value as Piece[];
+  }
+
+  #start(): Worker {
+    const worker = startWorker(this.#work);
+    worker.on('message', (reply: Reply) => {
+      this.#pending.shift()?.resolve(reply);
+      if (this.#pending.length > 0) return;
+      worker.unref();
+      this.#idle = setTimeout(() => this.#end(worker), IDLE_FOR).unref();
+    });
+    worker.on('error', (error) => this.#end(worker, error));
+    return worker;
+  }
+
+  #end(worker: Worker, error?: unknown): void {
+    if (worker !== this.#worker) return;
+    this.#worker = undefined;
+    void worker.terminate();
+    for (const { reject } of this.#pending.splice(0)) reject(error);
+  }
+}
