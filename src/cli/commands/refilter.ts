@@ -1,12 +1,15 @@
 import type { Command } from 'commander';
 import { describeChange, describeStep } from '../../flow/trace-text.ts';
-import { applyRound, refilterRounds, type Verdict } from '../../runtime/dry-runs/refilter.ts';
+import { applyRound } from '../../runtime/dry-runs/apply-round.ts';
+import { refilterRounds, type Verdict } from '../../runtime/dry-runs/refilter.ts';
 import { inSandbox, withExistingStore } from '../../runtime/dry-runs/sandbox.ts';
 import { DropLog } from '../../timeline/drops.ts';
 import { loggerFor, readConfig } from '../invocation.ts';
 import { print, titleOf } from '../output.ts';
 
-type Tally = Record<'unchanged' | 'changed' | 'copied' | 'moved' | 'dropped' | 'failed', number>;
+type Tally = Record<'unchanged' | 'changed' | 'copied' | 'moved' | 'dropped' | 'skipped' | 'failed', number>;
+
+const SKIPPED = ['skipped', 'it was changed or deleted while the filters ran; run refilter again'] as const;
 
 export default function refilter(program: Command): void {
   program
@@ -17,7 +20,7 @@ export default function refilter(program: Command): void {
     .action(async (timeline: string, { apply }: { apply?: boolean }, command: Command) => {
       const config = await readConfig(command);
       const log = loggerFor(command, 'error');
-      const tally: Tally = { unchanged: 0, changed: 0, copied: 0, moved: 0, dropped: 0, failed: 0 };
+      const tally: Tally = { unchanged: 0, changed: 0, copied: 0, moved: 0, dropped: 0, skipped: 0, failed: 0 };
       await withExistingStore(config, log, (real) =>
         // Filters start with no memory, as the statuses are ones that they have met before.
         inSandbox(
@@ -29,8 +32,8 @@ export default function refilter(program: Command): void {
             if (!real) return;
             const drops = new DropLog(real, name);
             for await (const round of refilterRounds(real, main, name)) {
-              if (apply) await applyRound(real, drops, round, clock.now());
-              for (const verdict of round.verdicts) tally[show(verdict)] += 1;
+              const stale = apply ? await applyRound(real, drops, round, clock.now()) : undefined;
+              for (const verdict of round.verdicts) tally[show(verdict, stale?.has(verdict))] += 1;
             }
           },
           { remembers: false },
@@ -40,8 +43,8 @@ export default function refilter(program: Command): void {
     });
 }
 
-function show(verdict: Verdict): keyof Tally {
-  const [outcome, detail] = outcomeOf(verdict);
+function show(verdict: Verdict, isStale = false): keyof Tally {
+  const [outcome, detail] = isStale ? SKIPPED : outcomeOf(verdict);
   if (outcome === 'unchanged') return outcome;
   print(`${outcome.padEnd(7)}  ${titleOf(verdict.before.status)}`);
   print(`         - ${detail}`);

@@ -1,13 +1,10 @@
 import { newBatch } from '../../flow/batch.ts';
 import { type BatchItem, itemOf } from '../../flow/item.ts';
 import { changesBetween, type FieldChange, scopeOf, type TraceStep } from '../../flow/trace.ts';
-import { stringifyJson } from '../../status/json.ts';
-import { isAcked, type StoredStatus, withBusybird } from '../../status/status.ts';
+import { isAcked, withBusybird } from '../../status/status.ts';
 import { undo } from '../../status/versions.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
-import { DropLog } from '../../timeline/drops.ts';
 import type { Main } from '../../timeline/main.ts';
-import { deleteOnRecord } from '../../timeline/records.ts';
 import { allResults, keptIn, type Result } from './results.ts';
 
 const LARGEST_BATCH = 200;
@@ -51,39 +48,6 @@ export async function* refilterRounds(real: StatusStorage, sandbox: Main, timeli
     batch.push(result);
   }
   if (batch.length > 0) yield await rehearse(sandbox, timeline, batch);
-}
-
-/** Copies and drop records are stored before anything is deleted, so a crash in between loses nothing. */
-export async function applyRound(
-  real: StatusStorage,
-  log: DropLog,
-  { verdicts, copies }: Round,
-  now: number,
-): Promise<void> {
-  for (const { timeline, status, steps, kept } of copies) {
-    if (kept) await real.putStatuses({ timeline, mode: 'insert', statuses: status, traces: [steps], origin: 'import' });
-    else await real.putState({ entries: new DropLog(real, timeline).entries({ status, steps, droppedAt: now }) });
-  }
-  const sound = verdicts.filter(({ failure }) => !failure);
-  const timeline = sound[0]?.before.timeline ?? '';
-  const edited = sound.filter(
-    ({ before, after, changes }) => after.kept && (changes.length > 0 || !sameSteps(before, after)),
-  );
-  const byId = new Map(edited.map(({ after }) => [after.status.id, after]));
-  await real.editStatuses({
-    timeline,
-    ids: [...byId.keys()],
-    edit(present) {
-      const after = byId.get(present.id);
-      return after && { status: withMarksOf(present, after.status), trace: after.steps };
-    },
-  });
-  const dropped = sound.map(({ after }) => after).filter(({ kept }) => !kept);
-  await real.putState({
-    entries: dropped.flatMap(({ status, steps }) => log.entries({ status, steps, droppedAt: now })),
-  });
-  await deleteOnRecord(real, { timeline, ids: dropped.map(({ status }) => status.id) }, undefined, now);
-  await log.trimIfDue(now);
 }
 
 /** Those that the user chose by hand, and those that a filter made up and would make again. */
@@ -142,24 +106,13 @@ function judge(
   };
 }
 
-/** An ack or a star that was made while the filters ran stays. */
-function withMarksOf(present: StoredStatus, status: StoredStatus): StoredStatus {
-  const { acked_at, starred } = present.busybird ?? {};
-  return acked_at || starred
-    ? withBusybird(status, { acked_at: acked_at ?? status.busybird?.acked_at, starred })
-    : status;
-}
-
 function targetsOf(steps: TraceStep[]): string[] {
   return steps.flatMap(({ to }) => to ?? []);
 }
 
-function originalId({ status, steps }: Result): string | undefined {
+/** The id that a status and its copies had before any filter. */
+export function originalId({ status, steps }: Result): string | undefined {
   return undo(status, steps).id;
-}
-
-function sameSteps(a: Result, b: Result): boolean {
-  return stringifyJson(a.steps) === stringifyJson(b.steps);
 }
 
 async function clear(sandbox: Main, timelines: string[]): Promise<void> {
