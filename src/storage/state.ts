@@ -37,14 +37,15 @@ export function spacePrefix(space: string): string {
 export class StateSpace implements State {
   readonly storage: StatusStorage;
   readonly #clock: Clock;
-  readonly #prefix: string;
+  readonly #place: { readonly prefix: string };
   /** A held value behaves as a stored one: it is JSON, and shares nothing with its caller. */
   #held: Map<string, Kept | undefined> | undefined;
 
+  /** A `prefix` is read at each use, so it may be a getter. */
   constructor(storage: StatusStorage, clock: Clock, space: string | { prefix: string }) {
     this.storage = storage;
     this.#clock = clock;
-    this.#prefix = typeof space === 'string' ? spacePrefix(space) : space.prefix;
+    this.#place = typeof space === 'string' ? { prefix: spacePrefix(space) } : space;
   }
 
   async get<T>(name: string): Promise<T | undefined> {
@@ -98,7 +99,9 @@ export class StateSpace implements State {
 
   /** Where the store has it. */
   keyOf(name: string): string {
-    return this.#prefix + (name.length <= LONGEST_PLAIN_KEY && name.isWellFormed() ? `=${name}` : `#${digest(name)}`);
+    return (
+      this.#place.prefix + (name.length <= LONGEST_PLAIN_KEY && name.isWellFormed() ? `=${name}` : `#${digest(name)}`)
+    );
   }
 }
 

@@ -3,7 +3,8 @@ import { spacePrefix } from '../../storage/state.ts';
 import type { FeedRecord } from './followed-feed.ts';
 
 /** A feed as the config has it. */
-export interface ConfiguredFeed extends Pick<FeedRecord, 'input' | 'address' | 'url' | 'title' | 'fallbackTitle'> {
+export interface ConfiguredFeed
+  extends Pick<FeedRecord, 'input' | 'address' | 'login' | 'url' | 'title' | 'fallbackTitle'> {
   inputName: string;
   folders: string[];
   /** The id that it gets if it is new and that id is free. For most feeds, the ids of their statuses start with it. */
@@ -12,8 +13,15 @@ export interface ConfiguredFeed extends Pick<FeedRecord, 'input' | 'address' | '
   space(input: string): string;
 }
 
+type Place = Pick<FeedRecord, 'input' | 'address' | 'login'>;
+
 /** Tells one configured feed from all others. */
-export function slotOf({ input, address }: Pick<FeedRecord, 'input' | 'address'>): string {
+export function slotOf(feed: Place): string {
+  return `${placeOf(feed)} ${feed.login}`;
+}
+
+/** Feeds that share this differ only in their user names, and are called twins here. */
+function placeOf({ input, address }: Place): string {
   return `${input} ${address}`;
 }
 
@@ -26,32 +34,74 @@ export function bind(
   records: FeedRecord[],
   memories = new Map<ConfiguredFeed, string>(),
 ): Map<ConfiguredFeed, FeedRecord> {
-  // Of several that fit, the last one wins: the one that is in the config, or has left it latest.
-  const latestLast = records.toSorted((a, b) => (a.leftAt ?? Number.MAX_VALUE) - (b.leftAt ?? Number.MAX_VALUE));
-  const bySlot = new Map(latestLast.map((record) => [slotOf(record), record]));
-  const kept = new Set(configured.map((feed) => bySlot.get(slotOf(feed))));
-  const free = latestLast.filter((record) => !kept.has(record) && record.address !== undefined);
-  const byAddress = new Map(free.map((record) => [record.address, record]));
+  // Before twins were told apart only the last was polled, so what the store has under their common names is the last's.
+  const twinSets = [...groupBy(configured, placeOf).values()].map((twins) => twins.toReversed());
+  const found = findRecords(twinSets, records);
   const ids = new Set(records.map(({ id }) => id));
   const spaces = new Set(records.map(({ memory }) => memory));
+  const states = new Set(records.map((record) => placeOf(record) + (record.stateSuffix ?? '')));
 
   return new Map(
-    configured.map((feed) => {
-      const { input, address, url, title, fallbackTitle, folders } = feed;
-      let known = bySlot.get(slotOf(feed));
-      if (!known) {
-        known = byAddress.get(address);
-        byAddress.delete(address);
-      }
+    twinSets.flat().map((feed) => {
+      const { input, address, login, url, title, fallbackTitle, folders } = feed;
+      const known = found.get(feed);
       const { id, memory } = known ?? {
         id: unused(feed.wantedId, ids, hexDigest),
         memory: unused(memories.get(feed) ?? spacePrefix(feed.space(input)), spaces, (taken) =>
           spacePrefix(`source ${taken}`),
         ),
       };
-      return [feed, { ...known, id, memory, input, address, url, title, fallbackTitle, folders, leftAt: undefined }];
+      const place = placeOf(feed);
+      const stateSuffix =
+        known?.input === input
+          ? known.stateSuffix
+          : unused(place, states, (taken) => `${taken} twin`).slice(place.length) || undefined;
+      const described = { input, address, login, url, title, fallbackTitle, folders };
+      return [feed, { ...known, id, memory, stateSuffix, ...described, leftAt: undefined }];
     }),
   );
+}
+
+/** Looks within each feed's input and then in the others, each time first for a record with the feed's user name. */
+function findRecords(twinSets: ConfiguredFeed[][], records: FeedRecord[]): Map<ConfiguredFeed, FeedRecord> {
+  // Of several that fit, the last one wins: the one that is in the config, or has left it latest.
+  const free = new Set(records.toSorted((a, b) => (a.leftAt ?? Number.MAX_VALUE) - (b.leftAt ?? Number.MAX_VALUE)));
+  const found = new Map<ConfiguredFeed, FeedRecord>();
+  const give = (feed: ConfiguredFeed, record: FeedRecord | undefined): void => {
+    if (record && free.delete(record)) found.set(feed, record);
+  };
+  for (const keyOf of [placeOf, (feed: Place): string => feed.address ?? placeOf(feed)]) {
+    const byKey = groupBy(free, keyOf);
+    const candidates = (feed: ConfiguredFeed): FeedRecord[] =>
+      byKey.get(keyOf(feed))?.filter((record) => free.has(record)) ?? [];
+    for (const feed of twinSets.flat().filter((one) => !found.has(one))) {
+      give(
+        feed,
+        candidates(feed).findLast(({ login }) => login === feed.login),
+      );
+    }
+    for (const twins of twinSets) {
+      const [feed, ...rivals] = twins.filter((twin) => !found.has(twin));
+      if (!feed) continue;
+      const all = candidates(feed);
+      // Among twins, a user name counts as changed only if one edit has put exactly one in the place of another.
+      const replaced = all.filter(({ input, leftAt }) => input === feed.input && leftAt === undefined);
+      if (twins.length === 1) give(feed, all.at(-1));
+      else if (rivals.length === 0 && replaced.length === 1) give(feed, replaced[0]);
+      else
+        give(
+          feed,
+          all.findLast(({ login }) => login === undefined),
+        );
+    }
+  }
+  return found;
+}
+
+function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
+  return groups;
 }
 
 export function hexDigest(text: string): string {

@@ -8,7 +8,7 @@ import { digest } from '../../system/digest.ts';
 import { collapseSpace } from '../../text/space.ts';
 import { unknown } from '../../text/unknown.ts';
 import type { Components } from '../components/components.ts';
-import { addressOf } from '../inputs/configured.ts';
+import { addressOf, loginOf } from '../inputs/configured.ts';
 import type { Services } from '../router/services.ts';
 import type { Found } from './discovery.ts';
 
@@ -48,7 +48,7 @@ function placeOf({ feeds }: Services, { config, inputs }: Components, id: string
     const all = inputs.get(input.name)?.feeds ?? [];
     const own = all.find((configured) => feeds.find(configured)?.id === id);
     if (!own) continue;
-    const isIts = (url: string): boolean => digest(addressOf({ url })) === own.address;
+    const isIts = (url: string): boolean => digest(addressOf({ url })) === own.address && loginOf(url) === own.login;
     return { input, isIts, isOnly: all.length === 1, title: own.title, folders: own.folders };
   }
   throw new BadInputError(`the config has no feed with the id ${describe(id)}`);

@@ -106,8 +106,8 @@ export class Feeds {
       );
       const earlier = this.#former.take(firstListing);
       if (!earlier) return undefined;
-      const { input, address, url, title, fallbackTitle, folders } = fresh.record;
-      const changes = { input, address, url, title, fallbackTitle, folders, leftAt: undefined };
+      const { input, address, login, stateSuffix, url, title, fallbackTitle, folders } = fresh.record;
+      const changes = { input, address, login, stateSuffix, url, title, fallbackTitle, folders, leftAt: undefined };
       const entries = [entryOf({ ...earlier.record, ...changes }), { key: FEED_RECORDS + fresh.id, value: undefined }];
       await this.storage.putState({ entries }).catch((error: unknown) => {
         this.#former = undefined;

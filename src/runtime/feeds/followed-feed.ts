@@ -16,6 +16,10 @@ export interface FeedRecord {
   input: string;
   /** A digest of its address or command. Without one, it is the only feed of its input. */
   address?: string;
+  /** A digest of the user name in its address, which may be empty. A record from before these were kept has none. */
+  login?: string;
+  /** Keeps its plugin's state apart from that of another feed with the same input and address. */
+  stateSuffix?: string;
   /** Set for one of the feeds that a listener carries, such as a sender in a mailbox: the id of the listener's own. */
   carrier?: string;
   /** Without secrets. */

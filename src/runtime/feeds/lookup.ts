@@ -5,7 +5,7 @@ import { BadInputError } from '../../status/errors.ts';
 import { digest } from '../../system/digest.ts';
 import { collapseSpace } from '../../text/space.ts';
 import { unknown } from '../../text/unknown.ts';
-import { addressOf } from '../inputs/configured.ts';
+import { addressOf, loginOf } from '../inputs/configured.ts';
 import type { LiveInput } from '../inputs/input.ts';
 import type { Services } from '../router/services.ts';
 import type { ConfiguredFeed } from './binding.ts';
@@ -31,15 +31,20 @@ export function feedsOf({ feeds }: Services, inputs: Iterable<LiveInput>): Named
  * `folder`. `what` words the error if there is none.
  */
 export function feedNamed(name: string, all: NamedFeed[], folder: string, what = 'feed'): NamedFeed {
+  // An address with a user name means only the feeds of that user. Errors leave the login out.
+  const login = URL.parse(name)?.username ? loginOf(name) : undefined;
+  const own = all.filter(({ configured }) => login === undefined || configured.login === login);
+  const shown = name.replace(/(?<=:\/\/)[^/?#]*@/, '');
   for (const fits of readingsOf(name, folder)) {
-    const [first, ...others] = all.filter(fits);
+    const [first, ...others] = own.filter(fits);
     if (first && others.length === 0) return first;
     if (!first) continue;
     const candidates = [first, ...others].map(describeFeed).join('; ');
-    throw new BadInputError(`"${name}" fits ${others.length + 1} feeds, so name one by its id: ${candidates}`);
+    throw new BadInputError(`"${shown}" fits ${others.length + 1} feeds, so name one by its id: ${candidates}`);
   }
+  if (login !== undefined) throw new BadInputError(`no feed has the address "${shown}" with that user name`);
   const known = all.flatMap(({ title, configured }) => [configured.inputName, title]);
-  throw new BadInputError(unknown(what, name, [...new Set(known)]));
+  throw new BadInputError(unknown(what, shown, [...new Set(known)]));
 }
 
 /** Such as `3f2a9c01b7de "Blog" (https://example.org/feed, input "blog")`. */

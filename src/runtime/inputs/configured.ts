@@ -26,6 +26,7 @@ export function polledFeed(
     input,
     inputName: name,
     address: address && digest(address),
+    login: url === undefined ? undefined : loginOf(url),
     url: shown,
     title,
     fallbackTitle: isOnly ? name : (shown ?? name),
@@ -54,10 +55,15 @@ export function heardFeed(
   };
 }
 
-/** A new password, or a move to https, leaves it the same address. */
+/** A new login, or a move to https, leaves it the same address. */
 export function addressOf({ url = '', query }: Pick<Poller, 'url' | 'query'>): string {
   const address = url.replace(/^https?:\/\/([^/]*@)?/, '');
   return query === undefined ? address : `${address} ${digest(query)}`;
+}
+
+/** What tells apart the feeds of one input that have the same address: a digest of the user name, if only an empty one. */
+export function loginOf(url: string): string {
+  return digest(URL.parse(url)?.username ?? '');
 }
 
 function shownUrl({ redact }: Services, url: string | undefined): string | null {

@@ -1,14 +1,17 @@
 import type { InputConfig } from '../../config/load.ts';
 import { basicAuth } from '../../http/client.ts';
 import { tlsOptionsOf } from '../../network/tls.ts';
+import type { Poller } from '../../plugin/contract.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';
 import { describe } from '../../status/errors.ts';
+import { spacePrefix } from '../../storage/state.ts';
 import type { Limiter } from '../../system/limiter.ts';
 import { cronSchedule, type Schedule } from '../../system/schedule.ts';
 import { withFeedNames } from '../components/conditions.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
-import { createContext, type OwnContext, type Services, zoneOf } from '../router/services.ts';
-import { addressOf, heardFeed, polledFeed } from './configured.ts';
+import type { Feeds } from '../feeds/feeds.ts';
+import { type ContextOptions, createContext, type OwnContext, type Services, zoneOf } from '../router/services.ts';
+import { addressOf, heardFeed, loginOf, polledFeed } from './configured.ts';
 import { FeedPoller, type PollSettings } from './feed-poller.ts';
 import { InputFlow } from './input-flow.ts';
 import { Listening } from './listening.ts';
@@ -51,7 +54,7 @@ export async function createInput(
     pauses: services.pauses,
     credentials: credentialsOf(config),
   };
-  const contextFor = (space: string, home?: string): OwnContext =>
+  const contextFor = (space: ContextOptions['space'], home?: string): OwnContext =>
     createContext(services, { name, label: `input ${name}`, space, signal, http: { ...http, home } });
   const context = contextFor(`input ${id}`);
   const input = await plugin.create(options, context);
@@ -80,14 +83,15 @@ export async function createInput(
   // Plugins often keep using the context that `create` got. Among several sources, no one commit covers its validators.
   context.http.amend('sources' in input ? { unconditional: true } : { home: input.url });
   const pollers = 'sources' in input ? input.sources : [input];
-  const bySpace = new Map(pollers.map((poller) => [`input ${id} ${addressOf(poller)}`, poller]));
-  const feedPollers = Array.from(bySpace, ([space, poller]) => {
-    const own = poller.url === undefined ? context : contextFor(space, poller.url);
+  const distinct = new Map(pollers.map((poller) => [`${addressOf(poller)} ${loginOf(poller.url ?? '')}`, poller]));
+  const feedPollers = Array.from(distinct.values(), (poller) => {
+    const feed = polledFeed(services, config, id, poller, distinct.size === 1);
+    const own = poller.url === undefined ? context : contextFor(spaceOf(services.feeds, feed, poller), poller.url);
     return new FeedPoller(
       services,
       settings,
       poller,
-      polledFeed(services, config, id, poller, bySpace.size === 1),
+      feed,
       own,
       'sources' in input ? [own] : [...new Set([own, context])],
     );
@@ -96,6 +100,17 @@ export async function createInput(
     inputFlow,
     driver: new Polling(feedPollers, turns, services, context.log),
     feeds: feedPollers.map(({ configured }) => configured),
+  };
+}
+
+/** Where a feed's validators and its plugin's state are. Its record has a say, and is found only once the input is made. */
+function spaceOf(feeds: Feeds, feed: ConfiguredFeed, poller: Poller): { readonly prefix: string } {
+  let prefix: string | undefined;
+  return {
+    get prefix(): string {
+      prefix ??= spacePrefix(`input ${feed.input} ${addressOf(poller)}${feeds.of(feed).record.stateSuffix ?? ''}`);
+      return prefix;
+    },
   };
 }
 

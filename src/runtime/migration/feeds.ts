@@ -168,7 +168,8 @@ class Migration {
     const { feeds, clock } = this.services;
     const inputId = this.inputIds.get(input) ?? '';
     const own = this.#byInput.get(input) ?? [];
-    const named = [...own, ...this.configured].find(
+    // Of feeds that differ only in their user names, format 1 polled the last.
+    const named = [...own.toReversed(), ...this.configured].find(
       (feed) => feed.wantedId === prefix || (scope !== undefined && scopeOf(feed, inputId) === scope),
     );
     const [only] = own.length === 1 && (prefix === undefined || own[0]?.url === null) ? own : [];

@@ -42,8 +42,8 @@ export interface ContextOptions {
   name: string;
   /** What its log lines start with. */
   label: string;
-  /** Names its state. */
-  space: string;
+  /** Names its state, or says where that is. */
+  space: string | { readonly prefix: string };
   signal: AbortSignal;
   http?: Partial<Binding>;
 }
