@@ -6,7 +6,7 @@ import type { FeedRecord, FollowedFeed } from './followed-feed.ts';
 const MOST_ALIKE = 50;
 
 /** What a feed that is new to the config has listed. */
-export interface FirstListing extends Pick<FeedRecord, 'input' | 'url' | 'ownTitle' | 'site'> {
+export interface FirstListing extends Pick<FeedRecord, 'input' | 'login' | 'url' | 'ownTitle' | 'site'> {
   entries: Facts[];
 }
 
@@ -45,10 +45,11 @@ export class FormerFeeds {
   }
 
   /** With no entry in common: only a secret or a command was edited, and nothing says that it is another feed. */
-  #byPlace({ entries, input, url, ownTitle }: FirstListing): FollowedFeed | undefined {
+  #byPlace({ entries, input, login, url, ownTitle }: FirstListing): FollowedFeed | undefined {
     const guids = new Set(entries.flatMap(({ guid }) => guid ?? []));
     const fits = ([{ record }, listed]: [FollowedFeed, Facts[]]): boolean =>
       record.input === input &&
+      (record.login ?? login) === login &&
       record.url === url &&
       record.ownTitle === ownTitle &&
       !listed.some(({ guid }) => guid !== undefined && guids.has(guid));

@@ -14,7 +14,7 @@ async function scene(first: string[]) {
     const code = user === 'mallory' ? 403 : headers['if-none-match'] ? 304 : 200;
     seen.push(`${user} ${code}`);
     response.writeHead(code, { etag: '"1"' });
-    return code === 200 ? rss([`post ${user.length}`]).replace('Test feed', `Feed ${user.length}`) : '';
+    return code === 200 ? rss([`post ${user.length}`]) : '';
   });
   const urlOf = (login: string) => `${site.url.replace('//', login ? `//${login}@` : '//')}/feed`;
   const config = (logins: string[]) => ({
@@ -83,4 +83,12 @@ test('remove takes out only the item with that user name, and its errors show no
   const { stderr } = await busybird(folder, ['remove', urlOf('alice:pw')]);
   expect(stderr).toContain(`no feed has the address "${urlOf('')}" with that user name`);
   expect(readFileSync(join(folder, 'busybird.yaml'), 'utf8').match(/alice|bob/g)).toEqual(['bob']);
+});
+
+test('a user who is added later does not take over the feed of one who was removed', async () => {
+  const { ids, edit } = await scene(['alice:pw', 'bob:pw']);
+  const [alice, bob] = await ids();
+  await edit(['alice:pw']);
+  expect(await edit(['alice:pw', 'dave:pw'])).not.toContain(bob);
+  expect(await edit(['alice:pw', 'bob:pw'])).toEqual([alice, bob]);
 });
