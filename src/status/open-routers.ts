@@ -1,6 +1,6 @@
 /**
  * A plugin may call `variablesOf(status)` without saying which router it runs in. This file answers such calls from the
- * routers that are open. The runtime and the built-in plugins always name their router.
+ * routers that are open. The runtime and the built-in plugins name their router wherever they read a feed's name.
  */
 import { type FeedName, type FeedNames, feedOf } from './feed.ts';
 import { feedIdOf, type Status } from './status.ts';
