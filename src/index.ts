@@ -104,6 +104,7 @@ export { COMMAND_OPTIONS, runCommand } from './system/command.ts';
 
 // Reading feeds and JSON
 
+export type { FeedDocument } from './feed/document.ts';
 export { parseOpml } from './feed/opml.ts';
 export { type Feed, parseFeed } from './feed/parse.ts';
 export { parseFeedAsync } from './feed/parse-async.ts';

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type Context, defineInput, type Feed, type Poller, parseFeedAsync, parseOpml } from 'busybird';
+import { type Context, defineInput, type FeedDocument, type Poller, parseOpml } from 'busybird';
 
 const ACCEPT = 'application/atom+xml, application/rss+xml, application/feed+json, application/xml;q=0.9, */*;q=0.8';
 const LOCATION = { type: 'string', format: 'location' } as const;
@@ -82,31 +82,23 @@ function sourceFor({ url, title, tags = [] }: Subscription): Poller & { url: str
     folders: tags,
     async poll(context) {
       const feed = await (url.startsWith('file:') ? readFeed : fetchFeed)(url, context);
-      if (tags.length > 0)
-        for (const status of feed?.statuses ?? []) status.tags = [...new Set([...(status.tags ?? []), ...tags])];
-      return feed;
+      return feed && { ...feed, tags };
     },
   };
 }
 
-async function fetchFeed(url: string, { http, clock, baseOf, signal }: Context): Promise<Feed | undefined> {
+async function fetchFeed(url: string, { http, baseOf }: Context): Promise<FeedDocument | undefined> {
   const response = await http.getIfChanged(url, { headers: { accept: ACCEPT } });
   if (!response) return undefined;
   const contentType = response.headers['content-type'];
   // Ids follow the address in the config, so that a redirect makes no entry new.
-  return parseFeedAsync(response.body, {
-    url: baseOf(response.url),
-    scope: url,
-    contentType,
-    now: clock.now(),
-    signal,
-  });
+  return { document: response.body, url: baseOf(response.url), scope: url, contentType };
 }
 
-async function readFeed(url: string, { folder, clock, signal }: Context): Promise<Feed> {
+async function readFeed(url: string, { folder }: Context): Promise<FeedDocument> {
   const path = fileURLToPath(url);
-  const bytes = await readFile(path).catch((error: NodeJS.ErrnoException) => {
+  const document = await readFile(path).catch((error: NodeJS.ErrnoException) => {
     throw error.code === 'ENOENT' ? new Error(`there is no file ${path}; an address starts with https://`) : error;
   });
-  return parseFeedAsync(bytes, { url, scope: relative(folder, path), now: clock.now(), signal });
+  return { document, url, scope: relative(folder, path) };
 }

@@ -1,7 +1,7 @@
 import type { Status } from '../status/status.ts';
 import { Thread } from '../system/thread/thread.ts';
 import { TimeSlice } from '../system/time-slice.ts';
-import { digested, LISTED, type Listed } from './listed.ts';
+import { AS_LISTED, type AsListed, type ParsedStatus } from './facts.ts';
 import { type Feed, type ParseOptions, parseFeed } from './parse.ts';
 
 /** In bytes. Up to here even a hostile document is read in a moment, and an ordinary one faster than a thread starts. */
@@ -13,7 +13,8 @@ const STATUS_SIZE = 1000;
 
 interface Piece {
   head: Omit<Feed, 'statuses'>;
-  entries: [Status, Listed | undefined][];
+  /** A symbol's field is not copied between threads, so each status has that beside it. */
+  entries: [ParsedStatus, AsListed | undefined][];
 }
 
 const thread = new Thread(import.meta.url, parseInPieces);
@@ -35,7 +36,7 @@ export async function parseFeedAsync(
   for (const { entries } of pieces) {
     await slice.each(entries, ([status, listed]) => {
       statuses.push(status);
-      if (listed) LISTED.set(status, listed);
+      if (listed) status[AS_LISTED] = listed;
     });
   }
   return { ...pieces[0]?.head, statuses };
@@ -45,9 +46,8 @@ export function* parseInPieces(bytes: Uint8Array, options: ParseOptions): Genera
   const { statuses, ...head } = parseFeed(bytes, options);
   let entries: Piece['entries'] = [];
   let size = 0;
-  for (const status of statuses) {
-    const listed = LISTED.get(status);
-    entries.push([status, listed && digested(listed)]);
+  for (const status of statuses as ParsedStatus[]) {
+    entries.push([status, status[AS_LISTED]]);
     size += STATUS_SIZE + (status.text?.length ?? 0) + (status.content_html?.length ?? 0);
     if (size < PIECE_SIZE) continue;
     yield { head, entries };

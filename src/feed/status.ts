@@ -6,8 +6,8 @@ import { refineLinks, resolveStandardLinks, withoutScheme } from '../text/links.
 import { truncate } from '../text/truncate.ts';
 import { wordsOf } from './content.ts';
 import type { Enclosure, Entry } from './entry.ts';
+import { AS_LISTED, type ParsedStatus } from './facts.ts';
 import { firstImagesOf } from './images.ts';
-import { LISTED } from './listed.ts';
 
 const EXCERPT_LENGTH = 280;
 /** A feed's title and authors are copied into every status, so a long one would multiply. */
@@ -37,7 +37,7 @@ export function statusOf(entry: Entry, { idPrefix, title, now }: Origin): Status
   const tags = [...new Set(entry.tags)].filter(Boolean);
   const images = firstImagesOf(entry);
 
-  const status: Status = {
+  const status: ParsedStatus = {
     id: idPrefix + withoutScheme(key),
     created_at: formatDate(Math.min(date?.time ?? now, now), date?.offset),
   };
@@ -49,14 +49,18 @@ export function statusOf(entry: Entry, { idPrefix, title, now }: Origin): Status
   if (entry.enclosures.length > 0) status.enclosures = withoutRepeats(entry.enclosures);
   if (images.length > 0) status.extended_entities = { media: images.map((url) => ({ media_url: url })) };
   if (link) status.busybird = { status_permalink: link };
-  LISTED.set(status, {
+
+  const said = {
     hasGuid: Boolean(entry.guid),
     time: date?.time,
-    words: {
-      text: (entry.title ?? truncate(htmlToText(listed?.html ?? ''), EXCERPT_LENGTH)) || undefined,
-      content_html: content?.listed ? resolveStandardLinks(content.listed.html, content.listed.base) : html,
-    },
-  });
+    text: (entry.title ?? truncate(htmlToText(listed?.html ?? ''), EXCERPT_LENGTH)) || undefined,
+    html: content?.listed ? resolveStandardLinks(content.listed.html, content.listed.base) : html,
+  };
+  const isFaithful = date && date.time <= now && said.text === status.text && said.html === status.content_html;
+  if (!said.hasGuid || !isFaithful) {
+    const standIns = { created_at: status.created_at, text: status.text, content_html: status.content_html };
+    status[AS_LISTED] = { ...said, standIns };
+  }
   return status;
 }
 

@@ -43,7 +43,7 @@ export interface Batch {
 
 /** What a filter can know of an edit. */
 export interface Edit {
-  /** Which of `text`, `link` and `content` the feed has changed. */
+  /** Which of `text`, `link`, `content`, `author` and `enclosures` the feed has changed. */
   changed: string[];
   /** The status as this filter left it the last time, if it changed it. */
   earlier: Status | undefined;

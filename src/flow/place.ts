@@ -14,7 +14,7 @@ export interface Place {
 
 /** An edit of an entry, on its way to the statuses that the entry became. */
 export interface PendingEdit {
-  /** Which of `text`, `link` and `content` the feed has changed. */
+  /** The names of the fields that the feed has changed. */
   changed: string[];
   /** As they were before the edit. */
   stored: Arrival[];

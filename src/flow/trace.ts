@@ -14,7 +14,7 @@ export interface TraceStep {
    * `sent` is in the story of what arrives; `copied` and `moved` are in that of what it was made from. `edited` is the
    * feed's own doing, and `spared` says that a filter would have dropped the edit. `undecided` is a condition's failure.
    */
-  action: FilterAction | 'restored' | 'edited' | 'repeated' | 'ignored' | 'deleted';
+  action: FilterAction | 'restored' | 'edited' | 'replaced' | 'repeated' | 'ignored' | 'deleted';
   note?: string;
   /** Where it was copied or moved. */
   to?: string[];

@@ -1,5 +1,6 @@
 /// <reference types="@fastify/websocket" preserve="true" />
 import type { FastifyInstance } from 'fastify';
+import type { FeedDocument } from '../feed/document.ts';
 import type { StatusOperator } from '../flow/filter.ts';
 import type { HttpClient } from '../http/client.ts';
 import type { Status, StoredStatus } from '../status/status.ts';
@@ -38,7 +39,7 @@ export interface FilterContext extends Context {
 export type StorageContext = Pick<Context, 'folder' | 'log' | 'clock'>;
 
 /** What a poll gives: all that the feed lists now, or nothing if it is unchanged. The runtime picks out the new. */
-export type PollResult = Status[] | Listing | undefined;
+export type PollResult = Status[] | Listing | FeedDocument | undefined;
 
 export interface Listing {
   statuses: Status[];

@@ -104,12 +104,14 @@ export interface DeliveryState {
 /** What became of one status in one timeline. */
 export interface Explanation {
   timeline: string;
-  /** Of one that is neither stored nor dropped, only its id, text, link and date. */
+  /** It is whole, unless it was deleted: then it has only its id, text, link and date. */
   status: StoredStatus;
   /** The title of its feed. */
   feed: string | null;
-  outcome: 'kept' | 'dropped' | 'moved' | 'deleted' | 'repeated' | 'ignored';
+  outcome: 'kept' | 'dropped' | 'moved' | 'deleted' | 'replaced' | 'repeated' | 'ignored';
   kept: boolean;
+  /** Set if it can be brought back: what `restore` takes. */
+  restore_id?: string;
   /** When that was decided, in milliseconds since 1970. */
   time: number;
   steps: readonly TraceStep[];
@@ -158,7 +160,7 @@ export interface Router {
   retry(output: string): Promise<number>;
   /** Newest first, starting below the drop whose key is `before`. */
   getDropped(timeline: string, page: { count: number; before?: string }): Promise<DroppedStatus[]>;
-  /** Stores the dropped statuses that have these ids, past the filters. Resolves with how many there were. */
+  /** Stores the drops, repeats and earlier versions that have these `restore_id`s, past the filters. Resolves with how many there were. */
   restore(timeline: string, ids: string[]): Promise<number>;
   /** Newest first. */
   findDropped(selection: DropSelection, count?: number): Promise<DroppedStatus[]>;

@@ -25,6 +25,8 @@ export interface Status {
     source?: string;
     /** The id of the feed that listed it. */
     feed?: string;
+    /** When its feed last edited it. */
+    edited_at?: string;
     /** Under `on_change: new`, the text that this one follows. */
     previous_text?: string;
     /** On a later report of a story: the id of the first. */

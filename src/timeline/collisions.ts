@@ -1,8 +1,10 @@
 import type { BatchItem } from '../flow/item.ts';
 import { stringifyJson } from '../status/json.ts';
-import type { Status } from '../status/status.ts';
+import { feedIdOf, type Status } from '../status/status.ts';
 import type { StatusStorage } from '../storage/contract.ts';
+import { getArrival } from '../storage/optional.ts';
 import { digest } from '../system/digest.ts';
+import { asListed, gistOf } from './as-listed.ts';
 
 /**
  * Finds the statuses of a batch that were not inserted because something else had their id, gives them ids of their
@@ -16,19 +18,18 @@ export async function renameCollisions(
 ): Promise<BatchItem[]> {
   const renamed: BatchItem[] = [];
   for (const item of items) {
-    const { status } = item;
-    const [stored] = await storage.getStatuses({ timeline, maxId: status.id, count: 1 });
-    if (!stored || isSameThing(stored, status)) continue;
-    status.id = `${status.id}@${digest(stringifyJson([sender, status.text, status.busybird?.status_permalink]))}`;
+    const { status, steps } = item;
+    const stored = await getArrival(storage, timeline, status.id ?? '');
+    const listed = asListed({ status, trace: steps });
+    if (!stored || isSameEntry(asListed(stored), listed)) continue;
+    status.id = `${status.id}@${digest(stringifyJson([sender, listed.id, gistOf(listed)]))}`;
     renamed.push(item);
   }
   return renamed;
 }
 
-/** A feed may have edited a title since it first sent a status. Two feeds have to agree in both. */
-function isSameThing(a: Status, b: Status): boolean {
-  const [linkA, linkB] = [a, b].map((status) => status.busybird?.status_permalink);
-  const sameText = stringifyJson(a.text) === stringifyJson(b.text);
-  const sameFeed = a.busybird?.feed === b.busybird?.feed;
-  return linkA === linkB && (sameText || (sameFeed && linkA !== undefined));
+/** A status without a feed was posted or imported, and may be any feed's entry. */
+function isSameEntry(stored: Status, listed: Status): boolean {
+  const isOwn = (feedIdOf(stored) ?? feedIdOf(listed)) === feedIdOf(listed);
+  return isOwn && stored.id === listed.id && stringifyJson(gistOf(stored)) === stringifyJson(gistOf(listed));
 }

@@ -25,7 +25,7 @@ export class TimelineDestination implements Destination {
 
   async plan(batch: BatchPart, slice: TimeSlice): Promise<Plan> {
     const { timeline } = this.drops;
-    if (batch.isEdit) return { finish: () => storeEdits(this.storage, timeline, batch.items) };
+    if (batch.isEdit) return { finish: () => storeEdits(this.storage, this.clock, timeline, batch.items) };
     const now = this.clock.now();
     let present: string | undefined;
     // A filter may have made several statuses of the one that was promised an id.

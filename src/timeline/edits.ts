@@ -1,8 +1,12 @@
 import type { BatchItem } from '../flow/item.ts';
 import { markStored } from '../flow/place.ts';
-import type { TraceStep } from '../flow/trace.ts';
+import { scopeOf, type TraceStep } from '../flow/trace.ts';
+import { formatDate } from '../status/date.ts';
 import { withBusybird } from '../status/status.ts';
 import type { Arrival, StatusStorage } from '../storage/contract.ts';
+import type { Clock } from '../system/clock.ts';
+import { asListed, gistOf } from './as-listed.ts';
+import { keepVersions, restoreIdOf, type Version } from './kept-versions.ts';
 
 /** A story tells of this many edits, the latest included. */
 const EDITS_TOLD = 5;
@@ -19,12 +23,24 @@ export function aimEdits(timeline: string, items: BatchItem[]): void {
   }
 }
 
-/** Puts edits in place of the statuses that they were aimed at. Each keeps its id, its date, its ack and its star. */
-export async function storeEdits(storage: StatusStorage, timeline: string, items: BatchItem[]): Promise<number> {
+/**
+ * Puts edits in place of the statuses that they were aimed at. Each keeps its id, its date, its ack and its star. The
+ * versions that they replace are committed first, so that no crash can lose one.
+ */
+export async function storeEdits(
+  storage: StatusStorage,
+  clock: Clock,
+  timeline: string,
+  items: BatchItem[],
+): Promise<number> {
   const byId = new Map<string, { item: BatchItem; target: Arrival }>();
   for (const item of items) {
     if (item.corrects) byId.set(item.corrects.status.id, { item, target: item.corrects });
   }
+  const now = clock.now();
+  const replaced = Array.from(byId.values(), ({ target }) => replacedVersion(target));
+  await storage.putState({ entries: await keepVersions(storage, clock, replaced) });
+
   const count = await storage.editStatuses({
     timeline,
     ids: [...byId.keys()],
@@ -32,12 +48,29 @@ export async function storeEdits(storage: StatusStorage, timeline: string, items
       const { item, target } = byId.get(id) ?? {};
       if (!item || !target) return undefined;
       const { acked_at, starred, previous_text } = busybird ?? {};
-      const status = withBusybird({ ...item.status, id, created_at }, { acked_at, starred, previous_text });
+      const marks = { acked_at, starred, previous_text, edited_at: formatDate(now) };
+      const status = withBusybird({ ...item.status, id, created_at }, marks);
       return { status, trace: retold((target.trace ?? []) as TraceStep[], item.steps) };
     },
   });
   for (const [id, { item }] of byId) markStored(item.place, id);
   return count;
+}
+
+function replacedVersion({ timeline, status, trace = [] }: Arrival): Version {
+  return {
+    timeline,
+    entryId: status.id,
+    status,
+    restoreId: restoreIdOf(status.id, gistOf(asListed({ status, trace }))),
+    earlierSteps: (trace as TraceStep[]).filter(({ action }) => action !== 'edited'),
+    step: {
+      scope: scopeOf(timeline),
+      filter: 'edit',
+      action: 'replaced',
+      note: 'an edit by its feed replaced this version',
+    },
+  };
 }
 
 /** What filters did to the earlier version no longer holds. What the feed and the user did still does. */

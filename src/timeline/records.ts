@@ -1,9 +1,9 @@
 import { scopeOf, type TraceStep } from '../flow/trace.ts';
 import type { StoredStatus } from '../status/status.ts';
+import { undo } from '../status/versions.ts';
 import type { Arrival, DeleteArgs, In, StateEntry, StatusStorage } from '../storage/contract.ts';
 import { hasExpired, type Kept, statePages, statePrefix } from '../storage/state.ts';
 import type { Clock } from '../system/clock.ts';
-import { digest } from '../system/digest.ts';
 import { timeOrderedUuid } from '../system/uuid.ts';
 import { truncate } from '../text/truncate.ts';
 import { entriesNamed, nameKeys } from './named.ts';
@@ -16,11 +16,15 @@ export const DELETIONS = `${RECORDS}deleted/`;
 const NAMES = `${statePrefix('why')}name/`;
 const LONGEST_TEXT = 300;
 
-/** What is kept of an entry that no filter saw, or of a status that was deleted. */
+/** What `why` knows of a status that is neither stored nor dropped. */
 export interface WhyRecord {
   timeline: string;
-  /** Only what names it. */
+  /** It is whole if there is a `restoreId`. Otherwise it has only what names it. */
   status: StoredStatus;
+  /** The id that it gets if it is restored. */
+  restoreId?: string;
+  /** What filters had done to it before the decision. */
+  earlierSteps?: readonly TraceStep[];
   /** What was decided, and why. There is none if a drop tells that. */
   step?: TraceStep;
   /** Milliseconds since 1970. */
@@ -29,9 +33,27 @@ export interface WhyRecord {
   arrival?: Pick<Arrival, 'number' | 'origin' | 'arrivedAt' | 'arrivedAcked'>;
 }
 
-/** What to commit with a decision. A later record on the same `subject` replaces this one. */
-export function recordEntries(subject: string, record: WhyRecord): StateEntry[] {
-  return entriesFor(digest(subject), record);
+/** A record, with the key that it has among all records. */
+export type FiledRecord = WhyRecord & { key: string };
+
+/** What to commit for a record to be kept, and found by the names of its status. */
+export function recordEntries({ key, ...record }: FiledRecord): StateEntry[] {
+  const expires = record.time + RECORDS_KEPT_FOR;
+  const { status, earlierSteps = [], restoreId: id } = record;
+  const names = nameKeys(NAMES, [status, undo(status, earlierSteps), { id }], key);
+  return [
+    { key: RECORDS + key, value: { value: record, expires } satisfies Kept },
+    ...names.map((name) => ({ key: name, value: { value: 1, expires } })),
+  ];
+}
+
+export function recordRemoval(record: FiledRecord): StateEntry[] {
+  return recordEntries(record).map(({ key }) => ({ key, value: undefined }));
+}
+
+export async function readRecord(storage: StatusStorage, clock: Clock, key: string): Promise<FiledRecord | undefined> {
+  const kept = (await storage.getState({ key: RECORDS + key })) as Kept | undefined;
+  return kept && !hasExpired(kept, clock) ? { ...(kept.value as WhyRecord), key } : undefined;
 }
 
 /** Deletes statuses, each with a record of the `cause`, unless that is left to a drop. */
@@ -45,7 +67,7 @@ export async function deleteOnRecord(
   const step: TraceStep | undefined =
     cause === undefined ? undefined : { scope: scopeOf(timeline), filter: 'delete', action: 'deleted', note: cause };
   const recordOf = (status: StoredStatus, arrival?: WhyRecord['arrival']): StateEntry[] =>
-    entriesFor(`deleted/${timeOrderedUuid()}`, { timeline, status, step, time, arrival });
+    recordEntries({ key: `deleted/${timeOrderedUuid()}`, timeline, status: outlineOf(status), step, time, arrival });
   const unrecorded = new Map<string, StoredStatus>();
   const count = await storage.deleteStatuses({
     ...args,
@@ -63,31 +85,26 @@ export async function deleteOnRecord(
   return count;
 }
 
-export async function* allRecords(storage: StatusStorage, clock: Clock): AsyncGenerator<WhyRecord> {
-  for await (const page of statePages(storage, { prefix: RECORDS, reverse: true })) {
-    for (const { value } of page) if (!hasExpired(value as Kept, clock)) yield (value as Kept).value as WhyRecord;
+/** The records whose keys start with `prefix`. Within each kind, the latest come first. */
+export async function* allRecords(storage: StatusStorage, clock: Clock, prefix = ''): AsyncGenerator<FiledRecord> {
+  for await (const page of statePages(storage, { prefix: RECORDS + prefix, reverse: true })) {
+    for (const { key, value } of page) {
+      if (!hasExpired(value as Kept, clock))
+        yield { ...((value as Kept).value as WhyRecord), key: key.slice(RECORDS.length) };
+    }
   }
 }
 
-/** The latest records of statuses that have this id, guid or link. */
+/** The latest records of statuses that have this id, guid, link or `restoreId`. */
 export async function recordsNamed(
   storage: StatusStorage,
   clock: Clock,
   name: string,
   count: number,
-): Promise<WhyRecord[]> {
-  const found = await entriesNamed(storage, NAMES, name, count);
-  const kept = await Promise.all(
-    found.map((key) => storage.getState({ key: RECORDS + key }) as Promise<Kept | undefined>),
-  );
-  return kept.flatMap((one) => (one && !hasExpired(one, clock) ? (one.value as WhyRecord) : []));
-}
-
-function entriesFor(key: string, record: WhyRecord): StateEntry[] {
-  const expires = record.time + RECORDS_KEPT_FOR;
-  const value: Kept = { value: { ...record, status: outlineOf(record.status) }, expires };
-  const names = nameKeys(NAMES, [record.status], key).map((name) => ({ key: name, value: { value: 1, expires } }));
-  return [{ key: RECORDS + key, value }, ...names];
+): Promise<FiledRecord[]> {
+  const keys = await entriesNamed(storage, NAMES, name, count);
+  const records = await Promise.all(keys.map((key) => readRecord(storage, clock, key)));
+  return records.filter((record) => record !== undefined);
 }
 
 function outlineOf({ id, text, created_at, busybird }: StoredStatus): StoredStatus {

@@ -1,9 +1,13 @@
 import { scopeOf, type TraceStep } from '../flow/trace.ts';
 import { stringifyJson } from '../status/json.ts';
-import { permalinkOf, type Status } from '../status/status.ts';
+import { feedIdOf, withBusybird } from '../status/status.ts';
 import type { Origin, StatusStorage } from '../storage/contract.ts';
+import type { Clock } from '../system/clock.ts';
 import { digest } from '../system/digest.ts';
+import { gistOf } from './as-listed.ts';
 import type { Drop, DropLog } from './drops.ts';
+import { versionsWithId } from './kept-versions.ts';
+import { recordRemoval } from './records.ts';
 
 const SLICE = 500;
 
@@ -13,7 +17,7 @@ const SLICE = 500;
  */
 export async function restoreDrops(storage: StatusStorage, log: DropLog, drops: Drop[], origin: Origin): Promise<void> {
   const { timeline } = log;
-  const restored: TraceStep = { scope: scopeOf(timeline), filter: 'restore', action: 'restored' };
+  const restored = restoredStep(timeline);
   const oldestFirst = drops.toSorted((a, b) => (a.key < b.key ? -1 : 1));
   for (let at = 0; at < drops.length; at += SLICE) {
     const slice = oldestFirst.slice(at, at + SLICE);
@@ -30,12 +34,38 @@ async function renameDisplaced(storage: StatusStorage, drops: Drop[]): Promise<D
   for (const drop of drops) {
     const { timeline, status } = drop;
     const [stored] = await storage.getStatuses({ timeline, maxId: status.id, count: 1 });
-    if (!stored || gistOf(stored) === gistOf(status)) continue;
-    renamed.push({ ...drop, status: { ...status, id: `${status.id}@${digest(gistOf(status))}` } });
+    const [gist, taken] = [status, stored].map((one) => one && stringifyJson([feedIdOf(one), gistOf(one)]));
+    if (!gist || !taken || gist === taken) continue;
+    renamed.push({ ...drop, status: { ...status, id: `${status.id}@${digest(gist)}` } });
   }
   return renamed;
 }
 
-function gistOf(status: Status): string {
-  return stringifyJson([status.text, permalinkOf(status), status.content_html]);
+/** Makes statuses of the kept versions in a timeline that have these `restoreId`s. Resolves with the ids that it found. */
+export async function restoreVersions(
+  storage: StatusStorage,
+  clock: Clock,
+  timeline: string,
+  ids: string[],
+): Promise<string[]> {
+  const found: string[] = [];
+  for (const id of ids) {
+    const records = (await versionsWithId(storage, clock, id)).filter((record) => record.timeline === timeline);
+    const [record] = records;
+    if (!record) continue;
+    const { status, earlierSteps = [], step } = record;
+    await storage.putStatuses({
+      timeline,
+      mode: 'insert',
+      statuses: withBusybird({ ...status, id }, { acked_at: undefined, starred: undefined, edited_at: undefined }),
+      traces: [[...earlierSteps, step, restoredStep(timeline)]],
+      state: records.flatMap(recordRemoval),
+    });
+    found.push(id);
+  }
+  return found;
+}
+
+function restoredStep(timeline: string): TraceStep {
+  return { scope: scopeOf(timeline), filter: 'restore', action: 'restored' };
 }

@@ -1,7 +1,7 @@
 import { newBatch } from '../flow/batch.ts';
 import { type BatchItem, itemOf } from '../flow/item.ts';
 import { scopeOf, type TraceStep } from '../flow/trace.ts';
-import { isStarred, withBusybird } from '../status/status.ts';
+import { isStarred, permalinkOf, withBusybird } from '../status/status.ts';
 import type { StatusStorage } from '../storage/contract.ts';
 import type { Clock } from '../system/clock.ts';
 import { recordsNamed } from './records.ts';
@@ -29,8 +29,11 @@ export async function starredCopies(
   for (const id of new Set(ids)) {
     const [status] = await storage.getStatuses({ timeline: from, maxId: id, count: 1 });
     if (!status || isStarred(status)) continue;
-    const records = await recordsNamed(storage, clock, id, 10);
-    const wasThere = records.some(
+    const records = (await recordsNamed(storage, clock, id, Infinity)).filter(({ restoreId }) => !restoreId);
+    const [there] = await storage.getStatuses({ timeline: to, maxId: id, count: 1 });
+    // A copy of an entry may have been edited or filtered since, so it is known by its feed and its link.
+    const isThere = there && permalinkOf(status) !== undefined && permalinkOf(there) === permalinkOf(status);
+    const wasThere = [...(isThere ? [{ timeline: to, status: there }] : []), ...records].some(
       ({ timeline, status: old }) => timeline === to && old.id === id && old.busybird?.feed === status.busybird?.feed,
     );
     if (!wasThere) items.push(itemOf(withBusybird(status, { acked_at: undefined }), [step]));

@@ -3,6 +3,7 @@ import type { DropSelection } from '../../plugin/router.ts';
 import type { Engine } from '../../runtime/router/engine.ts';
 import { unknown } from '../../text/unknown.ts';
 import { isMove } from '../../timeline/drops.ts';
+import { versionsWithId } from '../../timeline/kept-versions.ts';
 import { withRouter } from '../invocation.ts';
 import { count, print, printTable, relativeTime, titleOf } from '../output.ts';
 
@@ -14,7 +15,7 @@ interface Options extends DropSelection {
 export default function restore(program: Command): void {
   program
     .command('restore')
-    .description('put dropped statuses where they were going')
+    .description('bring back a drop, a repeat or an earlier version of a status')
     .argument('[id]', 'as "busybird why" shows it')
     .option('--timeline <name>', 'only in this timeline')
     .option('--rule <name>', 'list what this filter dropped')
@@ -31,18 +32,21 @@ export default function restore(program: Command): void {
     });
 }
 
-async function restoreOne({ router, services: { main } }: Engine, id: string, { timeline }: Options): Promise<void> {
+async function restoreOne({ router, services }: Engine, id: string, { timeline }: Options): Promise<void> {
+  const { main, storage, clock } = services;
   const all = timeline === undefined ? main.getAllTimelines() : [router.timeline(timeline)];
   const drops = (await Promise.all(all.map(({ drops }) => drops.named(id))))
     .flat()
     .filter(({ status }) => status.id === id);
   // One that was moved and then dropped was going to the second timeline.
   const meant = drops.every(isMove) ? drops : drops.filter((drop) => !isMove(drop));
-  if (meant.length === 0)
+  const holders = new Set([...meant, ...(await versionsWithId(storage, clock, id))].map((found) => found.timeline));
+  const names = all.map(({ name }) => name).filter((name) => holders.has(name));
+  if (names.length === 0)
     throw new Error(
-      `no dropped status has the id "${id}" in the timelines of the config; "busybird why" finds one by its words`,
+      `no dropped status or kept version has the id "${id}" in the timelines of the config; "busybird why" finds one by its words`,
     );
-  for (const name of new Set(meant.map((drop) => drop.timeline))) {
+  for (const name of names) {
     await router.restore(name, [id]);
     print(`restored ${id} to ${name}`);
   }

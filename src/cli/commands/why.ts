@@ -41,14 +41,16 @@ function tell(result: Explanation): void {
   print('');
 }
 
-function endOf({ outcome, timeline, status, time }: Explanation): string {
+function endOf({ outcome, timeline, status, time, restore_id }: Explanation): string {
   const when = relativeTime(time, '');
   if (outcome === 'kept')
     return `kept in ${timeline} ${when}: level ${levelOf(status)}, ${isAcked(status) ? 'acked' : 'unacked'}`;
-  if (outcome === 'dropped')
-    return `dropped from ${timeline} ${when}; to undo: busybird restore ${shellWord(status.id)}`;
   if (outcome === 'moved') return `moved out of ${timeline} ${when}`;
-  return outcome === 'deleted' ? `deleted from ${timeline} ${when}` : `listed ${when}`;
+  if (outcome === 'deleted') return `deleted from ${timeline} ${when}`;
+  const restore = restore_id && `busybird restore ${shellWord(restore_id)}`;
+  if (outcome === 'dropped') return `dropped from ${timeline} ${when}; to undo: ${restore}`;
+  const event = `${outcome === 'replaced' ? 'replaced in' : 'listed for'} ${timeline} ${when}`;
+  return restore ? `${event}; to make it a status of its own: ${restore}` : event;
 }
 
 function describeDelivery({ output, state, at, reason }: DeliveryState): string {

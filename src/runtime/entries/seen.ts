@@ -1,8 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
+import { type Facts, type ListedEntry, signatureOf } from '../../feed/facts.ts';
 import type { StateEntry } from '../../storage/contract.ts';
 import type { StateSpace } from '../../storage/state.ts';
 import { digest } from '../../system/digest.ts';
-import { type Facts, signatureOf } from './facts.ts';
+import { TimeSlice } from '../../system/time-slice.ts';
 
 /** How long an entry is remembered after its feed has stopped listing it, and a feed after it has left the config. */
 export const REMEMBER_FOR = 400 * 86_400_000;
@@ -18,6 +19,8 @@ export interface SeenEntry extends Facts {
   id: string;
   /** The ids under which it was stored, if they are not just that one. */
   storedAs?: string[];
+  /** If it was taken for a repeat: the id that it has if the user has restored it. Its edits then go there. */
+  restoreId?: string;
   /** Kept under `on_change: new`, for the status that follows it. */
   text?: string;
 }
@@ -29,10 +32,21 @@ export interface LastListing {
   version: number;
   /** Set if it was cut off. */
   isPartial?: boolean;
+  /** Set if a later poll has listed nothing. That may be a fault, so these entries are not withdrawn for it. */
+  wasEmptied?: boolean;
   /** Until a fetch has been whole: when the first one was made. */
   firstFetchAt?: number;
   /** For a long listing, the keys of the values that hold its later entries. */
   pages?: string[];
+}
+
+/** How a poll changes what is remembered of its feed. */
+export interface Remembering {
+  listing: Omit<LastListing, 'version' | 'pages'>;
+  /** What the last listing had, and this one lacks. */
+  withdrawn: SeenEntry[];
+  /** What had been withdrawn, and is listed again. */
+  returned: SeenEntry[];
 }
 
 /**
@@ -51,19 +65,42 @@ export class SeenEntries {
     return listing;
   }
 
-  /** The withdrawn entries that one with these facts might be. */
-  async recall(facts: Facts, identifyBy: 'id' | 'link'): Promise<SeenEntry[]> {
-    const pointed = await Promise.all(pointersOf(facts, identifyBy).map((key) => this.memory.get<string>(key)));
-    const keys = new Set([keyOf(facts), ...pointed.filter((key) => key !== undefined)]);
-    const found = await Promise.all(Array.from(keys, (key) => this.memory.get<SeenEntry>(key)));
-    return found.filter((entry) => entry !== undefined);
+  /** The withdrawn entries that these might be. */
+  async recall(entries: ListedEntry[], slice = new TimeSlice()): Promise<SeenEntry[]> {
+    const found = new Map<string, SeenEntry | undefined>();
+    for (const { facts } of entries) {
+      if (slice.isUp) await slice.next();
+      const pointed = await Promise.all(pointersOf(facts).map((key) => this.memory.get<string>(key)));
+      // Format 2 filed an entry without its `whole`.
+      for (const key of [keyOf(facts), keyOf({ ...facts, whole: undefined }), ...pointed]) {
+        if (key !== undefined && !found.has(key)) found.set(key, await this.memory.get<SeenEntry>(key));
+      }
+    }
+    return [...found.values()].filter((entry) => entry !== undefined);
   }
 
   /**
-   * Resolves with what to commit for a listing to take the place of the `last`. Later pages are written at once, under
-   * keys that the last one does not use, and so count for nothing until then.
+   * Resolves with what to commit after a poll. It is in such an order that nothing is forgotten if only its start is
+   * committed: the withdrawn entries, then the listing, then the removal of the entries that have returned to it.
    */
-  async list(listing: LastListing, last?: LastListing): Promise<StateEntry[]> {
+  async remember(
+    { listing, withdrawn, returned }: Remembering,
+    last: LastListing | undefined,
+    slice: TimeSlice,
+  ): Promise<StateEntry[]> {
+    const memory: StateEntry[] = [];
+    await slice.each(withdrawn, (entry) => memory.push(...this.withdraw(entry)));
+    const rewritten = new Set(returned.length > 0 ? memory.map(({ key }) => key) : []);
+    memory.push(...(await this.#list({ ...listing, version: (last?.version ?? 0) + 1 }, last)));
+    await slice.each(returned, (entry) => {
+      const forgetting = this.forget(entry);
+      if (!rewritten.has(forgetting.key)) memory.push(forgetting);
+    });
+    return memory;
+  }
+
+  /** Later pages are written at once, under keys that the `last` listing does not use, and so count for nothing yet. */
+  async #list(listing: LastListing, last?: LastListing): Promise<StateEntry[]> {
     const { entries, version } = listing;
     const pages: string[] = [];
     for (let start = PAGE; start < entries.length; start += PAGE) {
@@ -81,9 +118,9 @@ export class SeenEntries {
     return this.memory.entry(INHERITED, { entries, version: 0 } satisfies LastListing);
   }
 
-  withdraw(entry: SeenEntry, identifyBy: 'id' | 'link'): StateEntry[] {
+  withdraw(entry: SeenEntry): StateEntry[] {
     const key = keyOf(entry);
-    const pointers = pointersOf(entry, identifyBy).map((pointer) => this.memory.entry(pointer, key, REMEMBER_FOR));
+    const pointers = pointersOf(entry).map((pointer) => this.memory.entry(pointer, key, REMEMBER_FOR));
     return [this.memory.entry(key, entry, REMEMBER_FOR), ...pointers];
   }
 
@@ -93,19 +130,13 @@ export class SeenEntries {
   }
 }
 
-/** The fact that a status's id is made from. */
-export function handleOf({ guid, link, title }: Facts, identifyBy: 'id' | 'link' = 'id'): string | undefined {
-  return (identifyBy === 'link' ? (link ?? guid) : (guid ?? link)) ?? title;
-}
-
 function keyOf(facts: Facts): string {
-  return `e ${digest(signatureOf(facts))}`;
+  return `e ${digest(signatureOf(facts) + (facts.whole ?? ''))}`;
 }
 
-/** One finds an entry that has been edited, and the other one that has a new guid. */
-function pointersOf(facts: Facts, identifyBy: 'id' | 'link'): string[] {
-  const byHandle = `h ${handleOf(facts, identifyBy)}`;
-  return facts.date === undefined
-    ? [byHandle]
-    : [byHandle, `d ${digest(signatureOf(facts, ['path', 'title', 'date']))}`];
+/** The keys that lead to a withdrawn entry which comes back changed: by its guid, by its link, or by its title and date. */
+function pointersOf({ guid, link, path, title, date, denoised }: Facts): string[] {
+  const names = new Set([guid, link, denoised?.guid, denoised?.link, guid ?? link ?? title]);
+  const byName = [...names].flatMap((name) => (name === undefined ? [] : `h ${name}`));
+  return [...byName, `d ${digest([path, title, date].join())}`];
 }

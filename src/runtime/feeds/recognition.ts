@@ -1,12 +1,12 @@
-import type { Facts } from '../entries/facts.ts';
-import { compare, resembles } from '../entries/matching-rules.ts';
+import type { Facts } from '../../feed/facts.ts';
+import { resembles } from '../entries/evidence.ts';
 import type { FeedRecord, FollowedFeed } from './followed-feed.ts';
 
 /** Past this many entries with one title, that title tells nothing. */
 const MOST_ALIKE = 50;
 
 /** What a feed that is new to the config has listed. */
-export interface FirstListing extends Pick<FeedRecord, 'input' | 'login' | 'url' | 'ownTitle' | 'site'> {
+export interface FirstListing extends Pick<FeedRecord, 'input' | 'login' | 'url' | 'ownTitle'> {
   entries: Facts[];
 }
 
@@ -28,20 +28,22 @@ export class FormerFeeds {
     return found;
   }
 
-  /** An aggregator has a few entries in common with each of its sources, so a few count only under the same name. */
-  #byEntries({ entries, ownTitle, site }: FirstListing): FollowedFeed | undefined {
-    const votes = new Map<FollowedFeed, number>();
+  #byEntries({ entries, ownTitle }: FirstListing): FollowedFeed | undefined {
+    const shared = new Map<FollowedFeed, Set<Facts>>();
     for (const entry of entries) {
-      const alike = keysOf(entry).flatMap((key) => this.#byFact.get(key) ?? []);
-      const feeds = alike.filter(({ facts }) => resembles(compare(entry, facts))).map(({ feed }) => feed);
-      for (const feed of new Set(feeds)) votes.set(feed, (votes.get(feed) ?? 0) + 1);
+      for (const { feed, facts } of keysOf(entry).flatMap((key) => this.#byFact.get(key) ?? [])) {
+        if (resembles(entry, facts)) shared.set(feed, (shared.get(feed) ?? new Set<Facts>()).add(entry));
+      }
     }
-    const convinces = ([feed, count]: [FollowedFeed, number]): boolean => {
+    const convinces = ([feed, known]: [FollowedFeed, Set<Facts>]): boolean => {
       const listed = this.#listings.get(feed);
-      const hasItsName = (ownTitle && ownTitle === feed.record.ownTitle) || (site && site === feed.record.site);
-      return listed !== undefined && (Boolean(hasItsName) || 2 * count >= Math.min(listed.length, entries.length));
+      if (!listed) return false;
+      const isMostlyKnown = 2 * known.size > Math.min(listed.length, entries.length);
+      if (isMostlyKnown && (known.size > 1 || entries.length === 1)) return true;
+      // Two sections of a site share an article now and then, and so does an aggregator with each of its sources.
+      return ownTitle === feed.record.ownTitle && countStrangers(entries, known, listed) < known.size;
     };
-    return [...votes].filter(convinces).sort(([, a], [, b]) => b - a)[0]?.[0];
+    return [...shared].filter(convinces).sort(([, a], [, b]) => b.size - a.size)[0]?.[0];
   }
 
   /** With no entry in common: only a secret or a command was edited, and nothing says that it is another feed. */
@@ -66,6 +68,14 @@ export class FormerFeeds {
       }
     }
   }
+}
+
+/** How many of the entries are unknown to a former feed, although they are old enough for it to have listed them. */
+function countStrangers(entries: Facts[], known: Set<Facts>, listed: Facts[]): number {
+  const newest = listed.reduce((latest, { date = 0 }) => Math.max(latest, date), 0);
+  const firstKnown = entries.findIndex((entry) => known.has(entry));
+  const isOld = ({ date }: Facts, index: number): boolean => (date === undefined ? index > firstKnown : date <= newest);
+  return entries.filter((entry, index) => !known.has(entry) && isOld(entry, index)).length;
 }
 
 function keysOf({ title, guid, link }: Facts): string[] {

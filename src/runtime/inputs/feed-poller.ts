@@ -1,30 +1,21 @@
 import { PausedError } from '../../http/host-pauses.ts';
-import type { Poller, PollResult } from '../../plugin/contract.ts';
+import type { Poller } from '../../plugin/contract.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';
-import type { StateEntry } from '../../storage/contract.ts';
 import { within } from '../../system/clock.ts';
 import { messageWithLine } from '../../system/plugin-lines.ts';
 import type { Schedule } from '../../system/schedule.ts';
 import { unlessAborted } from '../../system/signals.ts';
-import { TimeSlice } from '../../system/time-slice.ts';
 import type { Subject } from '../alerts/alerts.ts';
-import type { Policy } from '../entries/admission.ts';
-import { entriesOf } from '../entries/judge.ts';
-import { commitAllButLast } from '../entries/paged-commit.ts';
-import { takeListing } from '../entries/take-listing.ts';
+import type { Policy } from '../entries/carry-out.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
-import { entryOf, type FollowedFeed } from '../feeds/followed-feed.ts';
+import type { FollowedFeed } from '../feeds/followed-feed.ts';
 import { type FeedHealth, healthOf, isoTime } from '../feeds/health.ts';
-import type { FirstListing } from '../feeds/recognition.ts';
 import type { OwnContext, Services } from '../router/services.ts';
-import { type CheckedPoll, readResult } from './poll-result.ts';
+import { type Answer, RefusedStatuses, refreshFeed } from './refresh-feed.ts';
 import { dueTime, errorIn, heldUntil, waitsAfter } from './timing.ts';
 
 /** A request has its own timeout; this one catches a plugin that hangs on something else. */
 const LONGEST_POLL = 15 * 60_000;
-
-/** The feed answers, so there is no back-off, during which its good statuses could scroll away. */
-class RefusedStatuses extends Error {}
 
 /** What the feeds of one input have in common. */
 export interface PollSettings extends Policy {
@@ -82,7 +73,7 @@ export class FeedPoller {
     const held = heldUntil(record, clock.now()) ?? (await pauses.until(this.host));
     if (held !== undefined) return { ...report, held_until: isoTime(held) };
     try {
-      await alerts.polls.track(this.#collect(feed, record, report));
+      await alerts.polls.track(this.#refresh(feed, record, report));
     } catch (error) {
       const paused = errorIn(error, PausedError);
       if (paused) {
@@ -114,75 +105,26 @@ export class FeedPoller {
     return { input: this.settings.input, url: this.#shownUrl(), count: 0, error: null, held_until: null };
   }
 
-  async #collect(polled: FollowedFeed, before: FeedHealth, report: PollReport): Promise<void> {
-    const { feeds, clock } = this.services;
-    // An answer that nothing has changed is of no use without a memory of what was there.
-    const afresh = !polled.record.hasEntries && before.succeededAt === undefined;
-    for (const { http } of this.contexts) http.amend({ afresh, isFailing: before.failures > 0 });
-    const { result, written } = await this.#ask();
-    const slice = new TimeSlice();
-    const checked = await readResult(result, slice);
-    const entries = await entriesOf(checked.statuses, clock.now(), slice);
-    const names = result === undefined ? {} : { ownTitle: checked.title, site: checked.site };
-    const firstListing = (): FirstListing => ({
-      ...polled.record,
-      ...names,
-      entries: entries.map(({ facts }) => facts),
+  #refresh(feed: FollowedFeed, health: FeedHealth, report: PollReport): Promise<void> {
+    const { feeds, main, clock, alerts } = this.services;
+    const { log, signal } = this.context;
+    return refreshFeed(feed, health, {
+      feeds,
+      main,
+      clock,
+      signal,
+      policy: this.settings,
+      fetch: (afresh) => this.#ask(afresh, health.failures > 0),
+      tell: (level, message) => log[level](this.#fields(), message),
+      onStored: (count) => (report.count = count),
+      succeeded: (record) => alerts.succeeded(this.#subject(), record, clock.now()),
     });
-    const earlier =
-      polled.record.hasEntries || entries.length === 0 ? undefined : await feeds.recognise(polled, firstListing());
-    const feed = earlier ?? polled;
-    if (earlier) this.context.log.info(this.#fields(), `recognised the feed "${feed.title}" at its new address`);
-
-    await feeds.inTurn(feed, async () => {
-      // Of two streaks of failures, the one that an alert has told of needs its recovery told.
-      const record = earlier && !before.alerted ? await earlier.health.read() : before;
-      // The filters go by the title, so it changes before they run.
-      const isRenamed = entries.length > 0 && feed.amend(names).length > 0;
-      const isPartial = checked.partial || checked.unfinished;
-      const isFirst = !feed.record.hasEntries && record.succeededAt === undefined;
-      const poll = { entries, isPartial, isFirst, hasMoved: earlier !== undefined };
-      const { count, memory } = await takeListing(this.services, this.settings, feed, poll, slice);
-      report.count = count;
-      this.context.log[count > 0 ? 'info' : 'debug'](this.#fields(), `${count} new`);
-      if (entries.length > 0) feed.amend({ hasEntries: true });
-      if (isRenamed || memory.length > 0) memory.push(entryOf(feed.record));
-      const ttl = result === undefined ? record.ttl : checked.ttl;
-      await this.#save(
-        feed,
-        record,
-        { ...checked, ttl },
-        await commitAllButLast(this.services.storage, memory),
-        written,
-      );
-    });
-  }
-
-  /** `written` is the plugin's own progress. Unless it is saved, the next poll meets the same again. */
-  async #save(
-    feed: FollowedFeed,
-    record: FeedHealth,
-    { statuses, faults, partial, ttl }: CheckedPoll,
-    memory: StateEntry[],
-    written: StateEntry[],
-  ): Promise<void> {
-    const { alerts, clock, storage } = this.services;
-    if (faults.length > 0) {
-      await storage.putState({ entries: memory });
-      const message = `${faults.length} of ${faults.length + statuses.length} statuses were refused; ${faults[0]}`;
-      throw new RefusedStatuses(message);
-    }
-    const now = clock.now();
-    const maxAge = this.contexts.map(({ http }) => http.maxAge).find((age) => age !== undefined);
-    if (partial) this.context.log.warn(this.#fields(), 'the answer is incomplete, so it will be fetched again');
-    const streak = await alerts.succeeded(this.#subject(), record, now);
-    const hints = partial ? {} : { ttl, maxAge };
-    await feed.health.save({ ...streak, ...hints, polledAt: now }, partial ? memory : [...memory, ...written]);
   }
 
   /** Runs the plugin's poll, holding back what it writes to its state. */
-  async #ask(): Promise<{ result: PollResult; written: StateEntry[] }> {
+  async #ask(afresh: boolean, isFailing: boolean): Promise<Answer> {
     const { clock, signal } = this.context;
+    for (const { http } of this.contexts) http.amend({ afresh, isFailing });
     const holdAfresh = (): void => {
       for (const { state } of this.contexts) state.hold();
     };
@@ -193,7 +135,8 @@ export class FeedPoller {
         LONGEST_POLL,
         unlessAborted(signal, Promise.resolve(this.poller.poll(this.context))),
       );
-      return { result, written: this.contexts.flatMap(({ state }) => state.release()) };
+      const maxAge = this.contexts.map(({ http }) => http.maxAge).find((age) => age !== undefined);
+      return { result, maxAge, validators: this.contexts.flatMap(({ state }) => state.release()) };
     } catch (error) {
       // A poll that was given up may still be running, and what it writes later must not be saved either.
       holdAfresh();

@@ -10,13 +10,13 @@ import { sharedController, unlessAborted } from '../../system/signals.ts';
 import { Tasks } from '../../system/tasks.ts';
 import { isMadeUpFor, newStatusId } from '../../system/uuid.ts';
 import type { Streak, Subject } from '../alerts/alerts.ts';
-import { ItemTaker } from '../entries/take-items.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
 import type { FollowedFeed } from '../feeds/followed-feed.ts';
 import { healthOf } from '../feeds/health.ts';
 import type { OwnContext, Services } from '../router/services.ts';
 import type { PollSettings } from './feed-poller.ts';
-import { lineOf, readResult } from './poll-result.ts';
+import { ItemTaker } from './item-taker.ts';
+import { checkStatuses, lineOf } from './poll-result.ts';
 
 /** A busy stream's last success is saved no more often than this. */
 const SAVE_EVERY = 60_000;
@@ -45,7 +45,7 @@ export class Listening {
     private readonly configured: ConfiguredFeed,
     private readonly context: OwnContext,
   ) {
-    this.#taker = new ItemTaker(services, settings);
+    this.#taker = new ItemTaker(services.main, services.clock, settings);
     this.#subject = { kind: 'input', name: settings.input, url: configured.url };
   }
 
@@ -133,7 +133,7 @@ export class Listening {
   /** A stream cannot be asked again, so a refused batch is offered until it is stored. Its ids make that safe. */
   async #store(given: Status | Status[], { feed, isBackfill }: EmitOptions): Promise<void> {
     const { signal } = this.#stopped;
-    const checked = await readResult([given].flat());
+    const checked = await checkStatuses([given].flat());
     for (const fault of checked.faults) this.#report(`a status is left out: ${fault}`);
     const { input } = this.settings;
     const items = checked.statuses.map((status) => ({

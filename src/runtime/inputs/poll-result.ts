@@ -1,3 +1,5 @@
+import { type FeedDocument, type ReadOptions, readDocument } from '../../feed/document.ts';
+import { factsOf, type ListedEntry } from '../../feed/facts.ts';
 import type { Listing, PollResult } from '../../plugin/contract.ts';
 import { parseDate, unlessBlank } from '../../status/date.ts';
 import { describe, messageOf } from '../../status/errors.ts';
@@ -8,9 +10,10 @@ import { truncate } from '../../text/truncate.ts';
 
 const LONGEST_NAME = 500;
 
-/** What a poll gave, once checked. */
-export interface CheckedPoll {
-  statuses: Status[];
+/** What a poll gave, once read and checked. */
+export interface CheckedListing {
+  /** An entry that is known by its bytes is only their digest. */
+  entries: (ListedEntry | string)[];
   /** Why each of the others was refused. */
   faults: string[];
   ttl: number | undefined;
@@ -20,13 +23,36 @@ export interface CheckedPoll {
   unfinished: boolean;
 }
 
-/** Checks what a plugin's poll gave. One malformed status does not spoil the rest. */
-export async function readResult(result: PollResult, slice = new TimeSlice()): Promise<CheckedPoll> {
-  const given: Listing = Array.isArray(result) || result == null ? { statuses: result ?? [] } : result;
+/** Reads what a plugin's poll gave: a document, or statuses. */
+export async function readListing(
+  result: NonNullable<PollResult>,
+  options: ReadOptions,
+  slice: TimeSlice,
+): Promise<CheckedListing> {
+  const given = Array.isArray(result) ? { statuses: result } : result;
+  if (isDocument(given)) {
+    const { entries, ...head } = await readDocument(given, options);
+    return { entries, faults: [], ...headOf(head) };
+  }
   if (!Array.isArray(given.statuses)) throw new Error(`poll must give a list of statuses, not ${describe(result)}`);
+  const { statuses, faults } = await checkStatuses(given.statuses, slice);
+  const entries: ListedEntry[] = [];
+  for (const status of statuses) {
+    // A single status may be long enough to use up the time.
+    if (slice.isUp) await slice.next();
+    entries.push({ status, facts: factsOf(status) });
+  }
+  return { entries, faults, ...headOf(given) };
+}
+
+/** One malformed status does not spoil the rest. */
+export async function checkStatuses(
+  given: Status[],
+  slice = new TimeSlice(),
+): Promise<{ statuses: Status[]; faults: string[] }> {
   const faults: string[] = [];
   const statuses: Status[] = [];
-  await slice.each(given.statuses, (status, index) => {
+  await slice.each(given, (status, index) => {
     try {
       statuses.push(withoutBlankDate(normalizeStatus(status)));
     } catch (error) {
@@ -34,9 +60,15 @@ export async function readResult(result: PollResult, slice = new TimeSlice()): P
       faults.push(`status ${index + 1}${text}: ${messageOf(error)}`);
     }
   });
+  return { statuses, faults };
+}
+
+function isDocument(given: Listing | FeedDocument): given is FeedDocument {
+  return !Reflect.has(Object(given), 'statuses') && (given as FeedDocument).document instanceof Uint8Array;
+}
+
+function headOf(given: Omit<Listing, 'statuses'>): Omit<CheckedListing, 'entries' | 'faults'> {
   return {
-    statuses,
-    faults,
     ttl: Number.isFinite(given.ttl) ? given.ttl : undefined,
     title: lineOf(given.title),
     site: lineOf(given.siteUrl),

@@ -1,11 +1,12 @@
+import type { Facts, ListedEntry } from '../../feed/facts.ts';
 import { stringifyJson } from '../../status/json.ts';
 import { ID_PREFIX } from '../../status/names.ts';
 import { permalinkOf, type Status } from '../../status/status.ts';
 import { digest } from '../../system/digest.ts';
 import { withoutScheme } from '../../text/links.ts';
-import { type Facts, factsOf } from '../entries/facts.ts';
-import { compare } from '../entries/matching-rules.ts';
+import { evidenceOf } from '../entries/evidence.ts';
 import type { SeenEntry } from '../entries/seen.ts';
+import { factsOfStored } from '../entries/stored.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
 import type { FollowedFeed } from '../feeds/followed-feed.ts';
 
@@ -32,7 +33,7 @@ export function readFormat1(stored: Status, arrivedAt: number): { facts: Facts; 
   const madeFrom = MADE_UP.exec(id)?.[2];
   const ownId = SUFFIX.test(id.replace(ID_PREFIX, '')) ? id.replace(SUFFIX, '') : id;
   const status = { ...stored, id: madeFrom ? undefined : ownId };
-  const facts = factsOf(status, arrivedAt);
+  const facts = factsOfStored(status, arrivedAt);
   // With neither id nor link, both formats go by one digest of all fields. Storing has added fields since.
   if (madeFrom && !linkOf(status)) return { facts: { title: madeFrom.slice(0, facts.title?.length) }, mark: madeFrom };
   return { facts, mark: madeFrom ?? digest(wholeOf(withoutScheme(ownId), status)) };
@@ -45,7 +46,7 @@ export function readFormat1(stored: Status, arrivedAt: number): { facts: Facts; 
 export async function wasSeenInFormat1(
   { memory, record }: FollowedFeed,
   earlier: SeenEntry[],
-): Promise<((entry: { status: Status; facts: Facts }) => Promise<boolean>) | undefined> {
+): Promise<((entry: ListedEntry) => Promise<boolean>) | undefined> {
   const listed = await memory.get<string[]>(MARKS);
   if (!listed) return undefined;
   const marks = new Set(listed);
@@ -58,13 +59,13 @@ export async function wasSeenInFormat1(
   return async ({ status, facts }) => {
     const rivals = earlier.filter(({ guid, link }) => guid === facts.guid && link === facts.link);
     const isAnother = rivals
-      .map((rival) => compare(facts, rival))
-      .some(({ same, other }) => same('title') && (other('date') || other('content')));
+      .map((rival) => evidenceOf(facts, rival))
+      .some(({ title, date, content }) => title === 'same' && (date === 'other' || content === 'other'));
     if (isAnother) return false;
 
     const link = linkOf(status);
     if (status.id == null && !link) return has(stringifyJson(status));
-    // Its guid may change at every poll. If an earlier entry has the link, the rules have told the two apart.
+    // Its guid may change at every poll. If an earlier entry has the link, the judge has told the two apart.
     const hasOnlyMarks = wentByLink && link && !earlier.some((entry) => entry.link === facts.link);
     if (hasOnlyMarks && (await has(`link ${link}`))) return true;
     const ids = [status.id, ...Array.from(prefixes, (prefix) => status.id?.replace(ID_PREFIX, `feed:${prefix}:`))];

@@ -4,6 +4,7 @@ import { type StoredStatus, withBusybird } from '../../status/status.ts';
 import type { Arrival, StatusStorage } from '../../storage/contract.ts';
 import { walkArrivals } from '../../storage/walk.ts';
 import { type Drop, DropLog } from '../../timeline/drops.ts';
+import { rewriteVersions } from '../../timeline/kept-versions.ts';
 import type { Services } from '../router/services.ts';
 import { type Renaming, readKnown } from './identities.ts';
 
@@ -26,9 +27,15 @@ export async function renameTimeline(services: Services, renaming: Renaming): Pr
     ];
     await storage.putState({ entries: page.flatMap(moved) });
   }
+  await rewriteVersions(storage, services.clock, (record) =>
+    record.timeline === from ? { ...record, timeline: to, earlierSteps: retrace(record.earlierSteps) } : undefined,
+  );
 }
 
-export async function renameInput({ storage }: Services, { from, to, upTo = Infinity }: Renaming): Promise<void> {
+export async function renameInput(
+  { storage, clock }: Services,
+  { from, to, upTo = Infinity }: Renaming,
+): Promise<void> {
   const isIts = ({ status }: { status: StoredStatus }): boolean => status.busybird?.source === from;
   const retrace = (trace: unknown): TraceStep[] => rescope(trace, `input ${from}`, `input ${to}`);
   for await (const slice of slicesOf(storage, { before: Math.min(upTo, await storage.getLastArrival()) + 1 })) {
@@ -47,6 +54,11 @@ export async function renameInput({ storage }: Services, { from, to, upTo = Infi
       });
     }
   }
+  await rewriteVersions(storage, clock, (record) =>
+    isIts(record)
+      ? { ...record, status: withBusybird(record.status, { source: to }), earlierSteps: retrace(record.earlierSteps) }
+      : undefined,
+  );
   for (const { name } of await readKnown(storage, 'timeline')) {
     const log = new DropLog(storage, name);
     for (let page = await log.list(SLICE); page.length > 0; page = await log.list(SLICE, page.at(-1)?.key)) {

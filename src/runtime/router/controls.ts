@@ -17,7 +17,7 @@ import { BadInputError, describe } from '../../status/errors.ts';
 import { Limiter } from '../../system/limiter.ts';
 import { unknown } from '../../text/unknown.ts';
 import type { Drop } from '../../timeline/drops.ts';
-import { restoreDrops } from '../../timeline/restore.ts';
+import { restoreDrops, restoreVersions } from '../../timeline/restore.ts';
 import type { Timeline } from '../../timeline/timeline.ts';
 import type { Components } from '../components/components.ts';
 import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
@@ -118,7 +118,8 @@ export class Controls implements Router {
     const drops: Drop[] = [];
     for await (const drop of log) if (wanted.has(drop.status.id)) drops.push(drop);
     await restoreDrops(storage, log, drops, 'live');
-    return new Set(drops.map(({ status }) => status.id)).size;
+    const versions = await restoreVersions(storage, this.services().clock, timeline, [...wanted]);
+    return new Set([...drops.map(({ status }) => status.id), ...versions]).size;
   }
 
   async findDropped(selection: DropSelection, count = Infinity): Promise<DroppedStatus[]> {

@@ -29,7 +29,7 @@ export async function why(services: Services, inquiry: Inquiry): Promise<Explana
   if (inquiry.query.trim() === '') throw new BadInputError('give the id of a status, its link, or words from it');
   const named = await findNamed(services, inquiry);
   const found = named.length > 0 ? named : await findMatching(services, inquiry);
-  const isAside = ({ outcome }: Found): number => Number(outcome === 'repeated' || outcome === 'ignored');
+  const isAside = ({ outcome }: Found): number => Number(['replaced', 'repeated', 'ignored'].includes(outcome));
   const latest = found.sort((a, b) => isAside(a) - isAside(b) || b.time - a.time).slice(0, inquiry.count);
   return Promise.all(
     latest.map(async ({ arrival, ...rest }) => ({
@@ -52,7 +52,7 @@ async function findNamed({ storage, clock }: Services, { query: name, count, tim
     ...(await recordsNamed(storage, clock, name.trim(), count)).flatMap(ofRecord),
   ];
   const stored = await first(count, selectArrivals(storage, { query, byAnyVersion: true }), ofArrival, () => true);
-  return [...stored, ...others.filter(testFor(query))];
+  return [...stored, ...others.filter((found) => found.restore_id === name.trim() || testFor(query)(found))];
 }
 
 async function findMatching(
@@ -92,11 +92,28 @@ function ofArrival(arrival: Arrival): Found {
 
 function ofDrop(drop: Drop): Found {
   const { timeline, status, steps, droppedAt } = drop;
-  return { timeline, status, steps, time: droppedAt, outcome: isMove(drop) ? 'moved' : 'dropped' };
+  return {
+    timeline,
+    status,
+    steps,
+    time: droppedAt,
+    outcome: isMove(drop) ? 'moved' : 'dropped',
+    restore_id: status.id,
+  };
 }
 
-function ofRecord({ timeline, status, step, time, arrival }: WhyRecord): Found[] {
+function ofRecord({ timeline, status, restoreId, earlierSteps = [], step, time, arrival }: WhyRecord): Found[] {
   if (!step) return [];
   const outcome = step.action as Explanation['outcome'];
-  return [{ timeline, status, steps: [step], time, outcome, arrival: arrival && { ...arrival, timeline, status } }];
+  return [
+    {
+      timeline,
+      status,
+      steps: [...earlierSteps, step],
+      time,
+      outcome,
+      restore_id: restoreId,
+      arrival: arrival && { ...arrival, timeline, status },
+    },
+  ];
 }

@@ -1,18 +1,24 @@
+import { factsOf } from '../../feed/facts.ts';
 import type { Status } from '../../status/status.ts';
-import type { Origin } from '../../storage/contract.ts';
+import type { Origin, StateEntry } from '../../storage/contract.ts';
+import type { Clock } from '../../system/clock.ts';
 import { Limiter } from '../../system/limiter.ts';
+import type { Main } from '../../timeline/main.ts';
+import { carryOut, type Policy } from '../entries/carry-out.ts';
+import { type Decision, judge } from '../entries/judge.ts';
+import type { SeenEntry } from '../entries/seen.ts';
 import type { FollowedFeed } from '../feeds/followed-feed.ts';
-import type { Services } from '../router/services.ts';
-import { Admission, type Policy } from './admission.ts';
-import { factsOf } from './facts.ts';
-import { judge, type Verdict } from './judge.ts';
-import { GUID_RULES } from './matching-rules.ts';
-import type { SeenEntry } from './seen.ts';
 
 /** One status that a listener has emitted. An id that was made up for it is not worth remembering. */
 export interface Item {
   status: Status & { id: string };
   hasOwnId: boolean;
+}
+
+/** What to remember of an item, and what that replaces. */
+interface Change {
+  earlier: SeenEntry | undefined;
+  seen: SeenEntry;
 }
 
 /** Stores what a listener emits, in order. There is no listing, so each item is remembered by itself. */
@@ -22,7 +28,8 @@ export class ItemTaker {
   readonly #pending = new Map<string, Promise<unknown>>();
 
   constructor(
-    private readonly services: Services,
+    private readonly main: Main,
+    private readonly clock: Clock,
     private readonly policy: Policy,
   ) {}
 
@@ -35,48 +42,52 @@ export class ItemTaker {
   }
 
   async #begin(feed: FollowedFeed, items: Item[], origin: Origin): Promise<{ stored: Promise<void> }> {
-    const { identifyBy, onChange } = this.policy;
-    const now = this.services.clock.now();
     const ids = items.flatMap(({ status, hasOwnId }) => (hasOwnId ? status.id : []));
     await Promise.allSettled(ids.flatMap((id) => this.#pending.get(id) ?? []));
 
-    const admission = new Admission(this.services, this.policy, feed);
-    const changed: { earlier?: SeenEntry; seen: SeenEntry }[] = [];
-    const judging = { feed, listed: [], isFirst: false, rules: GUID_RULES, identifyBy, hasMoved: false };
+    const decisions: Decision[] = [];
+    const changes: Change[] = [];
     for (const { status, hasOwnId } of items) {
       if (!hasOwnId) {
-        admission.admitUnjudged(status, origin);
+        decisions.push({ kind: 'new', status, seen: { id: status.id }, origin });
         continue;
       }
-      const [verdict] = (await judge([{ status, facts: factsOf(status, now) }], judging)) as [Verdict];
-      const { kind, earlier } = verdict;
-      if (kind === 'unchanged') continue;
-      const isChange = kind === 'edit' && onChange === 'new';
-      const news = { origin, ...(isChange && { occasion: earlier?.id, follows: earlier }) };
-      changed.push({
-        earlier,
-        seen: await (kind === 'new' || isChange ? admission.admit(verdict, news) : admission.revisit(verdict)),
+      const entry = { status, facts: factsOf(status) };
+      // In a stream, an item is judged only against the earlier ones with its id.
+      const recalled = (await feed.seen.recall([entry])).filter(({ guid }) => guid === entry.facts.guid);
+      const last = { entries: recalled, version: 0 };
+      const { onChange, identifyBy } = this.policy;
+      const plan = await judge([entry], {
+        feed: feed.id,
+        last,
+        recalled: [],
+        origin,
+        onChange,
+        identifyBy,
+        now: this.clock.now(),
       });
+      decisions.push(...plan.decisions);
+      const [seen] = plan.listing.entries;
+      const earlier = recalled.find((one) => !plan.withdrawn.includes(one));
+      if (seen && seen.whole !== earlier?.whole) changes.push({ earlier, seen });
     }
 
-    const stored = this.#store(feed, admission, changed).finally(() => {
+    const stored = this.#store(feed, decisions, changes).finally(() => {
       for (const id of ids) this.#pending.delete(id);
     });
     for (const id of ids) this.#pending.set(id, stored);
     return { stored };
   }
 
-  async #store(
-    feed: FollowedFeed,
-    admission: Admission,
-    changed: { earlier?: SeenEntry; seen: SeenEntry }[],
-  ): Promise<void> {
-    const records = await admission.store();
-    const memory = changed.flatMap(({ earlier, seen }) => [
+  async #store(feed: FollowedFeed, decisions: Decision[], changes: Change[]): Promise<void> {
+    const { main, clock, policy } = this;
+    const { count, dropped, records } = await carryOut(decisions, feed.record, { main, clock, policy });
+    feed.tally.add(clock.now(), count, dropped);
+    const memory = changes.flatMap(({ earlier, seen }): StateEntry[] => [
       ...(earlier ? [feed.seen.forget(earlier)] : []),
-      ...feed.seen.withdraw(seen, this.policy.identifyBy),
+      ...feed.seen.withdraw(seen),
     ]);
-    await this.services.storage.putState({ entries: [...memory, ...records] });
+    await main.storage.putState({ entries: [...records, ...memory] });
   }
 }
 

@@ -1,0 +1,178 @@
+import type { Provenance } from '../../flow/branch.ts';
+import { type BatchItem, itemOf } from '../../flow/item.ts';
+import { changesBetween, type TraceStep } from '../../flow/trace.ts';
+import { formatDate } from '../../status/date.ts';
+import { type Status, type StoredStatus, withBusybird } from '../../status/status.ts';
+import type { Arrival, StateEntry } from '../../storage/contract.ts';
+import type { Clock } from '../../system/clock.ts';
+import { digest } from '../../system/digest.ts';
+import { TimeSlice } from '../../system/time-slice.ts';
+import { asListed, gistOf } from '../../timeline/as-listed.ts';
+import { keepVersions, restoreIdOf, type Version } from '../../timeline/kept-versions.ts';
+import type { Main } from '../../timeline/main.ts';
+import { evidenceOf, isSameEntry } from './evidence.ts';
+import type { Decision, OnChange } from './judge.ts';
+import type { SeenEntry } from './seen.ts';
+import { factsOfStored, ownStatuses, storedFor } from './stored.ts';
+
+const FIELD_NAMES: Record<string, string> = { content_html: 'content', busybird: 'link' };
+
+/** The way from an input into its timelines. */
+export interface Intake {
+  input: string;
+  /** How a story names the input. */
+  scope: string;
+  to: string[];
+  take(items: BatchItem[], provenance: Omit<Provenance, 'time'>): Promise<void>;
+}
+
+/** How an input treats what its feeds list. */
+export interface Policy {
+  inputFlow: Intake;
+  identifyBy: 'id' | 'link';
+  onChange: OnChange;
+}
+
+export interface Surroundings {
+  main: Main;
+  clock: Clock;
+  policy: Policy;
+  slice?: TimeSlice;
+}
+
+/** The feed whose entries they are. `title` is the one that the config gives it. */
+interface Sender {
+  id: string;
+  title?: string;
+  ownTitle?: string;
+}
+
+export interface Done {
+  /** How many statuses were new, and how many of those no timeline kept. */
+  count: number;
+  dropped: number;
+  /** The repeats and the edits that were left out. They are yet to be committed, before the feed's memory or with it. */
+  records: StateEntry[];
+}
+
+/** Stores the new entries, in the order given, and corrects the edited ones. Each `seen` learns where its status went. */
+export async function carryOut(decisions: Decision[], feed: Sender, surroundings: Surroundings): Promise<Done> {
+  const { main, clock, policy, slice = new TimeSlice() } = surroundings;
+  const { input, scope, to } = policy.inputFlow;
+  const now = clock.now();
+  const fresh: (Extract<Decision, { kind: 'new' }> & { item: BatchItem })[] = [];
+  const edits: (Pick<Decision, 'status' | 'seen'> & { item: BatchItem })[] = [];
+  const leftOut: Version[] = [];
+
+  const stamp = (status: Status, id: string): StoredStatus => stamped({ ...status, id }, input, feed);
+  const leaveOut = (status: Status, seen: SeenEntry, action: TraceStep['action'], note: string): void => {
+    const version = {
+      entryId: seen.id,
+      status: stamp(status, status.id ?? seen.id),
+      restoreId: restoreIdOf(seen.id, seen.whole),
+    };
+    version.status.created_at ??= formatDate(now);
+    for (const timeline of to) leftOut.push({ ...version, timeline, step: { scope, filter: 'feed', action, note } });
+  };
+  const correct = (status: Status, seen: SeenEntry, stored: Arrival[]): void => {
+    const item = itemOfEdit(stamp(status, seen.id), stored, scope, now);
+    if (item) edits.push({ status, seen, item });
+  };
+  const staysAway = (status: Status, seen: SeenEntry): void =>
+    leaveOut(status, seen, 'ignored', `an edit of ${seen.id}, which was dropped or deleted, and stays away`);
+
+  for (const decision of decisions) {
+    if (slice.isUp) await slice.next();
+    const { status, seen } = decision;
+    if (decision.kind === 'new') {
+      const stored = seen.whole === undefined ? [] : await settleId(decision, feed.id, surroundings);
+      if (stored.length > 0) correct(status, seen, stored);
+      let made = stamp(status, seen.id);
+      const previous_text = decision.follows && (await textOf(main, feed.id, decision.follows));
+      if (previous_text !== undefined) made = withBusybird(made, { previous_text });
+      if (decision.isDatedNow) made.created_at = formatDate(now);
+      fresh.push({ item: itemOf(made), ...decision });
+    } else if (decision.kind === 'edit') {
+      const stored = await targetsOf(main, feed.id, seen);
+      if (stored.length > 0) correct(status, seen, stored);
+      else staysAway(status, seen);
+    } else leaveOut(status, seen, decision.kind, decision.note);
+  }
+
+  for (const origin of ['backfill', 'live'] as const) {
+    const items = fresh.filter((one) => one.origin === origin).map(({ item }) => item);
+    await policy.inputFlow.take(items, { origin, sender: feed.id });
+  }
+  await policy.inputFlow.take(
+    edits.map(({ item }) => item),
+    { origin: 'import', sender: feed.id, isEdit: true },
+  );
+
+  await slice.each(fresh, ({ item: { place }, seen }) => {
+    if (place.storedAs?.some((id) => id !== seen.id)) seen.storedAs = [...new Set(place.storedAs)];
+  });
+  // A status may have been deleted while its edit was in the filters.
+  for (const { status, seen, item } of edits) if (!item.place.storedAs) staysAway(status, seen);
+  return {
+    count: fresh.length,
+    dropped: fresh.filter(({ item }) => !item.place.storedAs).length,
+    records: await keepVersions(main.storage, clock, leftOut),
+  };
+}
+
+/**
+ * A timeline may hold a status of the feed under a new entry's id, although the feed's memory lacks it. After a crash
+ * or an import it is the same entry, and this resolves with it. Otherwise the new entry gets another id.
+ */
+async function settleId({ status, seen }: Decision, feed: string, { main, policy }: Surroundings): Promise<Arrival[]> {
+  for (;;) {
+    const stored = await ownStatuses(main.storage, feed, policy.inputFlow.to, [seen.id]);
+    if (!stored[0]) return [];
+    const held = asListed(stored[0]);
+    const evidence = evidenceOf(seen, factsOfStored({ ...held, id: status.id }, stored[0].arrivedAt));
+    const isEdited = changesBetween(gistOf(held), gistOf(status)).length > 0;
+    const isSame = isSameEntry(evidence, true) || (seen.id !== status.id && !isEdited);
+    if (isSame && (!isEdited || (policy.onChange === 'update' && evidence.title !== 'other'))) return stored;
+    seen.id = `${status.id ?? feed}:${digest(`${seen.whole} ${seen.id}`)}`;
+  }
+}
+
+/** The statuses that an edit corrects. If the user has restored the entry as a status of its own, it is that one. */
+async function targetsOf(main: Main, feed: string, seen: SeenEntry): Promise<Arrival[]> {
+  const { restoreId } = seen;
+  const restored = restoreId === undefined ? [] : await storedFor(main, feed, { id: restoreId });
+  if (restoreId === undefined || restored.length === 0) return storedFor(main, feed, seen);
+  Object.assign(seen, { id: restoreId, storedAs: undefined, restoreId: undefined });
+  return restored;
+}
+
+async function textOf(main: Main, feed: string, entry: SeenEntry): Promise<string | undefined> {
+  if (entry.text !== undefined) return entry.text;
+  const [stored] = await storedFor(main, feed, entry);
+  return stored && asListed(stored).text;
+}
+
+function stamped(given: StoredStatus, input: string, { id, title, ownTitle }: Sender): StoredStatus {
+  const status = withBusybird(given, { source: input, feed: id });
+  if (title && (status.user?.screen_name ?? ownTitle) === ownTitle)
+    status.user = { ...status.user, screen_name: title };
+  return status;
+}
+
+/** The item that takes an edit through the filters. Gives undefined if what is stored needs no correction. */
+function itemOfEdit(status: StoredStatus, stored: Arrival[], scope: string, now: number): BatchItem | undefined {
+  const changes = stored
+    .map((one) => changesBetween(gistOf(asListed(one)), gistOf(status)))
+    .find(({ length }) => length > 0);
+  if (!changes) return undefined;
+  const step: TraceStep = {
+    scope,
+    filter: 'edit',
+    action: 'edited',
+    note: new Date(now).toJSON(),
+    // The earlier content is kept with the replaced version, and would only pile up in the story.
+    changes: changes.map((change) => (change.field[0] === 'content_html' ? { field: change.field } : change)),
+  };
+  const changed = changes.map(({ field: [name = ''] }) => FIELD_NAMES[name] ?? name);
+  return itemOf(status, [step], { edit: { changed, stored, left: new Set(stored) } });
+}

@@ -1,0 +1,103 @@
+/** Whether an entry that a feed lists now is one that it has listed before. When in doubt, it is not. */
+import type { Facts } from '../../feed/facts.ts';
+import { isShort, shareKept } from '../../feed/sketch.ts';
+
+/** `alike` is the same but for noise, or for words, mostly the same. A fact that either entry lacks is `unknown`. */
+type Likeness = 'same' | 'alike' | 'other' | 'unknown';
+
+/** How two entries compare, fact by fact. `content` is the markup, and `body` its visible words. */
+export interface Evidence extends Record<'guid' | 'link' | 'path' | 'date' | 'files' | 'content', Likeness> {
+  title: Likeness;
+  body: Likeness;
+  /** True if both have a body of some length, and nearly all of that is kept. */
+  keepsLongBody: boolean;
+  /** True if neither has more than a line of body, so that a picture or a link may be what it is about. */
+  isBrief: boolean;
+}
+
+const MOST = 0.5;
+const NEARLY_ALL = 0.8;
+
+/** `wasWithdrawn` is true if the earlier entry has been absent from the feed in between. */
+export function isSameEntry(evidence: Evidence, wasWithdrawn: boolean): boolean {
+  const { guid, link, path, date, files, title, body, content, keepsLongBody, isBrief } = evidence;
+  const isNamed = agrees(guid) || (guid === 'unknown' && agrees(link));
+  const showsOther = files === 'other' || (isBrief && content === 'other' && body !== 'alike' && body !== 'other');
+
+  // Under another date it has happened again, unless it stayed in its place and still says what it said.
+  if (date === 'other') {
+    if (!isNamed || wasWithdrawn || showsOther || !keepsMost(evidence)) return false;
+    if (link === 'other' && (path === 'other' || title === 'same') && body !== 'alike' && title !== 'alike')
+      return false;
+    return title !== 'other' || (agrees(guid) && keepsLongBody);
+  }
+  if (agrees(guid) && keepsMost(evidence)) return true;
+  // It may be rewritten under its guid or its link, while a second fact vouches for that one.
+  if (guid === 'same') return link !== 'other' || (date === 'same' && body !== 'other');
+  if (link === 'other' || files === 'other') return false;
+  if (guid === 'unknown' && link === 'same') return date === 'same' || title !== 'other' || body !== 'other';
+  // No name holds, so the words have to.
+  if (!keepsMost(evidence) || (showsOther && !agrees(link))) return false;
+  return guid === 'other' ? date === 'same' && title !== 'other' : title !== 'other' || date === 'same' || isNamed;
+}
+
+/** Whether the later entry keeps most of what the earlier one said. */
+export function keepsMost({ title, body, keepsLongBody }: Evidence): boolean {
+  return keepsLongBody || (title !== 'other' && body !== 'other');
+}
+
+/** Of several earlier entries that one might be, the heaviest is taken. Words count for more than names. */
+export function weightOf({ guid, link, date, files, title, body, content }: Evidence): number {
+  const points = (likeness: Likeness): number => ({ same: 3, alike: 2, unknown: 1, other: 0 })[likeness];
+  return (
+    4 * (points(title) + points(body)) +
+    3 * (points(link) + points(date) + points(files)) +
+    2 * points(guid) +
+    points(content)
+  );
+}
+
+/** Whether two entries are alike enough to suggest that two addresses serve one feed. */
+export function resembles(a: Facts, b: Facts): boolean {
+  const { guid, link, path, date, title, body } = evidenceOf(a, b);
+  if (guid === 'same' && link === 'same') return true;
+  if (title !== 'same' || date === 'other') return false;
+  return date === 'same' || body === 'same' || path === 'same' || (link !== 'other' && body !== 'other');
+}
+
+export function evidenceOf(a: Facts, b: Facts): Evidence {
+  const withNoise = (fact: 'guid' | 'link' | 'content'): Likeness => {
+    const likeness = compare(a[fact], b[fact]);
+    return likeness === 'other' && (a.denoised?.[fact] ?? a[fact]) === (b.denoised?.[fact] ?? b[fact])
+      ? 'alike'
+      : likeness;
+  };
+  const content = withNoise('content');
+  const title = compare(a.title, b.title);
+  // An entry that format 2 remembered has no sketches.
+  const [bodyA = a.content, bodyB = b.content] = [a.bodySketch, b.bodySketch];
+  const hasBodies = Boolean(bodyA && bodyB);
+  const isBodySame = agrees(content) || compare(a.words, b.words) === 'same';
+  const bodyKept = isBodySame ? 1 : shareKept(a.bodySketch ?? '', b.bodySketch ?? '');
+  const areShort = [a, b].map(({ bodySketch = '' }) => isShort(bodySketch));
+  return {
+    guid: withNoise('guid'),
+    link: withNoise('link'),
+    path: compare(a.path, b.path),
+    date: compare(a.date, b.date),
+    files: compare(a.files, b.files),
+    content,
+    title: title === 'other' && shareKept(a.titleSketch ?? '', b.titleSketch ?? '') >= MOST ? 'alike' : title,
+    body: !hasBodies ? 'unknown' : isBodySame ? 'same' : bodyKept >= MOST ? 'alike' : 'other',
+    keepsLongBody: !areShort.includes(true) && bodyKept >= NEARLY_ALL,
+    isBrief: !areShort.includes(false),
+  };
+}
+
+export function agrees(likeness: Likeness): boolean {
+  return likeness === 'same' || likeness === 'alike';
+}
+
+function compare(a: unknown, b: unknown): Likeness {
+  return a === undefined || b === undefined ? 'unknown' : a === b ? 'same' : 'other';
+}
