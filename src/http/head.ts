@@ -4,6 +4,9 @@ const STATUS_LINE = /^HTTP\/(\d(?:\.\d)?)[ \t]+(\d{3})(?!\d)/i;
 const NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const CONTROLS = /[^\t -~\x80-\xff]/g;
 const FRAMING = ['content-length', 'transfer-encoding'];
+const WELL_FORMED = /^HTTP\/1\.[01] \d{3} [\t -~]*\r\n(?:[\w-]+:[\t -~]*\r\n){1,200}\r\n$/;
+const FRAMING_LINES = /^(?:content-length|transfer-encoding):.*/gim;
+const PLAIN_FRAMING = /^(?:content-length: (?:0|[1-9]\d*)|transfer-encoding: chunked)$/i;
 
 /**
  * An HTTP/1 status line and its headers, in Latin-1, in the form that a strict parser accepts. What is sound comes back
@@ -11,6 +14,7 @@ const FRAMING = ['content-length', 'transfer-encoding'];
  * for the answer to another request.
  */
 export function mendHead(head: string): string {
+  if (isPlain(head)) return head;
   const [statusLine = '', ...lines] = head
     .replace(/\r?\n[ \t]+/g, ' ')
     .split(/\r?\n/)
@@ -29,6 +33,12 @@ export function mendHead(head: string): string {
   if (isSound) return head;
   const others = fields.filter((field) => !isNamed(field, ...FRAMING, 'connection'));
   return written(`${start} `, [...others, ...(framing ? [framing] : []), ['connection', 'close']]);
+}
+
+/** Nearly every head is plainly sound, and need not be taken apart. */
+function isPlain(head: string): boolean {
+  const [framing, another] = head.match(FRAMING_LINES) ?? [];
+  return WELL_FORMED.test(head) && !another && (!framing || PLAIN_FRAMING.test(framing));
 }
 
 /** None, if the line has no name that can be made out. */

@@ -118,11 +118,10 @@ function shortenFootnoteLinks(html: string, base: string): string {
 
 /** Spares most HTML the walk through its tags. */
 function mayLinkToItself(html: string): boolean {
-  const fragments = html.includes('#') && html.match(FRAGMENT_STARTS);
+  const fragments = html.includes('#') && MAY_HOLD_TARGET.test(html) && html.match(FRAGMENT_STARTS);
   if (!fragments) return false;
   const targets = new Set(Array.from(html.matchAll(TARGET_STARTS), ([, start]) => `#${start}`));
   const isUnclear = (start: string): boolean => /^#$|[%&]$/.test(start);
-  if (targets.size === 0) return false;
   return fragments.some((start) => targets.has(start) || isUnclear(start)) || [...targets].some(isUnclear);
 }
 

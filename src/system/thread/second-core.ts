@@ -38,6 +38,7 @@ export class SecondCore<Args extends unknown[], Piece> {
       this.#idle = setTimeout(() => this.#end(worker), IDLE_FOR).unref();
     });
     worker.on('error', (error) => this.#end(worker, error));
+    worker.on('exit', (code) => this.#end(worker, new Error(`the thread ended with code ${code}`)));
     return worker;
   }
 
