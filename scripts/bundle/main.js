@@ -6,6 +6,7 @@ import { build } from 'rolldown';
 import { precompile } from './core.js';
 import { BUNDLE, DIST, isPackage, LIBRARY, pathOf, places } from './layout.js';
 import { licencesOf, packages } from './packages.js';
+import { standaloneFiles } from './standalone.js';
 
 const modules = readdirSync(DIST, { recursive: true })
   .map((name) => join(DIST, name))
@@ -22,6 +23,7 @@ const groups = [
   }),
 ];
 
+const standalone = await standaloneFiles();
 const { output } = await build({
   input: Object.fromEntries(modules.map((file) => [pathOf(file).slice(0, -'.js'.length), file])),
   platform: 'node',
@@ -36,6 +38,8 @@ const { output } = await build({
     codeSplitting: { groups: groups.map((group, index) => ({ ...group, priority: groups.length - index })) },
   },
 });
+
+for (const { file, code } of standalone) writeFileSync(file, code);
 
 const core = output.find(({ name }) => name === 'core');
 writeFileSync(join(BUNDLE, 'LICENSES.txt'), licencesOf(core.moduleIds.filter(isPackage)));

@@ -2,7 +2,7 @@ import { BadInputError } from '../status/errors.ts';
 import type { Status } from '../status/status.ts';
 import { baseOf } from '../system/secrets.ts';
 import { decodeText } from '../text/decode.ts';
-import type { Channel } from './entry.ts';
+import type { Channel, UnreadEntry } from './entry.ts';
 import { readJsonFeed } from './json-feed.ts';
 import { describeBinary, describeText } from './non-feed.ts';
 import { idPrefixOf, type Origin, statusOf } from './status.ts';
@@ -21,6 +21,9 @@ export interface Feed {
   /** In document order. Entries that repeat a guid repeat an id. */
   statuses: Status[];
 }
+
+/** What a feed says of itself. */
+export type FeedHead = Omit<Feed, 'statuses'>;
 
 /** What `parseFeed` needs to know besides the bytes. */
 export interface ParseOptions {
@@ -42,18 +45,29 @@ export interface ParseOptions {
  * const { statuses } = parseFeed(body, { url: 'https://example.org/feed.xml' });
  */
 export function parseFeed(bytes: Uint8Array, options: ParseOptions): Feed {
+  const { head, entries, origin } = openFeed(bytes, options);
+  return {
+    ...head,
+    statuses: entries.map((entry) => statusOf(entry.read(), origin)).filter((status) => status !== undefined),
+  };
+}
+
+/** The first half of `parseFeed`. It finds the entries, and leaves it to the caller to read them. */
+export function openFeed(
+  bytes: Uint8Array,
+  options: ParseOptions,
+): { head: FeedHead; entries: UnreadEntry[]; origin: Origin } {
   const { url, contentType, now = Date.now(), scope = url } = options;
   const { title, siteUrl, ttl, entries, isCutOff } = readChannel(bytes, contentType, baseOf(url));
   if (isCutOff && entries.length === 0) throw new BadInputError('the feed is cut off before its first entry ends');
 
-  const origin: Origin = { idPrefix: idPrefixOf(scope), title, now };
-  return {
+  const head = {
     ...(title && { title }),
     ...(siteUrl && { siteUrl }),
     ...(ttl && { ttl }),
     ...(isCutOff && { partial: true }),
-    statuses: entries.map((entry) => statusOf(entry.read(), origin)).filter((status) => status !== undefined),
   };
+  return { head, entries, origin: { idPrefix: idPrefixOf(scope), title, now } };
 }
 
 function readChannel(bytes: Uint8Array, contentType: string | undefined, base: string | undefined): Channel {

@@ -1,6 +1,12 @@
+import { availableParallelism } from 'node:os';
 import type { Worker } from 'node:worker_threads';
 import { errorOf, type Order, type Reply, type Work } from './protocol.ts';
 import { IDLE_FOR, startWorker } from './worker.ts';
+
+/** A worker takes about as long to start as this many runs take, so fewer are left to the main thread. */
+const MANY_RUNS = 30;
+/** In milliseconds. Runs that are further apart do not add up to many. */
+const LONGEST_GAP = 250;
 
 /**
  * Runs a generator in a worker thread, for many short runs that the main thread could do too if it had the time. Unlike
@@ -13,9 +19,18 @@ export class SecondCore<Args extends unknown[], Piece> {
   readonly #pending: { resolve: (reply: Reply) => void; reject: (error: unknown) => void }[] = [];
   #worker: Worker | undefined;
   #idle: NodeJS.Timeout | undefined;
+  #burst = { runs: 0, lastAt: 0 };
 
   constructor(module: string, generate: (...args: Args) => Generator<Piece>) {
     this.#work = { module, name: generate.name };
+  }
+
+  /** Ask once before each run. It is true while runs come in quick succession, on a machine that has a second core. */
+  isWorthUsing(): boolean {
+    const now = performance.now();
+    const runs = now - this.#burst.lastAt > LONGEST_GAP ? 1 : this.#burst.runs + 1;
+    this.#burst = { runs, lastAt: now };
+    return this.#worker !== undefined || (runs > MANY_RUNS && availableParallelism() > 1);
   }
 
   /** Resolves with all that the generator yields, or rejects with the message of what it throws. */
