@@ -12,6 +12,8 @@ import { type Draft, readHead, readPostings, removeSegment, type SegmentInfo, wr
 
 /** A new segment takes this many statuses, or as many as have this many bytes. */
 const BATCH = { statuses: 4096, bytes: 4_000_000 };
+/** For a caller that does not wait for the whole index, a segment ends after this many statuses. */
+const SHORT_BATCH = 1024;
 /** This many segments of about one size become one, unless it would be larger than can be made in memory at little cost. */
 const MERGED_AT_ONCE = 4;
 const LARGEST_SEGMENT = 32_000_000;
@@ -37,7 +39,8 @@ export class Indexer {
   #busyUntil = 0;
   #running: Promise<void> | undefined;
   #isStopped = false;
-  #onBehind: ((left: number) => void) | undefined;
+  /** The caller that waits for a new segment which leaves at most `behind` arrivals. */
+  #waiter: { behind: number; resolve: () => void } | undefined;
 
   constructor(
     private readonly backend: Backend,
@@ -55,12 +58,14 @@ export class Indexer {
 
   /** Resolves once there is nothing left to index or to merge, or after a new segment that leaves at most `behind` arrivals. */
   catchUp(behind = 0): Promise<void> {
-    return new Promise((resolve, reject) => {
-      if (behind > 0) this.#onBehind = (left) => left <= behind && resolve();
+    return new Promise<void>((resolve, reject) => {
+      if (behind > 0) this.#waiter = { behind, resolve };
       // A round that is ending may have looked before the last commit.
       this.#round()
         .then(() => this.#round())
         .then(resolve, reject);
+    }).finally(() => {
+      if (behind > 0) this.#waiter = undefined;
     });
   }
 
@@ -92,8 +97,7 @@ export class Indexer {
       const step = await this.#inTurns(this.#nextStep(manifest));
       if (!step) return;
       await this.backend.transact(() => this.#commit(manifest, step));
-      const left = step.upTo === undefined ? 0 : lastArrival(this.backend.tables) - step.upTo;
-      if (left > 0) this.#onBehind?.(left);
+      if (step.upTo !== undefined && this.#isFarEnough(step.upTo)) this.#waiter?.resolve();
       // Under a steady flow, segments of a few statuses each would cost a commit apiece.
       if (step.upTo !== undefined && (step.draft?.rows ?? 0) < BATCH.statuses && this.#isBusy())
         await setTimeout(BUSY_FOR);
@@ -138,10 +142,11 @@ export class Indexer {
     }
     const marks: NonNullable<Step['marks']> = [];
     let reached = numbers.length < BATCH.statuses ? upTo : (numbers.at(-1) ?? upTo);
+    const isFarEnough = (number: number): boolean => this.#isFarEnough(number);
     function* read(): Generator<Arrival> {
       let names = new Map<string, string>();
       let bytes = 0;
-      for (const number of numbers) {
+      for (const [index, number] of numbers.entries()) {
         const key = encodeNumber(number);
         const stamp = tables.stale.get(key);
         if (stamp) marks.push([key, Buffer.from(stamp.subarray(0, stamp.length))]);
@@ -151,7 +156,7 @@ export class Indexer {
         const record = tables.records.get(key) as Buffer;
         bytes += record.length;
         yield toArrival(number, names.get(timeline) ?? '', record);
-        if (bytes < BATCH.bytes) continue;
+        if (bytes < BATCH.bytes && (index + 1 < SHORT_BATCH || !isFarEnough(number))) continue;
         reached = number;
         return;
       }
@@ -191,8 +196,16 @@ export class Indexer {
     return undefined;
   }
 
+  /** Whether an index that reaches this arrival would be unfinished, but enough for the waiting caller. */
+  #isFarEnough(reached: number): boolean {
+    if (!this.#waiter) return false;
+    const left = lastArrival(this.backend.tables) - reached;
+    return left > 0 && left <= this.#waiter.behind;
+  }
+
+  /** The waiting caller has done its writing, so there is nobody to rest for. */
   #isBusy(): boolean {
-    return performance.now() < this.#busyUntil;
+    return !this.#waiter && performance.now() < this.#busyUntil;
   }
 }
 
