@@ -15,17 +15,23 @@ const FEWEST_WORDS_TO_EXTEND = 4;
 
 const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}`;
 /** In a script without spaces, each character counts as a word, and so does a symbol such as an emoji. */
-const WORD = new RegExp(`[${UNSPACED}\\p{So}]|(?:(?![${UNSPACED}])[\\p{L}\\p{N}\\p{M}])+`, 'gu');
-const NOT_ASCII = /[^\0-\x7f]/;
+const WORD = new RegExp(`[${UNSPACED}\\p{So}]|(?:(?![${UNSPACED}])[\\p{L}\\p{N}\\p{M}])+`, 'uy');
 /** Such as "(12 replies)". */
 const COUNTER = /[([]\d{1,9} [^\s\d()[\]]{1,20}[)\]]/g;
 
 export function sketchOf(text: string): string {
   const plain = text.slice(0, LONGEST_READ).toLowerCase().replace(COUNTER, ' ');
-  const words = plain.match(NOT_ASCII.test(plain) ? WORD : /[a-z\d]+/g) ?? [];
-  const short = words.length <= MOST_WORDS_OF_SHORT ? words.join(' ') : undefined;
+  const words: string[] = [];
+  const hashes: number[] = [];
+  for (let start = 0; start < plain.length; ) {
+    const end = endOfWord(plain, start);
+    if (end > start && hashes.push(hashOf(plain, start, end)) <= MOST_WORDS_OF_SHORT)
+      words.push(plain.slice(start, end));
+    start = Math.max(end, start + 1);
+  }
+  const short = hashes.length <= MOST_WORDS_OF_SHORT ? words.join(' ') : undefined;
   if (short !== undefined && short.length <= LONGEST_SHORT) return short;
-  return SAMPLED + Buffer.from(Uint16Array.from(sampleOf(words)).buffer).toString('base64');
+  return writeSample(sampleOf(hashes));
 }
 
 export function isShort(sketch: string): boolean {
@@ -39,7 +45,9 @@ export function isShort(sketch: string): boolean {
 export function shareKept(a: string, b: string): number {
   if (a === b) return a === '' ? 0 : 1;
   if (isShort(a) && isShort(b)) return Number(differsByTypos(a, b) || isExtended(a, b) || isExtended(b, a));
-  const samples = [a, b].map((sketch) => (isShort(sketch) ? sampleOf(sketch.split(' ')) : readSample(sketch)));
+  const samples = [a, b].map((sketch) =>
+    isShort(sketch) ? sampleOf(sketch.split(' ').map((word) => hashOf(word))) : readSample(sketch),
+  );
   // A full sample tells nothing of the hashes above its last.
   const limit = Math.min(...samples.map((sample) => sample[SAMPLE_SIZE - 1] ?? Infinity));
   const [left = [], right = []] = samples.map((sample) => sample.filter((hash) => hash <= limit));
@@ -47,18 +55,44 @@ export function shareKept(a: string, b: string): number {
   return fewest < FEWEST_WORDS_TO_EXTEND - 1 ? 0 : left.filter((hash) => right.includes(hash)).length / fewest;
 }
 
-function sampleOf(words: string[]): number[] {
-  const hashes = new Uint16Array(Math.max(words.length - 1, 0));
-  let previous = 0;
-  for (const [index, word] of words.entries()) {
-    let hash = 0x811c9dc5;
-    for (let at = 0; at < word.length; at++) hash = Math.imul(hash ^ word.charCodeAt(at), 0x01000193);
-    if (index > 0) hashes[index - 1] = Math.imul(Math.imul(previous, 31) + hash, 0x9e3779b1) >>> 16;
-    previous = hash;
+/** Gives `start` if no word starts there. `WORD` is slow, so it is asked only about what goes beyond ASCII. */
+function endOfWord(lowerCase: string, start: number): number {
+  for (let end = start; end < lowerCase.length; end++) {
+    const code = lowerCase.charCodeAt(end);
+    if ((code >= 0x61 && code <= 0x7a) || (code >= 0x30 && code <= 0x39)) continue;
+    if (code < 0x80) return end;
+    WORD.lastIndex = start;
+    return WORD.test(lowerCase) ? WORD.lastIndex : start;
   }
+  return lowerCase.length;
+}
+
+/** FNV-1a. */
+function hashOf(text: string, start = 0, end = text.length): number {
+  let hash = 0x811c9dc5 | 0;
+  for (let at = start; at < end; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return hash;
+}
+
+/** The lowest hashes of the pairs of neighbouring words, in rising order. */
+function sampleOf(wordHashes: number[]): number[] {
   const sample: number[] = [];
-  for (const hash of hashes.sort()) if (hash !== sample.at(-1) && sample.push(hash) === SAMPLE_SIZE) break;
+  for (let index = 1; index < wordHashes.length; index++) {
+    const pair = Math.imul(wordHashes[index - 1] as number, 31) + (wordHashes[index] as number);
+    const hash = Math.imul(pair, 0x9e3779b1) >>> 16;
+    let place = sample.length;
+    while (place > 0 && (sample[place - 1] as number) > hash) place--;
+    if (place === SAMPLE_SIZE || (place > 0 && sample[place - 1] === hash)) continue;
+    for (let at = Math.min(sample.length, SAMPLE_SIZE - 1); at > place; at--) sample[at] = sample[at - 1] as number;
+    sample[place] = hash;
+  }
   return sample;
+}
+
+function writeSample(sample: number[]): string {
+  const bytes = Buffer.allocUnsafe(2 * sample.length);
+  for (let index = 0; index < sample.length; index++) bytes.writeUInt16LE(sample[index] as number, 2 * index);
+  return SAMPLED + bytes.toString('base64');
 }
 
 function readSample(sketch: string): number[] {
