@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import type { PollReport } from '../../plugin/router.ts';
 import { pollElsewhereOrClaim } from '../../runtime/inputs/poll-requests.ts';
@@ -19,6 +20,7 @@ export default function poll(program: Command): void {
     .argument('[names...]', 'inputs, or feeds by address, title or id (default: all)')
     .action(async (names: string[], _: object, command: Command) => {
       const config = await readConfig(command);
+      optimiseOnlyHotCode();
       const inputs = names.length > 0 ? names : config.inputs.map(({ name }) => name);
       const request = { inputs, config: digest(config.source.text) };
       // An output whose path is `-` has standard output to itself.
@@ -48,6 +50,14 @@ export default function poll(program: Command): void {
         });
       }
     });
+}
+
+/**
+ * A poll is over before most optimised code has repaid its compiling, which takes the second core from the thread that
+ * reads feeds. The flag is that of Node 20, and later versions would complain of it.
+ */
+function optimiseOnlyHotCode(): void {
+  if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=600000');
 }
 
 async function showingProgress(polls: Promise<PollReport>[]): Promise<PollReport[]> {
