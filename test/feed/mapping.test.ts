@@ -58,7 +58,8 @@ test('Atom 0.3 has its own names and modes', () => {
 });
 
 test('absent fields are left out, and so are empty entries', () => {
-  expect(parse('<rss><channel><item><guid>1</guid><title/></item><item/></channel></rss>')).toStrictEqual({
+  const feed = parse('<rss><channel><item><guid>1</guid><title/></item><item/></channel></rss>');
+  expect(structuredClone(feed)).toStrictEqual({
     statuses: [{ id: `${PREFIX}1`, created_at: 'Thu Jan 01 00:00:00 +0000 2026' }],
   });
 });

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
+import { factsOf } from '../../src/feed/facts.ts';
 import { parseFeedAsync } from '../../src/feed/parse-async.ts';
-import { factsOf } from '../../src/runtime/entries/facts.ts';
 import { BadInputError } from '../../src/status/errors.ts';
 import { CASES, fixture, jsonFeed, NOW, ORIGIN, parse, rss } from './samples.ts';
 
 const inThread = (body, signal?) => parseFeedAsync(Buffer.from(body), { url: `${ORIGIN}/feed.xml`, now: NOW, signal });
-const factsIn = ({ statuses }) => statuses.map((status) => factsOf(status, NOW));
+const factsIn = ({ statuses }) => statuses.map((status) => factsOf(status));
 const numbers = Array.from({ length: 3000 }, (_, number) => number);
 const ITEMS = numbers.map(
   (n) => `<item><link>/${n}</link><description>${'café\n'.repeat(30)}${n}</description></item>`,

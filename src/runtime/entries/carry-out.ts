@@ -5,7 +5,6 @@ import { formatDate } from '../../status/date.ts';
 import { type Status, type StoredStatus, withBusybird } from '../../status/status.ts';
 import type { Arrival, StateEntry } from '../../storage/contract.ts';
 import type { Clock } from '../../system/clock.ts';
-import { digest } from '../../system/digest.ts';
 import { TimeSlice } from '../../system/time-slice.ts';
 import { asListed, gistOf } from '../../timeline/as-listed.ts';
 import { keepVersions, restoreIdOf, type Version } from '../../timeline/kept-versions.ts';
@@ -13,6 +12,7 @@ import type { Main } from '../../timeline/main.ts';
 import { evidenceOf, isSameEntry } from './evidence.ts';
 import type { Decision, OnChange } from './judge.ts';
 import type { SeenEntry } from './seen.ts';
+import { suffixedId } from './status-ids.ts';
 import { factsOfStored, ownStatuses, storedFor } from './stored.ts';
 
 const FIELD_NAMES: Record<string, string> = { content_html: 'content', busybird: 'link' };
@@ -133,7 +133,7 @@ async function settleId({ status, seen }: Decision, feed: string, { main, policy
     const isEdited = changesBetween(gistOf(held), gistOf(status)).length > 0;
     const isSame = isSameEntry(evidence, true) || (seen.id !== status.id && !isEdited);
     if (isSame && (!isEdited || (policy.onChange === 'update' && evidence.title !== 'other'))) return stored;
-    seen.id = `${status.id ?? feed}:${digest(`${seen.whole} ${seen.id}`)}`;
+    seen.id = suffixedId(feed, { status, facts: seen }, seen.id);
   }
 }
 

@@ -20,16 +20,16 @@ const NEARLY_ALL = 0.8;
 
 /** `wasWithdrawn` is true if the earlier entry has been absent from the feed in between. */
 export function isSameEntry(evidence: Evidence, wasWithdrawn: boolean): boolean {
-  const { guid, link, path, date, files, title, body, content, keepsLongBody, isBrief } = evidence;
+  const { guid, link, path, date, files, title, body, content, isBrief } = evidence;
   const isNamed = agrees(guid) || (guid === 'unknown' && agrees(link));
   const showsOther = files === 'other' || (isBrief && content === 'other' && body !== 'alike' && body !== 'other');
 
   // Under another date it has happened again, unless it stayed in its place and still says what it said.
   if (date === 'other') {
-    if (!isNamed || wasWithdrawn || showsOther || !keepsMost(evidence)) return false;
-    if (link === 'other' && (path === 'other' || title === 'same') && body !== 'alike' && title !== 'alike')
+    const isCorrected = title !== 'same' || body === 'alike';
+    if (!isNamed || wasWithdrawn || showsOther || !keepsMost(evidence) || (link === 'other' && !isCorrected))
       return false;
-    return title !== 'other' || (agrees(guid) && keepsLongBody);
+    return title !== 'other' || (agrees(guid) && path !== 'other');
   }
   if (agrees(guid) && keepsMost(evidence)) return true;
   // It may be rewritten under its guid or its link, while a second fact vouches for that one.

@@ -1,6 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
 import { busybird } from '../../support/command.ts';
 import { follow } from '../../support/feed.ts';
+import { plugin } from '../../support/plugins.ts';
 import { rss, startSite } from '../../support/site.ts';
 
 const [MON, TUE] = ['Mon, 04 Mar 2019 10:00:00 GMT', 'Tue, 05 Mar 2019 10:00:00 GMT'];
@@ -69,6 +70,36 @@ describe.each([
     ['a', 'b'],
   ],
   [
+    'a typo in a short title, and a later date',
+    [post(1, { title: 'Teh news' })],
+    [post(1, { title: 'The news', pubDate: TUE })],
+    ['The news'],
+  ],
+  [
+    'another word in a short title, and a later date',
+    [post(1, { title: 'The site is up' })],
+    [post(1, { title: 'The site is down', pubDate: TUE })],
+    ['The site is down', 'The site is up'],
+  ],
+  [
+    'another number in a title, and a later date',
+    [post(1, { title: 'Release 1.1' })],
+    [post(1, { title: 'Release 1.2', pubDate: TUE })],
+    ['Release 1.1', 'Release 1.2'],
+  ],
+  [
+    'another id in the query',
+    [{ link: at('job?id=1'), title: 'Nurse' }],
+    [{ link: at('job?id=2'), title: 'Nurse' }],
+    ['Nurse', 'Nurse'],
+  ],
+  [
+    'an unknown parameter that changes in three links at once',
+    ['a', 'b', 'c'].map((title) => ({ link: at(`${title}?x=1`), title })),
+    ['a', 'b', 'c'].map((title) => ({ link: at(`${title}?x=2`), title })),
+    ['a', 'b', 'c'],
+  ],
+  [
     'a date in place of 1970',
     [{ link: at(1), title: 'a', pubDate: 'Thu, 01 Jan 1970 00:00:00 GMT' }],
     [{ link: at(1), title: 'b', pubDate: MON }],
@@ -102,15 +133,15 @@ test('an edit keeps id, date, ack and star, has the filters’ work once, and is
     ids: id,
     edit: (status) => ({ status: { ...status, busybird: { ...status.busybird, starred: true } } }),
   });
-  await list([post(1, { title: 'fixed', pubDate: TUE })]);
+  await list([post(1, { title: 'posts 1', pubDate: TUE })]);
   expect(await statuses()).toMatchObject([
-    { id, created_at, text: 'Test feed: fixed', busybird: { ...marks, level: 2, starred: true } },
+    { id, created_at, text: 'Test feed: posts 1', busybird: { ...marks, level: 2, starred: true } },
   ]);
-  expect(await statuses('later')).toMatchObject([{ text: 'Test feed: fixed', busybird: { level: 2 } }]);
+  expect(await statuses('later')).toMatchObject([{ text: 'Test feed: posts 1', busybird: { level: 2 } }]);
   await deliver();
   expect(hook.requests).toHaveLength(1);
   expect((await busybird(folder, ['why', 'post 1'])).stdout).toContain(
-    'an edit, which changed its text from "post 1" to "fixed"',
+    'an edit, which changed its text from "post 1" to "posts 1"',
   );
 });
 
@@ -205,4 +236,23 @@ test('an unchanged feed writes only its health', async () => {
   await list([post(1), { title: 'undated' }]);
   const keys = put.mock.calls.flatMap(([{ entries }]) => entries.map(({ key }) => key));
   expect(keys.filter((key) => !key.includes('=http'))).toEqual([expect.stringMatching(/=record$/)]);
+});
+
+test('a warning that comes back with a later date, after the feed was empty, has happened again', async () => {
+  const warning = (pubDate) => [{ link: at('warnings'), title: 'Flood warning', pubDate }];
+  const { list } = await follow(warning(MON));
+  expect([await list([]), await list(warning(MON)), await list([]), await list(warning(TUE))]).toEqual([0, 0, 0, 1]);
+});
+
+test('the facts of an entry outlast a plugin that copies its status', async () => {
+  const create = `(_, { clock }) => ({ poll: () => busybird.parseFeed(Buffer.from(globalThis.xml), { url: 'http://a.test/', now: clock.now() }).statuses.map((status) => ({ ...status })) })`;
+  const lessons = ['05', '12'].map((day) => ({
+    title: 'Yoga',
+    link: at('yoga'),
+    pubDate: `${day} Jan 2099 10:00 GMT`,
+  }));
+  globalThis.xml = rss(lessons);
+  const config = { plugins: ['./own.mjs'], inputs: { blog: { type: 'own', to: 'home' } } };
+  const { texts } = await follow([], config, {}, { files: { 'own.mjs': plugin('Input', create) } });
+  expect(await texts()).toEqual(['Yoga', 'Yoga']);
 });
