@@ -15,9 +15,19 @@ const DROPPED_SCHEMA = {
 };
 
 const RESTORE_SCHEMA = {
-  summary: 'Store dropped statuses after all',
+  summary: 'Store drops, earlier versions or repeats after all',
   params: TIMELINE_PARAMS,
-  body: { type: 'object', properties: { ids: { type: 'array', items: { type: 'string' } } }, required: ['ids'] },
+  body: {
+    type: 'object',
+    properties: {
+      ids: {
+        type: 'array',
+        items: { type: 'string' },
+        description: 'Each is a `restore_id` from `why.json`, or the id of a dropped status.',
+      },
+    },
+    required: ['ids'],
+  },
 };
 
 const WHY_SCHEMA = {

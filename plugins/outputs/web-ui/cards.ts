@@ -36,12 +36,14 @@ export function card(
   const linkTo = (view: ViewName, label: string): Markup => html`<a href="${base}${addressOfView(view)}">${label}</a>`;
   const name =
     feed && feedTitle && !retweetedBy ? linkTo({ timeline, feed }, feedTitle) : userHtml && new Markup(userHtml);
+  const isEdited = parseDate(status.busybird?.edited_at) !== undefined;
   const facts = {
     timeline: isMixed && linkTo({ timeline }, timeline),
     name: name && html`<b>${name}</b>`,
     author: author !== feedTitle && author,
     retweet: retweetedBy && `retweeted by ${retweetedBy}`,
     time: new Markup(timeHtml),
+    edited: isEdited && 'edited',
   };
   return html`<li class="status ${isAcked(status) ? 'acked' : 'unacked'} ${isStarred(status) && 'starred'}" tabindex="-1"
     data-timeline="${timeline}" data-id="${JSON.stringify(status.id)}" data-level="${level}"
@@ -62,9 +64,11 @@ export function card(
       <button class="writes" data-command="star" aria-pressed="${`${isStarred(status)}`}">Star</button>
       ${link && html`<a class="visit" href="${link}" target="_blank" rel="noopener noreferrer">Visit</a>`}
       <button data-command="why" aria-expanded="false">Why</button>
+      ${isEdited && html`<button data-command="changes" aria-expanded="false">Changes</button>`}
       ${also && html`<button data-command="also" aria-expanded="false">${also}</button>`}
     </p>
     ${also && html`<div class="also" hidden></div>`}
+    ${isEdited && html`<div class="changes" hidden></div>`}
     <div class="why" hidden></div>
   </li>`;
 }

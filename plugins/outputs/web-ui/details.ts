@@ -1,6 +1,7 @@
 import { articleOf, type Context, displayFor, type Explanation, type StoredStatus } from 'busybird';
 import type { FastifyInstance } from 'fastify';
 import { gallery } from './cards.ts';
+import { changesOf } from './changes.ts';
 import { html, Markup } from './markup.ts';
 import { readJson, timelineNamed, withQuery } from './request.ts';
 import { reportRow, time } from './rows.ts';
@@ -10,7 +11,7 @@ import { laterReports } from './stories.ts';
 const MOST_NAMESAKES = 500;
 const GONE = html`<p>It has been deleted.</p>`;
 
-/** What a card shows only when it is asked to: its content, its `why`, and the later reports of its story. */
+/** What a card shows only when it is asked to: its content, its `why`, its edits, and the later reports of its story. */
 export function detailRoutes(app: FastifyInstance, context: Context): void {
   const { main, router } = context;
   const detail = (name: string, show: (timeline: string, id: string) => Promise<Markup | undefined>): void => {
@@ -20,14 +21,22 @@ export function detailRoutes(app: FastifyInstance, context: Context): void {
       async ({ query }) => ({ html: (await show(query.timeline, String(readJson(query.id)))) ?? GONE }),
     );
   };
+  const recordsOf = async (timeline: string, id: string): Promise<Explanation[]> =>
+    (await router.why(id, MOST_NAMESAKES)).filter((one) => one.timeline === timeline && one.status.id === id);
+
   detail('content', async (timeline, id) => {
     const [status] = await timelineNamed(timeline, main).getStatuses({ maxId: id, count: 1 });
     return status && content(timeline, status, context);
   });
   detail('why', async (timeline, id) => {
-    const all = await router.why(id, MOST_NAMESAKES);
-    const own = all.find((one) => one.kept && one.timeline === timeline && one.status.id === id);
+    const own = (await recordsOf(timeline, id)).find(({ kept }) => kept);
     return own && story(own);
+  });
+  detail('changes', async (timeline, id) => {
+    const records = await recordsOf(timeline, id);
+    const own = records.find(({ kept }) => kept);
+    const replaced = records.filter(({ outcome }) => outcome === 'replaced');
+    return own && changesOf(own.status, replaced);
   });
   detail('also', async (_, id) => {
     const reports = (await laterReports([id], main)).get(id);

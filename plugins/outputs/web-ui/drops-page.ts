@@ -1,13 +1,14 @@
-import type { Main } from 'busybird';
-import { BadInputError, type Context, type DroppedStatus } from 'busybird';
+import { BadInputError, type Context, type DroppedStatus, type Explanation, type Main } from 'busybird';
 import type { FastifyInstance } from 'fastify';
 import { sendPage } from './layout.ts';
 import { html, type Markup } from './markup.ts';
 import { addressOf, withQuery } from './request.ts';
-import { action, dropRow, section } from './rows.ts';
+import { action, dropRow, LEFT_OUT, leftOutRow, section } from './rows.ts';
 import { shownTimelines } from './views.ts';
 
 const DROPS_SHOWN = 50;
+/** How many results of `why` are read. Stored statuses and drops are among them. */
+const MOST_EXPLAINED = 500;
 
 interface Search {
   q: string;
@@ -16,15 +17,16 @@ interface Search {
   before: string;
 }
 
-/** What filters have dropped, by query and by rule. */
+/** What filters have dropped, by query and by rule. A query also finds earlier versions and repeats. */
 export function dropsPage(app: FastifyInstance, context: Context): void {
   const { main, router } = context;
   const options = withQuery({ q: 'string', rule: 'string', before: 'string' }, []);
 
   app.get<{ Querystring: Partial<Search> }>('/ui/drops', options, async ({ query, basePath }, reply) => {
     const { q = '', rule = '', before = '' } = query;
-    const found = await find(q.trim()).then(
-      (drops) => results(drops, { q: q.trim(), rule, before }, basePath, main),
+    const found = await Promise.all([findDrops(q.trim()), rule || before ? [] : findLeftOut(q.trim())]).then(
+      ([drops, leftOut]) =>
+        html`${results(drops, { q: q.trim(), rule, before }, basePath, main)}${leftOutSection(leftOut)}`,
       (error: unknown) => {
         if (!(error instanceof BadInputError)) throw error;
         reply.code(400);
@@ -39,10 +41,25 @@ export function dropsPage(app: FastifyInstance, context: Context): void {
     return sendPage(reply, context, { title: 'Drops', content });
   });
 
-  async function find(query: string): Promise<DroppedStatus[]> {
-    const shown = shownTimelines(main).map(({ name }) => name);
-    return (await router.findDropped({ query: query || undefined })).filter(({ timeline }) => shown.includes(timeline));
+  async function findDrops(query: string): Promise<DroppedStatus[]> {
+    return inShownTimelines(await router.findDropped({ query: query || undefined }));
   }
+
+  async function findLeftOut(query: string): Promise<Explanation[]> {
+    const explained = query ? await router.why(query, MOST_EXPLAINED) : [];
+    return inShownTimelines(explained.filter(({ outcome }) => outcome in LEFT_OUT));
+  }
+
+  function inShownTimelines<Found extends { timeline: string }>(found: Found[]): Found[] {
+    const shown = shownTimelines(main).map(({ name }) => name);
+    return found.filter(({ timeline }) => shown.includes(timeline));
+  }
+}
+
+function leftOutSection(records: Explanation[]): Markup | false {
+  if (records.length === 0) return false;
+  return html`${section('Earlier versions and repeats', records.slice(0, DROPS_SHOWN).map(leftOutRow), html``)}
+    ${records.length > DROPS_SHOWN && html`<p class="hint">There are more. Add a word to the search to see them.</p>`}`;
 }
 
 function results(drops: DroppedStatus[], { q, rule, before }: Search, base: string, main: Main): Markup {

@@ -2,6 +2,7 @@ import type { Main } from 'busybird';
 import {
   articleOf,
   type DroppedStatus,
+  type Explanation,
   type OutputHealth,
   parseDate,
   type SourceHealth,
@@ -13,8 +14,15 @@ import { html, type Markup } from './markup.ts';
 
 type Fact = Markup | string | false | null | undefined;
 
+/** The outcomes of `why` for what a feed listed and no status shows, each with its label. */
+export const LEFT_OUT: Partial<Record<Explanation['outcome'], string>> = {
+  replaced: 'replaced by an edit',
+  repeated: 'taken for a repeat',
+  ignored: 'an edit that was ignored',
+};
+
 export function section(title: string, rows: Markup[], ifEmpty: Markup): Markup {
-  return html`<section id="${title.toLowerCase()}"><h2>${title}</h2>
+  return html`<section id="${title.toLowerCase().replaceAll(' ', '-')}"><h2>${title}</h2>
     <ul class="rows">${rows}</ul><p class="empty">${ifEmpty}</p>
   </section>`;
 }
@@ -44,10 +52,26 @@ export function dropRow({ timeline, status, reason, dropped_at }: DroppedStatus,
   </div>${action('Restore', 'restore', { timeline, ids: [status.id] })}</li>`;
 }
 
+/** An earlier version, a repeat or an ignored edit. Its opening words tell it from others with the same title. */
+export function leftOutRow(record: Explanation): Markup {
+  const { timeline, status, feed, outcome, story } = record;
+  const opening = openingOf(status);
+  return html`<li><div>
+    ${heading(status)}
+    ${facts([timeline, feed, html`${LEFT_OUT[outcome]} ${time(new Date(record.time).toJSON())}`])}
+    ${opening && html`<p class="summary" dir="auto">${opening}</p>`}
+    <p class="reason">${story.at(-1)}</p>
+  </div>${restoreButton('Restore', record)}</li>`;
+}
+
+export function restoreButton(label: string, { timeline, restore_id }: Explanation): Markup | false {
+  return restore_id !== undefined && action(label, 'restore', { timeline, ids: [restore_id] });
+}
+
 /** A later report of a story, below the first. */
 export function reportRow(status: Status, main: Main): Markup {
   const created = parseDate(status.created_at);
-  const opening = truncate(variablesOf(status).content, 240);
+  const opening = openingOf(status);
   return html`<li>
     ${facts([feedTitleOf(status, main), created && time(new Date(created.time).toJSON())])}
     ${heading(status)}
@@ -59,6 +83,10 @@ function heading(status: Status): Markup {
   const { title, link } = articleOf({ ...status, content_html: undefined });
   const text = truncate(title, 300);
   return html`<h3 dir="auto">${link ? html`<a href="${link}" target="_blank" rel="noopener noreferrer">${text}</a>` : text}</h3>`;
+}
+
+function openingOf(status: Status): string {
+  return truncate(variablesOf(status).content, 240);
 }
 
 function feedTitleOf(status: Status, main: Main): string {

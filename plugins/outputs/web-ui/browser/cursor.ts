@@ -42,7 +42,7 @@ export function cursorCommands(list: CardList): Commands {
     if (card) select(card);
   });
   list.element.addEventListener('click', ({ target }) => {
-    const hit = (target as HTMLElement).closest<HTMLElement>('a, button, .content, .why, .also, .status');
+    const hit = (target as HTMLElement).closest<HTMLElement>('a, button, .content, .why, .changes, .also, .status');
     if (hit?.matches('.status') && getSelection()?.isCollapsed) open(hit).catch(report);
     if (hit?.matches('.visit')) onCard(markSeen)(hit);
   });
@@ -54,6 +54,7 @@ export function cursorCommands(list: CardList): Commands {
     mark: onCard(toggleMark),
     star: onCard(toggleStar),
     why: onCard((card) => togglePart('why', card)),
+    changes: onCard((card) => togglePart('changes', card)),
     also: onCard((card) => togglePart('also', card)),
     visit: onCard((card) => find('.visit', card)?.click()),
     more: () => list.loadMore(),

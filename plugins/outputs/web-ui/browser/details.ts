@@ -18,8 +18,8 @@ export async function toggleContent(card: HTMLElement): Promise<boolean> {
   return opens;
 }
 
-/** Shows or hides a card's `why`, or the later reports of its story. Both are read afresh each time, as they move on. */
-export async function togglePart(name: 'why' | 'also', card: HTMLElement): Promise<void> {
+/** Shows or hides a card's `why`, its edits, or the later reports of its story. They are read afresh each time, as they move on. */
+export async function togglePart(name: 'why' | 'changes' | 'also', card: HTMLElement): Promise<void> {
   const part = find(`:scope > .${name}`, card) as HTMLElement;
   if (part.hidden) await fill(part, name, card);
   showDistances(part);
