@@ -2,8 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { isOurs, LIBRARY } from './layout.js';
 
-/** The packages that it takes to read a config. All others are loaded from node_modules. */
-const INLINED = /^(@marcbachmann\/cel-js|ajv|commander|entities|liquidjs|re2js|yaml)(\/|$)/;
+/** The packages that it takes to read a config, except two large ones that are one file each. All others are loaded from node_modules. */
+const INLINED = /^(@marcbachmann\/cel-js|ajv|commander|entities|yaml)(\/|$)/;
 const RXJS = '\0rxjs';
 
 /** Decides where the code of each package comes from. */
