@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { LmdbStorage, Main, MemoryStorage, sortStatuses } from 'busybird';
 import { TestClock } from 'busybird/testing';
 import { expect, test } from 'vitest';
+import { readManifest } from '../../src/storage/index/manifest.ts';
 import { openBackend } from '../../src/storage/lmdb/backend.ts';
 import { folderWith } from '../support/folder.ts';
 import { seeded } from '../support/random.ts';
@@ -217,3 +218,16 @@ test.each(['any', 'unacked'].flatMap((state) => ['newest', 'oldest'].map((order)
     expect(seen).toEqual(order === 'oldest' ? ids : ids.toReversed());
   },
 );
+
+test('a caller that may leave statuses behind waits only for a short segment', async () => {
+  const path = folderWith();
+  const main = mainOn(new LmdbStorage({ path }));
+  await main.timeline('home').add(Array.from({ length: 3000 }, (_, n) => ({ text: `word${n}` })));
+  await main.storage.updateIndex({ behind: 2500 });
+  const { tables, close } = openBackend(path);
+  expect(readManifest(tables.index).upTo).toBe(1024);
+  await main.storage.updateIndex();
+  expect(await main.storage.verify()).toEqual([]);
+  await close();
+  await main.storage.close();
+});

@@ -12,6 +12,9 @@ const LONGEST_REST = 3_600_000;
 /** It rests this many times as long as it has worked, so it takes a small share of the time at any size of store. */
 const RETENTION_REST = 30;
 const SWEEP_REST = 1000;
+/** A rest from sweeping that is longer than this is kept in the store, so that each `busybird poll` does not sweep anew. */
+const REST_WORTH_KEEPING = 10_000;
+const SWEEP_AT = 'housekeeping/sweep at';
 
 /** Keeps a store from growing for ever: applies `retention`, and removes the seen ids and keys that have expired. */
 export class Housekeeping {
@@ -77,11 +80,15 @@ export class Housekeeping {
   async #sweepIfDue(): Promise<void> {
     const { storage, clock } = this.services;
     const started = clock.now();
-    if (started < this.#sweepAt) return;
+    const wait = Math.max(this.#sweepAt, Number((await storage.getState({ key: SWEEP_AT })) ?? 0)) - started;
+    // A longer wait was set while the clock was ahead.
+    if (wait > 0 && wait <= LONGEST_REST) return;
     await this.services.feeds.expire();
     for (const { drops } of this.services.main.getAllTimelines()) await drops.trim(started);
     await sweepState(storage, clock);
-    this.#sweepAt = started + Math.min(SWEEP_REST * (clock.now() - started), LONGEST_REST);
+    const rest = Math.min(SWEEP_REST * (clock.now() - started), LONGEST_REST);
+    this.#sweepAt = started + rest;
+    if (rest > REST_WORTH_KEEPING) await storage.putState({ entries: [{ key: SWEEP_AT, value: this.#sweepAt }] });
   }
 
   async #run(): Promise<void> {

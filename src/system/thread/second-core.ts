@@ -3,8 +3,8 @@ import type { Worker } from 'node:worker_threads';
 import { errorOf, type Order, type Reply, type Work } from './protocol.ts';
 import { IDLE_FOR, startWorker } from './worker.ts';
 
-/** A worker takes about as long to start as this many runs take, so fewer are left to the main thread. */
-const MANY_RUNS = 30;
+/** Up to this many runs are left to the main thread, as they would not repay a worker's start and memory. */
+const MANY_RUNS = 16;
 /** In milliseconds. Runs that are further apart do not add up to many. */
 const LONGEST_GAP = 250;
 
