@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import { unescape as decodeUserinfo } from 'node:querystring';
 import type { ConnectionOptions } from 'node:tls';
 import { withDeadline } from '../network/deadline.ts';
+import { extend } from '../status/copy.ts';
 import { messageOf } from '../status/errors.ts';
 import { stringifyJson } from '../status/json.ts';
 import type { State } from '../storage/state.ts';
@@ -165,7 +166,7 @@ export class Client implements HttpClient {
       // Time spent waiting for a turn does not count against the timeout.
       this.transport.limiter.run(step.url.host, async () => {
         const started = this.binding.clock.now();
-        const answer = await this.#exchange({ ...step, method: 'GET' }, options, spent);
+        const answer = await this.#exchange(extend(step, { method: 'GET' }), options, spent);
         spent += this.binding.clock.now() - started;
         return answer;
       }),
@@ -192,7 +193,7 @@ export class Client implements HttpClient {
     const cancel = clock.after(timeout - spent, () => controller.abort(new TimeoutError(timeout)));
     for (const signal of outer) signal.addEventListener('abort', stop);
     try {
-      const response = await this.transport.exchange({ ...request, maxSize, tls, signal: controller.signal });
+      const response = await this.transport.exchange(extend(request, { maxSize, tls, signal: controller.signal }));
       if (response.status === 429)
         await pauses?.pause(request.url.host, new HttpError(response, clock.now()).retryAfter);
       return response;

@@ -5,6 +5,7 @@ import type { errors } from 'undici';
 import { isSecure } from '../network/place.ts';
 import { proxyRulesIn } from '../network/proxies.ts';
 import { explainHangUp, explainTlsError } from '../network/tls-errors.ts';
+import { extend } from '../status/copy.ts';
 import { Limiter } from '../system/limiter.ts';
 import { sharedController, unlessAborted } from '../system/signals.ts';
 import { VERSION } from '../system/version.ts';
@@ -50,7 +51,7 @@ export class Transport {
     if (publicOnly && (await unlessAborted(signal, isPrivateHost(url)))) throw refusal(url.hostname);
     signal.throwIfAborted();
     const answer = await this.#poolFor(publicOnly, tls)
-      .send({ ...request, headers: { ...DEFAULT_HEADERS, ...headers } })
+      .send({ ...request, headers: extend(DEFAULT_HEADERS, headers) })
       .catch((error: unknown) => Promise.reject(explained(error, url)));
     const content = await contentOf(answer, maxSize).catch((error: unknown) => {
       // A redirect or a refusal says what matters in its headers, whatever became of its body.

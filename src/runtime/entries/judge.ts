@@ -1,4 +1,5 @@
 import type { Facts, ListedEntry } from '../../feed/facts.ts';
+import { extend } from '../../status/copy.ts';
 import type { Status } from '../../status/status.ts';
 import type { Origin } from '../../storage/contract.ts';
 import { TimeSlice } from '../../system/time-slice.ts';
@@ -114,7 +115,7 @@ function decide(
   const text = isWatched && typeof status.text === 'string' ? status.text : undefined;
 
   if (!earlier) {
-    const seen = { ...facts, id: ids.take(entry, undefined), text };
+    const seen = extend(facts, { id: ids.take(entry, undefined), text });
     if (judging.marked?.has(facts))
       return { kind: 'repeated', status, seen: { ...seen, id: status.id ?? seen.id }, note: SEEN_BY_FORMAT_1 };
     // What stands below the known entries is the rest of a first fetch that was cut off, unless it is dated after that.
@@ -133,14 +134,14 @@ function decide(
     isWatched &&
     (isEdit ? isEditNews(facts, earlier, hasMoved) : hasReturned && isReturnNews(facts, Boolean(displaced)))
   ) {
-    const seen = { ...facts, id: ids.take(entry, earlier), text };
+    const seen = extend(facts, { id: ids.take(entry, earlier), text });
     // A change that the feed has not dated happened now.
     const isDatedNow = earlier.date === facts.date;
     return { kind: 'new', status, seen, origin: 'live', follows: isEdit ? earlier : displaced, isDatedNow };
   }
 
   const { id, storedAs, restoreId } = earlier;
-  const seen = { ...facts, id, storedAs, restoreId, text };
+  const seen = extend(facts, { id, storedAs, restoreId, text });
   if (!change) return { kind: 'unchanged', seen };
   if (!isEdit) {
     seen.restoreId = restoreIdOf(id, facts.whole);
