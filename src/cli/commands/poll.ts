@@ -20,7 +20,7 @@ export default function poll(program: Command): void {
     .argument('[names...]', 'inputs, or feeds by address, title or id (default: all)')
     .action(async (names: string[], _: object, command: Command) => {
       const config = await readConfig(command);
-      spareTheSecondCore();
+      optimiseOnlyHotCode();
       const inputs = names.length > 0 ? names : config.inputs.map(({ name }) => name);
       const request = { inputs, config: digest(config.source.text) };
       // An output whose path is `-` has standard output to itself.
@@ -53,11 +53,11 @@ export default function poll(program: Command): void {
 }
 
 /**
- * V8's own threads would compete with the thread that reads feeds. So only very hot code is optimised, as a poll is over
- * before the rest has repaid its compiling, and young garbage is collected by one thread. The flags are those of Node 20.
+ * A poll is over before most optimised code has repaid its compiling, which takes the second core from the thread that
+ * reads feeds. The flag is that of Node 20, and later versions would complain of it.
  */
-function spareTheSecondCore(): void {
-  if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=600000 --no-parallel-scavenge');
+function optimiseOnlyHotCode(): void {
+  if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=600000');
 }
 
 async function showingProgress(polls: Promise<PollReport>[]): Promise<PollReport[]> {
