@@ -1,10 +1,12 @@
 /**
  * A sketch is a small stand-in for a text, from which one can tell whether another text says much the same. That of a
- * short text is its words. That of a longer one is a sample of its pairs of neighbouring words: the lowest of their hashes.
+ * short text is its words. That of a longer one is a sample of its pairs of neighbouring words (the lowest of their hashes),
+ * followed by its first words.
  */
 
 const MOST_WORDS_OF_SHORT = 12;
 const LONGEST_SHORT = 200;
+const FEWEST_TELLING_WORDS = 8;
 const SAMPLE_SIZE = 32;
 /** Starts the sketch of a longer text. No word has it. */
 const SAMPLED = '#';
@@ -31,7 +33,7 @@ export function sketchOf(text: string): string {
   }
   const short = hashes.length <= MOST_WORDS_OF_SHORT ? words.join(' ') : undefined;
   if (short !== undefined && short.length <= LONGEST_SHORT) return short;
-  return writeSample(sampleOf(hashes));
+  return `${writeSample(sampleOf(hashes))} ${words.slice(0, FEWEST_WORDS_TO_EXTEND).join(' ').slice(0, LONGEST_SHORT)}`;
 }
 
 export function isShort(sketch: string): boolean {
@@ -45,14 +47,34 @@ export function isShort(sketch: string): boolean {
 export function shareKept(a: string, b: string): number {
   if (a === b) return a === '' ? 0 : 1;
   if (isShort(a) && isShort(b)) return Number(differsByTypos(a, b) || isExtended(a, b) || isExtended(b, a));
+  return sharePairsKept(a, b);
+}
+
+/** Whether a text is long enough that two entries would hardly both have it by chance. */
+export function isTelling(sketch: string): boolean {
+  return !isShort(sketch) || sketch.split(' ').length >= FEWEST_TELLING_WORDS;
+}
+
+/** What share of the shorter text's pairs of words the other text has too. */
+export function sharePairsKept(a: string, b: string): number {
   const samples = [a, b].map((sketch) =>
-    isShort(sketch) ? sampleOf(sketch.split(' ').map((word) => hashOf(word))) : readSample(sketch),
+    isShort(sketch)
+      ? sampleOf(sketch.split(' ').map((word) => hashOf(word)))
+      : readSample(sketch.slice(0, sketch.indexOf(' '))),
   );
   // A full sample tells nothing of the hashes above its last.
   const limit = Math.min(...samples.map((sample) => sample[SAMPLE_SIZE - 1] ?? Infinity));
   const [left = [], right = []] = samples.map((sample) => sample.filter((hash) => hash <= limit));
   const fewest = Math.min(left.length, right.length);
-  return fewest < FEWEST_WORDS_TO_EXTEND - 1 ? 0 : left.filter((hash) => right.includes(hash)).length / fewest;
+  if (fewest >= FEWEST_WORDS_TO_EXTEND - 1) return left.filter((hash) => right.includes(hash)).length / fewest;
+  // One text is so much longer that the samples do not meet. The other may be its summary.
+  const [opening = [], other = []] = [a, b].map((sketch) =>
+    sketch
+      .split(' ')
+      .slice(isShort(sketch) ? 0 : 1)
+      .slice(0, FEWEST_WORDS_TO_EXTEND),
+  );
+  return Number(opening.length === FEWEST_WORDS_TO_EXTEND && opening.join() === other.join());
 }
 
 /** Gives `start` if no word starts there. `WORD` is slow, so it is asked only about what goes beyond ASCII. */

@@ -65,21 +65,28 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
   const leftOut: Version[] = [];
 
   const stamp = (status: Status, id: string): StoredStatus => stamped({ ...status, id }, input, feed);
-  const leaveOut = (status: Status, seen: SeenEntry, action: TraceStep['action'], note: string): void => {
+  const leaveOut = (
+    status: Status,
+    seen: SeenEntry,
+    action: TraceStep['action'],
+    note: string,
+    timelines = to,
+  ): void => {
     const version = {
       entryId: seen.id,
       status: stamp(status, status.id ?? seen.id),
       restoreId: restoreIdOf(seen.id, seen.whole),
     };
     version.status.created_at ??= formatDate(now);
-    for (const timeline of to) leftOut.push({ ...version, timeline, step: { scope, filter: 'feed', action, note } });
+    for (const timeline of timelines)
+      leftOut.push({ ...version, timeline, step: { scope, filter: 'feed', action, note } });
   };
   const correct = (status: Status, seen: SeenEntry, stored: Arrival[]): void => {
     const item = itemOfEdit(stamp(status, seen.id), stored, scope, now);
     if (item) edits.push({ status, seen, item });
   };
-  const staysAway = (status: Status, seen: SeenEntry): void =>
-    leaveOut(status, seen, 'ignored', `an edit of ${seen.id}, which was dropped or deleted, and stays away`);
+  const staysAway = (status: Status, seen: SeenEntry, timelines = to): void =>
+    leaveOut(status, seen, 'ignored', `an edit of ${seen.id}, which was dropped or deleted, and stays away`, timelines);
 
   for (const decision of decisions) {
     if (slice.isUp) await slice.next();
@@ -94,8 +101,15 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
       fresh.push({ item: itemOf(made), ...decision });
     } else if (decision.kind === 'edit') {
       const stored = await targetsOf(main, feed.id, seen);
-      if (stored.length > 0) correct(status, seen, stored);
-      else staysAway(status, seen);
+      correct(status, seen, stored);
+      const holders = stored.map(({ timeline }) => timeline);
+      const wasMoved = holders.some((timeline) => !to.includes(timeline));
+      if (!wasMoved)
+        staysAway(
+          status,
+          seen,
+          to.filter((timeline) => !holders.includes(timeline)),
+        );
     } else leaveOut(status, seen, decision.kind, decision.note);
   }
 
@@ -137,13 +151,11 @@ async function settleId({ status, seen }: Decision, feed: string, { main, policy
   }
 }
 
-/** The statuses that an edit corrects. If the user has restored the entry as a status of its own, it is that one. */
+/** The statuses that an edit corrects. Where the user has restored the entry as a status of its own, it is that one. */
 async function targetsOf(main: Main, feed: string, seen: SeenEntry): Promise<Arrival[]> {
-  const { restoreId } = seen;
-  const restored = restoreId === undefined ? [] : await storedFor(main, feed, { id: restoreId });
-  if (restoreId === undefined || restored.length === 0) return storedFor(main, feed, seen);
-  Object.assign(seen, { id: restoreId, storedAs: undefined, restoreId: undefined });
-  return restored;
+  const restored = seen.restoreId === undefined ? [] : await storedFor(main, feed, { id: seen.restoreId });
+  const originals = await storedFor(main, feed, seen);
+  return [...restored, ...originals.filter(({ timeline }) => !restored.some((one) => one.timeline === timeline))];
 }
 
 async function textOf(main: Main, feed: string, entry: SeenEntry): Promise<string | undefined> {

@@ -1,6 +1,6 @@
 /** Whether an entry that a feed lists now is one that it has listed before. When in doubt, it is not. */
 import type { Facts } from '../../feed/facts.ts';
-import { isShort, shareKept } from '../../feed/sketch.ts';
+import { isShort, isTelling, shareKept, sharePairsKept } from '../../feed/sketch.ts';
 
 /** `alike` is the same but for noise, or for words, mostly the same. A fact that either entry lacks is `unknown`. */
 type Likeness = 'same' | 'alike' | 'other' | 'unknown';
@@ -11,6 +11,8 @@ export interface Evidence extends Record<'guid' | 'link' | 'path' | 'date' | 'fi
   body: Likeness;
   /** True if both have a body of some length, and nearly all of that is kept. */
   keepsLongBody: boolean;
+  /** True if the bodies have most of their phrases in common, even if they are too short for that to make them alike. */
+  sharesPhrases: boolean;
   /** True if neither has more than a line of body, so that a picture or a link may be what it is about. */
   isBrief: boolean;
 }
@@ -20,25 +22,30 @@ const NEARLY_ALL = 0.8;
 
 /** `wasWithdrawn` is true if the earlier entry has been absent from the feed in between. */
 export function isSameEntry(evidence: Evidence, wasWithdrawn: boolean): boolean {
-  const { guid, link, path, date, files, title, body, content, isBrief } = evidence;
+  const { guid, link, path, date, files, title, body, keepsLongBody, sharesPhrases } = evidence;
   const isNamed = agrees(guid) || (guid === 'unknown' && agrees(link));
-  const showsOther = files === 'other' || (isBrief && content === 'other' && body !== 'alike' && body !== 'other');
 
   // Under another date it has happened again, unless it stayed in its place and still says what it said.
   if (date === 'other') {
     const isCorrected = title !== 'same' || body === 'alike';
-    if (!isNamed || wasWithdrawn || showsOther || !keepsMost(evidence) || (link === 'other' && !isCorrected))
+    if (!isNamed || wasWithdrawn || showsOther(evidence) || !keepsMost(evidence) || (link === 'other' && !isCorrected))
       return false;
     return title !== 'other' || (agrees(guid) && path !== 'other');
   }
   if (agrees(guid) && keepsMost(evidence)) return true;
   // It may be rewritten under its guid or its link, while a second fact vouches for that one.
-  if (guid === 'same') return link !== 'other' || (date === 'same' && body !== 'other');
+  if (guid === 'same') return link !== 'other' || (date === 'same' && (body !== 'other' || sharesPhrases));
   if (link === 'other' || files === 'other') return false;
   if (guid === 'unknown' && link === 'same') return date === 'same' || title !== 'other' || body !== 'other';
   // No name holds, so the words have to.
-  if (!keepsMost(evidence) || (showsOther && !agrees(link))) return false;
-  return guid === 'other' ? date === 'same' && title !== 'other' : title !== 'other' || date === 'same' || isNamed;
+  if (!keepsMost(evidence) || (showsOther(evidence) && !agrees(link))) return false;
+  if (guid !== 'other') return title !== 'other' || date === 'same' || isNamed;
+  return title !== 'other' && (date === 'same' || (agrees(link) && keepsLongBody && !wasWithdrawn));
+}
+
+/** Whether it comes with another file, or has another picture or link under the same few words. */
+export function showsOther({ files, content, body, isBrief }: Evidence): boolean {
+  return files === 'other' || (isBrief && content === 'other' && (body === 'same' || body === 'unknown'));
 }
 
 /** Whether the later entry keeps most of what the earlier one said. */
@@ -89,7 +96,8 @@ export function evidenceOf(a: Facts, b: Facts): Evidence {
     content,
     title: title === 'other' && shareKept(a.titleSketch ?? '', b.titleSketch ?? '') >= MOST ? 'alike' : title,
     body: !hasBodies ? 'unknown' : isBodySame ? 'same' : bodyKept >= MOST ? 'alike' : 'other',
-    keepsLongBody: !areShort.includes(true) && bodyKept >= NEARLY_ALL,
+    keepsLongBody: bodyKept >= NEARLY_ALL && isTelling(a.bodySketch ?? '') && isTelling(b.bodySketch ?? ''),
+    sharesPhrases: bodyKept >= MOST || sharePairsKept(a.bodySketch ?? '', b.bodySketch ?? '') >= MOST,
     isBrief: !areShort.includes(false),
   };
 }

@@ -1,7 +1,7 @@
 /** Pairs the entries of one poll with earlier ones. Each is in one pair at most, so entries side by side stay distinct. */
 import type { Facts } from '../../feed/facts.ts';
 import type { TimeSlice } from '../../system/time-slice.ts';
-import { type Evidence, evidenceOf, isSameEntry, keepsMost, resembles, weightOf } from './evidence.ts';
+import { type Evidence, evidenceOf, isSameEntry, keepsMost, resembles, showsOther, weightOf } from './evidence.ts';
 import type { SeenEntry } from './seen.ts';
 
 /** Past this many earlier entries that share a fact, that fact finds no more. */
@@ -39,7 +39,7 @@ interface Candidate {
 }
 
 export async function pairUp(entries: Facts[], circumstances: Circumstances, slice: TimeSlice): Promise<Pairing> {
-  const { listed, recalled, wasEmptied, hasMoved, identifyBy } = circumstances;
+  const { listed, recalled, wasEmptied, hasMoved, identifyBy, now } = circumstances;
   const earlierOf = new Map<Facts, SeenEntry>();
   const taken = new Set<SeenEntry>();
   const pair = (entry: Facts, earlier: SeenEntry | undefined): void => {
@@ -65,6 +65,7 @@ export async function pairUp(entries: Facts[], circumstances: Circumstances, sli
     circumstances,
   );
   const shared = await sharedNames([entries, listed], slice);
+  const listedGuids = new Set(listed.map(({ guid }) => guid));
   const accepted: (Candidate & { weight: number })[] = [];
   await slice.each(candidates, (candidate) => {
     const { entry, earlier } = candidate;
@@ -73,9 +74,14 @@ export async function pairUp(entries: Facts[], circumstances: Circumstances, sli
     if (evidence.guid !== 'other' && shared.has(`guid ${entry.guid}`)) evidence.guid = 'unknown';
     if (evidence.link !== 'other' && shared.has(`link ${entry.link}`)) evidence.link = 'unknown';
     if (identifyBy === 'link' && entry.link !== undefined) evidence.guid = 'unknown';
-    if (keepsMost(evidence)) for (const fact of noise) if (evidence[fact] === 'other') evidence[fact] = 'unknown';
-    const isKnown =
-      isSameEntry(evidence, wasEmptied || !wasListed.has(earlier)) || (hasMoved && resembles(entry, earlier));
+    // A guid that has passed from one entry to another is only a position.
+    if (evidence.guid === 'other' && listedGuids.has(entry.guid)) evidence.guid = 'unknown';
+    const wasWithdrawn = wasEmptied || !wasListed.has(earlier);
+    const hasFetchTime = isDatedAt(entry, now) && evidence.keepsLongBody && evidence.link === 'same' && !wasWithdrawn;
+    for (const fact of hasFetchTime ? [...noise, 'date' as const] : noise) {
+      if (evidence[fact] === 'other' && keepsMost(evidence)) evidence[fact] = 'unknown';
+    }
+    const isKnown = isSameEntry(evidence, wasWithdrawn) || (hasMoved && resembles(entry, earlier));
     if (isKnown) accepted.push({ ...candidate, weight: weightOf(candidate.evidence) });
   });
   // The sort is stable, so of equal candidates the one that was listed last wins.
@@ -121,10 +127,10 @@ function noiseIn(
   entries: Facts[],
   circumstances: Circumstances,
 ): Set<NoisyFact> {
-  const isNow = ({ date = 0 }: Facts): boolean => Math.abs(date - circumstances.now / 1000) <= FETCH_TIME_WITHIN;
+  const isNow = (entry: Facts): boolean => isDatedAt(entry, circumstances.now);
   // With another date and another page or file, the same words are a routine such as a daily bulletin.
-  const isRoutine = ({ entry, evidence: { guid, path, date, files } }: Candidate): boolean =>
-    date === 'other' && !isNow(entry) && (files === 'other' || (path === 'other' && guid !== 'same'));
+  const isRoutine = ({ entry, evidence }: Candidate): boolean =>
+    evidence.date === 'other' && !isNow(entry) && (evidence.path === 'other' || showsOther(evidence));
   const carried = unambiguous(candidates.filter((one) => keepsMost(one.evidence) && !isRoutine(one)));
   // One or two entries are enough to show that a feed gives the time of the fetch as their date.
   const hasOneDate = (listing: Facts[]): boolean =>
@@ -139,6 +145,10 @@ function noiseIn(
       return !isKeptByOne && likenesses.length >= (fact === 'date' && isFetchTime ? 1 : FEWEST_FOR_NOISE);
     }),
   );
+}
+
+function isDatedAt({ date = 0 }: Facts, time: number): boolean {
+  return Math.abs(date - time / 1000) <= FETCH_TIME_WITHIN;
 }
 
 /** The candidates that fit better than any rival for their entry, and for their earlier entry. */

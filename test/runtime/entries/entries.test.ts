@@ -5,6 +5,7 @@ import { plugin } from '../../support/plugins.ts';
 import { rss, startSite } from '../../support/site.ts';
 
 const [MON, TUE] = ['Mon, 04 Mar 2019 10:00:00 GMT', 'Tue, 05 Mar 2019 10:00:00 GMT'];
+const SUMMARY = 'The old mill by the river burned down last night';
 const at = (path) => `http://a.test/${path}`;
 const post = (n, more = {}) => ({ guid: `${n}`, title: `post ${n}`, link: at(n), pubDate: MON, ...more });
 
@@ -97,6 +98,36 @@ describe.each([
     'an unknown parameter that changes in three links at once',
     ['a', 'b', 'c'].map((title) => ({ link: at(`${title}?x=1`), title })),
     ['a', 'b', 'c'].map((title) => ({ link: at(`${title}?x=2`), title })),
+    ['a', 'b', 'c'],
+  ],
+  [
+    'three strips with fixed guids and titles, and each day another page',
+    ['a', 'b', 'c'].map((title) => ({ guid: title, title, link: at(`${title}/1`), pubDate: MON })),
+    ['a', 'b', 'c'].map((title) => ({ guid: title, title, link: at(`${title}/2`), pubDate: TUE })),
+    ['a', 'a', 'b', 'b', 'c', 'c'],
+  ],
+  [
+    'a summary that grows into the full text',
+    [post(1, { description: SUMMARY })],
+    [post(1, { pubDate: TUE, description: `${SUMMARY} ${Array.from({ length: 900 }, (_, n) => n).join(' ')}` })],
+    ['post 1'],
+  ],
+  [
+    'a new headline over the same body, and a later date',
+    [post(1, { description: SUMMARY })],
+    [post(1, { title: 'Blaze', pubDate: TUE, description: SUMMARY })],
+    ['Blaze'],
+  ],
+  [
+    'a fresh guid on one undated article',
+    [{ guid: 'x', link: at(1), title: 'a', description: SUMMARY }],
+    [{ guid: 'y', link: at(1), title: 'a', description: SUMMARY }],
+    ['a'],
+  ],
+  [
+    'undated guids that are positions',
+    ['b', 'a'].map((title, guid) => ({ guid, title, link: at(title) })),
+    ['c', 'b'].map((title, guid) => ({ guid, title, link: at(title) })),
     ['a', 'b', 'c'],
   ],
   [

@@ -25,8 +25,8 @@ test.each(Array.from({ length: SEEDS }, (_, index) => index + 1))(
     const random = seeded(Math.imul(seed, 0x9e3779b1));
     const clock = new TestClock(Date.UTC(2025, 5, 1));
     const past = [];
-    const feeds = Object.values(INPUTS).flatMap(({ feeds: names }) =>
-      names.map((name) => ({ site: new MisleadingSite(name, random, () => clock.now(), past), texts: new Map() })),
+    const feeds = Object.values(INPUTS).flatMap(({ feeds: names, to }) =>
+      names.map((name) => ({ site: new MisleadingSite(name, random, () => clock.now(), past), to, texts: new Map() })),
     );
     // The comment makes each answer differ, so that its entries are read even if they are the same.
     const server = await startSite(({ url }) =>
@@ -67,7 +67,7 @@ test.each(Array.from({ length: SEEDS }, (_, index) => index + 1))(
       }
     }
 
-    for (const { site, texts } of feeds) {
+    for (const { site, to, texts } of feeds) {
       for (const { title, words } of texts.values()) {
         if (!title && !words) continue;
         const found = await router().why(`"${title || words}"`, ALL);
@@ -76,7 +76,7 @@ test.each(Array.from({ length: SEEDS }, (_, index) => index + 1))(
             feed === site.name && (!title || status.text === title) && htmlToText(status.content_html ?? '') === words,
         );
         const message = `${site.name} listed "${title}": "${words}", in the course of: ${site.history.join(', ')}`;
-        expect(whole, message).not.toEqual([]);
+        expect(new Set(whole.map(({ timeline }) => timeline)), message).toEqual(new Set(to));
       }
     }
   },
