@@ -7,7 +7,7 @@ import { ITEMS_AT_ONCE } from '../system/time-slice.ts';
 import type { Batch } from './filter.ts';
 import { type FilterRun, NonsenseError } from './filter-run.ts';
 import { itemOf } from './item.ts';
-import type { Turns } from './turns.ts';
+import type { Semaphore } from './scheduler.ts';
 
 export type Eventually<T> = T | PromiseLike<T>;
 
@@ -15,17 +15,17 @@ export type Eventually<T> = T | PromiseLike<T>;
 const TIMEOUTS_BEFORE_GIVING_UP = 3;
 
 /**
- * Calls a function for each status, in `concurrency` lanes. With `turns`, each call needs one of those too. It stays
+ * Calls a function for each status, in `concurrency` lanes. With `slots`, each call needs one of those too. It stays
  * synchronous for as long as the function does and time allows, which spares rules a promise and a timer for each status.
  */
 export function mapEach(
   statuses: Status[],
   map: (status: Status, batch: Batch) => Eventually<unknown>,
-  { concurrency, turns }: { concurrency: number; turns?: Turns },
+  { concurrency, slots }: { concurrency: number; slots?: Semaphore },
   run: FilterRun,
 ): Eventually<Status[]> {
   const { clock, timeout, onError } = run.filter;
-  const { slice } = run.batch.commit;
+  const { slice, ticket } = run.batch.commit;
   const results: Status[][] = new Array(statuses.length);
   let [next, timeouts] = [0, 0];
 
@@ -48,20 +48,20 @@ export function mapEach(
         return within(clock, timeout, result)
           .then((value) => accept(index, value))
           .catch((error: unknown) => reject(index, error))
-          .then(() => turns?.leave());
+          .then(() => slots && ticket.leave(slots));
       }
       accept(index, result);
     } catch (error) {
       reject(index, error);
     }
-    turns?.leave();
+    if (slots) ticket.leave(slots);
     return undefined;
   };
   /** Goes on until it has to wait, and gives what for. */
   const advance = (): Promise<void> | undefined => {
     while (next < statuses.length && !(onError === 'fail' && run.failures.size > 0)) {
       const index = next++;
-      const pending = turns?.enter(index === 0)?.then(() => call(index)) ?? call(index);
+      const pending = (slots && ticket.takeSlot(slots, index === 0))?.then(() => call(index)) ?? call(index);
       if (next % ITEMS_AT_ONCE === 0 && slice.isUp) return Promise.resolve(pending).then(() => slice.next());
       if (pending) return pending;
     }

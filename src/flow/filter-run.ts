@@ -1,13 +1,15 @@
+import { BusyError } from '../status/errors.ts';
 import type { Status } from '../status/status.ts';
 import { undo } from '../status/versions.ts';
+import type { StatusStorage } from '../storage/contract.ts';
 import { messageWithLine } from '../system/plugin-lines.ts';
 import { newStatusId } from '../system/uuid.ts';
 import { branchOff, newBatch, type PendingBatch } from './batch.ts';
 import type { Batch, Edit, Filter } from './filter.ts';
 import { type BatchItem, itemOf } from './item.ts';
 import { type Place, placeOfCopy } from './place.ts';
-import { nameIn, scopeOf, type TraceStep } from './trace.ts';
-import type { Turns } from './turns.ts';
+import { Scheduler, type Semaphore } from './scheduler.ts';
+import { nameIn, scopeOf, stepOf, type TraceStep } from './trace.ts';
 
 /** A result that is no status or no list of them. It is logged as a warning, where an exception is an error. */
 export class NonsenseError extends Error {}
@@ -23,8 +25,7 @@ export class FilterRun implements Batch {
   readonly postponed = new Set<Status>();
   /** Calls that run under a timeout of their own, during which the batch's timeout waits. */
   readonly calls = { started: 0, pending: 0 };
-  /** Set while it keeps other batches out of the filter. */
-  turn: Turns | undefined;
+  #hasSlot = false;
   #controller: AbortController | undefined;
   #items: Map<Status, BatchItem> | undefined;
 
@@ -33,8 +34,7 @@ export class FilterRun implements Batch {
     readonly scope: string,
     readonly batch: PendingBatch,
     readonly given: BatchItem[],
-    /** Whether other batches may be in its Flow, to take turns with. */
-    readonly takesTurns = false,
+    readonly slots?: Semaphore,
   ) {}
 
   get time(): number {
@@ -75,7 +75,7 @@ export class FilterRun implements Batch {
       const copies = commit.isClosed ? newBatch(items, this.batch) : branchOff(this.batch, items);
       await (copies.commit === commit ? forward(timeline, copies) : copies.commit.complete(forward(timeline, copies)));
     };
-    this.leaveTurn();
+    this.#leaveSlot();
     await commit.branches.track(send());
     for (const status of statuses) this.sent.set(status, [...(this.sent.get(status) ?? []), timeline]);
   }
@@ -97,15 +97,27 @@ export class FilterRun implements Batch {
     });
   }
 
-  /** Waits for other batches, which must then be let through this filter. */
-  waitFor(others: Promise<void>): Promise<void> {
-    this.leaveTurn();
-    return this.untimed(others);
+  /** Keeps other batches out of the filter, until this one is done with it or has to wait for them. */
+  async takeSlot(): Promise<void> {
+    if (!this.slots) return;
+    await this.batch.commit.ticket.takeSlot(this.slots, false);
+    this.#hasSlot = true;
   }
 
-  leaveTurn(): void {
-    this.turn?.leave();
-    this.turn = undefined;
+  /** Resolves once these keys of the store are this batch's alone. A deadlock refuses it, whatever the filter's `on_error`. */
+  async lockKeys(storage: StatusStorage, keys: string[]): Promise<void> {
+    const { commit } = this.batch;
+    this.#leaveSlot();
+    commit.state.storage = storage;
+    await this.untimed(commit.ticket.lockKeys(Scheduler.of(storage), keys)).catch((error: unknown) => {
+      if (error instanceof BusyError) commit.refusal = error;
+      throw error;
+    });
+  }
+
+  #leaveSlot(): void {
+    if (this.#hasSlot && this.slots) this.batch.commit.ticket.leave(this.slots);
+    this.#hasSlot = false;
   }
 
   idOf(status: Status): string {
@@ -127,7 +139,7 @@ export class FilterRun implements Batch {
   }
 
   step(action: TraceStep['action'], note?: string): TraceStep {
-    return { scope: this.scope, filter: this.filter.name, at: this.filter.at, action, note };
+    return stepOf(this.filter, this.scope, action, note);
   }
 
   explain(error: unknown): string {
@@ -136,7 +148,7 @@ export class FilterRun implements Batch {
   }
 
   end(): void {
-    this.leaveTurn();
+    this.#leaveSlot();
     this.#controller?.abort();
   }
 

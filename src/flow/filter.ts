@@ -4,6 +4,7 @@ import type { Status } from '../status/status.ts';
 import type { Clock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
 import type { PendingBatch } from './batch.ts';
+import type { Semaphore } from './scheduler.ts';
 
 /** An RxJS operator over the statuses of one batch. */
 export type StatusOperator = MonoTypeOperatorFunction<Status>;
@@ -58,6 +59,8 @@ export interface Filter {
   when?: Condition;
   /** Those among its plugin's own options. */
   conditions?: Condition[];
+  /** Where batches overlap in a Flow, each call of the filter needs one of these. */
+  slots?: Semaphore;
   timeout: number;
   onError: 'pass' | 'drop' | 'fail';
   log: Logger;

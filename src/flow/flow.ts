@@ -1,21 +1,21 @@
 import {
-  catchError,
   concatMap,
+  defer,
   EMPTY,
+  expand,
   finalize,
   from,
-  mergeMap,
+  lastValueFrom,
+  mergeAll,
   type Observable,
   of,
-  queueScheduler,
-  Subject,
-  subscribeOn,
   tap,
 } from 'rxjs';
 import { BusyError, describe, messageOf } from '../status/errors.ts';
 import { type Clock, systemClock, within } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
 import { checkFunction, checkLimit } from './arguments.ts';
+import { Semaphore, Ticket } from './scheduler.ts';
 
 export const DEFAULT_TIMEOUT = 30_000;
 
@@ -29,15 +29,15 @@ export interface FlowOptions {
   timeout?: number;
   log?: Logger;
   clock?: Clock;
-  /** @internal Lets in every batch that it accepts. They take turns at each filter instead. */
-  takesTurns?: boolean;
+  /** @internal Lets in every batch that it accepts. They share the slots of each filter instead. */
+  admitsAll?: boolean;
 }
 
 /** A filter that passes its result to `done`, or returns a promise of it. */
 export type CallbackFilter<T> = (data: T, done: (result: T) => void) => unknown;
 
-/** One step of the waterfall. It gives exactly one result; an error refuses the data. */
-export type FlowStep<T> = (data: T) => Observable<T>;
+/** One stage of the waterfall. It gives exactly one result; an error refuses the data. */
+export type Stage<T> = (data: T) => Observable<T>;
 
 /**
  * A waterfall with a concurrency limit: each filter gets the result of the one before it.
@@ -53,27 +53,18 @@ export class Flow<T = unknown> {
   readonly #queueLimit: number;
   readonly #log: Logger;
   readonly #clock: Clock;
-  readonly #jobs = new Subject<Observable<T>>();
-  #steps: readonly FlowStep<T>[] = [];
+  readonly #admission: Semaphore;
+  #stages: readonly Stage<T>[] = [];
   #size = 0;
 
   constructor(options: FlowOptions = {}) {
-    const {
-      concurrency = 1,
-      queueLimit = 1000,
-      timeout = DEFAULT_TIMEOUT,
-      log = console,
-      clock = systemClock,
-    } = options;
+    const { concurrency = 1, queueLimit = 1000, timeout = DEFAULT_TIMEOUT } = options;
     this.concurrency = checkLimit('concurrency', concurrency, 1);
     this.timeout = checkLimit('timeout', timeout, 1);
     this.#queueLimit = checkLimit('queueLimit', queueLimit, 0);
-    this.#log = log;
-    this.#clock = clock;
-    // The scheduler keeps a long queue of synchronous jobs from draining by recursion.
-    this.#jobs
-      .pipe(mergeMap((job) => job.pipe(subscribeOn(queueScheduler)), options.takesTurns ? Infinity : concurrency))
-      .subscribe();
+    this.#log = options.log ?? console;
+    this.#clock = options.clock ?? systemClock;
+    this.#admission = new Semaphore(options.admitsAll ? Infinity : concurrency);
   }
 
   /** How many batches are inside or waiting. */
@@ -85,7 +76,7 @@ export class Flow<T = unknown> {
   add(filter: CallbackFilter<T>, { timeout = this.timeout }: { timeout?: number } = {}): void {
     checkFunction(filter);
     checkLimit('timeout', timeout, 1);
-    const position = this.#steps.length + 1;
+    const position = this.#stages.length + 1;
     const attempt = async (data: T): Promise<T> => {
       try {
         const result = await within(this.#clock, timeout, callFilter(filter, data));
@@ -96,53 +87,60 @@ export class Flow<T = unknown> {
       }
       return data;
     };
-    this.addStep((data) => from(attempt(data)));
+    this.addStage((data) => from(attempt(data)));
   }
 
   /** Sends data through the filters. Rejects with a `BusyError` when the queue is full. */
-  execute(data: T): Promise<T> {
-    return this.run(this.#steps, data);
+  async execute(data: T): Promise<T> {
+    if (this.isIdleAndEmpty) return data;
+    const ticket = new Ticket();
+    return this.run(data, ticket).finally(() => ticket.finish());
   }
 
-  /** @internal */
-  get steps(): readonly FlowStep<T>[] {
-    return this.#steps;
+  /** @internal If so, a batch has nothing to pass or to wait for. */
+  get isIdleAndEmpty(): boolean {
+    return this.#size === 0 && this.#stages.length === 0;
   }
 
-  /** @internal `execute`, with steps that may have been replaced since. */
-  run(steps: readonly FlowStep<T>[], data: T): Promise<T> {
-    if (this.#size === 0 && steps.length === 0) return Promise.resolve(data);
+  /**
+   * @internal Waits for admission, and then sends the data down the stages. `next` is given each result, and resolves with
+   * what has to go down them again. The caller ends the admission, by its ticket.
+   */
+  run(data: T, ticket: Ticket, next?: (result: T) => Promise<T[]>): Promise<T> {
     if (this.#size >= this.concurrency + this.#queueLimit) {
       return Promise.reject(new BusyError(`the filter queue is at its limit of ${this.#queueLimit} batches`));
     }
-    this.#size += 1;
-    return new Promise((resolve, reject) => {
-      this.#jobs.next(
-        waterfall(steps, data).pipe(
-          tap<T>({ next: resolve, error: reject }),
-          catchError(() => EMPTY),
-          finalize(() => {
-            this.#size -= 1;
-          }),
-        ),
+    // A batch that was accepted finishes with these stages, whatever a reload puts in their place.
+    const stages = this.#stages;
+    let result = data;
+    const round = (given: T): Observable<T> =>
+      waterfall(stages, given).pipe(
+        tap((last) => (result = last)),
+        concatMap((last) => next?.(last) ?? EMPTY),
+        mergeAll(),
       );
-    });
+    this.#size += 1;
+    const rounds = defer(() => ticket.admit(this.#admission) ?? of(undefined)).pipe(
+      concatMap(() => of(data).pipe(expand(round, 1))),
+      finalize(() => (this.#size -= 1)),
+    );
+    return lastValueFrom(rounds).then(() => result);
   }
 
   /** @internal */
-  addStep(step: FlowStep<T>): void {
+  addStage(stage: Stage<T>): void {
     if (this.#size > 0) throw new Error('a filter cannot be added while a batch is in the flow');
-    this.#steps = [...this.#steps, step];
+    this.#stages = [...this.#stages, stage];
   }
 
-  /** @internal Batches that were already accepted finish with the old steps. */
-  replaceSteps(steps: readonly FlowStep<T>[]): void {
-    this.#steps = steps;
+  /** @internal */
+  replaceStages(stages: readonly Stage<T>[]): void {
+    this.#stages = stages;
   }
 }
 
-export function waterfall<T>(steps: readonly FlowStep<T>[], data: T): Observable<T> {
-  return steps.reduce((results: Observable<T>, step) => results.pipe(concatMap(step)), of(data));
+export function waterfall<T>(stages: readonly Stage<T>[], data: T): Observable<T> {
+  return stages.reduce((results: Observable<T>, stage) => results.pipe(concatMap(stage)), of(data));
 }
 
 export function callFilter<T>(filter: CallbackFilter<T>, data: T): Promise<T> {

@@ -6,8 +6,8 @@ import { checkFunction } from './arguments.ts';
 import { andThen, type Eventually, mapEach } from './each.ts';
 import type { Batch, StatusOperator } from './filter.ts';
 import type { FilterRun } from './filter-run.ts';
-import type { HeldWrite } from './held-state.ts';
 import { overBatch } from './operators.ts';
+import type { PendingWrite } from './pending-state.ts';
 
 /** A filter's `state` as one status sees it. What is written is stored with the batch, or not at all. */
 export interface Memory extends Pick<State, 'get' | 'delete'> {
@@ -48,7 +48,7 @@ export function mapWithMemory(
         });
       await mapEach(statuses, enter, { concurrency: 1 }, run);
       const stored = await commit.slice.map([...new Set(keys.values())], (key) => state.keyOf(key));
-      await run.waitFor(commit.state.take(state, stored, run.filter.clock));
+      await run.lockKeys(state.storage, stored);
 
       const remember = async (status: Status, key: string): Promise<Status | Status[]> => {
         const memory = new StatusMemory(key, state, run, status);
@@ -68,7 +68,7 @@ export function mapWithMemory(
 
 /** A call that fails leaves no write behind. */
 class StatusMemory implements Memory {
-  readonly #writes = new Map<string, HeldWrite>();
+  readonly #writes = new Map<string, PendingWrite>();
   #isTooEarly = false;
 
   constructor(
@@ -81,11 +81,11 @@ class StatusMemory implements Memory {
   async get<T>(name: string): Promise<T | undefined> {
     const { commit, branch } = this.run.batch;
     const key = this.space.keyOf(name);
-    const held = this.#writes.get(key) ?? commit.state.latest(key);
-    if (!held) return this.space.get(name);
+    const pending = this.#writes.get(key) ?? commit.state.latest(key);
+    if (!pending) return this.space.get(name);
     // Whether an earlier status of this batch is kept shows only when the later filters have had it.
-    this.#isTooEarly ||= !this.#writes.has(key) && held.ifKept !== undefined && held.branch === branch;
-    return copyJson((held.entry.value as Kept | undefined)?.value) as T | undefined;
+    this.#isTooEarly ||= !this.#writes.has(key) && pending.ifKept !== undefined && pending.branch === branch;
+    return copyJson((pending.entry.value as Kept | undefined)?.value) as T | undefined;
   }
 
   async set(name: string, value: unknown, { ttl, ifKept }: { ttl?: number; ifKept?: boolean } = {}): Promise<void> {

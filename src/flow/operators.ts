@@ -5,20 +5,10 @@ import { systemClock } from '../system/clock.ts';
 import { checkFunction, checkLimit } from './arguments.ts';
 import { newBatch } from './batch.ts';
 import { andThen, type Eventually, isPromise, mapEach } from './each.ts';
-import { enclosingRun } from './enclosing-run.ts';
 import type { Batch, Filter, StatusOperator } from './filter.ts';
 import { FilterRun, NonsenseError } from './filter-run.ts';
 import { DEFAULT_TIMEOUT } from './flow.ts';
-import { turnsAt } from './turns.ts';
-
-/** What an operator of this file does with a batch. A stage calls it with its run, and needs no RxJS for that. */
-export interface Work {
-  apply(statuses: Status[], run: FilterRun): Eventually<Status[]>;
-  /** Set if it sees by itself to batches that overlap. */
-  mayOverlap: boolean;
-}
-
-const works = new WeakMap<StatusOperator, Work>();
+import { enclosingRun, type Work } from './work.ts';
 
 export interface EachOptions {
   /** How many calls may be pending at once. Default 1. */
@@ -38,13 +28,11 @@ export function mapStatus(
 ): StatusOperator {
   checkFunction(map);
   checkLimit('concurrency', concurrency, 1);
-  const operator = overBatch(
-    (statuses, run) => {
-      const turns =
-        run.takesTurns && run.filter.operator === operator ? turnsAt(operator, run.scope, concurrency) : undefined;
-      return mapEach(statuses, map, { concurrency, turns }, run);
-    },
-    { mayOverlap: true },
+  // The slots are the filter's, so an operator that is nested in another takes none.
+  const operator: StatusOperator = overBatch(
+    (statuses, run) =>
+      mapEach(statuses, map, { concurrency, slots: run.filter.operator === operator ? run.slots : undefined }, run),
+    { mayOverlap: true, concurrency },
   );
   return operator;
 }
@@ -79,11 +67,10 @@ export function mapBatch(map: (statuses: Status[], batch: Batch) => Eventually<S
   );
 }
 
-export function workOf(operator: StatusOperator): Work | undefined {
-  return works.get(operator);
-}
-
-export function overBatch(apply: Work['apply'], { mayOverlap = false } = {}): StatusOperator {
+export function overBatch(
+  apply: (statuses: Status[], run: FilterRun) => Eventually<Status[]>,
+  traits?: Omit<Work, 'apply'>,
+): StatusOperator {
   const operator = (source: Observable<Status>): Observable<Status> =>
     defer(() => {
       const enclosing = enclosingRun();
@@ -98,8 +85,7 @@ export function overBatch(apply: Work['apply'], { mayOverlap = false } = {}): St
         finalize(() => enclosing ?? endDetached(run)),
       );
     });
-  works.set(operator, { apply, mayOverlap });
-  return operator;
+  return Object.assign(operator, { work: { apply, ...traits } });
 }
 
 /** Serves an operator that is used in a pipeline of the caller's own, outside any timeline. */
@@ -119,5 +105,5 @@ function endDetached(run: FilterRun): void {
   for (const error of run.failures.values()) run.filter.log.error(`a status passed on unfiltered: ${messageOf(error)}`);
   run.end();
   // No batch will be stored, so what it has remembered is kept now.
-  if (run.batch.commit.holdsState) run.batch.commit.complete(Promise.resolve()).catch(console.error);
+  if (run.batch.commit.state.storage) run.batch.commit.complete(Promise.resolve()).catch(console.error);
 }

@@ -1,43 +1,31 @@
-import { from, lastValueFrom } from 'rxjs';
 import type { PendingBatch } from './batch.ts';
-import { type Flow, type FlowStep, waterfall } from './flow.ts';
+import type { Flow } from './flow.ts';
 
-/**
- * Takes a batch through a Flow and hands it to `stage`, and does the same with what its filters postponed. All that is one
- * turn in the Flow, since another batch that got in between might wait for what this one has remembered.
- */
+/** Takes a batch through a Flow and hands the result to `deliver`, and does the same with what its filters postponed. */
 export async function pass(
   flow: Flow<PendingBatch>,
   batch: PendingBatch,
-  stage: (filtered: PendingBatch) => unknown,
-  { skipsQueue = false } = {},
+  deliver: (filtered: PendingBatch) => unknown,
 ): Promise<void> {
-  const { steps } = flow;
-  const job = (): Promise<PendingBatch> => inRounds(steps, batch, stage);
+  const { commit, branch } = batch;
+  let start = commit.staged.length;
+  const next = async (filtered: PendingBatch): Promise<PendingBatch[]> => {
+    await deliver(filtered);
+    commit.state.decide(branch, () => commit.placesKept(start));
+    start = commit.staged.length;
+    if (filtered.postponed.length > 0 && commit.slice.isUp) await commit.slice.next();
+    return filtered.postponed.map(({ filter, items }) => ({
+      ...batch,
+      items,
+      dropped: [],
+      postponed: [],
+      resumeAt: filter,
+    }));
+  };
   try {
-    if (steps.length === 0 && flow.size === 0) await stage(batch);
-    else await (skipsQueue ? job() : flow.run([() => from(job())], batch));
+    await (flow.isIdleAndEmpty ? deliver(batch) : flow.run(batch, commit.ticket, next));
   } catch (error) {
-    batch.branch.refuse();
+    branch.refuse();
     throw error;
   }
-}
-
-async function inRounds(
-  steps: readonly FlowStep<PendingBatch>[],
-  first: PendingBatch,
-  stage: (filtered: PendingBatch) => unknown,
-): Promise<PendingBatch> {
-  const { commit, branch } = first;
-  const rounds = [first];
-  for (const round of rounds) {
-    const start = commit.staged.length;
-    await stage(await lastValueFrom(waterfall(steps, round)));
-    commit.conclude(start, branch);
-    for (const { filter, items } of round.postponed) {
-      rounds.push({ ...first, items, dropped: [], postponed: [], resumeAt: filter });
-    }
-    if (rounds.length > 1 && commit.slice.isUp) await commit.slice.next();
-  }
-  return first;
 }

@@ -1,27 +1,20 @@
-import { defer, from, lastValueFrom, type Observable, of, Subject, takeUntil, toArray } from 'rxjs';
+import { from, lastValueFrom, of } from 'rxjs';
 import { BusyError } from '../status/errors.ts';
-import type { Status } from '../status/status.ts';
 import { TimeoutError } from '../system/clock.ts';
 import type { PendingBatch } from './batch.ts';
-import { type Eventually, isPromise } from './each.ts';
-import { enclose } from './enclosing-run.ts';
-import type { Filter, StatusOperator } from './filter.ts';
+import { isPromise } from './each.ts';
+import type { Filter } from './filter.ts';
 import { FilterRun, NonsenseError } from './filter-run.ts';
-import { type FlowStep, waterfall } from './flow.ts';
+import { type Stage, waterfall } from './flow.ts';
 import { type BatchItem, handOver } from './item.ts';
-import { workOf } from './operators.ts';
 import { failAll, type Outcome, reconcile } from './outcome.ts';
-import { turnsAt } from './turns.ts';
 import { tellFailures } from './undecided.ts';
+import { enclose, type Work, workOf } from './work.ts';
 
-const chains = new WeakMap<StatusOperator, Filter[]>();
-
-/**
- * Turns a filter into a step of a Flow, with its condition, timeout, error policy and trace. With `takesTurns`, other
- * batches may be in the Flow, and the filter still meets them one at a time, or within its own `concurrency`.
- */
-export function stage(filter: Filter, scope: string, takesTurns = false): FlowStep<PendingBatch> {
-  const chain = chains.get(filter.operator)?.map((link) => stage(link, scope, takesTurns));
+/** Turns a filter into a stage of a Flow, with its condition, timeout, error policy and trace. A Flow that admits all `usesSlots`. */
+export function stage(filter: Filter, scope: string, usesSlots = false): Stage<PendingBatch> {
+  const work = workOf(filter.operator);
+  const chain = work.links?.map((link) => stage(link, scope, usesSlots));
 
   const take = async (batch: PendingBatch): Promise<PendingBatch> => {
     const { resumeAt, commit, items: all } = batch;
@@ -34,34 +27,25 @@ export function stage(filter: Filter, scope: string, takesTurns = false): FlowSt
     }
     const results = chain
       ? (await lastValueFrom(waterfall(chain, { ...batch, items: given }))).items
-      : await apply(new FilterRun(filter, scope, batch, given, takesTurns));
+      : await apply(work, new FilterRun(filter, scope, batch, given, usesSlots ? filter.slots : undefined));
     return { ...batch, resumeAt: undefined, items: merge(all, given, results) };
   };
   return (batch) => (batch.resumeAt && !leadsTo(filter, batch.resumeAt) ? of(batch) : from(take(batch)));
 }
 
-/** An operator that stands for a list of filters. A stage runs each as itself, so that the trace names them. */
-export function chainOf(filters: Filter[]): StatusOperator {
-  const operator: StatusOperator = (source) => filters.reduce((statuses, link) => link.operator(statuses), source);
-  chains.set(operator, filters);
-  return operator;
-}
-
 function leadsTo(filter: Filter, target: object): boolean {
-  return filter === target || (chains.get(filter.operator)?.some((link) => leadsTo(link, target)) ?? false);
+  return filter === target || (workOf(filter.operator).links?.some((link) => leadsTo(link, target)) ?? false);
 }
 
-async function apply(run: FilterRun): Promise<BatchItem[]> {
+async function apply(work: Work, run: FilterRun): Promise<BatchItem[]> {
   const { filter, scope, batch } = run;
-  if (run.takesTurns && !workOf(filter.operator)?.mayOverlap) {
-    const turn = turnsAt(filter.operator, scope, 1);
-    await turn.enter(false);
-    run.turn = turn;
-  }
+  if (!work.mayOverlap) await run.takeSlot();
   const started = performance.now();
   let outcome: Outcome;
   try {
-    const outputs = await collect(run, await batch.commit.slice.map(run.given, handOver));
+    const statuses = await batch.commit.slice.map(run.given, handOver);
+    const given = filter.isBuiltIn ? work.apply(statuses, run) : enclose(run, () => work.apply(statuses, run));
+    const outputs = await (isPromise(given) ? inTime(given, run) : given);
     for (const condition of filter.conditions ?? []) tellFailures(condition, run.given, filter, scope);
     outcome = await reconcile(run, outputs);
   } catch (error) {
@@ -76,27 +60,6 @@ async function apply(run: FilterRun): Promise<BatchItem[]> {
   for (const item of dropped) batch.dropped.push(item);
   filter.observe?.({ scope, duration: performance.now() - started, dropped: dropped.length });
   return kept;
-}
-
-/** Everything that the operator emits for the batch. */
-function collect(run: FilterRun, statuses: Status[]): Eventually<unknown[]> {
-  const { operator, isBuiltIn } = run.filter;
-  const work = workOf(operator);
-  const begin = (): Eventually<unknown[]> =>
-    work
-      ? work.apply(statuses, run)
-      : gather(
-          defer(() => operator(from(statuses))),
-          run.signal,
-        );
-  const outputs = work && isBuiltIn ? begin() : enclose(run, begin);
-  return isPromise(outputs) ? inTime(outputs, run) : outputs;
-}
-
-function gather(outputs: Observable<Status>, signal: AbortSignal): Promise<Status[]> {
-  const over = new Subject<void>();
-  signal.addEventListener('abort', () => over.next());
-  return lastValueFrom(outputs.pipe(takeUntil(over), toArray()));
 }
 
 function inTime(outputs: PromiseLike<unknown[]>, { filter: { clock, timeout }, calls }: FilterRun): Promise<unknown[]> {

@@ -21,6 +21,7 @@ export interface TraceStep {
   changes?: FieldChange[];
 }
 
+type StepAuthor = { name: string; at?: string };
 type FilterAction =
   'sent' | 'added' | 'changed' | 'left' | 'copied' | 'moved' | 'dropped' | 'spared' | 'failed' | 'undecided';
 
@@ -29,6 +30,10 @@ export interface FieldChange {
   field: string[];
   from?: unknown;
   to?: string;
+}
+
+export function stepOf(by: StepAuthor, scope: string, action: TraceStep['action'], note?: string): TraceStep {
+  return { scope, filter: by.name, at: by.at, action, note };
 }
 
 /** The name of a scope's timeline or input. */

@@ -1,5 +1,6 @@
 import type { Condition, Filter } from './filter.ts';
 import type { BatchItem } from './item.ts';
+import { stepOf } from './trace.ts';
 
 /** Adds a step to the story of each status on which a condition has just failed. */
 export function tellFailures({ failures, text }: Condition, items: BatchItem[], filter: Filter, scope: string): void {
@@ -8,14 +9,7 @@ export function tellFailures({ failures, text }: Condition, items: BatchItem[], 
     const error = failures.get(item.status);
     if (error === undefined) continue;
     failures.delete(item.status);
-    const note = `${text}: ${error}`;
-    const step = {
-      scope,
-      filter: filter.name,
-      at: filter.at,
-      action: 'undecided',
-      note: filter.redact?.(note) ?? note,
-    } as const;
-    item.steps = [...item.steps, step];
+    const note = filter.redact?.(`${text}: ${error}`) ?? `${text}: ${error}`;
+    item.steps = [...item.steps, stepOf(filter, scope, 'undecided', note)];
   }
 }

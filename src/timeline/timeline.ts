@@ -103,7 +103,7 @@ export class Timeline {
   readonly #settings = new Map<string, unknown>();
   readonly #flowOptions: FlowOptions;
   #flow: Flow<PendingBatch>;
-  #takesTurns = false;
+  #admitsAll = false;
   #filterCount = 0;
 
   constructor({ name, storage, log = console, clock = systemClock, ...flow }: TimelineOptions) {
@@ -139,9 +139,9 @@ export class Timeline {
     }
     const toItem = (status: unknown, index: number): BatchItem => itemOf(normalizeListed(status, index));
     const list: unknown[] = Array.isArray(statuses) ? statuses : [statuses];
-    // Without turns, batches keep the order of their calls.
+    // With a concurrency, batches keep the order of their calls.
     const items =
-      this.#takesTurns && list.length > LARGE_BATCH ? await new TimeSlice().map(list, toItem) : list.map(toItem);
+      this.#admitsAll && list.length > LARGE_BATCH ? await new TimeSlice().map(list, toItem) : list.map(toItem);
     return this.receive(newBatch(items, { origin: 'live', time: this.#clock.now() }));
   }
 
@@ -249,7 +249,7 @@ export class Timeline {
     const { name = `number ${this.#filterCount + 1}`, timeout = this.#flow.timeout } = options;
     checkLimit('timeout', timeout, 1);
     const added: Filter = { name, operator, timeout, onError: 'pass', log: this.#log, clock: this.#clock };
-    this.#flow.addStep(stage(added, scopeOf(this.name)));
+    this.#flow.addStage(stage(added, scopeOf(this.name)));
     this.#filterCount += 1;
   }
 
@@ -261,24 +261,24 @@ export class Timeline {
     return this.#settings.get(key);
   }
 
-  /** @internal Replaces all filters, as a config declares them. Without a `concurrency`, batches take turns at each filter. */
+  /** @internal Replaces all filters, as a config declares them. Without a `concurrency`, the Flow admits every batch. */
   setFilters(filters: Filter[], concurrency: number | undefined): void {
-    const takesTurns = concurrency === undefined;
-    if (takesTurns !== this.#takesTurns || (concurrency ?? 1) !== this.#flow.concurrency)
-      this.#flow = new Flow({ ...this.#flowOptions, concurrency, takesTurns });
-    this.#takesTurns = takesTurns;
-    this.#flow.replaceSteps(filters.map((declared) => stage(declared, scopeOf(this.name), takesTurns)));
+    const admitsAll = concurrency === undefined;
+    if (admitsAll !== this.#admitsAll || (concurrency ?? 1) !== this.#flow.concurrency)
+      this.#flow = new Flow({ ...this.#flowOptions, concurrency, admitsAll });
+    this.#admitsAll = admitsAll;
+    this.#flow.replaceStages(filters.map((declared) => stage(declared, scopeOf(this.name), admitsAll)));
     this.#filterCount = filters.length;
   }
 
-  /** @internal The batch leaves the Flow before its commit is awaited, so that concurrent batches share one fsync. */
+  /** @internal The batch leaves the Flow once its commit is queued, so that concurrent batches share one fsync. */
   receive(batch: PendingBatch): Promise<number> {
     return this.inFlight.track(batch.commit.complete(this.#filter(batch), this.#destination));
   }
 
   /** @internal Takes what an input or another timeline sends on through the filters. It is stored with the sender's commit. */
   join(batch: PendingBatch): Promise<void> {
-    void this.inFlight.track(batch.commit.settled);
+    void this.inFlight.track(new Promise((resolve) => batch.commit.onSettled(resolve)));
     return this.#filter(batch);
   }
 
@@ -295,13 +295,11 @@ export class Timeline {
   #filter(batch: PendingBatch): Promise<void> {
     const { commit } = batch;
     const to = this.#destination;
-    // The batch that is in the Flow now may be waiting for what this one remembered the first time that it came.
-    const skipsQueue = commit.holdsState && commit.staged.some((staged) => staged.to === to);
     const keep = (filtered: PendingBatch): void => {
       if (filtered.isEdit) aimEdits(this.name, filtered.items);
       commit.staged.push({ to, batch: filtered });
     };
-    return pass(this.#flow, batch, keep, { skipsQueue });
+    return pass(this.#flow, batch, keep);
   }
 
   #setting(key: string): unknown {

@@ -3,7 +3,8 @@ import { type Component, namesOf } from '../../config/component.ts';
 import type { Filters } from '../../config/load.ts';
 import type { PendingBatch } from '../../flow/batch.ts';
 import type { Filter, StatusOperator } from '../../flow/filter.ts';
-import { chainOf } from '../../flow/stage.ts';
+import { Semaphore } from '../../flow/scheduler.ts';
+import { chainOf, workOf } from '../../flow/work.ts';
 import { tlsOptionsOf } from '../../network/tls.ts';
 import { describe } from '../../status/errors.ts';
 import { unknown } from '../../text/unknown.ts';
@@ -42,9 +43,13 @@ export class FilterBuilder {
     const { log, clock, redact, measure } = this.services;
     // What a chain holds may have changed, so a filter that uses one is made anew on each reload.
     const reusable = namesOf(references, 'chain').length === 0;
-    const create = (signal: AbortSignal): Promise<StatusOperator> => this.#create(component, place, signal);
-    const operator = await this.instances.obtain(`filter ${place}`, component, create, reusable);
-    if (!operator) return undefined;
+    // A reload that keeps the filter keeps its slots.
+    const create = async (signal: AbortSignal): Promise<Pick<Filter, 'operator' | 'slots'>> => {
+      const operator = await this.#create(component, place, signal);
+      return { operator, slots: new Semaphore(workOf(operator).concurrency ?? 1) };
+    };
+    const instance = await this.instances.obtain(`filter ${place}`, component, create, reusable);
+    if (!instance) return undefined;
     const at = `${basename(location.file)}:${location.line}`;
     const { when, timeout, on_error: onError } = keys;
     const observe: Filter['observe'] = (measured) => measure({ kind: 'filter', filter: name, ...measured });
@@ -53,7 +58,7 @@ export class FilterBuilder {
       name,
       at,
       observe,
-      operator,
+      ...instance,
       conditions,
       when,
       timeout,

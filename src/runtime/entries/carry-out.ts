@@ -23,7 +23,7 @@ export interface Intake {
   /** How a story names the input. */
   scope: string;
   to: string[];
-  take(items: BatchItem[], provenance: Omit<Provenance, 'time'>): Promise<void>;
+  take(items: BatchItem[], provenance: Omit<Provenance, 'time'>, onQueued?: () => void): Promise<void>;
 }
 
 /** How an input treats what its feeds list. */
@@ -38,6 +38,8 @@ export interface Surroundings {
   clock: Clock;
   policy: Policy;
   slice?: TimeSlice;
+  /** Called once the new statuses are queued for the store, if there is nothing else to store. */
+  onQueued?(): void;
 }
 
 /** The feed whose entries they are. `title` is the one that the config gives it. */
@@ -115,7 +117,8 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
 
   for (const origin of ['backfill', 'live'] as const) {
     const items = fresh.filter((one) => one.origin === origin).map(({ item }) => item);
-    await policy.inputFlow.take(items, { origin, sender: feed.id });
+    const isAll = items.length === fresh.length && edits.length === 0;
+    await policy.inputFlow.take(items, { origin, sender: feed.id }, isAll ? surroundings.onQueued : undefined);
   }
   await policy.inputFlow.take(
     edits.map(({ item }) => item),

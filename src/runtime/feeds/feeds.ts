@@ -8,15 +8,13 @@ import { bind, type ConfiguredFeed, hexDigest, slotOf } from './binding.ts';
 import { differs, entryOf, FEED_RECORDS, type FeedRecord, FollowedFeed } from './followed-feed.ts';
 import { type FirstListing, FormerFeeds } from './recognition.ts';
 
-/** The turn of those that change which feed is which. No feed has this id. */
-const ALL = '';
-
 /** All feeds that the store knows, and which of them the config follows. */
 export class Feeds {
   readonly #byId = new Map<string, FollowedFeed>();
   #bySlot = new Map<string, FollowedFeed>();
   #former: FormerFeeds | undefined;
-  readonly #turns = new Limiter(Infinity, 1);
+  /** Held while a feed's identity is being changed. */
+  readonly #identityLock = new Limiter(1, 1);
 
   constructor(
     private readonly storage: StatusStorage,
@@ -80,7 +78,7 @@ export class Feeds {
 
   /** Makes these the feeds that are followed. Without `save`, the store does not learn of it. */
   follow(configured: ConfiguredFeed[], save: boolean, memories?: Map<ConfiguredFeed, string>): Promise<void> {
-    return this.#turns.run(ALL, async () => {
+    return this.#identityLock.run('', async () => {
       const records = this.all().flatMap(({ record }) => (record.carrier ? [] : record));
       const bound = [...bind(configured, records, memories).values()];
       const staying = new Set(bound.map(({ id }) => id));
@@ -99,7 +97,7 @@ export class Feeds {
 
   /** If a feed's first entries show it to be one that has left the config, that one takes its place, and is returned. */
   async recognise(fresh: FollowedFeed, firstListing: FirstListing): Promise<FollowedFeed | undefined> {
-    return this.#turns.run(ALL, async () => {
+    return this.#identityLock.run('', async () => {
       if (fresh.record.leftAt !== undefined) throw new Error('the input was stopped');
       this.#former ??= await FormerFeeds.of(
         this.all().filter(({ record }) => record.leftAt !== undefined && record.hasEntries),
@@ -121,14 +119,9 @@ export class Feeds {
     });
   }
 
-  /** Runs work on a feed's memory, after any that is running. Across a reload, two inputs may have the same feed. */
-  inTurn<T>(feed: FollowedFeed, work: () => Promise<T>): Promise<T> {
-    return this.#turns.run(feed.id, work);
-  }
-
   /** Forgets the feeds that left the config long ago. */
   expire(): Promise<void> {
-    return this.#turns.run(ALL, async () => {
+    return this.#identityLock.run('', async () => {
       const due = this.all().filter(({ record }) => (record.leftAt ?? Infinity) + REMEMBER_FOR <= this.clock.now());
       for (const { record } of due.flatMap((feed) => [...this.carriedBy(feed), feed])) {
         await removeState(this.storage, record.memory);

@@ -14,9 +14,7 @@ export class InputFlow {
   readonly inFlight = new Tasks();
   /** How a story names the input. */
   readonly scope: string;
-  readonly #flow = new Flow<PendingBatch>({ takesTurns: true });
-  /** For each feed with a batch in hand: resolves when its next batch may begin. */
-  readonly #lines = new Map<string | undefined, Promise<void>>();
+  readonly #flow = new Flow<PendingBatch>({ admitsAll: true });
 
   constructor(
     private readonly services: Services,
@@ -27,22 +25,19 @@ export class InputFlow {
   }
 
   setFilters(filters: Filter[]): void {
-    this.#flow.replaceSteps(filters.map((filter) => stage(filter, this.scope, true)));
+    this.#flow.replaceStages(filters.map((filter) => stage(filter, this.scope, true)));
   }
 
-  /** Resolves once the statuses, or the records of their drops, are committed in every timeline. */
-  async take(items: BatchItem[], provenance: Omit<Provenance, 'time'>): Promise<void> {
+  /**
+   * Resolves once the statuses, or the records of their drops, are committed in every timeline. The caller holds the lock
+   * of their feed, at least until `onQueued` is called.
+   */
+  async take(items: BatchItem[], provenance: Omit<Provenance, 'time'>, onQueued?: () => void): Promise<void> {
     if (items.length === 0) return;
     const batch = newBatch(items, { ...provenance, time: this.services.clock.now() });
-    const { sender } = provenance;
-    const before = this.#lines.get(sender);
-    let letNextBegin = (): void => undefined;
-    const line = new Promise<void>((resolve) => {
-      letNextBegin = resolve;
-    }).then(() => void (this.#lines.get(sender) === line && this.#lines.delete(sender)));
-    this.#lines.set(sender, line);
-    const filter = (): Promise<void> => pass(this.#flow, batch, (filtered) => this.#distribute(filtered));
-    await this.inFlight.track(batch.commit.complete(before ? before.then(filter) : filter(), undefined, letNextBegin));
+    batch.commit.ticket.onQueued = onQueued;
+    const filtering = pass(this.#flow, batch, (filtered) => this.#distribute(filtered));
+    await this.inFlight.track(batch.commit.complete(filtering));
   }
 
   /** Every batch meets the timelines in the same order, so that no two wait for each other's memory. */

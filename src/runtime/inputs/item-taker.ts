@@ -1,8 +1,8 @@
 import { factsOf } from '../../feed/facts.ts';
+import { Scheduler } from '../../flow/scheduler.ts';
 import type { Status } from '../../status/status.ts';
 import type { Origin, StateEntry } from '../../storage/contract.ts';
 import type { Clock } from '../../system/clock.ts';
-import { Limiter } from '../../system/limiter.ts';
 import type { Main } from '../../timeline/main.ts';
 import { carryOut, type Policy } from '../entries/carry-out.ts';
 import { type Decision, judge } from '../entries/judge.ts';
@@ -23,7 +23,6 @@ interface Change {
 
 /** Stores what a listener emits, in order. There is no listing, so each item is remembered by itself. */
 export class ItemTaker {
-  readonly #turns = new Limiter(1, 1);
   /** The ids of the items that are being stored. Another with the same id waits, to be judged against them. */
   readonly #pending = new Map<string, Promise<unknown>>();
 
@@ -35,8 +34,10 @@ export class ItemTaker {
 
   async take(feed: FollowedFeed, items: Item[], origin: Origin): Promise<void> {
     for (const run of runsOfDistinctIds(items)) {
-      // The turn ends before the commit, which concurrent emits then share.
-      const { stored } = await this.#turns.run('', () => this.#begin(feed, run, origin));
+      // The lock ends before the commit does, so that concurrent emits share one.
+      const { stored } = await Scheduler.of(this.main.storage).withFeedLock(feed.id, () =>
+        this.#begin(feed, run, origin),
+      );
       await stored;
     }
   }
@@ -72,16 +73,19 @@ export class ItemTaker {
       if (seen && seen.whole !== earlier?.whole) changes.push({ earlier, seen });
     }
 
-    const stored = this.#store(feed, decisions, changes).finally(() => {
+    let onQueued = (): void => undefined;
+    const queued = new Promise<void>((resolve) => (onQueued = resolve));
+    const stored = this.#store(feed, decisions, changes, onQueued).finally(() => {
       for (const id of ids) this.#pending.delete(id);
     });
     for (const id of ids) this.#pending.set(id, stored);
+    await Promise.race([queued, stored]);
     return { stored };
   }
 
-  async #store(feed: FollowedFeed, decisions: Decision[], changes: Change[]): Promise<void> {
+  async #store(feed: FollowedFeed, decisions: Decision[], changes: Change[], onQueued: () => void): Promise<void> {
     const { main, clock, policy } = this;
-    const { count, dropped, records } = await carryOut(decisions, feed.record, { main, clock, policy });
+    const { count, dropped, records } = await carryOut(decisions, feed.record, { main, clock, policy, onQueued });
     feed.tally.add(clock.now(), count, dropped);
     const memory = changes.flatMap(({ earlier, seen }): StateEntry[] => [
       ...(earlier ? [feed.seen.forget(earlier)] : []),

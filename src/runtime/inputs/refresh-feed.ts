@@ -1,4 +1,5 @@
 import type { Facts, ListedEntry } from '../../feed/facts.ts';
+import { Scheduler } from '../../flow/scheduler.ts';
 import type { PollResult } from '../../plugin/contract.ts';
 import { parseDate } from '../../status/date.ts';
 import { stringifyJson } from '../../status/json.ts';
@@ -62,7 +63,8 @@ export async function refreshFeed(polled: FollowedFeed, before: FeedHealth, refr
   if (former) tell('info', `recognised the feed "${former.title}" at its new address`);
   const feed = former ?? polled;
 
-  await feeds.inTurn(feed, async () => {
+  // Across a reload, two inputs may poll the same feed.
+  await Scheduler.of(main.storage).withFeedLock(feed.id, async () => {
     // Of two streaks of failures, the one that an alert has reported needs its recovery reported.
     const health = former && !before.alerted ? await former.health.read() : before;
     const last = result == null ? undefined : await feed.seen.listing();
