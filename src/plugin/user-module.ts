@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
-import { extname, isAbsolute, join, relative, resolve } from 'node:path';
+import { dirname, extname, isAbsolute, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { createJiti, Jiti } from 'jiti';
 import { cacheFolder } from '../system/cache-folder.ts';
 import { digest } from '../system/digest.ts';
 import { lazyModule } from '../system/lazy.ts';
 import { messageWithLine, notePluginFile } from '../system/plugin-lines.ts';
-import { freshModules, isLocal, readWithImports } from './imports.ts';
+import { setThreadLoader } from '../system/thread/worker.ts';
+import { freshModules, type Imports, isLocal, readWithImports } from './imports.ts';
 
 const SOURCE_FILE = /\.[cm]?[jt]s$/;
 
@@ -34,18 +35,32 @@ export async function importUserModule(
   const imports = readWithImports(jiti, filename);
   const { sources, missing } = imports;
   files.push(...[...sources.keys(), ...missing].filter((file) => file !== filename && isLocal(file)));
-  for (const file of sources.keys()) notePluginFile(file, relative(folder, file));
+  for (const file of sources.keys()) {
+    notePluginFile(file, relative(folder, file));
+    setThreadLoader(file, import.meta.url);
+  }
 
   try {
-    // Node's own loader would cache the module for good, and could not supply `busybird`.
-    const options = { filename, async: true, forceTranspile: true, cache: freshModules(jiti, imports) };
-    const module = await jiti.evalModule(sources.get(filename) ?? '', options);
+    const module = await evaluate(jiti, filename, imports);
     const exported = (module as { default?: unknown } | undefined)?.default ?? module;
     const fileNames = Array.from(sources.keys(), (file) => relative(folder, file));
     return { exported, version: digest([...sources.values()].join('\0')), fileNames };
   } catch (error) {
     throw new Error(messageWithLine(error), { cause: error });
   }
+}
+
+/** Loads a plugin's file, given by its path or URL, in a `Thread` that the plugin has started. Gives all its exports. */
+export async function importInThread(module: string): Promise<unknown> {
+  const filename = isAbsolute(module) ? module : fileURLToPath(module);
+  const jiti = await createLoader(dirname(filename), {});
+  return evaluate(jiti, filename, readWithImports(jiti, filename));
+}
+
+/** Node's own loader would cache the module for good, and could not supply `busybird`. */
+function evaluate(jiti: Jiti, filename: string, imports: Imports): unknown {
+  const options = { filename, async: true, forceTranspile: true, cache: freshModules(jiti, imports) };
+  return jiti.evalModule(imports.sources.get(filename) ?? '', options);
 }
 
 /** Plugins get this very copy of `busybird` and `rxjs`, whatever is installed beside them. */

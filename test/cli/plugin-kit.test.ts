@@ -1,4 +1,6 @@
-import { readFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
@@ -6,6 +8,11 @@ import { busybird } from '../support/command.ts';
 import { mistakesIn } from '../support/config.ts';
 import { folderWith, write } from '../support/folder.ts';
 import { SHOUT } from '../support/plugins.ts';
+
+const GUIDE = readFileSync('docs/plugins.md', 'utf8');
+const EXAMPLES = Object.fromEntries(
+  Array.from(GUIDE.matchAll(/```ts\n\/\/ (\S+)\n(.*?)```/gs), ([, name, source]) => [name, source]),
+);
 
 test.each(['filter', 'input', 'output'])('a new %s passes its test, and works as the command says', async (kind) => {
   const folder = folderWith();
@@ -19,12 +26,53 @@ test.each(['filter', 'input', 'output'])('a new %s passes its test, and works as
 });
 
 test('the tutorial’s test passes, and fails once the plugin is wrong', async () => {
-  const blocks = readFileSync('docs/plugins.md', 'utf8').matchAll(/```ts\n\/\/ (\S+)\n(.*?)```/gs);
-  const files = Object.fromEntries(Array.from(blocks, ([, name, source]) => [name, source]));
-  const folder = folderWith(files);
+  const folder = folderWith(EXAMPLES);
   expect((await busybird(folder, ['test', 'reading-time.test.ts'])).code).toBe(0);
-  write(folder, { 'reading-time.ts': files['reading-time.ts'].replace('ceil', 'floor') });
+  write(folder, { 'reading-time.ts': EXAMPLES['reading-time.ts'].replace('ceil', 'floor') });
   expect((await busybird(folder, ['test', 'reading-time.test.ts'])).code).toBe(1);
+});
+
+test('new plugins, their tests and the guide’s examples compile with the guide’s tsconfig.json', async () => {
+  const folder = folderWith({ ...EXAMPLES, 'tsconfig.json': /```json\n(.*?)```/s.exec(GUIDE)[1] });
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(resolve('.'), join(folder, 'node_modules/busybird'));
+  // npm installs these with the package.
+  for (const name of ['@types', 'rxjs']) symlinkSync(resolve('node_modules', name), join(folder, 'node_modules', name));
+  for (const kind of ['filter', 'input', 'output']) await busybird(folder, ['new', kind, `my-${kind}`]);
+  write(folder, { 'wrong.ts': "import plugin from './my-filter.ts';\nexport const name: number = plugin.name;" });
+
+  const { stdout } = spawnSync(process.execPath, [resolve('node_modules/typescript/bin/tsc')], { cwd: folder });
+  expect(String(stdout).trim().split('\n')).toEqual([expect.stringMatching(/^wrong\.ts.*TS2322/)]);
+});
+
+const THREADED = EXAMPLES['fingerprint.ts'];
+const UNTYPED = THREADED.replace(': string', '');
+
+function testThreaded(files: Record<string, string>) {
+  const filters = [
+    { type: 'fingerprint', on_error: 'fail' },
+    { type: 'keep', when: 'size(status.fingerprint) == 16' },
+    { type: 'level', add: 1, when: 'has(status.fingerprint)' },
+  ];
+  const config = {
+    plugins: [`./${Object.keys(files)[0]}`],
+    timelines: { home: { filters } },
+    tests: [{ into: 'home', given: ['a'], expect: { level: { a: 1 } } }],
+  };
+  return busybird(folderWith({ ...files, 'busybird.yaml': config }), ['test']);
+}
+
+test.each([
+  ['TypeScript', { 'own.ts': THREADED }],
+  ['JavaScript that imports rxjs', { 'own.js': `import 'rxjs';\n${UNTYPED}` }],
+  ['a file that it imports', { 'own.ts': "export { default } from './a b/work.mjs';", 'a b/work.mjs': UNTYPED }],
+])('a plugin with no node_modules runs a Thread from %s', async (_, files) => {
+  expect(await testThreaded(files)).toMatchObject({ code: 0, stdout: expect.stringContaining('1 test, 0 failed') });
+});
+
+test('a Thread whose generator is not exported says so', async () => {
+  const { stdout } = await testThreaded({ 'own.ts': THREADED.replace('export function*', 'function*') });
+  expect(stdout).toMatch(/a Thread can run "fingerprintOf" only if .*own\.ts exports it/);
 });
 
 test('plugins and schema include the user’s own, even if the config has mistakes', async () => {

@@ -2,8 +2,10 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../status/errors.ts';
 import type { Order, Reply, Work } from './protocol.ts';
 
-const { module, name } = workerData as Work;
-const generate: (...args: unknown[]) => typeof pieces = (await import(module))[name];
+const { module, name, loader } = workerData as Work;
+const exported = await (loader ? (await import(loader)).importInThread(module) : import(module));
+const generate: (...args: unknown[]) => typeof pieces = exported[name];
+if (typeof generate !== 'function') throw new Error(`a Thread can run "${name}" only if ${module} exports it`);
 let pieces: Generator | AsyncGenerator;
 
 async function replyTo({ args, isWhole }: Order): Promise<Reply> {

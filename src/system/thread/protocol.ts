@@ -4,6 +4,8 @@ import { BadInputError } from '../../status/errors.ts';
 export interface Work {
   module: string;
   name: string;
+  /** The URL of a module whose `importInThread` loads `module`, which Node could not do by itself. */
+  loader?: string;
 }
 
 /** Each order is answered with one piece. One with `args` begins a run. */

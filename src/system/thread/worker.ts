@@ -1,18 +1,26 @@
 import { createRequire } from 'node:module';
 import { extname } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import type { Work } from './protocol.ts';
 
 /** In milliseconds: long enough to serve a round of polls, after which a worker's memory goes back to the system. */
 export const IDLE_FOR = 3000;
 
+const loaders = new Map<string, string>();
+
+/** From now on, a thread loads this file by the `importInThread` of the module at the URL `loader`. */
+export function setThreadLoader(file: string, loader: string): void {
+  loaders.set(file, loader).set(pathToFileURL(file).href, loader);
+}
+
 /** Starts a worker that answers each `Order` with a `Reply`. */
-export function startWorker(workerData: Work): Worker {
+export function startWorker(work: Work): Worker {
+  const workerData: Work = { ...work, loader: loaders.get(work.module) };
   const main = fileURLToPath(new URL(`main${extname(import.meta.url)}`, import.meta.url));
   // Flags such as `--input-type` and `--inspect` are meant for the main thread alone.
   const options = { workerData, execArgv: [] };
-  const isCompiled = ![main, workerData.module].some((file) => /\.[cm]?ts$/.test(file));
+  const isCompiled = ![main, workerData.loader ?? work.module].some((file) => /\.[cm]?ts$/.test(file));
   const worker = isCompiled ? new Worker(main, options) : new Worker(throughJiti(main), { ...options, eval: true });
   // A run in progress gets the error too. One that comes as the thread is being ended concerns nobody.
   return worker.on('error', () => undefined);
