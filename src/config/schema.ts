@@ -87,7 +87,8 @@ const TEST = {
       type: 'array',
       items: { type: ['string', 'object'] },
       minItems: 1,
-      description: 'Statuses, or just their texts. `link`, `level`, `content` and `source` may stand at the top level.',
+      description:
+        'Statuses, or just their texts. Any variable of a condition, such as `link`, `feed` or `age`, may stand at the top level.',
     },
     expect: {
       type: 'object',

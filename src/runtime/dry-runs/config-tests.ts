@@ -1,10 +1,10 @@
 import type { Config } from '../../config/load.ts';
-import { withField } from '../../expression/fields.ts';
 import { describeStep } from '../../flow/trace-text.ts';
 import { messageOf } from '../../status/errors.ts';
 import { isAcked, levelOf, type Status } from '../../status/status.ts';
 import { undo } from '../../status/versions.ts';
 import type { Logger } from '../../system/log.ts';
+import { givenStatus } from './given.ts';
 import { allResults, type Result } from './results.ts';
 import { inSandbox } from './sandbox.ts';
 
@@ -13,14 +13,15 @@ export type Test = Config['tests'][number];
 /** Says how a status's result differs from what was expected of it, if it does. */
 type Check = (result: Result | undefined) => string | false;
 
-const SHORT_NAMES = { link: 'link', level: 'level', content: 'content', source: 'busybird.source' };
-
 /** Runs one of the config's tests on an empty store, and returns its differences, a line each. */
 export async function runTest(config: Config, test: Test, log: Logger): Promise<string[]> {
   const timelines = config.timelines.map(({ name }) => name);
   try {
-    const given = test.given.map(toStatus);
+    const given: Status[] = [];
     const results = await inSandbox({ ...config, inputs: [] }, log, undefined, async ({ services }) => {
+      given.push(
+        ...test.given.map((one, index) => givenStatus(one, index, services.clock.now(), services.main.feedNames)),
+      );
       await services.main.timeline(test.into).add(given);
       return allResults(services.storage, timelines);
     });
@@ -68,13 +69,4 @@ function checksOf({ into, expect }: Test): [name: string, timeline: string, chec
   ];
   if (checks.length === 0) throw new Error('it expects nothing');
   return checks;
-}
-
-function toStatus(written: string | Record<string, unknown>, index: number): Status {
-  const given: Record<string, unknown> = typeof written === 'string' ? { text: written } : written;
-  let status: Status = { ...given, id: String(given.id ?? `given-${index + 1}`) };
-  for (const [name, field] of Object.entries(SHORT_NAMES)) {
-    if (name in given) status = withField({ ...status, [name]: undefined }, field, given[name]);
-  }
-  return status;
 }
