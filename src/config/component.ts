@@ -72,6 +72,7 @@ export class ComponentReader {
     // A plugin that takes any key may have been reading one of these before the runtime did.
     const isOpenTo = (key: string): boolean =>
       Boolean(plugin.options?.additionalProperties) && LATER_KEYS.includes(key) && key in written;
+    const isNaming = (key: string): boolean => key === 'was' || (kind === 'filter' && key === 'name' && !isOwn(key));
     return {
       name: name ?? (typeof written.name === 'string' && !isOwn('name') ? written.name : plugin.name),
       plugin,
@@ -83,7 +84,7 @@ export class ComponentReader {
       isBuiltIn: this.registry.isBuiltIn(plugin),
       lacks: this.reader.unset.of(path),
       identity: digest(JSON.stringify([plugin.name, sortedEntries(pick(written, isOption))])),
-      likeness: digest(JSON.stringify(sortedEntries(pick(written, (key) => key !== 'was')))),
+      likeness: digest(JSON.stringify(sortedEntries(pick(written, (key) => !isNaming(key))))),
       fingerprint: digest(
         JSON.stringify([
           this.registry.versionOf(plugin),

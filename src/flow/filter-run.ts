@@ -9,7 +9,7 @@ import type { Batch, Edit, Filter } from './filter.ts';
 import { type BatchItem, itemOf } from './item.ts';
 import { type Place, placeOfCopy } from './place.ts';
 import { Scheduler, type Semaphore } from './scheduler.ts';
-import { nameIn, scopeOf, stepOf, type TraceStep } from './trace.ts';
+import { isStepOf, nameIn, scopeOf, stepOf, type TraceStep } from './trace.ts';
 
 /** A result that is no status or no list of them. It is logged as a warning, where an exception is an error. */
 export class NonsenseError extends Error {}
@@ -132,7 +132,7 @@ export class FilterRun implements Batch {
     if (!edit) return undefined;
     const versions = edit.stored.flatMap(({ status: stored, trace = [] }) => {
       const steps = trace as TraceStep[];
-      const own = steps.findLastIndex(({ filter, action }) => filter === this.filter.name && action === 'changed');
+      const own = steps.findLastIndex((step) => isStepOf(this.filter, step) && step.action === 'changed');
       return own < 0 ? [] : [undo(stored, steps.slice(own + 1))];
     });
     return { changed: edit.changed, earlier: versions[0] };

@@ -52,7 +52,12 @@ export interface Edit {
 
 /** An operator, with all that the runtime adds to it. */
 export interface Filter {
+  /** The id of its rule, which outlives edits of the config. It is unset if no config declares the filter, as are `type` and `line`. */
+  id?: string;
   name: string;
+  /** The name of its plugin. */
+  type?: string;
+  line?: number;
   /** Where the config declares it, as `file:line`. */
   at?: string;
   operator: StatusOperator;

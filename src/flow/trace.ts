@@ -8,6 +8,8 @@ export interface TraceStep {
   /** Whose filter it was: `timeline home` or `input blog`. */
   scope: string;
   filter: string;
+  /** The id of the filter's rule, which stays the same when the rule is renamed, edited or moved within its list. */
+  rule?: string;
   /** Where the config declares the filter, as `file:line`. */
   at?: string;
   /**
@@ -21,7 +23,7 @@ export interface TraceStep {
   changes?: FieldChange[];
 }
 
-type StepAuthor = { name: string; at?: string };
+type StepAuthor = { id?: string; name: string; at?: string };
 type FilterAction =
   'sent' | 'added' | 'changed' | 'left' | 'copied' | 'moved' | 'dropped' | 'spared' | 'failed' | 'undecided';
 
@@ -33,7 +35,12 @@ export interface FieldChange {
 }
 
 export function stepOf(by: StepAuthor, scope: string, action: TraceStep['action'], note?: string): TraceStep {
-  return { scope, filter: by.name, at: by.at, action, note };
+  return { scope, filter: by.name, rule: by.id, at: by.at, action, note };
+}
+
+/** A step that was stored before rules had ids goes by the filter's name. */
+export function isStepOf({ id, name }: StepAuthor, { rule, filter }: TraceStep): boolean {
+  return rule === undefined ? filter === name : rule === id;
 }
 
 /** The name of a scope's timeline or input. */

@@ -1,8 +1,10 @@
 import type { Config, TimelineConfig } from '../../config/load.ts';
 import type { Filter } from '../../flow/filter.ts';
+import { workOf } from '../../flow/work.ts';
 import type { Limiter } from '../../system/limiter.ts';
 import { createInput, type LiveInput } from '../inputs/input.ts';
 import { type Names, namesIn } from '../names/names.ts';
+import { RuleBinding } from '../names/rules.ts';
 import { createOutput, type LiveOutput } from '../outputs/output.ts';
 import type { Services } from '../router/services.ts';
 import { FilterBuilder } from './filters.ts';
@@ -18,6 +20,7 @@ export interface Components {
   inputs: Map<string, FilteredInput>;
   outputs: Map<string, LiveOutput>;
   names: Names;
+  rules: RuleBinding;
 }
 
 /** Makes every component of a config. Throws a `ConfigError` that names each one that could not be made. */
@@ -28,15 +31,17 @@ export async function createComponents(
   turns: Limiter,
 ): Promise<Components> {
   const names = await namesIn(services.storage, config);
+  const rules = await RuleBinding.read(services.storage);
   const components: Components = {
     config,
     instances,
     names,
+    rules,
     timelines: new Map(),
     inputs: new Map(),
     outputs: new Map(),
   };
-  const filters = new FilterBuilder(services, instances, config.chains);
+  const filters = new FilterBuilder(services, instances, config.chains, rules);
 
   for (const timeline of config.timelines) {
     components.timelines.set(
@@ -61,4 +66,10 @@ export async function createComponents(
   }
   instances.throwIfWrong(services.redact);
   return components;
+}
+
+/** Every rule of the timelines, and then of the inputs. A use of a chain is followed by the chain's rules. */
+export function rulesOf({ timelines, inputs }: Components): Filter[] {
+  const withLinks = (filter: Filter): Filter[] => [filter, ...(workOf(filter.operator).links ?? []).flatMap(withLinks)];
+  return [...timelines.values(), ...Array.from(inputs.values(), ({ filters }) => filters)].flat().flatMap(withLinks);
 }

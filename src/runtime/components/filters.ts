@@ -8,6 +8,7 @@ import { chainOf, workOf } from '../../flow/work.ts';
 import { tlsOptionsOf } from '../../network/tls.ts';
 import { describe } from '../../status/errors.ts';
 import { unknown } from '../../text/unknown.ts';
+import type { KnownRule, RuleBinding, RuleList } from '../names/rules.ts';
 import { createContext, type Services } from '../router/services.ts';
 import { isCondition, withFeedNames } from './conditions.ts';
 import type { Instances } from './instances.ts';
@@ -18,48 +19,47 @@ export class FilterBuilder {
     private readonly services: Services,
     private readonly instances: Instances,
     private readonly chains: Map<string, Filters>,
+    private readonly rules: RuleBinding,
   ) {}
 
-  /** `owner` names the list for good: its filters' state is filed under it. */
-  async build(declared: Filters, owner: string): Promise<Filter[]> {
+  /** `owner` names the timeline or input for good. */
+  build(declared: Filters, owner: string): Promise<Filter[]> {
+    return this.#buildList(declared, { key: owner, owner });
+  }
+
+  async #buildList(declared: Filters, list: RuleList): Promise<Filter[]> {
     const filters: Filter[] = [];
-    const counts = new Map<string, number>();
-    for (const component of declared) {
-      // Counting by plugin, not by position, lets a filter keep its state when others are added around it.
-      const kind = [component.plugin.name, ...namesOf(component.references, 'chain')].join(' ');
-      const ordinal = (counts.get(kind) ?? 0) + 1;
-      counts.set(kind, ordinal);
-      const filter = await this.#buildOne(
-        withFeedNames(component, this.services.main.feedNames),
-        `${owner}/${kind}/${ordinal}`,
-      );
+    for (const [component, rule] of this.rules.bind(list, declared)) {
+      const filter = await this.#buildOne(withFeedNames(component, this.services.main.feedNames), rule);
       if (filter) filters.push(filter);
     }
     return filters;
   }
 
-  async #buildOne(component: Component<'filter'>, place: string): Promise<Filter | undefined> {
+  async #buildOne(component: Component<'filter'>, rule: KnownRule): Promise<Filter | undefined> {
     const { name, keys, location, references } = component;
     const { log, clock, redact, measure } = this.services;
     // What a chain holds may have changed, so a filter that uses one is made anew on each reload.
     const reusable = namesOf(references, 'chain').length === 0;
-    // A reload that keeps the filter keeps its slots.
-    const create = async (signal: AbortSignal): Promise<Pick<Filter, 'operator' | 'slots'>> => {
-      const operator = await this.#create(component, place, signal);
-      return { operator, slots: new Semaphore(workOf(operator).concurrency ?? 1) };
+    // A reload that keeps the operator keeps its slots too, and the conditions that the operator was given.
+    const create = async (signal: AbortSignal): Promise<Pick<Filter, 'operator' | 'slots' | 'conditions'>> => {
+      const operator = await this.#create(component, rule, signal);
+      const conditions = Object.values(component.options).flat().filter(isCondition);
+      return { operator, slots: new Semaphore(workOf(operator).concurrency ?? 1), conditions };
     };
-    const instance = await this.instances.obtain(`filter ${place}`, component, create, reusable);
+    const instance = await this.instances.obtain(`filter ${rule.id}`, component, create, reusable);
     if (!instance) return undefined;
     const at = `${basename(location.file)}:${location.line}`;
     const { when, timeout, on_error: onError } = keys;
     const observe: Filter['observe'] = (measured) => measure({ kind: 'filter', filter: name, ...measured });
-    const conditions = Object.values(component.options).flat().filter(isCondition);
     return {
+      id: rule.id,
       name,
+      type: rule.type,
+      line: location.line,
       at,
       observe,
       ...instance,
-      conditions,
       when,
       timeout,
       onError,
@@ -73,26 +73,36 @@ export class FilterBuilder {
 
   async #create(
     { name, plugin, options, keys }: Component<'filter'>,
-    place: string,
+    rule: KnownRule,
     signal: AbortSignal,
   ): Promise<StatusOperator> {
     const http = { tls: keys.tls && tlsOptionsOf(keys.tls) };
     const context = createContext(this.services, {
       name,
       label: `filter ${name}`,
-      space: `filter ${place}`,
+      space: `filter ${rule.place}`,
       signal,
       http,
     });
-    const operator = await plugin.create(options, { ...context, chain: (chain) => this.#chain(chain, place) });
+    const used: string[] = [];
+    const chain = (chainName: string): Promise<StatusOperator> => {
+      if (!used.includes(chainName)) used.push(chainName);
+      // A plugin may use several chains. They are told apart by number, so that renaming a chain loses nothing.
+      return this.#chain(chainName, {
+        key: `${rule.id} ${used.indexOf(chainName)}`,
+        owner: rule.place,
+        usedBy: rule.id,
+      });
+    };
+    const operator = await plugin.create(options, { ...context, chain });
     if (typeof operator === 'function') return operator;
     throw new Error(`create must return an RxJS operator, not ${describe(operator)}`);
   }
 
-  async #chain(name: string, place: string): Promise<StatusOperator> {
+  async #chain(name: string, list: RuleList): Promise<StatusOperator> {
     const declared = this.chains.get(name);
     if (!declared) throw new Error(unknown('chain', name, [...this.chains.keys()]));
-    return chainOf(await this.build(declared, place));
+    return chainOf(await this.#buildList(declared, list));
   }
 
   readonly #forward = async (name: string, batch: PendingBatch): Promise<void> => {

@@ -1,4 +1,6 @@
-import { basename } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { CONFIG_NAME } from '../../config/find.ts';
 import type { StateEntry } from '../../storage/contract.ts';
 import type { Components } from '../components/components.ts';
 import { type Choice, choiceOf } from '../deliveries/choice.ts';
@@ -9,21 +11,21 @@ import type { Identities } from './identities.ts';
 import { planRenames } from './renames.ts';
 
 /** The name of the config file that the last router ran. */
-const CONFIG_NAME = 'names/config';
+const ROUTER_FILE = 'names/config';
 
 /**
- * Tells the store what a config has: its names, what each output chooses from now on, and its feeds. The renames that
+ * Tells the store what a config has: its names and rules, what each output chooses from now on, and its feeds. The renames that
  * this calls for are only listed.
  */
 export async function register(services: Services, components: Components, isRouter: boolean): Promise<void> {
   const { storage, deliveryRecords, feeds } = services;
-  const { names, outputs, config } = components;
+  const { names, rules, outputs, config } = components;
   const file = basename(config.source.file);
-  const routerFile = await storage.getState({ key: CONFIG_NAME });
+  const routerFile = await storage.getState({ key: ROUTER_FILE });
   // A command with a config of its own, for posting say, tells nothing of which outputs there are.
   const isComplete = isRouter || (routerFile ?? file) === file;
 
-  const entries: StateEntry[] = isRouter && routerFile !== file ? [{ key: CONFIG_NAME, value: file }] : [];
+  const entries: StateEntry[] = isRouter && routerFile !== file ? [{ key: ROUTER_FILE, value: file }] : [];
   const merged = names.output.takeovers.flatMap(({ from, to }) => (from.id === to.id ? [] : { ...from, isGone: true }));
   for (const { name, id, isGone } of [...names.output.known, ...merged]) {
     if (names.output.inDoubt.has(id)) continue;
@@ -35,9 +37,15 @@ export async function register(services: Services, components: Components, isRou
     ...Object.values(names).flatMap((identities) => identities.entries),
     ...(await planRenames(storage, names)),
   );
+  if (isRouter || (routerFile ?? usualFile(components)) === file) entries.push(...rules.entries(file));
   await storage.putState({ entries });
   await migrateFeeds(services, feedsIn(components));
   await feeds.follow(feedsIn(components), true);
+}
+
+/** For a store that only commands have used: the name of the config file that is its own, and so no draft. */
+function usualFile({ config: { source }, rules }: Components): string {
+  return existsSync(join(source.folder, CONFIG_NAME)) ? CONFIG_NAME : (rules.file ?? basename(source.file));
 }
 
 /** Until a rename is carried out, statuses still arrive under the name that is being given up. */

@@ -19,7 +19,7 @@ import { unknown } from '../../text/unknown.ts';
 import type { Drop } from '../../timeline/drops.ts';
 import { restoreDrops, restoreVersions } from '../../timeline/restore.ts';
 import type { Timeline } from '../../timeline/timeline.ts';
-import type { Components } from '../components/components.ts';
+import { type Components, rulesOf } from '../components/components.ts';
 import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
 import { findFeed } from '../feeds/discovery.ts';
@@ -229,7 +229,8 @@ export class Controls implements Router {
   }
 
   #parse({ rule, query }: DropSelection): Parameters<typeof selectDrops>[1] {
-    return { rule, query: query === undefined ? undefined : this.services().main.parseQuery(query) };
+    const ruleIds = rulesOf(this.current()).flatMap(({ id, name }) => (id && name === rule ? id : []));
+    return { rule, ruleIds, query: query === undefined ? undefined : this.services().main.parseQuery(query) };
   }
 
   #timelinesOf({ timeline }: DropSelection): Timeline[] {

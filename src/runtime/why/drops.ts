@@ -1,17 +1,21 @@
+import type { TraceStep } from '../../flow/trace.ts';
 import { describeStep } from '../../flow/trace-text.ts';
 import type { DroppedStatus } from '../../plugin/router.ts';
 import type { Query } from '../../query/query.ts';
 import { type Drop, type DropLog, isMove } from '../../timeline/drops.ts';
 
-/** Newest first. */
+/** Newest first. `rule` is a rule's id, or the name that it had at the drop; `ruleIds` are the rules that have that name now. */
 export async function selectDrops(
   log: DropLog,
-  { rule, query }: { rule?: string; query?: Query },
+  { rule, ruleIds = [], query }: { rule?: string; ruleIds?: string[]; query?: Query },
   count = Infinity,
 ): Promise<Drop[]> {
+  const ids = new Set([rule, ...ruleIds]);
+  const isByRule = (step?: TraceStep): boolean =>
+    step?.filter === rule || (step?.rule !== undefined && ids.has(step.rule));
   const selected: Drop[] = [];
   for await (const drop of log) {
-    const isMeant = rule === undefined ? !isMove(drop) : drop.steps.at(-1)?.filter === rule;
+    const isMeant = rule === undefined ? !isMove(drop) : isByRule(drop.steps.at(-1));
     if (isMeant && (query?.matches(drop.status, log.timeline) ?? true) && selected.push(drop) >= count) break;
   }
   return selected;

@@ -111,3 +111,13 @@ test('drops are listed a page at a time, and can be restored', async () => {
   expect((await texts()).sort()).toEqual(['ad 1', 'news']);
   expect((await get('/timelines/home/dropped.json')).body.dropped).toHaveLength(1);
 });
+
+test('a filter that a reload keeps still tells where the condition among its options failed', async () => {
+  const { main, runtime } = await startRouter({
+    timelines: { home: { filters: [{ type: 'keep', when: 'status.absent > 1' }] } },
+  });
+  await runtime.reload();
+  await main.timeline('home').add({ text: 'a' });
+  const [drop] = await main.timeline('home').drops.list(1);
+  expect(drop?.steps.map(({ action }) => action)).toEqual(['undecided', 'dropped']);
+});

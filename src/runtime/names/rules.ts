@@ -1,0 +1,139 @@
+import { hash } from 'node:crypto';
+import { type Component, namesOf } from '../../config/component.ts';
+import type { StateEntry, StatusStorage } from '../../storage/contract.ts';
+
+const KEY = 'names/rules';
+/** How many of the rules that have left a list are remembered. */
+const GONE_KEPT = 100;
+
+/** What the store remembers of a rule, which is one use of a filter. */
+export interface KnownRule {
+  /** Eight hex digits, which no other rule in the store has. */
+  id: string;
+  /** The name under which its memory is filed. */
+  place: string;
+  type: string;
+  /** Unset if the config gives it none. */
+  name?: string;
+  /** A digest of all its keys but the name. */
+  likeness: string;
+  /** Set while the config lacks it. */
+  isGone?: boolean;
+}
+
+/** The filters of a timeline, of an input or of one use of a chain. */
+export interface RuleList {
+  /** Tells this list from all others, for good. */
+  key: string;
+  /** What the places of its rules start with. */
+  owner: string;
+  /** For a use of a chain: the id of the rule that uses it. */
+  usedBy?: string;
+}
+
+interface KnownList extends Pick<RuleList, 'key' | 'usedBy'> {
+  /** Those in the config in its order, and then those that have left it, latest first. */
+  rules: KnownRule[];
+}
+
+interface Saved {
+  /** The name of the config file that the rules were bound from. */
+  file?: string;
+  lists: KnownList[];
+}
+
+type Description = Pick<KnownRule, 'type' | 'name' | 'likeness'>;
+type Declared = Component<'filter'>;
+
+/** The ways to know a rule again among those of its type, surest first. Each pairs in order what the earlier ones have left. */
+const MATCHES: ((rule: Description, past: KnownRule) => boolean)[] = [
+  (rule, past) => rule.name === past.name && rule.likeness === past.likeness,
+  (rule, past) => rule.name === past.name && rule.name !== undefined,
+  (rule, past) => rule.likeness === past.likeness,
+  (_, past) => !past.isGone,
+];
+
+/** Tells which of the store's rules each of a config's is. It only reads; committing `entries` makes the binding last. */
+export class RuleBinding {
+  readonly #before: Map<string, KnownList>;
+  readonly #bound = new Map<string, KnownList>();
+  readonly #takenIds: Set<string>;
+
+  static async read(storage: StatusStorage): Promise<RuleBinding> {
+    return new RuleBinding(((await storage.getState({ key: KEY })) ?? { lists: [] }) as Saved);
+  }
+
+  private constructor(private readonly saved: Saved) {
+    this.#before = new Map(saved.lists.map((list) => [list.key, list]));
+    this.#takenIds = new Set(saved.lists.flatMap(idsIn));
+  }
+
+  /** The name of the config file whose binding was last saved. */
+  get file(): string | undefined {
+    return this.saved.file;
+  }
+
+  /** Gives each filter of a list with the rule that it is. */
+  bind(list: RuleList, declared: Declared[]): [Declared, KnownRule][] {
+    const { key, usedBy } = list;
+    const known = this.#bound.get(key) ?? { key, usedBy, rules: this.#match(list, declared) };
+    this.#bound.set(key, known);
+    return declared.map((component, index) => [component, known.rules[index] as KnownRule]);
+  }
+
+  /** What to commit for the store to know the rules as this config file has them. */
+  entries(file: string): StateEntry[] {
+    const all = [...new Map([...this.#before, ...this.#bound]).values()];
+    const ids = new Set(all.flatMap(idsIn));
+    const value: Saved = { file, lists: all.filter(({ usedBy }) => usedBy === undefined || ids.has(usedBy)) };
+    return JSON.stringify(value) === JSON.stringify(this.saved) ? [] : [{ key: KEY, value }];
+  }
+
+  #match({ key, owner }: RuleList, declared: Declared[]): KnownRule[] {
+    const before = this.#before.get(key)?.rules;
+    const descriptions = declared.map(describe);
+    const free = new Set(before);
+    const pasts = new Map<Description, KnownRule>();
+    for (const matches of MATCHES) {
+      for (const rule of descriptions.filter((one) => !pasts.has(one))) {
+        const past = [...free].find((one) => one.type === rule.type && matches(rule, one));
+        if (past && free.delete(past)) pasts.set(rule, past);
+      }
+    }
+
+    // Format 2 kept no list of rules, and filed their memory by position.
+    const positions = before ? [] : positionsOf(declared);
+    const present = descriptions.map((rule, index): KnownRule => {
+      const past = pasts.get(rule);
+      const id = past?.id ?? this.#newId(JSON.stringify([key, positions[index] ?? rule]));
+      return { id, place: past?.place ?? `${owner}/${positions[index] ?? id}`, ...rule };
+    });
+    return [...present, ...Array.from(free, (past) => ({ ...past, isGone: true })).slice(0, GONE_KEPT)];
+  }
+
+  /** The same in every process, so that one which saves nothing agrees with the one that does. */
+  #newId(seed: string): string {
+    const id = hash('sha256', seed, 'hex').slice(0, 8);
+    if (this.#takenIds.has(id)) return this.#newId(`${seed}+`);
+    this.#takenIds.add(id);
+    return id;
+  }
+}
+
+function describe({ plugin, name, likeness }: Declared): Description {
+  return { type: plugin.name, name: name === plugin.name ? undefined : name, likeness };
+}
+
+function idsIn({ rules }: KnownList): string[] {
+  return rules.map(({ id }) => id);
+}
+
+/** Each filter's type and its number among those of that type, such as `dedupe/2` or `chain tidy/1`. */
+function positionsOf(declared: Declared[]): string[] {
+  const counts = new Map<string, number>();
+  return declared.map(({ plugin, references }) => {
+    const kind = [plugin.name, ...namesOf(references, 'chain')].join(' ');
+    counts.set(kind, (counts.get(kind) ?? 0) + 1);
+    return `${kind}/${counts.get(kind)}`;
+  });
+}
