@@ -1,4 +1,4 @@
-import { renameSync } from 'node:fs';
+import { cpSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { open } from 'lmdb';
 import { expect, test } from 'vitest';
@@ -6,7 +6,7 @@ import type { ConfiguredFeed } from '../../src/runtime/feeds/binding.ts';
 import { scopeIn, scopeOf } from '../../src/runtime/migration/format-1.ts';
 import { claimFolder } from '../../src/storage/lmdb/claim.ts';
 import { busybird } from '../support/command.ts';
-import { write } from '../support/folder.ts';
+import { folderWith, write } from '../support/folder.ts';
 import { expectMigrated, oldStore, read } from '../support/old-store.ts';
 
 const KILLER = new URL('../support/kill-at-step.js', import.meta.url);
@@ -42,16 +42,32 @@ test.each([
   await expectMigrated(folder);
 });
 
-test('a store that an older router has claimed keeps its format', async () => {
-  const folder = oldStore();
-  const path = join(folder, 'data');
-  const release = await claimFolder(path);
-  const { code, stderr } = await busybird(folder, ['ls']).finally(release);
-  expect([code, stderr]).toEqual([1, expect.stringContaining(`an older busybird (process ${process.pid}) is running`)]);
-  const root = open({ path, readOnly: true });
+function format2Store() {
+  const folder = folderWith();
+  cpSync(join(import.meta.dirname, '../fixtures/format-2'), folder, { recursive: true });
+  return folder;
+}
+
+async function formatIn(folder: string) {
+  const root = open({ path: join(folder, 'data'), readOnly: true });
   const meta = root.openDB({ name: 'meta', keyEncoding: 'binary', encoding: 'string' });
-  expect(meta.get(Buffer.from('busybird format'))).toBe('1');
+  const format = meta.get(Buffer.from('busybird format'));
   await root.close();
+  return format;
+}
+
+test.each([
+  ['1', oldStore],
+  ['2', format2Store],
+])('a store of format %s keeps it through `check`, and while an older router has the claim', async (format, make) => {
+  const folder = make();
+  expect((await busybird(folder, ['check'])).code).toBe(0);
+  const release = await claimFolder(join(folder, 'data'));
+  const { code, stderr } = await busybird(folder, ['ls']).finally(release);
+  const refusal = `format ${format}, and an older busybird (process ${process.pid}) is running`;
+  expect([code, stderr, await formatIn(folder)]).toEqual([1, expect.stringContaining(refusal), format]);
+  expect((await busybird(folder, ['verify'])).stdout).toContain('sound');
+  expect(await formatIn(folder)).toBe('3');
 });
 
 test('a feed that goes by link, at the address where format 1 polled it, is known by the ids made up for it', () => {

@@ -59,7 +59,7 @@ test.each<[string, (file: string) => unknown, string]>([
   ['empty', (file) => truncateSync(file), 'truncated'],
   ['no LMDB file', (file) => writeFileSync(file, 'SQLite format 3'.repeat(999)), 'not a busybird store'],
   ['of another program', rewrite('users', '1'), 'not a busybird store'],
-  ['newer', rewrite('meta', '3'), 'format 3, from a newer busybird'],
+  ['newer', rewrite('meta', '4'), 'format 4, from a newer busybird'],
 ])('a store that is %s is named and left untouched', async (_, damage, cause) => {
   const folder = folderWith({ 'busybird.yaml': CONFIG });
   const storage = new LmdbStorage({ path: join(folder, 'data') });

@@ -10,9 +10,9 @@ import { folderWith } from '../support/folder.ts';
 test('a store of a newer format is refused by name', async () => {
   const path = folderWith();
   const { tables, transact, close } = openBackend(path);
-  await transact(() => tables.meta.put(Buffer.from('busybird format'), Buffer.from('3')));
+  await transact(() => tables.meta.put(Buffer.from('busybird format'), Buffer.from('4')));
   await close();
-  expect(() => new LmdbStorage({ path })).toThrow(/has format 3.*reads format 2/);
+  expect(() => new LmdbStorage({ path })).toThrow(/has format 4.*reads format 3/);
 });
 
 test('a path that cannot be a folder is named', () => {

@@ -4,7 +4,7 @@ import { type Database, open, type RootDatabase } from 'lmdb';
 import { BadInputError, messageOf } from '../../status/errors.ts';
 import { type Backend, eachTable, type Table, type Tables } from '../tables/tables.ts';
 import { checkRoom } from './files.ts';
-import { beginMigration, FORMAT, finishMigration, formatOf, writeFormat } from './format.ts';
+import { beginMigration, FORMAT, finishMigration, formatOf, isOlderFormat, writeFormat } from './format.ts';
 import { DATA_FILE, inspectStore } from './inspect.ts';
 
 /** How long a check that the store can be written holds, if no write fails meanwhile. */
@@ -53,7 +53,7 @@ export async function needsMigration(path: string): Promise<boolean> {
   const meta: Database<Buffer, Buffer> | undefined = root.openDB({ name: 'meta', ...BINARY });
   const format = meta && formatOf(lmdbTable(meta));
   await root.close();
-  return format === '1';
+  return isOlderFormat(format);
 }
 
 function backendOver(root: RootDatabase, path: string): LmdbBackend {
@@ -96,7 +96,7 @@ function openTables(root: RootDatabase, path: string): Tables {
   if (!meta || format === undefined) {
     throw new Error('it is not a busybird store, but the LMDB database of another program');
   }
-  if (format === '1') beginMigration(root, meta, path);
+  if (isOlderFormat(format)) beginMigration(root, meta, path);
   else if (format !== FORMAT) {
     throw new Error(`it has format ${format}, from a newer busybird; this one reads format ${FORMAT}`);
   }

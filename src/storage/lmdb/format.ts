@@ -7,7 +7,8 @@ import type { Table, Tables } from '../tables/tables.ts';
 import { lastArrival } from '../tables/timeline-edit.ts';
 import { inspectClaim } from './claim.ts';
 
-export const FORMAT = '2';
+export const FORMAT = '3';
+const OLDER_FORMATS = ['1', '2'];
 const FORMAT_KEY = Buffer.from('busybird format');
 /** While a migration is unfinished, the arrival number that it has come to. */
 const MIGRATED_KEY = Buffer.from('migrated to');
@@ -18,22 +19,28 @@ export function formatOf(meta: Table): string | undefined {
   return bytes?.toString('utf8', 0, bytes.length);
 }
 
+export function isOlderFormat(format: string | undefined): boolean {
+  return format !== undefined && OLDER_FORMATS.includes(format);
+}
+
 export function writeFormat(meta: Table): void {
   meta.put(FORMAT_KEY, Buffer.from(FORMAT));
 }
 
-/** Marks a store of format 1 as one of this format, after which no older busybird opens it. */
+/** Marks an older store as one of this format, after which no older busybird opens it and passes over its held statuses. */
 export function beginMigration(root: RootDatabase, meta: Table, path: string): void {
   inspectClaim(path, (claimant) =>
     root.transactionSync(() => {
-      if (formatOf(meta) === FORMAT) return;
+      const format = formatOf(meta);
+      if (!isOlderFormat(format)) return;
       if (claimant) {
         throw new Error(
-          `it has format 1, and an older busybird (process ${claimant}) is running on it; stop that first`,
+          `it has format ${format}, and an older busybird (process ${claimant}) is running on it; stop that first`,
         );
       }
       writeFormat(meta);
-      meta.put(MIGRATED_KEY, encodeNumber(0));
+      // Format 2 has the counters, or else the place at which its own migration was killed.
+      if (format === '1') meta.put(MIGRATED_KEY, encodeNumber(0));
     }),
   );
 }
