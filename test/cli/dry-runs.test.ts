@@ -1,5 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { formatDate } from 'busybird';
+import { TestClock } from 'busybird/testing';
 import { expect, test } from 'vitest';
 import { busybird, startCommand } from '../support/command.ts';
 import { folderWith, write } from '../support/folder.ts';
@@ -86,6 +88,22 @@ test('test exits 1 with a readable difference', async () => {
     '2 tests, 1 failed',
     '',
   ]);
+});
+
+test.each([
+  ['when', { type: 'drop', when: 'age > duration("30d")' }],
+  ['an option', { type: 'keep', when: 'age <= duration("30d")' }],
+])('refilter takes the age in %s as it was when each status arrived', async (_, rule) => {
+  const clock = new TestClock(Date.UTC(2020, 0, 1));
+  const { folder, main, stop } = await startRouter({ timelines: { home: null } }, { clock });
+  const created_at = formatDate(clock.now() - 30 * 86_400_000 + 5000);
+  await main.timeline('home').add({ text: 'in time', created_at });
+  await clock.advance(10_000);
+  await main.timeline('home').add([{ text: 'too late', created_at }, { text: 'undated' }]);
+  await stop();
+  write(folder, { 'busybird.yaml': { timelines: { home: { filters: [rule] } } } });
+  const { stdout } = await busybird(folder, ['refilter', 'home', '--apply']);
+  expect(stdout).toMatch(/^dropped {2}too late\n.*\n1 dropped, 2 unchanged\n$/);
 });
 
 test('refilter applies today’s rules once, however often it runs', async () => {

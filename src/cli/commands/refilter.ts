@@ -3,6 +3,7 @@ import { describeChange, describeStep } from '../../flow/trace-text.ts';
 import { applyRound } from '../../runtime/dry-runs/apply-round.ts';
 import { refilterRounds, type Verdict } from '../../runtime/dry-runs/refilter.ts';
 import { inSandbox, withExistingStore } from '../../runtime/dry-runs/sandbox.ts';
+import { systemClock } from '../../system/clock.ts';
 import { DropLog } from '../../timeline/drops.ts';
 import { loggerFor, readConfig } from '../invocation.ts';
 import { print, titleOf } from '../output.ts';
@@ -18,7 +19,12 @@ export default function refilter(program: Command): void {
     .argument('<timeline>')
     .option('--apply', 'do it')
     .action(async (timeline: string, { apply }: { apply?: boolean }, command: Command) => {
-      const config = await readConfig(command);
+      // Conditions read the time at which a status arrived, so that its `age` is what it was then.
+      let arrivedAt = systemClock.now();
+      const setTime = (time: number): void => {
+        arrivedAt = time;
+      };
+      const config = await readConfig(command, undefined, { ...systemClock, now: () => arrivedAt });
       const log = loggerFor(command, 'error');
       const tally: Tally = { unchanged: 0, changed: 0, copied: 0, moved: 0, dropped: 0, skipped: 0, failed: 0 };
       await withExistingStore(config, log, (real) =>
@@ -31,7 +37,7 @@ export default function refilter(program: Command): void {
             const { name } = router.timeline(timeline);
             if (!real) return;
             const drops = new DropLog(real, name);
-            for await (const round of refilterRounds(real, main, name)) {
+            for await (const round of refilterRounds(real, main, name, setTime)) {
               const stale = apply ? await applyRound(real, drops, round, clock.now()) : undefined;
               for (const verdict of round.verdicts) tally[show(verdict, stale?.has(verdict))] += 1;
             }

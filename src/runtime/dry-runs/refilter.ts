@@ -7,9 +7,7 @@ import type { StatusStorage } from '../../storage/contract.ts';
 import type { Main } from '../../timeline/main.ts';
 import { allResults, keptIn, type Result } from './results.ts';
 
-const LARGEST_BATCH = 200;
-/** Statuses that arrived further apart than this are filtered apart, for the sake of filters that mind the time. */
-const BATCH_SPAN = 60_000;
+const LARGEST_ROUND = 200;
 
 /** What today's filters make of a stored status. */
 export interface Verdict {
@@ -22,32 +20,48 @@ export interface Verdict {
   failure: TraceStep | undefined;
 }
 
-/** One batch's verdicts, and what became of the copies that are new. */
+/** The verdicts that are carried out together, and what became of the copies that are new. */
 export interface Round {
   verdicts: Verdict[];
   copies: Result[];
 }
 
+type ArrivedTogether = [Result, ...Result[]];
+
 /**
  * Runs a timeline's stored statuses through the sandbox's filters. What the timeline's filters did before is undone
- * first, which is what makes a second run come out the same.
+ * first, which is what makes a second run come out the same. `setTime` sets the clock that the config's conditions read.
  */
-export async function* refilterRounds(real: StatusStorage, sandbox: Main, timeline: string): AsyncGenerator<Round> {
-  let batch: Result[] = [];
-  for await (const result of keptIn(real, { timelines: [timeline] })) {
-    if (isSpared(result)) continue;
-    const [first = result] = batch;
-    if (
-      batch.length === LARGEST_BATCH ||
-      result.time - first.time > BATCH_SPAN ||
-      result.isBackfill !== first.isBackfill
-    ) {
-      yield await rehearse(sandbox, timeline, batch);
-      batch = [];
+export async function* refilterRounds(
+  real: StatusStorage,
+  sandbox: Main,
+  timeline: string,
+  setTime: (time: number) => void,
+): AsyncGenerator<Round> {
+  const roundOf = async (results: Result[]): Promise<Round> => {
+    const verdicts: Verdict[] = [];
+    for (const batch of asTheyArrived(results)) {
+      setTime(batch[0].time);
+      verdicts.push(...(await rehearse(sandbox, timeline, batch)));
     }
-    batch.push(result);
+    return { verdicts, copies: await takeNewCopies(sandbox, timeline, verdicts) };
+  };
+  const results: Result[] = [];
+  for await (const result of keptIn(real, { timelines: [timeline] })) {
+    if (!isSpared(result) && results.push(result) === LARGEST_ROUND) yield await roundOf(results.splice(0));
   }
-  if (batch.length > 0) yield await rehearse(sandbox, timeline, batch);
+  if (results.length > 0) yield await roundOf(results);
+}
+
+/** Only statuses that arrived at the same instant share a batch, so that each is filtered at the time of its own arrival. */
+function asTheyArrived(results: Result[]): ArrivedTogether[] {
+  const batches: ArrivedTogether[] = [];
+  for (const result of results) {
+    const last = batches.at(-1);
+    if (last?.[0].time === result.time && last[0].isBackfill === result.isBackfill) last.push(result);
+    else batches.push([result]);
+  }
+  return batches;
 }
 
 /** Those that the user chose by hand, and those that a filter made up and would make again. */
@@ -56,7 +70,7 @@ function isSpared({ timeline, status, steps }: Result): boolean {
   return Boolean(status.busybird?.starred) || own.some(({ action }) => action === 'restored' || action === 'added');
 }
 
-async function rehearse(sandbox: Main, timeline: string, batch: Result[]): Promise<Round> {
+async function rehearse(sandbox: Main, timeline: string, batch: ArrivedTogether): Promise<Verdict[]> {
   const isOwn = ({ scope }: TraceStep): boolean => scope === scopeOf(timeline);
   const items = batch.map((result) =>
     itemOf(
@@ -64,22 +78,25 @@ async function rehearse(sandbox: Main, timeline: string, batch: Result[]): Promi
       result.steps.filter((step) => !isOwn(step)),
     ),
   );
-  const pending = newBatch(items, { origin: batch[0]?.isBackfill ? 'backfill' : 'import', time: batch[0]?.time ?? 0 });
+  const pending = newBatch(items, { origin: batch[0].isBackfill ? 'backfill' : 'import', time: batch[0].time });
   const { items: kept, dropped } = await sandbox.timeline(timeline).rehearse(pending);
-  const verdicts = batch.map((before, index) => {
+  return batch.map((before, index) => {
     const isIts = ({ place }: BatchItem): boolean => place === items[index]?.place;
     const item = kept.find(isIts);
     return judge(before, item ?? dropped.find(isIts), item !== undefined, isOwn);
   });
+}
 
+/** Empties the sandbox, and resolves with the copies in it that had not been made before. */
+async function takeNewCopies(sandbox: Main, timeline: string, verdicts: Verdict[]): Promise<Result[]> {
   const others = sandbox.getAllTimelines().map(({ name }) => name);
   const fresh = new Map(verdicts.map(({ before, sentTo, failure }) => [originalId(before), failure ? [] : sentTo]));
   const copies = (await allResults(sandbox.storage, others)).filter((copy) => {
-    const first = targetsOf(copy.steps.filter((step) => isOwn(step) && step.action === 'sent'));
+    const first = targetsOf(copy.steps.filter(({ scope, action }) => scope === scopeOf(timeline) && action === 'sent'));
     return first.some((target) => fresh.get(originalId(copy))?.includes(target));
   });
   await clear(sandbox, others);
-  return { verdicts, copies };
+  return copies;
 }
 
 function judge(

@@ -31,7 +31,7 @@ async function scene() {
     const { log } = recordingLog();
     const config = await loadConfig(join(router.folder, 'today.yaml'), { log });
     return inSandbox(config, log, storage, async ({ services }) => {
-      const { value: round } = await refilterRounds(storage, services.main, 'home').next();
+      const { value: round } = await refilterRounds(storage, services.main, 'home', () => {}).next();
       await meanwhile();
       const stale = await applyRound(storage, new DropLog(storage, 'home'), round, Date.now());
       return [...stale].map(({ before }) => before.status.id).sort();
