@@ -44,6 +44,7 @@ export { walkArrivals } from './storage/walk.ts';
 
 export { TIMELINES_OPTION } from './config/schema.ts';
 export type { Batch, Condition, StatusOperator } from './flow/filter.ts';
+export { inWindows } from './flow/in-windows.ts';
 export { type Memory, mapWithMemory } from './flow/memory.ts';
 export { keepStatus, mapBatch, mapStatus } from './flow/operators.ts';
 export {

@@ -7,8 +7,10 @@ export interface PendingBatch extends BatchPart {
   commit: Commit;
   /** What each filter wants to be given again. */
   postponed: { filter: object; items: BatchItem[] }[];
-  /** For what was postponed: the filters before this one have had it already. */
+  /** For what was postponed or held: the filters before this one have had it already. */
   resumeAt?: object;
+  /** True if that filter has had it too. */
+  resumesPast?: boolean;
 }
 
 /** A new batch, which is to have a commit of its own. */
@@ -23,9 +25,21 @@ export function branchOff(from: PendingBatch, items: BatchItem[], dropped: Batch
 
 function batchOf(
   items: BatchItem[],
-  { origin, time, sender, isEdit }: Provenance,
+  { origin, time, sender, isEdit, isRelease }: Provenance,
   commit: Commit,
   branch: Branch,
 ): PendingBatch {
-  return { items, dropped: [], origin, time, sender, isEdit, commit, branch, postponed: [], resumeAt: undefined };
+  return {
+    items,
+    dropped: [],
+    origin,
+    time,
+    sender,
+    isEdit,
+    isRelease,
+    commit,
+    branch,
+    postponed: [],
+    resumeAt: undefined,
+  };
 }

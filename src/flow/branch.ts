@@ -25,6 +25,8 @@ export interface Provenance {
   sender?: string;
   /** Whether it holds edits of stored statuses, and nothing new. */
   isEdit?: boolean;
+  /** Whether it is a window that has closed. */
+  isRelease?: boolean;
 }
 
 /** What there is of a batch on one branch. */

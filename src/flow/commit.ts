@@ -15,7 +15,8 @@ export interface Destination {
 }
 
 export interface Plan {
-  insertion?: Insertion;
+  /** One for each origin among its statuses. */
+  insertions: Insertion[];
   /** What follows the commit. Resolves with how many statuses the timeline has taken. */
   finish(inserted: number): Promise<number>;
 }
@@ -29,6 +30,8 @@ export class Commit {
   readonly ticket = new Ticket();
   /** What has left a timeline's filters, in order. */
   staged: { to: Destination; batch: BatchPart }[] = [];
+  /** What has gone into windows. For a filter's memory, that counts as kept. */
+  readonly held: Pick<BatchPart, 'items' | 'branch'>[] = [];
   /** Set once it takes nothing more. */
   isClosed = false;
   /** Refuses the batch, whatever the `on_error` of the filter that met it. */
@@ -47,7 +50,7 @@ export class Commit {
   /** The places of the statuses that were staged from `start` on, and of those that they are copies of. */
   placesKept(start: number): Set<Place> {
     const kept = new Set<Place>();
-    for (const { batch } of this.staged.slice(start)) {
+    for (const batch of [...this.staged.slice(start).map(({ batch }) => batch), ...this.held]) {
       for (const { place } of batch.branch.isRefused ? [] : batch.items) {
         for (let own: Place | undefined = place; own; own = own.parent) kept.add(own);
       }
@@ -84,19 +87,18 @@ export class Commit {
     const plans: (Plan & { to: Destination })[] = [];
     for (const [to, batch] of this.#byDestination())
       plans.push(Object.assign(await to.plan(batch, this.slice), { to }));
-    const inserting = plans.filter(({ insertion }) => insertion);
-    const insertions = inserting.map(({ insertion }) => insertion as Insertion);
+    const insertions = plans.flatMap((plan) => plan.insertions);
     const state = this.state.storage ? await this.state.entries(this.slice) : [];
     const last = insertions.at(-1);
     if (last && state.length > 0) last.state = last.state.concat(state);
 
-    const writing = inserting[0] ? insertAll(inserting[0].to.storage, insertions) : [];
+    const writing = last && plans[0] ? insertAll(plans[0].to.storage, insertions) : [];
     if (last && insertions.length === 1 && last.statuses.length + last.state.length <= ITEMS_AT_ONCE)
       this.ticket.markQueued();
     const inserted = await writing;
     let count = 0;
     for (const plan of plans) {
-      const taken = await plan.finish(inserted[inserting.indexOf(plan)] ?? 0);
+      const taken = await plan.finish(inserted.splice(0, plan.insertions.length).reduce((sum, one) => sum + one, 0));
       if (plan.to === counted) count = taken;
     }
     // An edit inserts nothing, and neither does a dry run.

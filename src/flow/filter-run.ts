@@ -23,6 +23,8 @@ export class FilterRun implements Batch {
   readonly left = new Map<Status, string>();
   readonly sent = new Map<Status, string[]>();
   readonly postponed = new Set<Status>();
+  /** The statuses that have gone into a window. */
+  readonly held = new Set<Status>();
   /** Calls that run under a timeout of their own, during which the batch's timeout waits. */
   readonly calls = { started: 0, pending: 0 };
   #hasSlot = false;

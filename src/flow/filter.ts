@@ -50,6 +50,20 @@ export interface Edit {
   earlier: Status | undefined;
 }
 
+/** When the windows of `inWindows` close, and which statuses share one. With several times, the earliest counts. */
+export interface WindowOptions {
+  /** A window closes this many milliseconds after its first status came. With nothing else given, each status waits by itself. */
+  for?: number;
+  /** It closes once nothing has joined it for this many milliseconds. */
+  quiet?: number;
+  /** A cron line, in `settings.time_zone`: it closes at the next such time. */
+  until?: string;
+  /** Statuses for which this gives the same value share a window. Default: all do. */
+  by?: (status: Status) => unknown;
+  /** A status that this says yes to is dropped with all that is in its open window. With none open, it passes at once. */
+  cancelWhen?: (status: Status) => unknown;
+}
+
 /** An operator, with all that the runtime adds to it. */
 export interface Filter {
   /** The id of its rule, which outlives edits of the config. It is unset if no config declares the filter, as are `type` and `line`. */
@@ -76,6 +90,8 @@ export interface Filter {
   isBuiltIn?: boolean;
   /** Takes copies through another timeline's filters, towards their commit. */
   forward?: (timeline: string, batch: PendingBatch) => Promise<void>;
+  /** Puts the statuses of a run in the rule's windows. Resolves with those that go on at once. */
+  gather?(run: Batch): Promise<Status[]>;
   /** Told how long each batch took, in milliseconds, and how many statuses it lost. */
   observe?: (measured: { scope: string; duration: number; dropped: number }) => void;
 }

@@ -1,7 +1,6 @@
 import { copyJson } from '../status/copy.ts';
 import type { Status } from '../status/status.ts';
-import type { Arrival } from '../storage/contract.ts';
-import { type Place, placeOfCopy } from './place.ts';
+import { type EditTarget, type Place, placeOfCopy } from './place.ts';
 import type { TraceStep } from './trace.ts';
 
 /** A status on its way through filters, with its story so far. */
@@ -14,7 +13,7 @@ export interface BatchItem {
   /** Stays the same from filter to filter, and so says which place in the batch a result belongs in. */
   place: Place;
   /** For an edit that has left the filters: the stored status that it replaces. */
-  corrects?: Arrival;
+  corrects?: EditTarget;
 }
 
 export function itemOf(status: Status, steps: readonly TraceStep[] = [], place: Place = {}): BatchItem {

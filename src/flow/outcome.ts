@@ -47,7 +47,7 @@ export async function reconcile(run: FilterRun, outputs: unknown[]): Promise<Out
   });
 
   await slice.each(accounted.size === run.given.length ? [] : run.given, (item) => {
-    if (accounted.has(item)) return;
+    if (accounted.has(item) || run.held.has(item.status)) return;
     if (run.failures.has(item.status)) recordFailure(run, item, outcome);
     else if (run.postponed.has(item.status))
       outcome.postponed.push(itemOf(item.before ?? item.status, item.steps, item.place));

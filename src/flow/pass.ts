@@ -20,6 +20,7 @@ export async function pass(
       dropped: [],
       postponed: [],
       resumeAt: filter,
+      resumesPast: false,
     }));
   };
   try {

@@ -1,4 +1,4 @@
-import type { Arrival } from '../storage/contract.ts';
+import type { Arrival, Origin } from '../storage/contract.ts';
 
 /** Follows one status of a batch through all that filters make of it, in every timeline that it reaches. */
 export interface Place {
@@ -8,6 +8,8 @@ export interface Place {
   storedAs?: string[];
   /** The id that a filter was told it would get, if it has none by the end. */
   promisedId?: string;
+  /** For a status that was held: how it came in, which may not be how the rest of its window did. */
+  origin?: Origin;
   /** Set if it is not new, but corrects what is stored. */
   edit?: PendingEdit;
 }
@@ -17,13 +19,18 @@ export interface PendingEdit {
   /** The names of the fields that the feed has changed. */
   changed: string[];
   /** As they were before the edit. */
-  stored: Arrival[];
+  stored: EditTarget[];
   /** Those of them that it has yet to reach. */
-  left: Set<Arrival>;
+  left: Set<EditTarget>;
+  /** Set if a held status went on before the edit reached it. */
+  isOvertaken?: boolean;
 }
 
+/** A status that an edit corrects: a stored one, or one that waits under the key `heldAs`. */
+export type EditTarget = Pick<Arrival, 'timeline' | 'status' | 'trace' | 'arrivedAt'> & { heldAs?: string };
+
 export function placeOfCopy(parent: Place): Place {
-  return { parent, promisedId: parent.promisedId, edit: parent.edit };
+  return { parent, promisedId: parent.promisedId, origin: parent.origin, edit: parent.edit };
 }
 
 export function markStored(place: Place, id: string): void {

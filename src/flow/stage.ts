@@ -18,7 +18,9 @@ export function stage(filter: Filter, scope: string, usesSlots = false): Stage<P
 
   const take = async (batch: PendingBatch): Promise<PendingBatch> => {
     const { resumeAt, commit, items: all } = batch;
-    const when = resumeAt ? undefined : filter.when;
+    if (resumeAt === filter && batch.resumesPast) return { ...batch, resumeAt: undefined };
+    // An edit has to reach the status that waits here, whether it still matches or not.
+    const when = resumeAt || (batch.isEdit && work.window) ? undefined : filter.when;
     const given: BatchItem[] = when ? [] : all;
     if (when) {
       await commit.slice.each(all, (item) => when(item.status) && given.push(item));

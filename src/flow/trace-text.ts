@@ -8,6 +8,8 @@ const VERBS: Partial<Record<TraceStep['action'], string>> = {
   copied: 'copied it',
   moved: 'moved it',
   dropped: 'dropped it',
+  held: 'held it',
+  'would hold': 'would hold it',
   spared: 'would have taken the edit out, but what is stored stays',
   undecided: 'has a condition that failed, which counts as no match',
   failed: 'failed, and passed it on',

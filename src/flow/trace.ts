@@ -25,7 +25,18 @@ export interface TraceStep {
 
 type StepAuthor = { id?: string; name: string; at?: string };
 type FilterAction =
-  'sent' | 'added' | 'changed' | 'left' | 'copied' | 'moved' | 'dropped' | 'spared' | 'failed' | 'undecided';
+  | 'sent'
+  | 'added'
+  | 'changed'
+  | 'left'
+  | 'copied'
+  | 'moved'
+  | 'dropped'
+  | 'spared'
+  | 'failed'
+  | 'undecided'
+  | 'held'
+  | 'would hold';
 
 /** `from` is the whole old value, so that the change can be undone; `to` only describes the new one. */
 export interface FieldChange {

@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { defer, from, fromEvent, lastValueFrom, takeUntil, toArray } from 'rxjs';
 import type { Status } from '../status/status.ts';
 import type { Eventually } from './each.ts';
-import type { Filter, StatusOperator } from './filter.ts';
+import type { Filter, StatusOperator, WindowOptions } from './filter.ts';
 import type { FilterRun } from './filter-run.ts';
 
 /** What a stage does with a batch. The operators that busybird makes carry theirs, which needs no RxJS and is faster. */
@@ -14,6 +14,8 @@ export interface Work {
   concurrency?: number;
   /** For a chain: its filters. A stage runs each as itself, so that the trace names them. */
   links?: Filter[];
+  /** For `inWindows`. With `isDelay`, each status has a window to itself. */
+  window?: WindowOptions & { isDelay: boolean };
 }
 
 const runs = new AsyncLocalStorage<FilterRun>();

@@ -91,6 +91,26 @@ export interface DroppedStatus {
   steps: readonly TraceStep[];
 }
 
+/** A status that waits in a window. One that is on its way to several timelines is listed for each. Times are ISO 8601. */
+export interface HeldStatus {
+  /** Its place in the list of what waits. */
+  key: string;
+  status: StoredStatus;
+  timeline: string;
+  /** The name and the id of the rule that holds it. */
+  filter: string;
+  rule: string;
+  held_at: string;
+  /** When its window closes, unless more joins it or the rule is edited. */
+  until: string;
+}
+
+/** Which held statuses are meant. `rule` is a name or an id. Default: all. */
+export interface HeldSelection {
+  timeline?: string;
+  rule?: string;
+}
+
 /** Where one status stands with one output. */
 export interface DeliveryState {
   output: string;
@@ -108,8 +128,11 @@ export interface Explanation {
   status: StoredStatus;
   /** The title of its feed. */
   feed: string | null;
-  outcome: 'kept' | 'dropped' | 'moved' | 'deleted' | 'replaced' | 'repeated' | 'ignored';
+  outcome: 'kept' | 'held' | 'dropped' | 'moved' | 'deleted' | 'replaced' | 'repeated' | 'ignored';
   kept: boolean;
+  /** For one that is held: the name of the rule, and when its window closes. */
+  filter?: string;
+  until?: string;
   /** Set if it can be brought back: what `restore` takes. */
   restore_id?: string;
   /** When that was decided, in milliseconds since 1970. */
@@ -166,6 +189,10 @@ export interface Router {
   findDropped(selection: DropSelection, count?: number): Promise<DroppedStatus[]>;
   /** Stores all those drops. No output is owed them, unless `notify` is set. Resolves with how many there were. */
   restoreAll(selection: DropSelection, options?: { notify?: boolean }): Promise<number>;
+  /** By rule, and then the longest held first. It starts past the status whose key is `after`. */
+  getHeld(selection?: HeldSelection, page?: { count?: number; after?: string }): Promise<HeldStatus[]>;
+  /** Closes their windows now. Resolves with how many statuses were in them. */
+  releaseHeld(selection?: HeldSelection): Promise<number>;
   /** What became of the statuses with this id or link, or else of those that match this query. The latest come first. */
   why(query: string, count?: number): Promise<Explanation[]>;
 }

@@ -6,8 +6,10 @@ import { getArrival } from '../storage/optional.ts';
 import { digest } from '../system/digest.ts';
 import { asListed, gistOf } from './as-listed.ts';
 
+type Traced = Parameters<typeof asListed>[0];
+
 /**
- * Finds the statuses of a batch that were not inserted because something else had their id, gives them ids of their
+ * Finds the statuses of a batch whose ids something else has in the timeline, gives them ids of their
  * own, and returns them. The new id is always the same, so a repeat of the batch adds nothing.
  */
 export async function renameCollisions(
@@ -20,12 +22,19 @@ export async function renameCollisions(
   for (const item of items) {
     const { status, steps } = item;
     const stored = await getArrival(storage, timeline, status.id ?? '');
-    const listed = asListed({ status, trace: steps });
-    if (!stored || isSameEntry(asListed(stored), listed)) continue;
-    status.id = `${status.id}@${digest(stringifyJson([sender, listed.id, gistOf(listed)]))}`;
+    const id = stored && idBeside(stored, { status, trace: steps }, sender);
+    if (id === undefined) continue;
+    status.id = id;
     renamed.push(item);
   }
   return renamed;
+}
+
+/** The id that a status gets because `holder` has its own. Gives undefined if they are the same entry. */
+export function idBeside(holder: Traced, comer: Traced, sender: string): string | undefined {
+  const listed = asListed(comer);
+  if (isSameEntry(asListed(holder), listed)) return undefined;
+  return `${comer.status.id}@${digest(stringifyJson([feedIdOf(listed) ?? sender, listed.id, gistOf(listed)]))}`;
 }
 
 /** A status without a feed was posted or imported, and may be any feed's entry. */

@@ -5,7 +5,7 @@ import { markStored } from '../flow/place.ts';
 import { formatDate } from '../status/date.ts';
 import { messageOf } from '../status/errors.ts';
 import type { StoredStatus } from '../status/status.ts';
-import type { Insertion, StateEntry, StatusStorage } from '../storage/contract.ts';
+import type { Insertion, Origin, StateEntry, StatusStorage } from '../storage/contract.ts';
 import type { Clock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
 import type { TimeSlice } from '../system/time-slice.ts';
@@ -25,7 +25,8 @@ export class TimelineDestination implements Destination {
 
   async plan(batch: BatchPart, slice: TimeSlice): Promise<Plan> {
     const { timeline } = this.drops;
-    if (batch.isEdit) return { finish: () => storeEdits(this.storage, this.clock, timeline, batch.items) };
+    if (batch.isEdit)
+      return { insertions: [], finish: () => storeEdits(this.storage, this.clock, timeline, batch.items) };
     const now = this.clock.now();
     let present: string | undefined;
     // A filter may have made several statuses of the one that was promised an id.
@@ -40,6 +41,8 @@ export class TimelineDestination implements Destination {
       return status as StoredStatus;
     };
     await slice.each(batch.items, complete);
+    // Its statuses leave their window in this commit, so they cannot wait for their ids to be mended after it.
+    if (batch.isRelease) await renameCollisions(this.storage, timeline, batch.items, batch.sender ?? '');
     const drops: StateEntry[] = [];
     if (batch.dropped.length > 0) {
       await slice.each(batch.dropped, (item) =>
@@ -47,15 +50,27 @@ export class TimelineDestination implements Destination {
       );
     }
     return {
-      insertion: this.#insertionOf(batch.items, batch, drops),
+      insertions: this.#insertionsOf(batch.items, batch, drops),
       finish: (inserted) => this.#finish(batch, inserted, now),
     };
   }
 
-  #insertionOf(items: BatchItem[], { origin }: BatchPart, state: StateEntry[]): Insertion {
-    const statuses = items.map(({ status }) => status as StoredStatus);
-    const traces = items.map(({ steps }) => (steps.length > 0 ? steps : undefined));
-    return { timeline: this.drops.timeline, mode: 'insert', statuses, origin, traces, state };
+  #insertionsOf(items: BatchItem[], batch: BatchPart, state: StateEntry[]): Insertion[] {
+    const originOf = ({ place }: BatchItem): Origin => place.origin ?? batch.origin;
+    const origins = batch.isRelease && items.length > 0 ? [...new Set(items.map(originOf))] : [batch.origin];
+    return origins.map((origin, index) => {
+      const own = origins.length > 1 ? items.filter((item) => originOf(item) === origin) : items;
+      const statuses = own.map(({ status }) => status as StoredStatus);
+      const traces = own.map(({ steps }) => (steps.length > 0 ? steps : undefined));
+      return {
+        timeline: this.drops.timeline,
+        mode: 'insert',
+        statuses,
+        origin,
+        traces,
+        state: index === 0 ? state : [],
+      };
+    });
   }
 
   async #finish(batch: BatchPart, inserted: number, now: number): Promise<number> {
@@ -64,7 +79,7 @@ export class TimelineDestination implements Destination {
     let count = inserted;
     if (sender && count < items.length) {
       const renamed = await renameCollisions(storage, drops.timeline, items, sender);
-      count += await storage.putStatuses(this.#insertionOf(renamed, batch, []));
+      for (const insertion of this.#insertionsOf(renamed, batch, [])) count += await storage.putStatuses(insertion);
     }
     // Only a feed asks what became of its entries.
     if (sender) for (const { place, status } of items) markStored(place, status.id ?? '');

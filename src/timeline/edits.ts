@@ -1,9 +1,9 @@
 import type { BatchItem } from '../flow/item.ts';
-import { markStored } from '../flow/place.ts';
+import { type EditTarget, markStored } from '../flow/place.ts';
 import { scopeOf, type TraceStep } from '../flow/trace.ts';
 import { formatDate } from '../status/date.ts';
-import { withBusybird } from '../status/status.ts';
-import type { Arrival, StatusStorage } from '../storage/contract.ts';
+import { type StoredStatus, withBusybird } from '../status/status.ts';
+import type { StatusStorage } from '../storage/contract.ts';
 import type { Clock } from '../system/clock.ts';
 import { asListed, gistOf } from './as-listed.ts';
 import { keepVersions, restoreIdOf, type Version } from './kept-versions.ts';
@@ -15,7 +15,7 @@ const EDITS_TOLD = 5;
 export function aimEdits(timeline: string, items: BatchItem[]): void {
   for (const item of items) {
     const left = item.place.edit?.left;
-    const here = [...(left ?? [])].filter((arrival) => arrival.timeline === timeline);
+    const here = [...(left ?? [])].filter((arrival) => arrival.timeline === timeline && !arrival.heldAs);
     const target = here.find((arrival) => arrival.status.id === item.status.id) ?? here[0];
     if (!target) continue;
     left?.delete(target);
@@ -33,7 +33,7 @@ export async function storeEdits(
   timeline: string,
   items: BatchItem[],
 ): Promise<number> {
-  const byId = new Map<string, { item: BatchItem; target: Arrival }>();
+  const byId = new Map<string, { item: BatchItem; target: EditTarget }>();
   for (const item of items) {
     if (item.corrects) byId.set(item.corrects.status.id, { item, target: item.corrects });
   }
@@ -44,20 +44,28 @@ export async function storeEdits(
   const count = await storage.editStatuses({
     timeline,
     ids: [...byId.keys()],
-    edit({ id, created_at, busybird }) {
-      const { item, target } = byId.get(id) ?? {};
-      if (!item || !target) return undefined;
-      const { acked_at, starred, previous_text } = busybird ?? {};
-      const marks = { acked_at, starred, previous_text, edited_at: formatDate(now) };
-      const status = withBusybird({ ...item.status, id, created_at }, marks);
-      return { status, trace: retold((target.trace ?? []) as TraceStep[], item.steps) };
+    edit(present) {
+      const { item, target } = byId.get(present.id) ?? {};
+      return item && target && corrected(present, (target.trace ?? []) as TraceStep[], item, now);
     },
   });
   for (const [id, { item }] of byId) markStored(item.place, id);
   return count;
 }
 
-function replacedVersion({ timeline, status, trace = [] }: Arrival): Version {
+/** What a status and its story become by an edit that has been through the filters. */
+export function corrected(
+  { id, created_at, busybird }: StoredStatus,
+  story: readonly TraceStep[],
+  edit: BatchItem,
+  now: number,
+): { status: StoredStatus; trace: TraceStep[] } {
+  const { acked_at, starred, previous_text } = busybird ?? {};
+  const marks = { acked_at, starred, previous_text, edited_at: formatDate(now) };
+  return { status: withBusybird({ ...edit.status, id, created_at }, marks), trace: retold(story, edit.steps) };
+}
+
+export function replacedVersion({ timeline, status, trace = [] }: EditTarget): Version {
   return {
     timeline,
     entryId: status.id,

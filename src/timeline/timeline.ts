@@ -4,7 +4,7 @@ import { newBatch, type PendingBatch } from '../flow/batch.ts';
 import { type BatchFilter, toOperator } from '../flow/batch-filter.ts';
 import type { BatchPart } from '../flow/branch.ts';
 import type { Filter, StatusOperator } from '../flow/filter.ts';
-import { type CallbackFilter, callFilter, Flow, type FlowOptions } from '../flow/flow.ts';
+import { type CallbackFilter, callFilter, Flow, type FlowOptions, type Stage } from '../flow/flow.ts';
 import { type BatchItem, itemOf } from '../flow/item.ts';
 import { mapBatch } from '../flow/operators.ts';
 import { pass } from '../flow/pass.ts';
@@ -262,12 +262,15 @@ export class Timeline {
   }
 
   /** @internal Replaces all filters, as a config declares them. Without a `concurrency`, the Flow admits every batch. */
-  setFilters(filters: Filter[], concurrency: number | undefined): void {
+  setFilters(filters: Filter[], concurrency: number | undefined, lastStages: Stage<PendingBatch>[] = []): void {
     const admitsAll = concurrency === undefined;
     if (admitsAll !== this.#admitsAll || (concurrency ?? 1) !== this.#flow.concurrency)
       this.#flow = new Flow({ ...this.#flowOptions, concurrency, admitsAll });
     this.#admitsAll = admitsAll;
-    this.#flow.replaceStages(filters.map((declared) => stage(declared, scopeOf(this.name), admitsAll)));
+    this.#flow.replaceStages([
+      ...filters.map((declared) => stage(declared, scopeOf(this.name), admitsAll)),
+      ...lastStages,
+    ]);
     this.#filterCount = filters.length;
   }
 

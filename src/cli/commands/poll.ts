@@ -2,7 +2,8 @@ import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import type { PollReport } from '../../plugin/router.ts';
 import { pollElsewhereOrClaim } from '../../runtime/inputs/poll-requests.ts';
-import { openStorage } from '../../runtime/router/engine.ts';
+import { type Engine, openStorage } from '../../runtime/router/engine.ts';
+import { messageOf } from '../../status/errors.ts';
 import { systemClock } from '../../system/clock.ts';
 import { digest } from '../../system/digest.ts';
 import { Progress } from '../../system/progress.ts';
@@ -36,6 +37,7 @@ export default function poll(program: Command): void {
           engine.giveWayToRouter(() => (isAsked = true));
           engine.answerPolls((other) => other.config === request.config);
           void interruption().then(() => engine.stop());
+          await releaseDue(engine);
           const reports = await showingProgress(engine.router.pollEach(request.inputs));
           // A router has started meanwhile, and is asked to do the rest.
           if (isAsked) {
@@ -43,6 +45,7 @@ export default function poll(program: Command): void {
             return false;
           }
           summarize(reports, storedBefore, say);
+          await releaseDue(engine);
           reportDeliveries((await engine.deliver([...engine.router.deliveryLoops().keys()])) ?? []);
           if (!engine.stopped.aborted) await engine.housekeeping.tidy();
           if (!engine.stopped.aborted && countOf(reports) > 0) await storage.updateIndex?.({ behind: LEFT_TO_INDEX });
@@ -58,6 +61,13 @@ export default function poll(program: Command): void {
  */
 function optimiseOnlyHotCode(): void {
   if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=600000');
+}
+
+async function releaseDue({ services }: Engine): Promise<void> {
+  await services.windows.releaser.releaseDue().catch((error: unknown) => {
+    printError(`what is held cannot go on: ${services.redact(messageOf(error))}`);
+    process.exitCode = 1;
+  });
 }
 
 async function showingProgress(polls: Promise<PollReport>[]): Promise<PollReport[]> {

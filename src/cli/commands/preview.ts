@@ -19,10 +19,16 @@ export default function preview(program: Command): void {
       const timelines = config.timelines.map(({ name }) => name);
       const wanted = names.length > 0 ? names : config.inputs.map(({ name }) => name);
       const results = await withExistingStore(config, log, (real) =>
-        inSandbox(config, log, real, async ({ router, services }) => {
-          reportFailedPolls(await Promise.all(router.pollEach(wanted)));
-          return allResults(services.storage, timelines);
-        }),
+        inSandbox(
+          config,
+          log,
+          real,
+          async ({ router, services }) => {
+            reportFailedPolls(await Promise.all(router.pollEach(wanted)));
+            return allResults(services.storage, timelines);
+          },
+          { windows: 'tell' },
+        ),
       );
       if (json) return printJson(results);
       if (results.length === 0) return print('no statuses');

@@ -42,7 +42,7 @@ export default function refilter(program: Command): void {
               for (const verdict of round.verdicts) tally[show(verdict, stale?.has(verdict))] += 1;
             }
           },
-          { remembers: false },
+          { remembers: false, windows: 'pass' },
         ),
       );
       summarize(tally, apply);

@@ -41,10 +41,12 @@ function tell(result: Explanation): void {
   print('');
 }
 
-function endOf({ outcome, timeline, status, time, restore_id }: Explanation): string {
+function endOf({ outcome, timeline, status, time, restore_id, filter, until }: Explanation): string {
   const when = relativeTime(time, '');
   if (outcome === 'kept')
     return `kept in ${timeline} ${when}: level ${levelOf(status)}, ${isAcked(status) ? 'acked' : 'unacked'}`;
+  if (outcome === 'held')
+    return `held for ${timeline} by "${filter}" ${when}; it goes on ${relativeTime(Math.max(Date.parse(until ?? ''), Date.now()), '')}`;
   if (outcome === 'moved') return `moved out of ${timeline} ${when}`;
   if (outcome === 'deleted') return `deleted from ${timeline} ${when}`;
   const restore = restore_id && `busybird restore ${shellWord(restore_id)}`;

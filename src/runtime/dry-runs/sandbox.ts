@@ -6,7 +6,7 @@ import { statePrefix } from '../../storage/state.ts';
 import { systemClock } from '../../system/clock.ts';
 import type { Logger } from '../../system/log.ts';
 import { FEED_RECORDS } from '../feeds/followed-feed.ts';
-import { Engine, openStorage } from '../router/engine.ts';
+import { Engine, type EngineOptions, openStorage } from '../router/engine.ts';
 
 /** An empty store that has the real one's feeds, and what filters remember there. Nothing is written through. */
 class Sandbox extends MemoryStorage {
@@ -51,10 +51,10 @@ export async function inSandbox<T>(
   log: Logger,
   real: StatusStorage | undefined,
   work: (engine: Engine) => Promise<T>,
-  { remembers = true } = {},
+  { remembers = true, ...options }: { remembers?: boolean } & Pick<EngineOptions, 'windows' | 'clock'> = {},
 ): Promise<T> {
   const quiet = { ...config, outputs: [], alerts: { ...config.alerts, to: undefined } };
-  const engine = await Engine.open(quiet, { log, storage: new Sandbox(real, remembers), isDryRun: true });
+  const engine = await Engine.open(quiet, { ...options, log, storage: new Sandbox(real, remembers), isDryRun: true });
   return work(engine).finally(() => engine.stop());
 }
 

@@ -1,9 +1,10 @@
 import type { Provenance } from '../../flow/branch.ts';
 import { type BatchItem, itemOf } from '../../flow/item.ts';
+import type { EditTarget } from '../../flow/place.ts';
 import { changesBetween, type TraceStep } from '../../flow/trace.ts';
 import { formatDate } from '../../status/date.ts';
 import { type Status, type StoredStatus, withBusybird } from '../../status/status.ts';
-import type { Arrival, StateEntry } from '../../storage/contract.ts';
+import type { StateEntry } from '../../storage/contract.ts';
 import type { Clock } from '../../system/clock.ts';
 import { TimeSlice } from '../../system/time-slice.ts';
 import { asListed, gistOf } from '../../timeline/as-listed.ts';
@@ -13,7 +14,7 @@ import { evidenceOf, isSameEntry } from './evidence.ts';
 import type { Decision, OnChange } from './judge.ts';
 import type { SeenEntry } from './seen.ts';
 import { suffixedId } from './status-ids.ts';
-import { factsOfStored, ownStatuses, storedFor } from './stored.ts';
+import { belongsTo, factsOfStored, ownStatuses, storedFor } from './stored.ts';
 
 const FIELD_NAMES: Record<string, string> = { content_html: 'content', busybird: 'link' };
 
@@ -24,6 +25,7 @@ export interface Intake {
   scope: string;
   to: string[];
   take(items: BatchItem[], provenance: Omit<Provenance, 'time'>, onQueued?: () => void): Promise<void>;
+  heldWithIds(ids: string[]): Promise<EditTarget[]>;
 }
 
 /** How an input treats what its feeds list. */
@@ -83,12 +85,24 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
     for (const timeline of timelines)
       leftOut.push({ ...version, timeline, step: { scope, filter: 'feed', action, note } });
   };
-  const correct = (status: Status, seen: SeenEntry, stored: Arrival[]): void => {
+  const correct = (status: Status, seen: SeenEntry, stored: EditTarget[]): void => {
     const item = itemOfEdit(stamp(status, seen.id), stored, scope, now);
     if (item) edits.push({ status, seen, item });
   };
   const staysAway = (status: Status, seen: SeenEntry, timelines = to): void =>
     leaveOut(status, seen, 'ignored', `an edit of ${seen.id}, which was dropped or deleted, and stays away`, timelines);
+  const edit = async (status: Status, seen: SeenEntry): Promise<void> => {
+    const stored = await targetsOf(seen, feed.id, surroundings);
+    correct(status, seen, stored);
+    const holders = stored.map(({ timeline }) => timeline);
+    const wasMoved = holders.some((timeline) => !to.includes(timeline));
+    if (!wasMoved)
+      staysAway(
+        status,
+        seen,
+        to.filter((timeline) => !holders.includes(timeline)),
+      );
+  };
 
   for (const decision of decisions) {
     if (slice.isUp) await slice.next();
@@ -102,16 +116,7 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
       if (decision.isDatedNow) made.created_at = formatDate(now);
       fresh.push({ item: itemOf(made), ...decision });
     } else if (decision.kind === 'edit') {
-      const stored = await targetsOf(main, feed.id, seen);
-      correct(status, seen, stored);
-      const holders = stored.map(({ timeline }) => timeline);
-      const wasMoved = holders.some((timeline) => !to.includes(timeline));
-      if (!wasMoved)
-        staysAway(
-          status,
-          seen,
-          to.filter((timeline) => !holders.includes(timeline)),
-        );
+      await edit(status, seen);
     } else leaveOut(status, seen, decision.kind, decision.note);
   }
 
@@ -120,16 +125,22 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
     const isAll = items.length === fresh.length && edits.length === 0;
     await policy.inputFlow.take(items, { origin, sender: feed.id }, isAll ? surroundings.onQueued : undefined);
   }
-  await policy.inputFlow.take(
-    edits.map(({ item }) => item),
-    { origin: 'import', sender: feed.id, isEdit: true },
-  );
+  while (edits.length > 0) {
+    const round = edits.splice(0);
+    await policy.inputFlow.take(
+      round.map(({ item }) => item),
+      { origin: 'import', sender: feed.id, isEdit: true },
+    );
+    // While an edit was in the filters, its status may have left a window, or have been deleted.
+    for (const { status, seen, item } of round) {
+      if (item.place.edit?.isOvertaken) await edit(status, seen);
+      else if (!item.place.storedAs) staysAway(status, seen);
+    }
+  }
 
   await slice.each(fresh, ({ item: { place }, seen }) => {
     if (place.storedAs?.some((id) => id !== seen.id)) seen.storedAs = [...new Set(place.storedAs)];
   });
-  // A status may have been deleted while its edit was in the filters.
-  for (const { status, seen, item } of edits) if (!item.place.storedAs) staysAway(status, seen);
   return {
     count: fresh.length,
     dropped: fresh.filter(({ item }) => !item.place.storedAs).length,
@@ -141,9 +152,14 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
  * A timeline may hold a status of the feed under a new entry's id, although the feed's memory lacks it. After a crash
  * or an import it is the same entry, and this resolves with it. Otherwise the new entry gets another id.
  */
-async function settleId({ status, seen }: Decision, feed: string, { main, policy }: Surroundings): Promise<Arrival[]> {
+async function settleId(
+  { status, seen }: Decision,
+  feed: string,
+  { main, policy }: Surroundings,
+): Promise<EditTarget[]> {
   for (;;) {
-    const stored = await ownStatuses(main.storage, feed, policy.inputFlow.to, [seen.id]);
+    const waiting = await heldOf(policy, feed, [seen.id]);
+    const stored = [...waiting, ...(await ownStatuses(main.storage, feed, policy.inputFlow.to, [seen.id]))];
     if (!stored[0]) return [];
     const held = asListed(stored[0]);
     const evidence = evidenceOf(seen, factsOfStored({ ...held, id: status.id }, stored[0].arrivedAt));
@@ -155,10 +171,16 @@ async function settleId({ status, seen }: Decision, feed: string, { main, policy
 }
 
 /** The statuses that an edit corrects. Where the user has restored the entry as a status of its own, it is that one. */
-async function targetsOf(main: Main, feed: string, seen: SeenEntry): Promise<Arrival[]> {
+async function targetsOf(seen: SeenEntry, feed: string, { main, policy }: Surroundings): Promise<EditTarget[]> {
+  // What is held is looked for first, so that a status which goes on meanwhile is not missed.
+  const held = await heldOf(policy, feed, seen.storedAs ?? [seen.id]);
   const restored = seen.restoreId === undefined ? [] : await storedFor(main, feed, { id: seen.restoreId });
-  const originals = await storedFor(main, feed, seen);
+  const originals = [...held, ...(await storedFor(main, feed, seen))];
   return [...restored, ...originals.filter(({ timeline }) => !restored.some((one) => one.timeline === timeline))];
+}
+
+async function heldOf({ inputFlow }: Policy, feed: string, ids: string[]): Promise<EditTarget[]> {
+  return (await inputFlow.heldWithIds(ids)).filter((held) => belongsTo(feed, held));
 }
 
 async function textOf(main: Main, feed: string, entry: SeenEntry): Promise<string | undefined> {
@@ -175,7 +197,7 @@ function stamped(given: StoredStatus, input: string, { id, title, ownTitle }: Se
 }
 
 /** The item that takes an edit through the filters. Gives undefined if what is stored needs no correction. */
-function itemOfEdit(status: StoredStatus, stored: Arrival[], scope: string, now: number): BatchItem | undefined {
+function itemOfEdit(status: StoredStatus, stored: EditTarget[], scope: string, now: number): BatchItem | undefined {
   const changes = stored
     .map((one) => changesBetween(gistOf(asListed(one)), gistOf(status)))
     .find(({ length }) => length > 0);

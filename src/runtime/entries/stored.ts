@@ -31,11 +31,15 @@ export async function ownStatuses(
   for (const timeline of timelines) {
     for (const id of ids) {
       const arrival = await getArrival(storage, timeline, id);
-      // A status from an export of format 1 names its feed only in its id.
-      if (arrival && (feedIdOf(asListed(arrival)) ?? ID_PREFIX.exec(id)?.[1]) === feed) own.push(arrival);
+      if (arrival && belongsTo(feed, arrival)) own.push(arrival);
     }
   }
   return own;
+}
+
+/** A status from an export of format 1 names its feed only in its id. */
+export function belongsTo(feed: string, stored: Pick<Arrival, 'status' | 'trace'>): boolean {
+  return (feedIdOf(asListed(stored)) ?? ID_PREFIX.exec(stored.status.id)?.[1]) === feed;
 }
 
 /** The facts of an entry, as far as its stored status shows them. What the parser has filled in can only be guessed. */

@@ -4,6 +4,7 @@ import type { Filter } from '../../flow/filter.ts';
 import { Flow } from '../../flow/flow.ts';
 import { type BatchItem, copyOf } from '../../flow/item.ts';
 import { pass } from '../../flow/pass.ts';
+import type { EditTarget } from '../../flow/place.ts';
 import { stage } from '../../flow/stage.ts';
 import { Tasks } from '../../system/tasks.ts';
 import type { Services } from '../router/services.ts';
@@ -36,8 +37,19 @@ export class InputFlow {
     if (items.length === 0) return;
     const batch = newBatch(items, { ...provenance, time: this.services.clock.now() });
     batch.commit.ticket.onQueued = onQueued;
-    const filtering = pass(this.#flow, batch, (filtered) => this.#distribute(filtered));
-    await this.inFlight.track(batch.commit.complete(filtering));
+    await this.receive(batch);
+  }
+
+  /** The same for a batch that is already made, such as a window that has closed. */
+  receive(batch: PendingBatch): Promise<unknown> {
+    return this.inFlight.track(
+      batch.commit.complete(pass(this.#flow, batch, (filtered) => this.#distribute(filtered))),
+    );
+  }
+
+  /** The statuses with these ids that wait in a window, wherever that is. */
+  heldWithIds(ids: string[]): Promise<EditTarget[]> {
+    return this.services.windows.withIds(ids);
   }
 
   /** Every batch meets the timelines in the same order, so that no two wait for each other's memory. */

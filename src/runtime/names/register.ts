@@ -15,9 +15,9 @@ const ROUTER_FILE = 'names/config';
 
 /**
  * Tells the store what a config has: its names and rules, what each output chooses from now on, and its feeds. The renames that
- * this calls for are only listed.
+ * this calls for are only listed. Resolves with false if the config is not the store's own, but a draft.
  */
-export async function register(services: Services, components: Components, isRouter: boolean): Promise<void> {
+export async function register(services: Services, components: Components, isRouter: boolean): Promise<boolean> {
   const { storage, deliveryRecords, feeds } = services;
   const { names, rules, outputs, config } = components;
   const file = basename(config.source.file);
@@ -37,10 +37,12 @@ export async function register(services: Services, components: Components, isRou
     ...Object.values(names).flatMap((identities) => identities.entries),
     ...(await planRenames(storage, names)),
   );
-  if (isRouter || (routerFile ?? usualFile(components)) === file) entries.push(...rules.entries(file));
+  const isOwn = isRouter || (routerFile ?? usualFile(components)) === file;
+  if (isOwn) entries.push(...rules.entries(file));
   await storage.putState({ entries });
   await migrateFeeds(services, feedsIn(components));
   await feeds.follow(feedsIn(components), true);
+  return isOwn;
 }
 
 /** For a store that only commands have used: the name of the config file that is its own, and so no draft. */

@@ -1,4 +1,5 @@
 /** Puts a new name in place of an old one, wherever the store has it. */
+
 import { scopeOf, type TraceStep } from '../../flow/trace.ts';
 import { type StoredStatus, withBusybird } from '../../status/status.ts';
 import type { Arrival, StatusStorage } from '../../storage/contract.ts';
@@ -6,6 +7,7 @@ import { walkArrivals } from '../../storage/walk.ts';
 import { type Drop, DropLog } from '../../timeline/drops.ts';
 import { rewriteVersions } from '../../timeline/kept-versions.ts';
 import type { Services } from '../router/services.ts';
+import { rewriteHeld } from '../windows/layout.ts';
 import { type Renaming, readKnown } from './identities.ts';
 
 const SLICE = 500;
@@ -27,6 +29,7 @@ export async function renameTimeline(services: Services, renaming: Renaming): Pr
     ];
     await storage.putState({ entries: page.flatMap(moved) });
   }
+  await rewriteHeld(storage, (held) => ({ ...held, steps: retrace(held.steps) }));
   await rewriteVersions(storage, services.clock, (record) =>
     record.timeline === from ? { ...record, timeline: to, earlierSteps: retrace(record.earlierSteps) } : undefined,
   );
@@ -54,6 +57,9 @@ export async function renameInput(
       });
     }
   }
+  await rewriteHeld(storage, (held) =>
+    isIts(held) ? { ...held, status: withBusybird(held.status, { source: to }), steps: retrace(held.steps) } : held,
+  );
   await rewriteVersions(storage, clock, (record) =>
     isIts(record)
       ? { ...record, status: withBusybird(record.status, { source: to }), earlierSteps: retrace(record.earlierSteps) }

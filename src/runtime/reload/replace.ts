@@ -1,7 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
+import { scopeOf } from '../../flow/trace.ts';
+import type { Main } from '../../timeline/main.ts';
 import type { Timeline } from '../../timeline/timeline.ts';
 import type { Components } from '../components/components.ts';
 import type { Services } from '../router/services.ts';
+import type { Owner } from '../windows/rules.ts';
 
 /** How long a stop waits for an answer. Cutting a poll or a delivery short loses nothing: it is made again. */
 const GRACE = 5000;
@@ -14,22 +17,50 @@ export interface Retiring {
 }
 
 /** Gives timelines and inputs the settings and filters of the next config, all in one instant. */
-export function apply({ main, alerts }: Services, next: Components, old?: Components): void {
+export function apply({ main, alerts, windows }: Services, next: Components, old?: Components): void {
   const replacing = (before: object = {}, after: object): Record<string, unknown> => ({
     ...Object.fromEntries(Object.keys(before).map((key) => [key, undefined])),
     ...after,
   });
   main.setConfig(replacing(old?.config.settings, next.config.settings));
   alerts.settings = next.config.alerts;
+  windows.install(ownersIn(main, next), next.names.timeline.known);
   const oldSettings = new Map(old?.config.timelines.map(({ name, settings }) => [name, settings]));
   for (const [{ name, concurrency, settings }, filters] of next.timelines) {
     // Installing it again puts it in the config's order.
     const timeline = main.uninstallTimeline(name) ?? main.createTimeline(name);
     main.installTimeline(timeline);
     timeline.setConfig(replacing(oldSettings.get(name), settings));
-    timeline.setFilters(filters, concurrency);
+    timeline.setFilters(filters, concurrency, windows.lastStagesOf(name));
   }
   for (const { inputFlow, filters } of next.inputs.values()) inputFlow.setFilters(filters);
+}
+
+/** The timelines and inputs, as the owners of windows. */
+function ownersIn(main: Main, { timelines, inputs, names }: Components): Owner[] {
+  const timelineOf = (name: string): Owner['timelines'][number] => ({ id: names.timeline.of(name), name });
+  return [
+    ...Array.from(
+      timelines,
+      ([{ name }, filters]): Owner => ({
+        id: `timeline ${names.timeline.of(name)}`,
+        scope: scopeOf(name),
+        filters,
+        timelines: [timelineOf(name)],
+        receive: (batch) => main.timeline(name).receive(batch),
+      }),
+    ),
+    ...Array.from(
+      inputs,
+      ([name, { inputFlow, filters }]): Owner => ({
+        id: `input ${names.input.of(name)}`,
+        scope: inputFlow.scope,
+        filters,
+        timelines: inputFlow.to.map(timelineOf),
+        receive: (batch) => inputFlow.receive(batch),
+      }),
+    ),
+  ];
 }
 
 /** Stops the inputs and outputs that `next` does not keep. */

@@ -6,6 +6,8 @@ import type {
   Explanation,
   FeedOverview,
   FeedSummary,
+  HeldSelection,
+  HeldStatus,
   Measurement,
   NewFeed,
   OutputHealth,
@@ -29,6 +31,7 @@ import { overviewOf, summariesOf } from '../feeds/overview.ts';
 import { forget, type Leftover, leftoversIn } from '../names/leftovers.ts';
 import { selectDrops, showDrop } from '../why/drops.ts';
 import { why } from '../why/why.ts';
+import { allWaiting, cutAllShort } from '../windows/waiting.ts';
 import type { Services } from './services.ts';
 
 /** Shows and steers whichever components are in service at the moment. */
@@ -140,6 +143,37 @@ export class Controls implements Router {
       await restoreDrops(storage, log, drops, notify ? 'live' : 'import');
       count += drops.length;
     }
+    return count;
+  }
+
+  async getHeld(
+    { timeline, rule }: HeldSelection = {},
+    { count = Infinity, after }: { count?: number; after?: string } = {},
+  ): Promise<HeldStatus[]> {
+    const { storage, windows } = this.services();
+    if (timeline !== undefined) this.timeline(timeline);
+    const found: HeldStatus[] = [];
+    for await (const { steps: _, ...held } of allWaiting(storage, windows, after)) {
+      // A page does not end between the timelines of one status.
+      if (found.length >= count && held.key !== found.at(-1)?.key) break;
+      const isMeant =
+        (timeline ?? held.timeline) === held.timeline && [undefined, held.filter, held.rule].includes(rule);
+      if (isMeant) found.push(held);
+    }
+    return found;
+  }
+
+  async releaseHeld({ timeline, rule }: HeldSelection = {}): Promise<number> {
+    const { storage, windows } = this.services();
+    if (timeline !== undefined) this.timeline(timeline);
+    const count = await cutAllShort(
+      storage,
+      (route) =>
+        (timeline === undefined || windows.timelinesOf(route).includes(timeline)) &&
+        [undefined, windows.wayOn(route).step.filter, route.rule].includes(rule),
+    );
+    // If another process has the claim, this releases nothing, and that process finds them due.
+    await windows.releaser.releaseDue();
     return count;
   }
 

@@ -27,6 +27,7 @@ import { feedsIn, register } from '../names/register.ts';
 import { finishRenames, pendingRenames } from '../names/renames.ts';
 import { apply, drain, type Retiring, retireInputsAndOutputs, retireRest } from '../reload/replace.ts';
 import { Housekeeping } from '../retention/housekeeping.ts';
+import { type WindowMode, Windows } from '../windows/windows.ts';
 import { claimAsCommand, claimAsRouter, whenWanted } from './claim.ts';
 import { Controls } from './controls.ts';
 import { redacting } from './logger.ts';
@@ -40,6 +41,7 @@ export interface EngineOptions {
   storage?: StatusStorage;
   /** Set if it will be started, for which it needs the store's claim. */
   isRouter?: boolean;
+  windows?: WindowMode;
   /** Set for a sandbox, whose config may be a draft. */
   isDryRun?: boolean;
 }
@@ -67,15 +69,24 @@ export class Engine {
 
   static async open(
     config: Config,
-    { log: plain, clock = systemClock, storage, isRouter, isDryRun = false }: EngineOptions,
+    { log: plain, clock = systemClock, storage, isRouter, isDryRun, windows }: EngineOptions,
   ): Promise<Engine> {
     const log = redacting(plain, config.secrets.redact);
-    const engine = new Engine(config, log, clock, storage ?? (await openStorage(config, log, clock)), isDryRun);
+    const engine = new Engine(config, log, clock, storage ?? (await openStorage(config, log, clock)), {
+      isDryRun,
+      windows,
+    });
     await engine.#stoppingOnFailure(engine.#install(config, isRouter));
     return engine;
   }
 
-  private constructor(config: Config, log: Logger, clock: Clock, storage: StatusStorage, isDryRun: boolean) {
+  private constructor(
+    config: Config,
+    log: Logger,
+    clock: Clock,
+    storage: StatusStorage,
+    { isDryRun = false, windows }: Pick<EngineOptions, 'isDryRun' | 'windows'>,
+  ) {
     const { redact } = config.secrets;
     const { folder } = config.source;
     const main = new Main({ storage, log, clock });
@@ -96,6 +107,7 @@ export class Engine {
       router: this.router,
       alerts: new Alerts(main, log, clock),
       pauses: new HostPauses(new StateSpace(storage, clock, 'hosts'), clock),
+      windows: new Windows(main, clock, log, windows),
       probing: new Probing(clock),
       feeds: new Feeds(storage, clock, main.feedNames),
       deliveryRecords: new DeliveryRecords(storage, clock, main.feedNames),
@@ -171,7 +183,7 @@ export class Engine {
   async #rename(old: Components, next: Components): Promise<Retiring> {
     const { main, log } = this.services;
     const retired = retireInputsAndOutputs(old, next);
-    await Promise.all([retired.stored, this.#retiring.settled()]);
+    await Promise.all([retired.stored, this.#retiring.settled(), this.services.windows.releaser.halt()]);
     await drain(main.getAllTimelines());
     await drain(
       next.names.timeline.takeovers.flatMap(({ from }) =>
@@ -223,8 +235,12 @@ export class Engine {
     for (const { name, settings } of config.timelines) main.timeline(name).setConfig(settings);
     this.#current = await this.#createComponents(config);
     // While another process has the claim, its config is the one that counts.
-    if (await storage.isClaimed?.()) await feeds.follow(feedsIn(this.#components), false);
-    else await register(this.services, this.#components, isRouter).then(() => finishRenames(this.services));
+    const isClaimed = await storage.isClaimed?.();
+    if (isClaimed) await feeds.follow(feedsIn(this.#components), false);
+    const isOwn = !isClaimed && (await register(this.services, this.#components, isRouter));
+    if (!isClaimed) await finishRenames(this.services);
+    // Only the store's own config may tell that a rule has gone, or that its time is up.
+    if (!isOwn) await this.services.windows.releaser.halt();
     apply(this.services, this.#components);
   }
 
@@ -255,6 +271,7 @@ export class Engine {
   #drive(): void {
     for (const { driver } of this.#components.inputs.values()) driver.start();
     for (const output of this.#components.outputs.values()) output.start();
+    this.services.windows.releaser.start();
     this.housekeeping.start();
   }
 
@@ -263,6 +280,7 @@ export class Engine {
     const retiring = Promise.all([
       this.#current && retireInputsAndOutputs(this.#current, undefined, grace).stored,
       this.#retiring.settled(),
+      this.services.windows.releaser.halt(),
     ]);
     await this.#serving.server.close(retiring.then(() => drain(main.getAllTimelines())));
     await drain(main.getAllTimelines());

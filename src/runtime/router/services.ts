@@ -13,6 +13,7 @@ import type { Alerts } from '../alerts/alerts.ts';
 import type { DeliveryRecords } from '../deliveries/delivery-records.ts';
 import type { Feeds } from '../feeds/feeds.ts';
 import type { Probing } from '../inputs/probing.ts';
+import type { Windows } from '../windows/windows.ts';
 
 /** What all components of one router share, for as long as it runs. */
 export interface Services {
@@ -28,6 +29,7 @@ export interface Services {
   pauses: HostPauses;
   probing: Probing;
   feeds: Feeds;
+  windows: Windows;
   deliveryRecords: DeliveryRecords;
   measure: (measurement: Measurement) => void;
 }

@@ -9,6 +9,7 @@ import { selectArrivals } from '../../storage/selection.ts';
 import { type Drop, DropLog, isMove } from '../../timeline/drops.ts';
 import { allRecords, recordsNamed, type WhyRecord } from '../../timeline/records.ts';
 import type { Services } from '../router/services.ts';
+import { allWaiting, type Waiting, waitingNamed } from '../windows/waiting.ts';
 import { deliveriesOf, type Follower } from './deliveries.ts';
 
 /** A status that is stored, was dropped, or has only a record. */
@@ -42,12 +43,16 @@ export async function why(services: Services, inquiry: Inquiry): Promise<Explana
   );
 }
 
-async function findNamed({ storage, clock }: Services, { query: name, count, timelines }: Inquiry): Promise<Found[]> {
+async function findNamed(
+  { storage, clock, windows }: Services,
+  { query: name, count, timelines }: Inquiry,
+): Promise<Found[]> {
   const query = queryForName(name);
   const drops = await Promise.all(
     timelines.map((timeline) => new DropLog(storage, timeline).named(name.trim(), count)),
   );
   const others = [
+    ...(await waitingNamed(storage, windows, name.trim(), count)).map(ofWaiting),
     ...drops.flat().map(ofDrop),
     ...(await recordsNamed(storage, clock, name.trim(), count)).flatMap(ofRecord),
   ];
@@ -56,7 +61,7 @@ async function findNamed({ storage, clock }: Services, { query: name, count, tim
 }
 
 async function findMatching(
-  { storage, clock, main }: Services,
+  { storage, clock, main, windows }: Services,
   { query: text, count, timelines }: Inquiry,
 ): Promise<Found[]> {
   const query = main.parseQuery(text);
@@ -64,6 +69,7 @@ async function findMatching(
   const lists = await Promise.all([
     first(count, selectArrivals(storage, { query, byAnyVersion: true }), ofArrival, () => true),
     ...timelines.map((timeline) => first(count, new DropLog(storage, timeline), ofDrop, isMatch)),
+    first(count, allWaiting(storage, windows), ofWaiting, isMatch),
     first(count, allRecords(storage, clock), ofRecord, isMatch),
   ]);
   return lists.flat();
@@ -88,6 +94,10 @@ function testFor(query: Query): (found: Found) => boolean {
 function ofArrival(arrival: Arrival): Found {
   const { timeline, status, trace, arrivedAt } = arrival;
   return { timeline, status, steps: Array.isArray(trace) ? trace : [], time: arrivedAt, outcome: 'kept', arrival };
+}
+
+function ofWaiting({ timeline, status, steps, held_at, filter, until }: Waiting): Found {
+  return { timeline, status, steps, time: Date.parse(held_at), outcome: 'held', filter, until };
 }
 
 function ofDrop(drop: Drop): Found {

@@ -1,0 +1,46 @@
+import type { FilterRun } from '../../flow/filter-run.ts';
+import type { BatchItem } from '../../flow/item.ts';
+import { type EditTarget, markStored } from '../../flow/place.ts';
+import type { Status } from '../../status/status.ts';
+import type { StatusStorage } from '../../storage/contract.ts';
+import { corrected, replacedVersion } from '../../timeline/edits.ts';
+import { keepVersions, type Version } from '../../timeline/kept-versions.ts';
+import { Draft } from './draft.ts';
+import { heldEntries, type Route, readStatusKey, removalOf, windowKey } from './layout.ts';
+
+/**
+ * Puts a batch of edits in place of the statuses that wait at a rule. Resolves with the edits that go on, because they
+ * have other statuses to correct.
+ */
+export async function correctHeld(storage: StatusStorage, { rule, owner }: Route, run: FilterRun): Promise<Status[]> {
+  const { clock } = run.filter;
+  const draft = new Draft(storage, run.batch);
+  const waitsHere = ({ heldAs }: EditTarget): boolean => heldAs?.startsWith(`${rule}/`) ?? false;
+  const targetsOf = ({ place }: BatchItem): EditTarget[] => [...(place.edit?.left ?? [])].filter(waitsHere);
+  const windows = run.given.flatMap(targetsOf).map(({ heldAs = '' }) => windowKey(rule, readStatusKey(heldAs).window));
+  await run.lockKeys(storage, windows);
+
+  const replaced: Version[] = [];
+  for (const item of run.given) {
+    const { edit } = item.place;
+    const here = targetsOf(item);
+    const { heldAs } = here.find(({ status }) => status.id === item.status.id) ?? here[0] ?? {};
+    if (!edit || heldAs === undefined) continue;
+    // What waits at an input's rule is a target in each of its timelines.
+    const targets = here.filter((target) => target.heldAs === heldAs);
+    for (const target of targets) edit.left.delete(target);
+    if (edit.left.size === 0) run.held.add(item.status);
+    const held = await draft.held(heldAs);
+    if (!held) {
+      edit.isOvertaken = true;
+      continue;
+    }
+    const { status, trace: steps } = corrected(held.status, held.steps, item, clock.now());
+    draft.write([...removalOf(heldEntries(owner, held)), ...heldEntries(owner, { ...held, status, steps })]);
+    replaced.push(...targets.map(replacedVersion));
+    markStored(item.place, status.id);
+  }
+  draft.write(await keepVersions(storage, clock, replaced));
+  draft.addTo(run.batch);
+  return run.given.map(({ status }) => status).filter((status) => !run.held.has(status));
+}

@@ -1,0 +1,195 @@
+import { newBatch, type PendingBatch } from '../../flow/batch.ts';
+import { itemOf } from '../../flow/item.ts';
+import { Scheduler } from '../../flow/scheduler.ts';
+import type { TraceStep } from '../../flow/trace.ts';
+import { messageOf } from '../../status/errors.ts';
+import type { StatusStorage } from '../../storage/contract.ts';
+import type { Clock } from '../../system/clock.ts';
+import type { Logger } from '../../system/log.ts';
+import { backOff } from '../../system/schedule.ts';
+import { Tasks } from '../../system/tasks.ts';
+import { close, type Due, dueWindows, nextDeadline, restartFutureWindows } from './closing.ts';
+import { Draft } from './draft.ts';
+import { heldStep } from './gathering.ts';
+import {
+  type FiledHeld,
+  heldEntries,
+  heldIn,
+  type Route,
+  readRoutes,
+  removalOf,
+  type Window,
+  windowEntries,
+  windowKey,
+} from './layout.ts';
+import type { WindowRule } from './rules.ts';
+
+/** In real time. A look finds what another process has held, and a deadline that a sleep or a jump of the clock has passed. */
+const LOOK_EVERY = 1000;
+const [FIRST_RETRY, LONGEST_RETRY] = [1000, 60_000];
+
+/** What the present config does with the statuses that were held by a rule. */
+export interface WayOn extends Pick<WindowRule, 'deadlineOf'> {
+  step: TraceStep;
+  send(batch: PendingBatch): Promise<unknown>;
+}
+
+/** Lets go of windows as they close. Each rule's windows go on in order, and a slow rule holds up no other. */
+export class Releaser {
+  readonly #running = new Map<string, Promise<number>>();
+  readonly #failures = new Map<string, { count: number; retryAt: number }>();
+  readonly #rounds = new Tasks();
+  #look: NodeJS.Timeout | undefined;
+  #alarm: { at: number; cancel(): void } | undefined;
+  #isHalted = false;
+
+  constructor(
+    private readonly storage: StatusStorage,
+    private readonly clock: Clock,
+    private readonly log: Logger,
+    private readonly wayOn: (route: Route) => WayOn,
+  ) {}
+
+  /** For the process that has the store's claim. Call it again when the config has changed. */
+  start(): void {
+    this.#isHalted = false;
+    this.#failures.clear();
+    this.#look ??= setInterval(() => this.#wake(), LOOK_EVERY).unref();
+    this.#wake();
+  }
+
+  /** Resolves once the windows that are on their way are stored. */
+  async halt(): Promise<void> {
+    this.#isHalted = true;
+    clearInterval(this.#look);
+    this.#alarm?.cancel();
+    this.#look = this.#alarm = undefined;
+    await this.#rounds.settled();
+    await Promise.allSettled(this.#running.values());
+  }
+
+  /** Sees to it that a started releaser wakes by then. */
+  wakeBy(at: number): void {
+    if (!this.#look || at >= (this.#alarm?.at ?? Infinity)) return;
+    this.#alarm?.cancel();
+    const ring = (): void => {
+      this.#alarm = undefined;
+      this.#wake();
+    };
+    this.#alarm = { at, cancel: this.clock.after(at - this.clock.now(), ring) };
+  }
+
+  /** Resolves with how many statuses have gone on. Rejects, after trying the rest, if a window was refused and stays. */
+  async releaseDue(): Promise<number> {
+    const release = async (route: Route): Promise<number> => {
+      while (this.#running.has(route.rule)) await this.#running.get(route.rule)?.catch(() => undefined);
+      return this.#release(route);
+    };
+    const results = await Promise.allSettled((await readRoutes(this.storage)).map(release));
+    let count = 0;
+    for (const result of results) {
+      if (result.status === 'rejected') throw result.reason;
+      count += result.value;
+    }
+    return count;
+  }
+
+  /** When the next window closes, or Infinity if nothing waits. */
+  async nextDue(): Promise<number> {
+    const routes = await readRoutes(this.storage);
+    return Math.min(...(await Promise.all(routes.map((route) => this.#nextDeadline(route)))));
+  }
+
+  #nextDeadline(route: Route): Promise<number> {
+    return nextDeadline(this.storage, route.rule, this.wayOn(route).deadlineOf);
+  }
+
+  #wake(): void {
+    const round = async (): Promise<unknown> =>
+      Promise.all((await readRoutes(this.storage)).map((route) => this.#attend(route)));
+    this.#rounds
+      .track(round())
+      .catch((error: unknown) => this.log.error(`cannot read what is held: ${messageOf(error)}`));
+  }
+
+  async #attend(route: Route): Promise<void> {
+    const { rule, name } = route;
+    const { count = 0, retryAt = 0 } = this.#failures.get(rule) ?? {};
+    const isBackingOff = retryAt > this.clock.now() && retryAt - this.clock.now() <= LONGEST_RETRY;
+    if (this.#isHalted || this.#running.has(rule)) return;
+    if (isBackingOff) return this.wakeBy(retryAt);
+    try {
+      await this.#release(route);
+      this.#failures.delete(rule);
+      this.wakeBy(await this.#nextDeadline(route));
+    } catch (error) {
+      if (count === 0) this.log.warn(`what "${name}" holds cannot go on, and will be tried again: ${messageOf(error)}`);
+      const next = this.clock.now() + backOff(count + 1, FIRST_RETRY, LONGEST_RETRY);
+      this.#failures.set(rule, { count: count + 1, retryAt: next });
+      this.wakeBy(next);
+    }
+  }
+
+  #release(route: Route): Promise<number> {
+    const running = this.#releaseWindows(route).finally(() => this.#running.delete(route.rule));
+    this.#running.set(route.rule, running);
+    return running;
+  }
+
+  async #releaseWindows(route: Route): Promise<number> {
+    const { storage, clock } = this;
+    const now = clock.now();
+    const errors: unknown[] = [];
+    const deadlineOf: WayOn['deadlineOf'] = (window) => this.wayOn(route).deadlineOf(window);
+    const isDue = (window: Window): boolean => window.isCutShort === true || deadlineOf(window) <= now;
+    let count = 0;
+    if (this.#isHalted) return count;
+    await restartFutureWindows(storage, route.rule, now);
+    for await (const page of dueWindows(storage, route.rule, deadlineOf, now)) {
+      const stored: Promise<unknown>[] = [];
+      for (const due of await close(storage, route.rule, page, isDue)) {
+        if (this.#isHalted) break;
+        // The next window starts once this one is queued for the store, so that they share a commit and keep their order.
+        await new Promise<void>((onQueued) => {
+          const sending = this.#send(route, due, onQueued).then(
+            (sent) => (count += sent),
+            (error: unknown) => errors.push(error),
+          );
+          stored.push(sending.finally(onQueued));
+        });
+      }
+      await Promise.all(stored);
+      if (this.#isHalted) break;
+    }
+    if (errors.length > 0) throw errors[0];
+    return count;
+  }
+
+  /** Sends one window on as one batch, whose commit also takes it out of the store. */
+  async #send(route: Route, { window: id, indexKey }: Due, onQueued: () => void): Promise<number> {
+    const { storage } = this;
+    const { rule, owner } = route;
+    const batch = newBatch([], { origin: 'live', time: this.clock.now(), sender: 'hold', isRelease: true });
+    const { ticket } = batch.commit;
+    ticket.onQueued = onQueued;
+    try {
+      await ticket.lockKeys(Scheduler.of(storage), [windowKey(rule, id)]);
+      const draft = new Draft(storage);
+      const window = await draft.get<Window>(windowKey(rule, id));
+      draft.write([{ key: indexKey, value: undefined }, ...removalOf(window ? windowEntries(rule, window) : [])]);
+      const all: FiledHeld[] = [];
+      for await (const held of heldIn(storage, `${rule}/${id}/`)) all.push(held);
+      await batch.commit.slice.each(all, (held) => {
+        const steps = [...held.steps, heldStep(this.wayOn(route).step, held, batch.time)];
+        batch.items.push(itemOf(held.status, steps, { origin: held.origin }));
+        draft.write(removalOf(heldEntries(owner, held)));
+      });
+      if (all.every(({ origin }) => origin === 'backfill')) batch.origin = 'backfill';
+      draft.addTo(batch);
+      await (all.length > 0 ? this.wayOn(route).send(batch) : batch.commit.complete(Promise.resolve()));
+      return all.length;
+    } finally {
+      ticket.finish();
+    }
+  }
+}

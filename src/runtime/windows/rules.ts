@@ -1,0 +1,56 @@
+import type { PendingBatch } from '../../flow/batch.ts';
+import type { Filter, WindowOptions } from '../../flow/filter.ts';
+import { workOf } from '../../flow/work.ts';
+import { cronSchedule } from '../../system/schedule.ts';
+import type { Route, Window } from './layout.ts';
+
+/** A timeline or an input, as far as its windows are concerned. */
+export interface Owner {
+  /** `timeline ID` or `input ID`. */
+  id: string;
+  /** How a story names it. */
+  scope: string;
+  filters: Filter[];
+  /** The timelines that its statuses are on their way to. */
+  timelines: { id: string; name: string }[];
+  /** Takes a batch through its filters and into the store. */
+  receive(batch: PendingBatch): Promise<unknown>;
+}
+
+/** A rule of the config that has windows. */
+export interface WindowRule {
+  route: Route;
+  filter: Filter;
+  owner: Owner;
+  options: WindowOptions & { isDelay: boolean };
+  /** When a window closes. Without `joinedAt`, only `for` and `until` count. */
+  deadlineOf(window: Pick<Window, 'openedAt' | 'isCutShort'> & { joinedAt?: number }): number;
+}
+
+export function windowRulesOf(owner: Owner, zoneOf: () => string): WindowRule[] {
+  const filters = unchained(owner.filters);
+  return filters.flatMap((filter, index) => {
+    const options = workOf(filter.operator).window;
+    if (!options) return [];
+    const { for: length = Infinity, quiet = Infinity, until } = options;
+    const nextTime = until === undefined ? () => Infinity : cronSchedule(until, zoneOf);
+    const route: Route = {
+      rule: filter.id ?? '',
+      name: filter.name,
+      owner: owner.id,
+      passed: filters.slice(0, index + 1).map(({ id = '' }) => id),
+      timelines: owner.timelines.map(({ id }) => id),
+    };
+    const deadlineOf: WindowRule['deadlineOf'] = ({ openedAt, joinedAt = Infinity, isCutShort }) =>
+      isCutShort ? joinedAt : Math.min(openedAt + length, joinedAt + quiet, nextTime(openedAt));
+    return { route, filter, owner, options, deadlineOf };
+  });
+}
+
+/** The filters in the order in which a status meets them, with those of each chain in its place. */
+export function unchained(filters: Filter[]): Filter[] {
+  return filters.flatMap((filter) => {
+    const { links } = workOf(filter.operator);
+    return links ? unchained(links) : filter;
+  });
+}

@@ -1,0 +1,65 @@
+/** The id of a held status counts as taken, as that of a stored one does. */
+import type { PendingBatch } from '../../flow/batch.ts';
+import type { BatchItem } from '../../flow/item.ts';
+import { markStored } from '../../flow/place.ts';
+import type { Status } from '../../status/status.ts';
+import type { StatusStorage } from '../../storage/contract.ts';
+import { getArrival } from '../../storage/optional.ts';
+import { idBeside } from '../../timeline/collisions.ts';
+import { Draft } from './draft.ts';
+
+/** Where an id may be taken: by what waits at these owners' rules, and by what these timelines hold. */
+export interface IdSpace {
+  owners: string[];
+  timelines: string[];
+}
+
+/** Which id a status can have, and where it is if it has come before. Only a feed's entry gets another id than its own. */
+export async function claimId(
+  draft: Draft,
+  space: IdSpace,
+  { status, steps }: Pick<BatchItem, 'status' | 'steps'>,
+  sender: string | undefined,
+): Promise<{ id: string; isAlready?: 'held' | 'stored' }> {
+  const { id = '' } = status;
+  const holder = await holderOf(draft, space, id);
+  const other = holder && sender ? idBeside(holder, { status, trace: steps }, sender) : undefined;
+  if (other === undefined) return { id, isAlready: holder?.state };
+  return { id: other, isAlready: (await holderOf(draft, space, other))?.state };
+}
+
+/** The last stage of a timeline for which statuses may be waiting. It sees to those that have passed no window. */
+export async function withoutHeldIds(
+  storage: StatusStorage,
+  owners: string[],
+  batch: PendingBatch,
+): Promise<PendingBatch> {
+  if (batch.isEdit) return batch;
+  const draft = new Draft(storage, batch);
+  const items: BatchItem[] = [];
+  for (const item of batch.items) {
+    if (batch.commit.slice.isUp) await batch.commit.slice.next();
+    const claim =
+      item.status.id == null ? undefined : await claimId(draft, { owners, timelines: [] }, item, batch.sender);
+    if (claim) item.status.id = claim.id;
+    if (claim?.isAlready) markStored(item.place, claim.id);
+    else items.push(item);
+  }
+  return { ...batch, items };
+}
+
+async function holderOf(
+  draft: Draft,
+  { owners, timelines }: IdSpace,
+  id: string,
+): Promise<{ status: Status; trace?: unknown; state: 'held' | 'stored' } | undefined> {
+  for (const owner of owners) {
+    const held = await draft.heldWithId(owner, id);
+    if (held) return { status: held.status, trace: held.steps, state: 'held' };
+  }
+  for (const timeline of timelines) {
+    const stored = await getArrival(draft.storage, timeline, id);
+    if (stored) return { ...stored, state: 'stored' };
+  }
+  return undefined;
+}
