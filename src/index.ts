@@ -92,8 +92,8 @@ export { variablesOf } from './expression/variables.ts';
 
 // Reaching other programs
 
-export { HEADERS_OPTION, type HttpClient } from './http/client.ts';
-export { HttpError, type HttpResponse } from './http/response.ts';
+export { HEADERS_OPTION, type HttpClient } from './http/client/client.ts';
+export { HttpError, type HttpResponse } from './http/client/response.ts';
 export { AUTH_OPTION, type Server, serverOf } from './network/server.ts';
 export { readTlsFiles, TLS_OPTION, tlsOptionsOf } from './network/tls.ts';
 export { explainTlsError } from './network/tls-errors.ts';

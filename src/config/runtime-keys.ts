@@ -1,4 +1,4 @@
-import { HEADERS_OPTION } from '../http/client.ts';
+import { HEADERS_OPTION } from '../http/client/client.ts';
 import { TLS_OPTION } from '../network/tls.ts';
 import type { Plugin, PluginKind } from '../plugin/contract.ts';
 import type { OptionsOf, Schema } from '../plugin/options.ts';

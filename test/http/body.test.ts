@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseLongJson } from '../../src/http/long-json.ts';
+import { parseLongJson } from '../../src/http/server/long-json.ts';
 import { parseJson, stringifyJson } from '../../src/status/json.ts';
 import { decodeUnicode, decodeUnicodeInPieces } from '../../src/text/decode.ts';
 import { startRouter } from '../support/router.ts';

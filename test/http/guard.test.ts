@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { isPrivateHost, isPublicAddress, publicLookup } from '../../src/http/guard.ts';
+import { isPrivateHost, isPublicAddress, publicLookup } from '../../src/http/client/guard.ts';
 
 test.each(
   '127.0.0.1 0.0.0.0 10.1.2.3 172.16.0.1 192.168.1.1 169.254.1.1 100.64.0.1 224.0.0.1 :: ::1 fe80::1 fd00::1 ::ffff:127.0.0.1 ::7f00:1 64:ff9b::a00:1 2002:7f00:1::'.split(

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { TestClock } from 'busybird/testing';
 import { expect, onTestFinished, test } from 'vitest';
-import { LIMITS } from '../../src/http/limits.ts';
+import { LIMITS } from '../../src/http/server/limits.ts';
 import { until } from '../support/command.ts';
 import { startRouter } from '../support/router.ts';
 import { openEvents, openSocket } from '../support/streams.ts';

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { describe, expect, test } from 'vitest';
-import { Cookies } from '../../src/http/cookies.ts';
-import { HttpResponse } from '../../src/http/response.ts';
+import { Cookies } from '../../src/http/client/cookies.ts';
+import { HttpResponse } from '../../src/http/client/response.ts';
 import { startClient } from '../support/client.ts';
 import { until } from '../support/command.ts';
 import { startRouter } from '../support/router.ts';

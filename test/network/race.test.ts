@@ -1,6 +1,6 @@
 import { connect, createServer, Socket } from 'node:net';
 import { expect, test } from 'vitest';
-import { publicLookup } from '../../src/http/guard.ts';
+import { publicLookup } from '../../src/http/client/guard.ts';
 import { connectTcp, firstToConnect } from '../../src/network/race.ts';
 import { listen } from '../support/proxy.ts';
 

@@ -1,8 +1,8 @@
 import { MemoryStorage } from 'busybird';
 import { TestClock } from 'busybird/testing';
 import { onTestFinished, vi } from 'vitest';
-import { type Binding, Client } from '../../src/http/client.ts';
-import { Transport } from '../../src/http/transport.ts';
+import { type Binding, Client } from '../../src/http/client/client.ts';
+import { Transport } from '../../src/http/client/transport.ts';
 import { StateSpace } from '../../src/storage/state.ts';
 
 /** An HTTP client on a test clock, which knows of no proxy but those in `env`. */

@@ -1,4 +1,4 @@
-import { HttpError } from '../../http/response.ts';
+import { HttpError } from '../../http/client/response.ts';
 import { DeliveryError } from '../../plugin/delivery-error.ts';
 import { messageWithLine } from '../../system/plugin-lines.ts';
 import { collapseSpace } from '../../text/space.ts';

@@ -1,8 +1,8 @@
 import { feedCandidates, feedsBeside } from '../../feed/discover.ts';
 import { feedAddress } from '../../feed/opml.ts';
 import { type Feed, parseFeed } from '../../feed/parse.ts';
-import type { HttpClient } from '../../http/client.ts';
-import { HttpError, type HttpResponse } from '../../http/response.ts';
+import type { HttpClient } from '../../http/client/client.ts';
+import { HttpError, type HttpResponse } from '../../http/client/response.ts';
 import { BadInputError, messageOf } from '../../status/errors.ts';
 import { refreshOf } from '../../text/refresh.ts';
 import { createContext, type Services } from '../router/services.ts';

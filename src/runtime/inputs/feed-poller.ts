@@ -1,4 +1,4 @@
-import { PausedError } from '../../http/host-pauses.ts';
+import { PausedError } from '../../http/client/host-pauses.ts';
 import type { Poller } from '../../plugin/contract.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';
 import { within } from '../../system/clock.ts';

@@ -1,5 +1,5 @@
 import type { InputConfig } from '../../config/load.ts';
-import { basicAuth } from '../../http/client.ts';
+import { basicAuth } from '../../http/client/client.ts';
 import { tlsOptionsOf } from '../../network/tls.ts';
 import type { Poller } from '../../plugin/contract.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';

@@ -1,5 +1,5 @@
-import { ifLasting, LONGEST_RETRY_AFTER } from '../../http/host-pauses.ts';
-import { HttpError } from '../../http/response.ts';
+import { ifLasting, LONGEST_RETRY_AFTER } from '../../http/client/host-pauses.ts';
+import { HttpError } from '../../http/client/response.ts';
 import { backOff, type Schedule } from '../../system/schedule.ts';
 import type { FeedHealth } from '../feeds/health.ts';
 

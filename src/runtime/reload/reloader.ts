@@ -1,6 +1,6 @@
 import { type Config, type LoadOptions, loadConfig } from '../../config/load.ts';
 import { warningsOf } from '../../config/warnings.ts';
-import type { ServerSettings } from '../../http/gate.ts';
+import type { ServerSettings } from '../../http/server/gate.ts';
 import { Registry } from '../../plugin/registry.ts';
 import { messageOf } from '../../status/errors.ts';
 import { stampOf } from '../../system/stamp.ts';

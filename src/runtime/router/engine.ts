@@ -1,9 +1,9 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Config } from '../../config/load.ts';
 import { ConfigError, type Problem } from '../../config/problems.ts';
-import { checkExposure, type ServerSettings } from '../../http/gate.ts';
-import { HostPauses } from '../../http/host-pauses.ts';
-import { Transport } from '../../http/transport.ts';
+import { HostPauses } from '../../http/client/host-pauses.ts';
+import { Transport } from '../../http/client/transport.ts';
+import { checkExposure, type ServerSettings } from '../../http/server/gate.ts';
 import type { PollReport } from '../../plugin/router.ts';
 import { messageOf } from '../../status/errors.ts';
 import { shareFeedNames } from '../../status/open-routers.ts';

@@ -1,6 +1,6 @@
-import { type Binding, Client } from '../../http/client.ts';
-import type { HostPauses } from '../../http/host-pauses.ts';
-import type { Transport } from '../../http/transport.ts';
+import { type Binding, Client } from '../../http/client/client.ts';
+import type { HostPauses } from '../../http/client/host-pauses.ts';
+import type { Transport } from '../../http/client/transport.ts';
 import type { Context } from '../../plugin/contract.ts';
 import type { Measurement, Router } from '../../plugin/router.ts';
 import type { StatusStorage } from '../../storage/contract.ts';

@@ -1,6 +1,6 @@
-import { checkExposure, Gate, type ServerSettings } from '../../http/gate.ts';
-import { Load } from '../../http/limits.ts';
-import { SharedServer } from '../../http/server.ts';
+import { checkExposure, Gate, type ServerSettings } from '../../http/server/gate.ts';
+import { Load } from '../../http/server/limits.ts';
+import { SharedServer } from '../../http/server/server.ts';
 import type { Routes } from '../../plugin/contract.ts';
 import type { Components } from '../components/components.ts';
 import type { Services } from './services.ts';

@@ -1,7 +1,7 @@
 import { findConfig } from '../../config/find.ts';
 import type { Config } from '../../config/load.ts';
 import type { Environment } from '../../config/variables.ts';
-import type { ServerSettings } from '../../http/gate.ts';
+import type { ServerSettings } from '../../http/server/gate.ts';
 import type { Router } from '../../plugin/router.ts';
 import type { Clock } from '../../system/clock.ts';
 import type { Logger } from '../../system/log.ts';

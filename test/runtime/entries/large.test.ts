@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { HttpResponse } from '../../../src/http/response.ts';
+import { HttpResponse } from '../../../src/http/client/response.ts';
 import { stringifyJson } from '../../../src/status/json.ts';
 import { follow } from '../../support/feed.ts';
 import { rss } from '../../support/site.ts';

@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { decodeText } from '../text/decode.ts';
+import { decodeText } from '../../text/decode.ts';
 import { readJson, readJsonAsync } from './json-body.ts';
 
 /** A whole answer, with its body already read and decompressed. */

@@ -1,5 +1,5 @@
 import type * as ToughCookie from 'tough-cookie';
-import { lazyModule } from '../system/lazy.ts';
+import { lazyModule } from '../../system/lazy.ts';
 import type { HttpResponse } from './response.ts';
 
 const library = lazyModule<typeof ToughCookie>('tough-cookie');

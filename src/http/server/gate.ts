@@ -1,6 +1,6 @@
 import type { FastifyContextConfig, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { isLoopback } from '../system/address.ts';
-import type { Clock } from '../system/clock.ts';
+import { isLoopback } from '../../system/address.ts';
+import type { Clock } from '../../system/clock.ts';
 import { cookieFor, type Grant, grantFor, grantOf, isSameSecret, type Tokens } from './credentials.ts';
 import { whenOver } from './limits.ts';
 import { corsHeaders, isKnownHost, isOwnOrigin, type Origins } from './origins.ts';

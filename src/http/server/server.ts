@@ -3,7 +3,7 @@ import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { type AddressInfo, isIPv6, type Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
-import { messageOf } from '../status/errors.ts';
+import { messageOf } from '../../status/errors.ts';
 import { type AppOptions, buildApp, type RoutesPlugin } from './app.ts';
 import { WebSocketAwareMessage } from './websocket.ts';
 

@@ -1,4 +1,4 @@
-import type { Clock } from '../system/clock.ts';
+import type { Clock } from '../../system/clock.ts';
 import { Refusal } from './refusal.ts';
 
 const FREE_FAILURES = 5;

@@ -1,5 +1,5 @@
 import type { Dispatcher } from 'undici';
-import { messageOf } from '../status/errors.ts';
+import { messageOf } from '../../status/errors.ts';
 import { decompress, isTooLarge } from './decompress.ts';
 import { mendComingHead } from './head-reader.ts';
 

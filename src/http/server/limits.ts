@@ -1,7 +1,7 @@
 import { Transform } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { BusyError } from '../status/errors.ts';
-import type { Clock } from '../system/clock.ts';
+import { BusyError } from '../../status/errors.ts';
+import type { Clock } from '../../system/clock.ts';
 import { Refusal } from './refusal.ts';
 
 /** What the shared server allows. docs/limits.md lists these with all the others. */

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
-import type { State } from '../storage/state.ts';
-import type { Clock } from '../system/clock.ts';
+import type { State } from '../../storage/state.ts';
+import type { Clock } from '../../system/clock.ts';
 
 export const LONGEST_RETRY_AFTER = 7 * 86_400_000;
 /** For a 429 that does not say how long. */

@@ -1,12 +1,12 @@
 import type { TLSSocket } from 'node:tls';
 import type * as Undici from 'undici';
 import type { Dispatcher } from 'undici';
-import { Connector, type ConnectorOptions } from '../network/connector.ts';
-import { withDeadline } from '../network/deadline.ts';
-import { isSecure } from '../network/place.ts';
-import { proxyLogin } from '../network/tunnel.ts';
-import { systemClock } from '../system/clock.ts';
-import { lazyModule } from '../system/lazy.ts';
+import { Connector, type ConnectorOptions } from '../../network/connector.ts';
+import { withDeadline } from '../../network/deadline.ts';
+import { isSecure } from '../../network/place.ts';
+import { proxyLogin } from '../../network/tunnel.ts';
+import { systemClock } from '../../system/clock.ts';
+import { lazyModule } from '../../system/lazy.ts';
 import { type Answer, receive } from './answer.ts';
 import { MAX_HEAD_SIZE } from './head-reader.ts';
 import { http2Dispatcher, mayNeedHttp2 } from './http2.ts';

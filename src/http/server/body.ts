@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
-import { BadInputError, messageOf } from '../status/errors.ts';
-import { parseJson } from '../status/json.ts';
-import { TimeSlice } from '../system/time-slice.ts';
-import { decodeUnicode, decodeUnicodeInPieces } from '../text/decode.ts';
+import { BadInputError, messageOf } from '../../status/errors.ts';
+import { parseJson } from '../../status/json.ts';
+import { TimeSlice } from '../../system/time-slice.ts';
+import { decodeUnicode, decodeUnicodeInPieces } from '../../text/decode.ts';
 import { parseLongJson } from './long-json.ts';
 
 const BARE_TYPE = /^[\w.+-]+\/[\w.+-]+/;

@@ -1,8 +1,8 @@
 import { IncomingMessage } from 'node:http';
 import type { FastifyInstance } from 'fastify';
-import { BadInputError } from '../status/errors.ts';
-import type { Logger } from '../system/log.ts';
-import { messageWithLine } from '../system/plugin-lines.ts';
+import { BadInputError } from '../../status/errors.ts';
+import type { Logger } from '../../system/log.ts';
+import { messageWithLine } from '../../system/plugin-lines.ts';
 import { LIMITS } from './limits.ts';
 
 const GOING_AWAY = 1001;

@@ -1,7 +1,7 @@
 import type * as Http2 from 'node:http2';
 import type { Socket } from 'node:net';
 import type { Dispatcher } from 'undici';
-import { lazyModule } from '../system/lazy.ts';
+import { lazyModule } from '../../system/lazy.ts';
 
 const http2 = lazyModule<typeof Http2>('node:http2');
 

@@ -1,8 +1,8 @@
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { BusyError, messageOf } from '../status/errors.ts';
-import { stringifyJson } from '../status/json.ts';
-import type { Logger } from '../system/log.ts';
-import { messageWithLine } from '../system/plugin-lines.ts';
+import { BusyError, messageOf } from '../../status/errors.ts';
+import { stringifyJson } from '../../status/json.ts';
+import type { Logger } from '../../system/log.ts';
+import { messageWithLine } from '../../system/plugin-lines.ts';
 import { readBodiesAsJson } from './body.ts';
 import type { Gate } from './gate.ts';
 import { LIMITS, type Load, tooLarge } from './limits.ts';

@@ -1,7 +1,7 @@
 /** Reads megabytes of JSON. Each function is a generator that yields where other work may have a turn. */
-import { BadInputError, messageOf } from '../status/errors.ts';
-import { parseJson } from '../status/json.ts';
-import { MAX_DEPTH } from '../status/normalize.ts';
+import { BadInputError, messageOf } from '../../status/errors.ts';
+import { parseJson } from '../../status/json.ts';
+import { MAX_DEPTH } from '../../status/normalize.ts';
 
 const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
 const PLACE = /(?<= at position )(\d+)(?: \(line \d+ column \d+\))?$/;

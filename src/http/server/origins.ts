@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { isLoopback } from '../system/address.ts';
+import { isLoopback } from '../../system/address.ts';
 
 const USUAL_HOST = /^(?:127\.0\.0\.1|localhost):\d+$/;
 

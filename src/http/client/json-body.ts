@@ -1,8 +1,8 @@
-import { BadInputError, messageOf } from '../status/errors.ts';
-import { isRecord, parseJson, stringifyJson } from '../status/json.ts';
-import { Thread } from '../system/thread/thread.ts';
-import { TimeSlice } from '../system/time-slice.ts';
-import { decodeText } from '../text/decode.ts';
+import { BadInputError, messageOf } from '../../status/errors.ts';
+import { isRecord, parseJson, stringifyJson } from '../../status/json.ts';
+import { Thread } from '../../system/thread/thread.ts';
+import { TimeSlice } from '../../system/time-slice.ts';
+import { decodeText } from '../../text/decode.ts';
 
 /** In bytes: a body up to this size is parsed in a moment. */
 const LARGE = 1_000_000;

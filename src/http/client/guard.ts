@@ -2,7 +2,7 @@ import { type LookupAddress, lookup } from 'node:dns';
 import { lookup as resolve } from 'node:dns/promises';
 import { isIP, type LookupFunction } from 'node:net';
 import type * as Ipaddr from 'ipaddr.js';
-import { lazyModule } from '../system/lazy.ts';
+import { lazyModule } from '../../system/lazy.ts';
 
 const library = lazyModule<typeof Ipaddr>('ipaddr.js');
 
