@@ -45,9 +45,18 @@ const USUAL_ISO_SHAPE =
   /^[1-9]\d{3}-(?:0[1-9]|1[0-2])-\d\dT(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)$/;
 const DAY = 86_400_000;
 
+/** All statuses that arrive undated within one second get the same date, which is then read back to sort them. */
+let lastWritten = { second: NaN, offset: 0, text: '' };
+let lastRead: { text: string; date: ZonedTime | undefined } = { text: '', date: undefined };
+
 /** Reads a status's date, or returns undefined. An ISO 8601 date without a zone is in UTC. */
 export function parseDate(text: unknown): ZonedTime | undefined {
   if (typeof text !== 'string' || text.length > MAX_LENGTH) return undefined;
+  if (text !== lastRead.text) lastRead = { text, date: readDate(text) };
+  return lastRead.date && { time: lastRead.date.time, offset: lastRead.date.offset };
+}
+
+function readDate(text: string): ZonedTime | undefined {
   if (OWN_SHAPE.test(text)) return readOwnShape(text);
   if (USUAL_ISO_SHAPE.test(text)) return readUsualIsoShape(text);
   for (const shape of SHAPES) {
@@ -72,6 +81,13 @@ export function respellDate(text: unknown): string | undefined {
 
 /** Writes an instant as statuses have it: `Mon Mar 02 19:00:00 +0900 2020`. */
 export function formatDate(time: number, offset = 0): string {
+  const second = Math.floor(time / 1000);
+  if (second !== lastWritten.second || offset !== lastWritten.offset)
+    lastWritten = { second, offset, text: writeDate(time, offset) };
+  return lastWritten.text;
+}
+
+function writeDate(time: number, offset: number): string {
   const local = new Date(time + offset * 60_000);
   const day = `${DAYS[local.getUTCDay()]} ${MONTHS[local.getUTCMonth()]} ${pad(local.getUTCDate())}`;
   const clock = `${pad(local.getUTCHours())}:${pad(local.getUTCMinutes())}:${pad(local.getUTCSeconds())}`;

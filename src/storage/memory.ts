@@ -48,6 +48,11 @@ function memoryTable(undo: (() => void)[]): Table {
       return value === undefined ? undefined : toBytes(value);
     },
     put: (key, value) => change(toText(key), toText(value)),
+    add(key, value) {
+      const isNew = !tree.has(key.toString('latin1'));
+      if (isNew) this.put(key, value);
+      return isNew;
+    },
     remove: (key) => change(toText(key), undefined),
     *range(start, end, { reverse = false, offset = 0 } = {}) {
       const limit = toText(end);

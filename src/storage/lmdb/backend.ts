@@ -10,6 +10,7 @@ import { DATA_FILE, inspectStore } from './inspect.ts';
 /** How long a check that the store can be written holds, if no write fails meanwhile. */
 const TRUST_CHECK_FOR = 2000;
 const BINARY = { keyEncoding: 'binary', encoding: 'binary' } as const;
+const NO_OVERWRITE = { noOverwrite: true };
 
 export interface LmdbBackend extends Backend {
   root: RootDatabase;
@@ -113,6 +114,8 @@ function lmdbTable(database: Database<Buffer, Buffer>): Table {
       return !bytes || Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     },
     put: (key, value) => database.putSync(key, value),
+    // The library's types leave out that `putSync` tells whether it wrote.
+    add: (key, value) => (database.putSync(key, value, NO_OVERWRITE) as unknown) === true,
     remove: (key) => database.removeSync(key),
     range: (start, end, options) => database.getRange({ start, end, ...options }),
   };

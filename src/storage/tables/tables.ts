@@ -4,6 +4,8 @@ import type { Insertion } from '../contract.ts';
 export interface Table {
   get(key: Buffer): Buffer | undefined;
   put(key: Buffer, value: Buffer): void;
+  /** Puts the value unless the key is there already. Returns whether it did. */
+  add(key: Buffer, value: Buffer): boolean;
   remove(key: Buffer): void;
   /** From `start`, included, towards `end`, excluded. */
   range(start: Buffer, end: Buffer, options?: RangeOptions): Iterable<{ key: Buffer; value: Buffer }>;

@@ -62,12 +62,12 @@ export class TimelineEdit {
 
   /** Returns false if the timeline has that id already. */
   insert({ key, record, position, counters }: NewEntry): boolean {
-    if (this.#tables.ids.get(key)) return false;
-    this.#lastArrival = (this.#lastArrival ?? lastArrival(this.#tables)) + 1;
-    const number = encodeNumber(this.#lastArrival);
+    const arrival = (this.#lastArrival ?? lastArrival(this.#tables)) + 1;
+    const number = encodeNumber(arrival);
+    if (!this.#tables.ids.add(key, number)) return false;
+    this.#lastArrival = arrival;
     this.#tables.records.put(number, record);
-    this.#tables.ids.put(key, number);
-    this.#tables.order.put(orderKey(position, this.#lastArrival), number);
+    this.#tables.order.put(orderKey(position, arrival), number);
     for (const counter of counters) this.#add(counter, 1);
     this.#deltas.set('revision', 1);
     this.#add('size', 1);

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
@@ -54,7 +55,16 @@ export async function serve(args, cwd) {
     });
     void exited.then(() => reject(new Error(log)));
   });
-  return { url, stop, usage: () => usageOf(child.pid) };
+  return { url, stop, usage: () => usageOf(child.pid), untilIdle: () => untilIdle(child.pid) };
+}
+
+/** Resolves once a process has used less than a tenth of a core for a moment. */
+async function untilIdle(pid) {
+  for (;;) {
+    const before = usageOf(pid).processor;
+    await setTimeout(300);
+    if (usageOf(pid).processor - before < 30) return;
+  }
 }
 
 export function startRouter(config = API, folder = folderWith({ 'busybird.yaml': config })) {
