@@ -109,6 +109,7 @@ function toCondition(text: string, evaluate: Evaluate, surroundings: Surrounding
   const condition: Condition = Object.assign(test, {
     text,
     withFeedNames: (own: FeedNames) => toCondition(text, evaluate, surroundings, own),
+    withClock: (own: Clock) => toCondition(text, evaluate, { ...surroundings, clock: own }, names),
   });
   return condition;
 }

@@ -88,7 +88,7 @@ const TEST = {
       items: { type: ['string', 'object'] },
       minItems: 1,
       description:
-        'Statuses, or just their texts. Any variable of a condition, such as `link`, `feed` or `age`, may stand at the top level.',
+        'Statuses, or just their texts. Any variable of a condition, such as `link`, `feed` or `age`, may stand at the top level. `{ wait: 10m }` ends a batch, and moves the clock on.',
     },
     expect: {
       type: 'object',
@@ -96,6 +96,7 @@ const TEST = {
       properties: {
         kept: NAMES,
         dropped: NAMES,
+        held: NAMES,
         acked: NAMES,
         level: { type: 'object', default: {}, additionalProperties: { type: 'integer' } },
         in: {

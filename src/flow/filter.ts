@@ -18,6 +18,8 @@ export interface Condition {
   failures?: WeakMap<Status, string>;
   /** @internal The same condition, reading `feed` and `feed_url` from these names. */
   withFeedNames?(names: FeedNames): Condition;
+  /** @internal The same condition, reading `age` by this clock. */
+  withClock?(clock: Clock): Condition;
 }
 
 /** What the functions given to `mapStatus`, `keepStatus` and `mapBatch` can do beside returning a result. */

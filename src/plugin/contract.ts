@@ -209,7 +209,8 @@ function define<Kind extends PluginKind>(kind: Kind): Define<Kind> {
 
 /**
  * Defines a filter: `create` returns an RxJS operator over statuses, which is applied to each batch.
- * So `distinct`, `scan` and `throttleTime` start afresh with each; `mapWithMemory` is for what has to last.
+ * So `distinct`, `scan` and `throttleTime` start afresh with each; `mapWithMemory` is for what has to last, and
+ * `inWindows` does the work of `debounceTime`, `bufferTime` and `delay`.
  *
  * @example
  * export default defineFilter({

@@ -1,7 +1,5 @@
 import { loadConfig } from '../config/load.ts';
 import { Source } from '../config/source.ts';
-import { newBatch } from '../flow/batch.ts';
-import { itemOf } from '../flow/item.ts';
 import type { Plugin } from '../plugin/contract.ts';
 import { Registry } from '../plugin/registry.ts';
 import { Engine } from '../runtime/router/engine.ts';
@@ -11,7 +9,7 @@ import { type Clock, systemClock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
 
 /** A plugin's options as a config would have them, such as `within: '7d'`. They are checked in the same way. */
-type Options = Record<string, unknown>;
+export type Options = Record<string, unknown>;
 
 export interface HarnessOptions {
   clock?: Clock;
@@ -20,26 +18,6 @@ export interface HarnessOptions {
 }
 
 const QUIET: Logger = { debug: () => undefined, info: () => undefined, warn: console.warn, error: console.error };
-
-/**
- * Passes statuses through a filter as one batch, and resolves with what comes out. Rejects if the filter fails.
- *
- * @example
- * const [status] = await runFilter(shout, { suffix: '?' }, [{ text: 'who' }]);
- */
-export function runFilter(
-  plugin: Plugin<'filter'>,
-  options: Options,
-  statuses: Status[],
-  harness?: HarnessOptions,
-): Promise<Status[]> {
-  const timelines = { home: { filters: [{ type: plugin.name, on_error: 'fail', ...options }] } };
-  return withEngine(plugin, { timelines }, harness, async ({ services: { main, clock } }) => {
-    const items = normalizeStatuses(statuses).map((status) => itemOf(status));
-    const result = await main.timeline('home').rehearse(newBatch(items, { origin: 'live', time: clock.now() }));
-    return result.items.map(({ status }) => status);
-  });
-}
 
 /**
  * Polls an input once, and resolves with the statuses that it brings, oldest first. Rejects if the poll fails.
@@ -76,16 +54,27 @@ export function runOutput(
   return withEngine(plugin, { outputs }, harness, ({ router }) => router.deliveryLoop(plugin.name).sendOnce(stored));
 }
 
-async function withEngine<T>(
+/** @internal */
+export async function withEngine<T>(
+  plugin: Plugin,
+  sections: object,
+  harness: HarnessOptions | undefined,
+  work: (engine: Engine) => Promise<T>,
+): Promise<T> {
+  const engine = await openEngine(plugin, sections, harness);
+  return work(engine).finally(() => engine.stop());
+}
+
+/** @internal An engine over an empty store in memory, whose config has these sections and knows this plugin. */
+export async function openEngine(
   plugin: Plugin,
   sections: object,
   { clock = systemClock, log = QUIET }: HarnessOptions = {},
-  work: (engine: Engine) => Promise<T>,
-): Promise<T> {
+): Promise<Engine> {
   const registry = new Registry();
   registry.add(plugin, '');
   const text = JSON.stringify({ storage: { type: 'memory' }, timelines: { home: {} }, ...sections });
   const config = await loadConfig(new Source('options', text), { registry, clock, log });
-  const engine = await Engine.open(config, { log, clock });
-  return work(engine).finally(() => engine.stop());
+  // Only a router's config is sure to count as the store's own, and no other lets a window go.
+  return Engine.open(config, { log, clock, isRouter: true });
 }

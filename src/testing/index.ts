@@ -1,3 +1,4 @@
-export { TestClock } from './clock.ts';
+export { TestClock } from '../system/test-clock.ts';
 export { type ConformanceCase, storageConformance } from './conformance/suite.ts';
-export { type HarnessOptions, runFilter, runInput, runOutput } from './harness.ts';
+export { type RunningFilter, runFilter, startFilter } from './filters.ts';
+export { type HarnessOptions, runInput, runOutput } from './harness.ts';

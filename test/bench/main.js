@@ -9,6 +9,7 @@ const CASES = [
   'filters',
   'same-story',
   'turns',
+  'windows',
   'scale',
   'queries',
   'parsing',

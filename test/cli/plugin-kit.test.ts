@@ -32,6 +32,37 @@ test('the tutorial’s test passes, and fails once the plugin is wrong', async (
   expect((await busybird(folder, ['test', 'reading-time.test.ts'])).code).toBe(1);
 });
 
+test('the guide’s debounce, buffer and delay pass their tests, which end without being stopped', async () => {
+  expect(await busybird(folderWith({ ...EXAMPLES, 'busybird.yaml': {} }), ['test', 'waiting.test.ts'])).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('pass 3'),
+  });
+});
+
+test('a plugin’s timer keeps a test alive only while a call waits for it', async () => {
+  const source = `import { test } from 'node:test';
+    import { defineFilter, mapStatus } from 'busybird';
+    import { startFilter } from 'busybird/testing';
+    const create = (_, { clock }) => {
+      clock.after(3_600_000, () => {});
+      return mapStatus((status) => new Promise((resolve) => clock.after(20, () => resolve(status))));
+    };
+    test('naps', () => startFilter(defineFilter({ name: 'nap', description: 'Naps.', create })).send([{}]));`;
+  expect(await busybird(folderWith({ 'nap.test.ts': source }), ['test', 'nap.test.ts'])).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('pass 1'),
+  });
+});
+
+test('the tests of a draft config can wait too', async () => {
+  const draft = {
+    timelines: { home: { filters: [{ type: 'hold', for: '1h' }] } },
+    tests: [{ into: 'home', given: ['a', { wait: '1h' }], expect: { kept: 'a' } }],
+  };
+  const folder = folderWith({ 'busybird.yaml': {}, 'draft.yaml': draft });
+  expect((await busybird(folder, ['test', '-c', 'draft.yaml'])).stdout).toContain('1 test, 0 failed');
+});
+
 test('new plugins, their tests and the guide’s examples compile with the guide’s tsconfig.json', async () => {
   const folder = folderWith({ ...EXAMPLES, 'tsconfig.json': /```json\n(.*?)```/s.exec(GUIDE)[1] });
   mkdirSync(join(folder, 'node_modules'));

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { openBackend } from '../../src/storage/lmdb/backend.ts';
 import { TableStorage } from '../../src/storage/tables/table-storage.ts';
 import { eachTable, type Table, type Tables } from '../../src/storage/tables/tables.ts';
-import { TestClock } from '../../src/testing/clock.ts';
+import { TestClock } from '../../src/system/test-clock.ts';
 import { insert, series, status, timeline } from '../../src/testing/conformance/samples.ts';
 import { folderWith } from '../support/folder.ts';
 

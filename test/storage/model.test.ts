@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatDate } from '../../src/status/date.ts';
 import { LmdbStorage } from '../../src/storage/lmdb/lmdb-storage.ts';
-import { TestClock } from '../../src/testing/clock.ts';
+import { TestClock } from '../../src/system/test-clock.ts';
 import { folderWith } from '../support/folder.ts';
 import { NaiveStorage } from './naive-storage.ts';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { MemoryStorage } from '../../src/storage/memory.ts';
 import { StateSpace } from '../../src/storage/state.ts';
-import { TestClock } from '../../src/testing/clock.ts';
+import { TestClock } from '../../src/system/test-clock.ts';
 
 function setUp() {
   const clock = new TestClock();

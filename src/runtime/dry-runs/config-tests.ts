@@ -1,30 +1,38 @@
-import type { Config } from '../../config/load.ts';
+import type { Config, TimelineConfig } from '../../config/load.ts';
 import { describeStep } from '../../flow/trace-text.ts';
 import { messageOf } from '../../status/errors.ts';
 import { isAcked, levelOf, type Status } from '../../status/status.ts';
 import { undo } from '../../status/versions.ts';
 import type { Logger } from '../../system/log.ts';
-import { givenStatus } from './given.ts';
+import { withClock } from '../components/conditions.ts';
+import type { Engine } from '../router/engine.ts';
+import type { Services } from '../router/services.ts';
+import { allWaiting } from '../windows/waiting.ts';
+import { givenStatus, givenWait } from './given.ts';
+import { keepingAlive, passTime, SteppedClock } from './passing-time.ts';
 import { allResults, type Result } from './results.ts';
 import { inSandbox } from './sandbox.ts';
 
 export type Test = Config['tests'][number];
 
+type Outcome = Omit<Result, 'time'> & { isHeld?: boolean };
+
 /** Says how a status's result differs from what was expected of it, if it does. */
-type Check = (result: Result | undefined) => string | false;
+type Check = (result: Outcome | undefined) => string | false;
 
 /** Runs one of the config's tests on an empty store, and returns its differences, a line each. */
 export async function runTest(config: Config, test: Test, log: Logger): Promise<string[]> {
   const timelines = config.timelines.map(({ name }) => name);
   try {
-    const given: Status[] = [];
-    const results = await inSandbox({ ...config, inputs: [] }, log, undefined, async ({ services }) => {
-      given.push(
-        ...test.given.map((one, index) => givenStatus(one, index, services.clock.now(), services.main.feedNames)),
-      );
-      await services.main.timeline(test.into).add(given);
-      return allResults(services.storage, timelines);
+    // A status's date has whole seconds, so from such a start its age is exact.
+    const clock = new SteppedClock(Math.floor(Date.now() / 1000) * 1000);
+    const run = async ({ services }: Engine): Promise<{ given: Status[]; results: Outcome[] }> => ({
+      given: await play(test, services, clock),
+      results: [...(await allResults(services.storage, timelines)), ...(await stillHeld(services))],
     });
+    // A draft config lets no window go, so the config is opened as the router of this store.
+    const running = inSandbox(underTest(config, clock), log, undefined, run, { clock, isRouter: true });
+    const { given, results } = await keepingAlive(running);
     return checksOf(test).flatMap(([name, timeline, check]) => {
       const named = given.filter(({ id, text }) => id === name || text === name);
       if (named.length === 0) return [`"${name}" is neither the id nor the text of a given status`];
@@ -42,14 +50,66 @@ export async function runTest(config: Config, test: Test, log: Logger): Promise<
   }
 }
 
+/** The config without its inputs, and with conditions that read the test's clock. */
+function underTest(config: Config, clock: SteppedClock): Config {
+  const timed = (filters: TimelineConfig['filters']): TimelineConfig['filters'] =>
+    filters.map((filter) => withClock(filter, clock));
+  return {
+    ...config,
+    inputs: [],
+    chains: new Map(Array.from(config.chains, ([name, filters]) => [name, timed(filters)])),
+    timelines: config.timelines.map((timeline) => ({ ...timeline, filters: timed(timeline.filters) })),
+  };
+}
+
+/** Adds the statuses between two waits as one batch. Resolves with all that were given. */
+async function play(
+  { into, given }: Test,
+  { main, windows }: Pick<Services, 'main' | 'windows'>,
+  clock: SteppedClock,
+): Promise<Status[]> {
+  const statuses: Status[] = [];
+  let added = 0;
+  const addAndWait = async (milliseconds: number): Promise<void> => {
+    if (added < statuses.length) await main.timeline(into).add(statuses.slice(added));
+    added = statuses.length;
+    await passTime(windows.releaser, clock, milliseconds);
+  };
+  for (const [index, written] of given.entries()) {
+    const wait = givenWait(written, index);
+    if (wait === undefined) statuses.push(givenStatus(written, index, clock.now(), main.feedNames));
+    else await addAndWait(wait);
+  }
+  await addAndWait(0);
+  return statuses;
+}
+
+async function stillHeld({ storage, windows }: Pick<Services, 'storage' | 'windows'>): Promise<Outcome[]> {
+  const held: Outcome[] = [];
+  for await (const { timeline, status, steps } of allWaiting(storage, windows))
+    held.push({ timeline, status, steps, kept: false, isHeld: true });
+  return held;
+}
+
+function fateOf(result: Outcome | undefined): string {
+  if (!result) return 'never came';
+  if (result.isHeld) return 'is still held';
+  return result.kept ? 'was kept' : 'was dropped';
+}
+
 function checksOf({ into, expect }: Test): [name: string, timeline: string, check: Check][] {
-  const unlessKept = (expected: string, result: Result | undefined): string | false =>
-    !result?.kept && `expected ${expected}, but it ${result ? 'was dropped' : 'never came'}`;
+  const unlessKept = (expected: string, result: Outcome | undefined): string | false =>
+    !result?.kept && `expected ${expected}, but it ${fateOf(result)}`;
   const each = (names: string[], timeline: string, check: Check): [string, string, Check][] =>
     names.map((name) => [name, timeline, check]);
   const checks = [
     ...each(expect.kept, into, (result) => unlessKept('kept', result)),
-    ...each(expect.dropped, into, (result) => Boolean(result?.kept) && 'expected dropped, but it was kept'),
+    ...each(
+      expect.dropped,
+      into,
+      (result) => Boolean(result?.kept || result?.isHeld) && `expected dropped, but it ${fateOf(result)}`,
+    ),
+    ...each(expect.held, into, (result) => !result?.isHeld && `expected held, but it ${fateOf(result)}`),
     ...each(
       expect.acked,
       into,

@@ -7,20 +7,23 @@ import { feedIdOf, type Status, withBusybird } from '../../status/status.ts';
 import { digest } from '../../system/digest.ts';
 import { parseDuration } from '../../text/units.ts';
 
+type Given = string | Record<string, unknown>;
+
 const SHORT_NAMES = { link: 'link', level: 'level', content: 'content', source: 'busybird.source' };
 /** Any other `age`, such as 42, is just a field of the status. */
 const NUMBER_WITH_UNIT = /^\d.*[a-z]/i;
+
+/** The milliseconds of an item such as `{ wait: 10m }`. An item that has other keys too is a status. */
+export function givenWait(written: Given, index: number): number | undefined {
+  const isWait = typeof written !== 'string' && Object.keys(written).join() === 'wait';
+  return isWait ? readDuration(textOf(written.wait), 'wait', index) : undefined;
+}
 
 /**
  * Makes a status of an item of a config test's `given`, so that conditions read each variable as it is written there.
  * A feed that the item names is added to `feeds`.
  */
-export function givenStatus(
-  written: string | Record<string, unknown>,
-  index: number,
-  now: number,
-  feeds: Map<string, FeedName>,
-): Status {
+export function givenStatus(written: Given, index: number, now: number, feeds: Map<string, FeedName>): Status {
   const given: Record<string, unknown> = typeof written === 'string' ? { text: written } : written;
   let status: Status = { ...given, id: String(given.id ?? `given-${index + 1}`) };
   for (const [name, field] of Object.entries(SHORT_NAMES)) {

@@ -51,7 +51,10 @@ export async function inSandbox<T>(
   log: Logger,
   real: StatusStorage | undefined,
   work: (engine: Engine) => Promise<T>,
-  { remembers = true, ...options }: { remembers?: boolean } & Pick<EngineOptions, 'windows' | 'clock'> = {},
+  {
+    remembers = true,
+    ...options
+  }: { remembers?: boolean } & Pick<EngineOptions, 'windows' | 'clock' | 'isRouter'> = {},
 ): Promise<T> {
   const quiet = { ...config, outputs: [], alerts: { ...config.alerts, to: undefined } };
   const engine = await Engine.open(quiet, { ...options, log, storage: new Sandbox(real, remembers), isDryRun: true });
