@@ -67,6 +67,7 @@ export type {
   Explanation,
   FeedOverview,
   FeedSummary,
+  HeldStatus,
   Measurement,
   OutputHealth,
   PollReport,

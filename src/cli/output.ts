@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { parseDate } from '../status/date.ts';
 import { type FeedNames, feedOf } from '../status/feed.ts';
 import { isAcked, isStarred, levelOf, type Status } from '../status/status.ts';
@@ -19,6 +20,17 @@ export function print(line: string): void {
 
 export function printJson(value: unknown): void {
   process.stdout.write(`${printableJson(value)}\n`);
+}
+
+/** Writes `{"name":[…]}` an item at a time, so that the list may be longer than memory or a string could hold. */
+export async function printJsonList(name: string, items: AsyncIterable<unknown>): Promise<void> {
+  const opening = `{${printableJson(name)}:[`;
+  let isFirst = true;
+  for await (const item of items) {
+    if (!process.stdout.write((isFirst ? opening : ',') + printableJson(item))) await once(process.stdout, 'drain');
+    isFirst = false;
+  }
+  process.stdout.write(`${isFirst ? opening : ''}]}\n`);
 }
 
 export function printTable(header: string[], rows: string[][]): void {

@@ -191,8 +191,8 @@ export interface Router {
   restoreAll(selection: DropSelection, options?: { notify?: boolean }): Promise<number>;
   /** By rule, and then the longest held first. It starts past the status whose key is `after`. */
   getHeld(selection?: HeldSelection, page?: { count?: number; after?: string }): Promise<HeldStatus[]>;
-  /** Closes their windows now. Resolves with how many statuses were in them. */
-  releaseHeld(selection?: HeldSelection): Promise<number>;
+  /** Closes their windows now, and waits for the statuses to go on. The `pending` have not yet, and stay due. */
+  releaseHeld(selection?: HeldSelection): Promise<{ released: number; pending: number }>;
   /** What became of the statuses with this id or link, or else of those that match this query. The latest come first. */
   why(query: string, count?: number): Promise<Explanation[]>;
 }

@@ -3,6 +3,7 @@ import type { FastifyInstance } from 'fastify';
 import { dropRoutes } from './drops.ts';
 import { editRoutes } from './edits.ts';
 import { healthRoutes } from './health.ts';
+import { heldRoute } from './held.ts';
 import { openApiRoute } from './openapi.ts';
 import { overviewRoutes } from './overview.ts';
 import { searchRoute } from './search.ts';
@@ -10,7 +11,16 @@ import { statusRoutes } from './statuses.ts';
 import { updateRoutes } from './updates.ts';
 
 /** Each is a function of the server and the context, in a file of its own. */
-const ROUTE_GROUPS = [overviewRoutes, statusRoutes, editRoutes, updateRoutes, searchRoute, healthRoutes, dropRoutes];
+const ROUTE_GROUPS = [
+  overviewRoutes,
+  statusRoutes,
+  editRoutes,
+  updateRoutes,
+  searchRoute,
+  healthRoutes,
+  dropRoutes,
+  heldRoute,
+];
 
 export default defineOutput({
   name: 'web-api',

@@ -3,7 +3,7 @@ import type { FastifyInstance } from 'fastify';
 import { sendPage } from './layout.ts';
 import { html, type Markup } from './markup.ts';
 import { addressOf, withQuery } from './request.ts';
-import { action, dropRow, LEFT_OUT, leftOutRow, section } from './rows.ts';
+import { action, dropRow, heldRow, LEFT_OUT, leftOutRow, section } from './rows.ts';
 import { shownTimelines } from './views.ts';
 
 const DROPS_SHOWN = 50;
@@ -17,16 +17,16 @@ interface Search {
   before: string;
 }
 
-/** What filters have dropped, by query and by rule. A query also finds earlier versions and repeats. */
+/** What filters have dropped, by query and by rule. A query also finds what is held, earlier versions and repeats. */
 export function dropsPage(app: FastifyInstance, context: Context): void {
   const { main, router } = context;
   const options = withQuery({ q: 'string', rule: 'string', before: 'string' }, []);
 
   app.get<{ Querystring: Partial<Search> }>('/ui/drops', options, async ({ query, basePath }, reply) => {
     const { q = '', rule = '', before = '' } = query;
-    const found = await Promise.all([findDrops(q.trim()), rule || before ? [] : findLeftOut(q.trim())]).then(
-      ([drops, leftOut]) =>
-        html`${results(drops, { q: q.trim(), rule, before }, basePath, main)}${leftOutSection(leftOut)}`,
+    const found = await Promise.all([findDrops(q.trim()), rule || before ? [] : explain(q.trim())]).then(
+      ([drops, explained]) =>
+        html`${results(drops, { q: q.trim(), rule, before }, basePath, main)}${otherSections(explained, main)}`,
       (error: unknown) => {
         if (!(error instanceof BadInputError)) throw error;
         reply.code(400);
@@ -45,9 +45,8 @@ export function dropsPage(app: FastifyInstance, context: Context): void {
     return inShownTimelines(await router.findDropped({ query: query || undefined }));
   }
 
-  async function findLeftOut(query: string): Promise<Explanation[]> {
-    const explained = query ? await router.why(query, MOST_EXPLAINED) : [];
-    return inShownTimelines(explained.filter(({ outcome }) => outcome in LEFT_OUT));
+  async function explain(query: string): Promise<Explanation[]> {
+    return inShownTimelines(query ? await router.why(query, MOST_EXPLAINED) : []);
   }
 
   function inShownTimelines<Found extends { timeline: string }>(found: Found[]): Found[] {
@@ -56,9 +55,16 @@ export function dropsPage(app: FastifyInstance, context: Context): void {
   }
 }
 
-function leftOutSection(records: Explanation[]): Markup | false {
+function otherSections(explained: Explanation[], main: Main): Markup {
+  const held = explained.filter(({ outcome }) => outcome === 'held');
+  const leftOut = explained.filter(({ outcome }) => outcome in LEFT_OUT);
+  return html`${sectionIfAny('Held', held, (record) => heldRow(record, main))}
+    ${sectionIfAny('Earlier versions and repeats', leftOut, leftOutRow)}`;
+}
+
+function sectionIfAny(title: string, records: Explanation[], rowOf: (record: Explanation) => Markup): Markup | false {
   if (records.length === 0) return false;
-  return html`${section('Earlier versions and repeats', records.slice(0, DROPS_SHOWN).map(leftOutRow), html``)}
+  return html`${section(title, records.slice(0, DROPS_SHOWN).map(rowOf), html``)}
     ${records.length > DROPS_SHOWN && html`<p class="hint">There are more. Add a word to the search to see them.</p>`}`;
 }
 

@@ -4,6 +4,7 @@ import { assetRoutes, policyWith } from './assets.ts';
 import { detailRoutes } from './details.ts';
 import { dropsPage } from './drops-page.ts';
 import { feedPages } from './feeds-page.ts';
+import { heldPage } from './held-page.ts';
 import { liveRoutes } from './live.ts';
 import { overviewPage } from './overview-page.ts';
 import { routerPage } from './router-page.ts';
@@ -18,7 +19,7 @@ const HEADERS = {
   'cache-control': 'no-store',
 };
 
-const PAGES = [overviewPage, viewPage, feedPages, dropsPage, routerPage];
+const PAGES = [overviewPage, viewPage, feedPages, dropsPage, heldPage, routerPage];
 const ROUTE_GROUPS = [...PAGES, detailRoutes, actionRoutes, liveRoutes, assetRoutes];
 
 export default defineOutput({

@@ -3,6 +3,7 @@ import {
   articleOf,
   type DroppedStatus,
   type Explanation,
+  type HeldStatus,
   type OutputHealth,
   parseDate,
   type SourceHealth,
@@ -50,6 +51,14 @@ export function dropRow({ timeline, status, reason, dropped_at }: DroppedStatus,
     ${facts([timeline, feedTitleOf(status, main), time(dropped_at)])}
     <p class="reason">${reason}</p>
   </div>${action('Restore', 'restore', { timeline, ids: [status.id] })}</li>`;
+}
+
+/** A status that waits in a window, as `getHeld` or `why` gives it. */
+export function heldRow({ timeline, status, filter, until }: HeldStatus | Explanation, main: Main): Markup {
+  return html`<li><div>
+    ${heading(status)}
+    ${facts([timeline, feedTitleOf(status, main), `held by “${filter}”`, until && html`due ${time(until)}`])}
+  </div></li>`;
 }
 
 /** An earlier version, a repeat or an ignored edit. Its opening words tell it from others with the same title. */

@@ -28,7 +28,11 @@ export default function post(program: Command): void {
           .add(isPlain ? status : withBusybird(status, { level, status_permalink: link }));
         if (json) printJson({ count });
         else
-          print(count > 0 ? `posted to ${name}` : `the filters of ${name} did not keep it; "busybird why" tells more`);
+          print(
+            count > 0
+              ? `posted to ${name}`
+              : `the filters of ${name} dropped, moved or held it; "busybird why" tells more`,
+          );
       }),
     );
 }

@@ -31,7 +31,7 @@ import { overviewOf, summariesOf } from '../feeds/overview.ts';
 import { forget, type Leftover, leftoversIn } from '../names/leftovers.ts';
 import { selectDrops, showDrop } from '../why/drops.ts';
 import { why } from '../why/why.ts';
-import { allWaiting, cutAllShort } from '../windows/waiting.ts';
+import { allWaiting, releaseEarly, rulesMeant } from '../windows/waiting.ts';
 import type { Services } from './services.ts';
 
 /** Shows and steers whichever components are in service at the moment. */
@@ -151,30 +151,25 @@ export class Controls implements Router {
     { count = Infinity, after }: { count?: number; after?: string } = {},
   ): Promise<HeldStatus[]> {
     const { storage, windows } = this.services();
-    if (timeline !== undefined) this.timeline(timeline);
+    const rules = await this.#holdingRules({ timeline, rule });
     const found: HeldStatus[] = [];
-    for await (const { steps: _, ...held } of allWaiting(storage, windows, after)) {
+    for await (const { steps: _, ...held } of allWaiting(storage, windows, rules, after)) {
       // A page does not end between the timelines of one status.
       if (found.length >= count && held.key !== found.at(-1)?.key) break;
-      const isMeant =
-        (timeline ?? held.timeline) === held.timeline && [undefined, held.filter, held.rule].includes(rule);
-      if (isMeant) found.push(held);
+      if ((timeline ?? held.timeline) === held.timeline) found.push(held);
     }
     return found;
   }
 
-  async releaseHeld({ timeline, rule }: HeldSelection = {}): Promise<number> {
+  async releaseHeld(selection: HeldSelection = {}): Promise<{ released: number; pending: number }> {
     const { storage, windows } = this.services();
-    if (timeline !== undefined) this.timeline(timeline);
-    const count = await cutAllShort(
-      storage,
-      (route) =>
-        (timeline === undefined || windows.timelinesOf(route).includes(timeline)) &&
-        [undefined, windows.wayOn(route).step.filter, route.rule].includes(rule),
-    );
-    // If another process has the claim, this releases nothing, and that process finds them due.
-    await windows.releaser.releaseDue();
-    return count;
+    return releaseEarly(storage, windows, await this.#holdingRules(selection));
+  }
+
+  #holdingRules(selection: HeldSelection): Promise<string[]> {
+    const { storage, windows } = this.services();
+    if (selection.timeline !== undefined) this.timeline(selection.timeline);
+    return rulesMeant(storage, windows, selection);
   }
 
   why(query: string, count = 10): Promise<Explanation[]> {

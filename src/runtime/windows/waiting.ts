@@ -1,8 +1,11 @@
 /** Shows what waits, and lets it go early. */
+import { setTimeout } from 'node:timers/promises';
 import type { TraceStep } from '../../flow/trace.ts';
-import type { HeldStatus } from '../../plugin/router.ts';
+import type { HeldSelection, HeldStatus } from '../../plugin/router.ts';
+import { BadInputError } from '../../status/errors.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { statePages } from '../../storage/state.ts';
+import { unknown } from '../../text/unknown.ts';
 import { entriesNamed } from '../../timeline/named.ts';
 import { cutShort } from './closing.ts';
 import { Draft } from './draft.ts';
@@ -23,9 +26,40 @@ import type { Windows } from './windows.ts';
 /** A held status in one of the timelines that it is on its way to. The last of its steps is that of the rule. */
 export type Waiting = HeldStatus & { steps: readonly TraceStep[] };
 
-/** By rule, and then the longest held first. It starts past the status whose `key` is `after`. */
-export async function* allWaiting(storage: StatusStorage, windows: Windows, after?: string): AsyncGenerator<Waiting> {
-  for await (const held of heldIn(storage, '', after)) yield* await describe(storage, windows, held);
+/** In real time, as another process is doing the work. */
+const LOOK_EVERY = 50;
+const GIVES_UP_AFTER = 5000;
+
+/** The ids of the rules that have held statuses and fit the selection. A rule that nobody knows is an error. */
+export async function rulesMeant(
+  storage: StatusStorage,
+  windows: Windows,
+  { timeline, rule }: HeldSelection,
+): Promise<string[]> {
+  const stored = await readRoutes(storage);
+  const nameOf = (route: Route): string => windows.wayOn(route).step.filter;
+  const isNamed = (route: Route): boolean => [undefined, nameOf(route), route.rule].includes(rule);
+  const known = [...stored, ...windows.routes];
+  if (rule !== undefined && !known.some(isNamed))
+    throw new BadInputError(unknown('holding rule', rule, [...new Set(known.map(nameOf))]));
+  return stored
+    .filter((route) => isNamed(route) && (timeline === undefined || windows.timelinesOf(route).includes(timeline)))
+    .map((route) => route.rule);
+}
+
+/** What these rules hold, in the order of the keys. It starts past the status whose `key` is `after`. */
+export async function* allWaiting(
+  storage: StatusStorage,
+  windows: Windows,
+  rules: string[],
+  after = '',
+): AsyncGenerator<Waiting> {
+  for (const prefix of rules.map((rule) => `${rule}/`).sort()) {
+    const isWithin = after.startsWith(prefix);
+    if (!isWithin && prefix < after) continue;
+    for await (const held of heldIn(storage, prefix, isWithin ? after : undefined))
+      yield* await describe(storage, windows, held);
+  }
 }
 
 /** Those that have, or had, this id, guid or link. */
@@ -43,21 +77,42 @@ export async function waitingNamed(
   return found;
 }
 
-/** Makes the windows of the rules that `isMeant` picks due now. Resolves with how many statuses they have. */
-export async function cutAllShort(storage: StatusStorage, isMeant: (route: Route) => boolean): Promise<number> {
-  let count = 0;
-  for (const { rule } of (await readRoutes(storage)).filter(isMeant)) {
+/** Closes the windows of these rules now. Resolves with how many statuses have left them, and how many have not. */
+export async function releaseEarly(
+  storage: StatusStorage,
+  windows: Windows,
+  rules: string[],
+): Promise<{ released: number; pending: number }> {
+  // All are listed before any is closed, so that what goes on into a later window waits there.
+  const pages: { rule: string; ids: string[] }[] = [];
+  const sizes = new Map<string, number>();
+  for (const rule of rules) {
     for await (const page of statePages(storage, { prefix: windowKey(rule, '') })) {
-      const windows = page.map(({ value }) => value as Window);
-      await cutShort(
-        storage,
-        rule,
-        windows.map(({ id }) => id),
-      );
-      for (const window of windows) count += window.count;
+      pages.push({ rule, ids: page.map(({ value }) => (value as Window).id) });
+      for (const { key, value } of page) sizes.set(key, (value as Window).count);
     }
   }
-  return count;
+  const left = (): number => [...sizes.values()].reduce((sum, size) => sum + size, 0);
+  const total = left();
+  for (const { rule, ids } of pages) await cutShort(storage, rule, ids);
+  // If another process has the claim, this releases nothing, and that process finds the windows due.
+  await windows.releaser.releaseDue();
+  await awaitRemoval(storage, sizes);
+  return { released: total - left(), pending: left() };
+}
+
+/** Deletes each key from `windows` once it has left the store, for as long as another process makes progress on them. */
+async function awaitRemoval(storage: StatusStorage, windows: Map<string, number>): Promise<void> {
+  const isGone = async (key: string): Promise<boolean> => (await storage.getState({ key })) === undefined;
+  let lastProgress = performance.now();
+  const isWorthWaiting = async (): Promise<boolean> =>
+    performance.now() - lastProgress < GIVES_UP_AFTER && Boolean(await storage.isClaimed?.());
+  for (const key of windows.keys()) {
+    while (!(await isGone(key)) && (await isWorthWaiting())) await setTimeout(LOOK_EVERY);
+    if (!(await isGone(key))) continue;
+    windows.delete(key);
+    lastProgress = performance.now();
+  }
 }
 
 async function describe(storage: StatusStorage, windows: Windows, held: FiledHeld): Promise<Waiting[]> {

@@ -46,6 +46,11 @@ export class Windows {
     for (const rule of rules) rule.filter.gather = (run: FilterRun) => this.#gather(rule, run);
   }
 
+  /** Those of the rules that the config has. */
+  get routes(): Route[] {
+    return Array.from(this.#rules.values(), ({ route }) => route);
+  }
+
   /** The stages that a timeline needs after its filters: one that keeps held ids taken, if anything can wait for it. */
   lastStagesOf(timeline: string): Stage<PendingBatch>[] {
     const owners = this.#ownersHoldingFor([timeline]);

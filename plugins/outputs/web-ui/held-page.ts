@@ -1,0 +1,34 @@
+import type { Context, HeldStatus } from 'busybird';
+import type { FastifyInstance } from 'fastify';
+import { sendPage } from './layout.ts';
+import { html } from './markup.ts';
+import { addressOf, withQuery } from './request.ts';
+import { heldRow, section } from './rows.ts';
+import { shownTimelines } from './views.ts';
+
+const HELD_SHOWN = 50;
+
+/** What waits in windows, and until when. */
+export function heldPage(app: FastifyInstance, context: Context): void {
+  const { main, router } = context;
+  const options = withQuery({ after: 'string' }, []);
+
+  app.get<{ Querystring: { after?: string } }>('/ui/held', options, async ({ query, basePath }, reply) => {
+    const page = await pageAfter(query.after || undefined, HELD_SHOWN);
+    const after = page.at(-1)?.key;
+    const hasMore = after !== undefined && (await pageAfter(after, 1)).length > 0;
+    const rows = page.map((held) => heldRow(held, main));
+    const content = html`<h1>Held</h1>
+      ${section('Waiting', rows, html`No filter is holding anything.`)}
+      ${hasMore && html`<p class="hint"><a href="${basePath + addressOf('held', { after })}">More</a></p>`}`;
+    return sendPage(reply, context, { title: 'Held', content });
+  });
+
+  /** The next `count` statuses that are on their way to timelines which the reader shows, once for each of those. */
+  async function pageAfter(after: string | undefined, count: number): Promise<HeldStatus[]> {
+    const lists = shownTimelines(main).map(({ name }) => router.getHeld({ timeline: name }, { count, after }));
+    const all = (await Promise.all(lists)).flat();
+    const keys = [...new Set(all.map(({ key }) => key))].sort().slice(0, count);
+    return keys.flatMap((key) => all.filter((held) => held.key === key));
+  }
+}
