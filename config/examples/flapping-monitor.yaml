@@ -20,3 +20,25 @@ outputs:
   phone:
     type: ntfy
     topic: ${NTFY_TOPIC}
+
+tests:
+  - name: a flap is dropped
+    into: monitor
+    given:
+      - { author: nas, text: nas is down }
+      - { wait: 1m }
+      - { author: nas, text: nas is up }
+      - { wait: 10m }
+    expect:
+      dropped: [nas is down, nas is up]
+  - name: an outage that lasts is told once, and so is its end
+    into: monitor
+    given:
+      - { author: nas, text: nas is down }
+      - { wait: 1m }
+      - { author: nas, text: nas is still down }
+      - { wait: 5m }
+      - { author: nas, text: nas is up }
+    expect:
+      kept: [nas is down, nas is up]
+      dropped: [nas is still down]

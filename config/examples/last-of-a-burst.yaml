@@ -18,3 +18,16 @@ outputs:
     type: web-api
   reader:
     type: web-ui
+
+tests:
+  - name: each project's last build is kept
+    into: builds
+    given:
+      - { author: site, text: site 7 failed }
+      - { author: app, text: app 3 passed }
+      - { wait: 9m }
+      - { author: site, text: site 8 passed }
+      - { wait: 11m }
+    expect:
+      kept: [app 3 passed, site 8 passed]
+      dropped: [site 7 failed]
