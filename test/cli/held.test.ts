@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { busybird } from '../support/command.ts';
+import { busybird, startCommand } from '../support/command.ts';
 import { folderWith } from '../support/folder.ts';
 import { startRouter } from '../support/router.ts';
 
@@ -42,4 +42,12 @@ test('/held.json and the reader page through what waits', async () => {
   const next = (await get(/href="([^"]*)">More/.exec(page)?.[1] ?? '')).text;
   expect(next.match(/held by/g)).toHaveLength(10);
   expect((await get('/ui/drops?q=work7')).text).toContain('held by “later”');
+});
+
+test('beside a router, --release returns once the router has stored what it counts', async () => {
+  const folder = folderWith({ 'busybird.yaml': { timelines: TIMELINES, outputs: { api: { type: 'web-api' } } } });
+  const { get } = await startCommand(folder);
+  await busybird(folder, ['post', 'work', 'one']);
+  expect((await busybird(folder, ['held', '--release'])).stdout).toBe('released 1 status\n');
+  expect((await get('/timelines/work/statuses.json')).body.statuses).toMatchObject([{ text: 'one' }]);
 });

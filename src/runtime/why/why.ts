@@ -9,7 +9,7 @@ import { selectArrivals } from '../../storage/selection.ts';
 import { type Drop, DropLog, isMove } from '../../timeline/drops.ts';
 import { allRecords, recordsNamed, type WhyRecord } from '../../timeline/records.ts';
 import type { Services } from '../router/services.ts';
-import { allWaiting, rulesMeant, type Waiting, waitingNamed } from '../windows/waiting.ts';
+import { allWaiting, type Waiting, waitingNamed } from '../windows/waiting.ts';
 import { deliveriesOf, type Follower } from './deliveries.ts';
 
 /** A status that is stored, was dropped, or has only a record. */
@@ -69,7 +69,7 @@ async function findMatching(
   const lists = await Promise.all([
     first(count, selectArrivals(storage, { query, byAnyVersion: true }), ofArrival, () => true),
     ...timelines.map((timeline) => first(count, new DropLog(storage, timeline), ofDrop, isMatch)),
-    first(count, allWaiting(storage, windows, await rulesMeant(storage, windows, {})), ofWaiting, isMatch),
+    first(count, allWaiting(storage, windows), ofWaiting, isMatch),
     first(count, allRecords(storage, clock), ofRecord, isMatch),
   ]);
   return lists.flat();

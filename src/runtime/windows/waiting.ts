@@ -47,17 +47,17 @@ export async function rulesMeant(
     .map((route) => route.rule);
 }
 
-/** What these rules hold, in the order of the keys. It starts past the status whose `key` is `after`. */
+/** What these rules hold, or else all rules, in the order of the keys. It starts past the status whose `key` is `after`. */
 export async function* allWaiting(
   storage: StatusStorage,
   windows: Windows,
-  rules: string[],
+  rules?: string[],
   after = '',
 ): AsyncGenerator<Waiting> {
-  for (const prefix of rules.map((rule) => `${rule}/`).sort()) {
+  for (const prefix of rules?.map((rule) => `${rule}/`).sort() ?? ['']) {
     const isWithin = after.startsWith(prefix);
     if (!isWithin && prefix < after) continue;
-    for await (const held of heldIn(storage, prefix, isWithin ? after : undefined))
+    for await (const held of heldIn(storage, prefix, isWithin && after ? after : undefined))
       yield* await describe(storage, windows, held);
   }
 }
