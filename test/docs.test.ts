@@ -9,6 +9,7 @@ import { warningsOf } from '../src/config/warnings.ts';
 import { KINDS, Registry } from '../src/plugin/registry.ts';
 import { runTest } from '../src/runtime/dry-runs/config-tests.ts';
 import { Engine } from '../src/runtime/router/engine.ts';
+import { inSandbox } from '../src/runtime/router/in-sandbox.ts';
 import { certificateFiles } from './support/certificate.ts';
 import { load } from './support/config.ts';
 import { recordingLog } from './support/router.ts';
@@ -30,7 +31,7 @@ async function faultsIn(text: string, files: Record<string, string> = {}) {
   const config = await load(text, env, files);
   const { log } = recordingLog();
   await (await Engine.open(config, { log, storage: new MemoryStorage() })).stop();
-  const failures = await Promise.all(config.tests.map((one) => runTest(config, one, log)));
+  const failures = await Promise.all(config.tests.map((one) => runTest(config, one, log, inSandbox)));
   return [...warningsOf(config), ...failures.flat()];
 }
 

@@ -2,8 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 
-const rows = readFileSync('docs/architecture.md', 'utf8').match(/^\| `src\/.*?\|/gm) ?? [];
-const rankOf = (file) => rows.findIndex((row) => row.includes(`\`${/^src\/[^/]+\/?/.exec(file)?.[0]}\``));
+const architecture = readFileSync('docs/architecture.md', 'utf8');
 
 const files = readdirSync('src', { recursive: true, encoding: 'utf8' })
   .filter((name) => name.endsWith('.ts'))
@@ -17,12 +16,20 @@ const imports = new Map(
   ]),
 );
 
-test('imports point down the table in docs/architecture.md', () => {
-  expect(files.filter((file) => rankOf(file) < 0)).toEqual([]);
-  const upward = files.flatMap((file) =>
+test.each([
+  ['src/', 'Folder', ''],
+  ['src/runtime/', 'In `runtime/`', 'src/runtime/'],
+])('imports within %s, those of types too, point down its table in docs/architecture.md', (root, heading, prefix) => {
+  const table = architecture.split(`\n| ${heading} |`)[1].split('\n\n')[0];
+  const rows = table.match(/^\| `.*?\|/gm).map((cell) => cell.match(/(?<=`)[\w./-]+(?=`)/g));
+  const rankOf = (file) => rows.findIndex((paths) => paths.some((path) => file.startsWith(prefix + path)));
+  const isWithin = (file) => file.startsWith(root);
+
+  expect(files.filter((file) => isWithin(file) && rankOf(file) < 0)).toEqual([]);
+  const upward = files.filter(isWithin).flatMap((file) =>
     imports
       .get(file)
-      .filter((target) => rankOf(target) < rankOf(file))
+      .filter((target) => target.startsWith(prefix) && rankOf(target) < rankOf(file))
       .map((target) => `${file} → ${target}`),
   );
   expect(upward).toEqual([]);
@@ -38,7 +45,7 @@ test('no file imports itself through others', () => {
 });
 
 test('the files that docs/architecture.md walks through exist', () => {
-  const named = readFileSync('docs/architecture.md', 'utf8').match(/(?<=`)[\w/-]+\.ts(?=`)/g) ?? [];
+  const named = architecture.match(/(?<=`)[\w/-]+\.ts(?=`)/g) ?? [];
   const exists = (name) => existsSync(name) || files.some((file) => file.endsWith(`/${name}`));
   expect(named.length).toBeGreaterThan(10);
   expect(named.filter((name) => !exists(name))).toEqual([]);

@@ -88,7 +88,7 @@ function sectionsFor(plugin: Plugin<'filter'>, options: Options): object {
   return { timelines: { [TIMELINE]: { filters: [{ type: plugin.name, on_error: 'fail', ...options }] } } };
 }
 
-async function filterBatch({ services: { main, clock } }: Engine, statuses: Status[]): Promise<Status[]> {
+async function filterBatch({ main, clock }: Engine, statuses: Status[]): Promise<Status[]> {
   const items = normalizeStatuses(statuses).map((status) => itemOf(status));
   const result = await main.timeline(TIMELINE).rehearse(newBatch(items, { origin: 'live', time: clock.now() }));
   return result.items.map(({ status }) => status);
@@ -96,7 +96,7 @@ async function filterBatch({ services: { main, clock } }: Engine, statuses: Stat
 
 /** What a window lets go is stored. It is taken out again, as a filter does not hold an id that the timeline has. */
 async function releasedWithin(
-  { services: { windows, storage } }: Engine,
+  { windows, storage }: Engine,
   clock: Pick<TestClock, 'now' | 'advance'>,
   milliseconds: number,
 ): Promise<Status[]> {

@@ -31,9 +31,9 @@ export function runInput(
   harness?: HarnessOptions,
 ): Promise<StoredStatus[]> {
   const inputs = { [plugin.name]: { type: plugin.name, ...options, to: 'home' } };
-  return withEngine(plugin, { inputs }, harness, async ({ router, services }) => {
+  return withEngine(plugin, { inputs }, harness, async ({ router, storage }) => {
     for (const { error } of await router.poll(plugin.name)) if (error) throw new Error(error);
-    return (await services.storage.getArrivals({ count: Infinity })).map(({ status }) => status);
+    return (await storage.getArrivals({ count: Infinity })).map(({ status }) => status);
   });
 }
 

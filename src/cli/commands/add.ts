@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { defaultTimeline, describeTimeline, inputFinder } from '../../config/subscriptions.ts';
-import { inSandbox } from '../../runtime/dry-runs/sandbox.ts';
-import { findFeed } from '../../runtime/feeds/discovery.ts';
-import { addFeedInput } from '../../runtime/feeds/editing.ts';
+import { inSandbox } from '../../runtime/router/in-sandbox.ts';
+import { findFeed } from '../../runtime/subscriptions/discovery.ts';
+import { addFeedInput } from '../../runtime/subscriptions/editing.ts';
 import { loggerFor, readConfig } from '../invocation.ts';
 import { count, print } from '../output.ts';
 
@@ -27,8 +27,8 @@ export default function add(program: Command): void {
     .action(async (address: string, options: Options, command: Command) => {
       const config = await readConfig(command);
       const { redact } = config.secrets;
-      const found = await inSandbox({ ...config, inputs: [] }, loggerFor(command, 'warn'), undefined, ({ services }) =>
-        findFeed(services, address),
+      const found = await inSandbox({ ...config, inputs: [] }, loggerFor(command, 'warn'), undefined, ({ contexts }) =>
+        findFeed(contexts, address),
       );
 
       const { url, target, feed, others } = found;

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { savedSummary, saveSummary } from '../../config/summary.ts';
-import { pendingRenames } from '../../runtime/names/renames.ts';
+import { pendingRenames } from '../../runtime/renames/renames.ts';
 import type { UnackedCounts } from '../../storage/contract.ts';
 import { needsMigration } from '../../storage/lmdb/backend.ts';
 import { LmdbStorage } from '../../storage/lmdb/lmdb-storage.ts';
@@ -27,7 +27,7 @@ export default function counts(program: Command): void {
     .action(async (names: string[], options: Options, command: Command) => {
       if (await countFromSummary(names, options, command)) return;
       const config = await readConfig(command);
-      await withEngine(config, { log: loggerFor(command, 'error') }, ({ router, services: { main } }) => {
+      await withEngine(config, { log: loggerFor(command, 'error') }, ({ router, main }) => {
         saveSummary(config);
         const chosen = names.length > 0 ? names.map((name) => router.timeline(name)) : main.getAllTimelines();
         return printCounts(main, chosen, options);

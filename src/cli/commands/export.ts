@@ -42,7 +42,7 @@ export default function exportCommand(program: Command): void {
     .argument('[timelines...]', 'default: all that the store holds')
     .option('-q, --query <query>', 'only the statuses that match')
     .action((names: string[], options: { query?: string }, command: Command) =>
-      withRouter(command, async ({ services: { storage, main, feeds } }) => {
+      withRouter(command, async ({ storage, main, feeds }) => {
         const known = [
           ...new Set([...main.getAllTimelines().map(({ name }) => name), ...(await storage.getTimelineSizes()).keys()]),
         ];

@@ -1,5 +1,5 @@
 import { Argument, type Command } from 'commander';
-import type { Leftover } from '../../runtime/names/leftovers.ts';
+import type { Leftover } from '../../runtime/renames/leftovers.ts';
 import { withRouter } from '../invocation.ts';
 import { count, print } from '../output.ts';
 

@@ -50,7 +50,7 @@ export default function importCommand(program: Command): void {
 }
 
 function store(entries: AsyncIterable<Entry>, command: Command): Promise<void> {
-  return withRouter(command, ({ services: { storage, main } }) =>
+  return withRouter(command, ({ storage, main }) =>
     storeEntries(
       entries,
       storage,

@@ -22,7 +22,7 @@ export default function ls(program: Command): void {
     .addOption(new Option('--order <order>', 'which end of the timeline to start at').choices(['newest', 'oldest']))
     .option('--json', 'print JSON')
     .action((name: string | undefined, { count, ackState, query, order, json }: Options, command: Command) =>
-      withRouter(command, async ({ router, services: { main, storage } }) => {
+      withRouter(command, async ({ router, main, storage }) => {
         if (name !== undefined) {
           const statuses = await router.timeline(name).getStatuses({ ackState, count, query, order });
           return json

@@ -1,8 +1,8 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import type { PollReport } from '../../plugin/router.ts';
-import { pollElsewhereOrClaim } from '../../runtime/inputs/poll-requests.ts';
 import { type Engine, openStorage } from '../../runtime/router/engine.ts';
+import { pollElsewhereOrClaim } from '../../runtime/router/poll-requests.ts';
 import { messageOf } from '../../status/errors.ts';
 import { systemClock } from '../../system/clock.ts';
 import { digest } from '../../system/digest.ts';
@@ -63,9 +63,9 @@ function optimiseOnlyHotCode(): void {
   if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=600000');
 }
 
-async function releaseDue({ services }: Engine): Promise<void> {
-  await services.windows.releaser.releaseDue().catch((error: unknown) => {
-    printError(`what is held cannot go on: ${services.redact(messageOf(error))}`);
+async function releaseDue({ windows, redact }: Engine): Promise<void> {
+  await windows.releaser.releaseDue().catch((error: unknown) => {
+    printError(`what is held cannot go on: ${redact(messageOf(error))}`);
     process.exitCode = 1;
   });
 }

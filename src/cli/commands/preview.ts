@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { describeStep } from '../../flow/trace-text.ts';
 import { allResults, type Result } from '../../runtime/dry-runs/results.ts';
-import { inSandbox, withExistingStore } from '../../runtime/dry-runs/sandbox.ts';
+import { inSandbox, withExistingStore } from '../../runtime/router/in-sandbox.ts';
 import { loggerFor, readConfig } from '../invocation.ts';
 import { count, print, printJson, titleOf } from '../output.ts';
 import { reportFailedPolls } from './poll.ts';
@@ -23,9 +23,9 @@ export default function preview(program: Command): void {
           config,
           log,
           real,
-          async ({ router, services }) => {
+          async ({ router, storage }) => {
             reportFailedPolls(await Promise.all(router.pollEach(wanted)));
-            return allResults(services.storage, timelines);
+            return allResults(storage, timelines);
           },
           { windows: 'tell' },
         ),

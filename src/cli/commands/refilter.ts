@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { describeChange, describeStep } from '../../flow/trace-text.ts';
 import { applyRound } from '../../runtime/dry-runs/apply-round.ts';
 import { refilterRounds, type Verdict } from '../../runtime/dry-runs/refilter.ts';
-import { inSandbox, withExistingStore } from '../../runtime/dry-runs/sandbox.ts';
+import { inSandbox, withExistingStore } from '../../runtime/router/in-sandbox.ts';
 import { systemClock } from '../../system/clock.ts';
 import { DropLog } from '../../timeline/drops.ts';
 import { loggerFor, readConfig } from '../invocation.ts';
@@ -33,7 +33,7 @@ export default function refilter(program: Command): void {
           config,
           log,
           real,
-          async ({ router, services: { main, clock } }) => {
+          async ({ router, main, clock }) => {
             const { name } = router.timeline(timeline);
             if (!real) return;
             const drops = new DropLog(real, name);

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { describeFeed } from '../../runtime/feeds/lookup.ts';
+import { describeFeed } from '../../runtime/subscriptions/lookup.ts';
 import { withRouter } from '../invocation.ts';
 import { print } from '../output.ts';
 

@@ -32,8 +32,7 @@ export default function restore(program: Command): void {
     });
 }
 
-async function restoreOne({ router, services }: Engine, id: string, { timeline }: Options): Promise<void> {
-  const { main, storage, clock } = services;
+async function restoreOne({ router, main, storage, clock }: Engine, id: string, { timeline }: Options): Promise<void> {
   const all = timeline === undefined ? main.getAllTimelines() : [router.timeline(timeline)];
   const drops = (await Promise.all(all.map(({ drops }) => drops.named(id))))
     .flat()

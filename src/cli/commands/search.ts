@@ -18,7 +18,7 @@ export default function search(program: Command): void {
     .option('-n, --count <number>', 'how many statuses', readCount, 20)
     .option('--json', 'print JSON')
     .action((words: string[], { timeline, count, json }: Options, command: Command) =>
-      withRouter(command, async ({ router, services: { main } }) => {
+      withRouter(command, async ({ router, main }) => {
         const timelines = timeline === undefined ? undefined : [router.timeline(timeline).name];
         const { results, cursor } = await main.search({ query: words.join(' '), timelines, count, excerpts: !json });
         if (json) return printJson(results);

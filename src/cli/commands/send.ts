@@ -18,7 +18,7 @@ export default function send(program: Command): void {
     .argument('<output>')
     .argument('[text...]', 'what the sample says')
     .action((output: string, words: string[], _: object, command: Command) =>
-      withRouter(command, async ({ router, services: { clock, main } }) => {
+      withRouter(command, async ({ router, clock, main }) => {
         const deliveryLoop = router.deliveryLoop(output);
         const { keys } = deliveryLoop.output.config;
         const recent = keys.digest !== undefined && words.length === 0 ? await latestChosen(main, choiceOf(keys)) : [];

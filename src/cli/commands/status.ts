@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { OutputHealth, SourceHealth } from '../../plugin/router.ts';
-import { describeLeftover } from '../../runtime/names/leftovers.ts';
+import { describeLeftover } from '../../runtime/renames/leftovers.ts';
 import { withRouter } from '../invocation.ts';
 import { print, printJson, printTable, relativeTime, titleOf } from '../output.ts';
 

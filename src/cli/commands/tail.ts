@@ -25,7 +25,7 @@ export default function tail(program: Command): void {
     .option('-q, --query <query>', 'only the statuses that match')
     .option('--json', 'print a line of JSON for each')
     .action((name: string | undefined, { count, minLevel = -Infinity, query, json }: Options, command: Command) =>
-      withRouter(command, async ({ router, services: { storage, main } }) => {
+      withRouter(command, async ({ router, storage, main }) => {
         const signal = untilInterrupted();
         const timelines = name === undefined ? undefined : [router.timeline(name).name];
         const parse = (): Query => (query === undefined ? EVERYTHING : main.parseQuery(query));

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { placeOf } from '../../config/problems.ts';
 import { runTest } from '../../runtime/dry-runs/config-tests.ts';
+import { inSandbox } from '../../runtime/router/in-sandbox.ts';
 import { loggerFor, readConfig } from '../invocation.ts';
 import { count, print } from '../output.ts';
 import { runTestFiles } from '../plugin-tests.ts';
@@ -20,7 +21,7 @@ async function testConfig(command: Command): Promise<boolean> {
   const config = await readConfig(command);
   let failed = 0;
   for (const [index, one] of config.tests.entries()) {
-    const differences = await runTest(config, one, loggerFor(command, 'warn'));
+    const differences = await runTest(config, one, loggerFor(command, 'warn'), inSandbox);
     const name = one.name ?? `test ${index + 1}`;
     print(
       differences.length === 0 ? `ok    ${name}` : `FAIL  ${name} (${placeOf(config.source.locate(['tests', index]))})`,

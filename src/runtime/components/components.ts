@@ -1,16 +1,20 @@
 import type { Config, TimelineConfig } from '../../config/load.ts';
 import type { Filter } from '../../flow/filter.ts';
 import { workOf } from '../../flow/work.ts';
+import type { StatusStorage } from '../../storage/contract.ts';
 import type { Limiter } from '../../system/limiter.ts';
-import { createInput, type LiveInput } from '../inputs/input.ts';
+import { createInput, type InputDeps, type LiveInput } from '../inputs/input.ts';
 import { type Names, namesIn } from '../names/names.ts';
 import { RuleBinding } from '../names/rules.ts';
-import { createOutput, type LiveOutput } from '../outputs/output.ts';
-import type { Services } from '../router/services.ts';
-import { FilterBuilder } from './filters.ts';
+import { createOutput, type LiveOutput, type OutputDeps } from '../outputs/output.ts';
+import { FilterBuilder, type FilterDeps } from './filters.ts';
 import type { Instances } from './instances.ts';
 
 export type FilteredInput = LiveInput & { filters: Filter[] };
+
+interface ComponentDeps extends FilterDeps, InputDeps, OutputDeps {
+  storage: StatusStorage;
+}
 
 /** All that a config declares, made and ready, but not yet in service. */
 export interface Components {
@@ -25,13 +29,13 @@ export interface Components {
 
 /** Makes every component of a config. Throws a `ConfigError` that names each one that could not be made. */
 export async function createComponents(
-  services: Services,
+  deps: ComponentDeps,
   config: Config,
   instances: Instances,
   turns: Limiter,
 ): Promise<Components> {
-  const names = await namesIn(services.storage, config);
-  const rules = await RuleBinding.read(services.storage);
+  const names = await namesIn(deps.storage, config);
+  const rules = await RuleBinding.read(deps.storage);
   const components: Components = {
     config,
     instances,
@@ -41,7 +45,7 @@ export async function createComponents(
     inputs: new Map(),
     outputs: new Map(),
   };
-  const filters = new FilterBuilder(services, instances, config.chains, rules);
+  const filters = new FilterBuilder(deps, instances, config.chains, rules);
 
   for (const timeline of config.timelines) {
     components.timelines.set(
@@ -52,7 +56,7 @@ export async function createComponents(
   for (const input of config.inputs) {
     const id = names.input.of(input.name);
     const live = await instances.obtain(`input ${input.name} ${id}`, input, (signal) =>
-      createInput(services, input, id, turns, signal),
+      createInput(deps, input, id, turns, signal),
     );
     const own = await filters.build(input.filters, `input ${id}`);
     if (live) components.inputs.set(input.name, { ...live, filters: own });
@@ -60,11 +64,11 @@ export async function createComponents(
   for (const output of config.outputs) {
     const id = names.output.of(output.name);
     const live = await instances.obtain(`output ${output.name} ${id}`, output, (signal) =>
-      createOutput(services, output, id, signal),
+      createOutput(deps, output, id, signal),
     );
     if (live) components.outputs.set(output.name, live);
   }
-  instances.throwIfWrong(services.redact);
+  instances.throwIfWrong(deps.redact);
   return components;
 }
 

@@ -6,17 +6,30 @@ import type { Filter, StatusOperator } from '../../flow/filter.ts';
 import { Semaphore } from '../../flow/scheduler.ts';
 import { chainOf, workOf } from '../../flow/work.ts';
 import { tlsOptionsOf } from '../../network/tls.ts';
+import type { Measurement } from '../../plugin/router.ts';
 import { describe } from '../../status/errors.ts';
+import type { Clock } from '../../system/clock.ts';
+import type { Logger } from '../../system/log.ts';
 import { unknown } from '../../text/unknown.ts';
+import type { Main } from '../../timeline/main.ts';
+import { isCondition, withFeedNames } from '../contexts/conditions.ts';
+import type { Contexts } from '../contexts/contexts.ts';
 import type { KnownRule, RuleBinding, RuleList } from '../names/rules.ts';
-import { createContext, type Services } from '../router/services.ts';
-import { isCondition, withFeedNames } from './conditions.ts';
 import type { Instances } from './instances.ts';
+
+export interface FilterDeps {
+  contexts: Contexts;
+  main: Main;
+  log: Logger;
+  clock: Clock;
+  redact: (text: string) => string;
+  measure: (measurement: Measurement) => void;
+}
 
 /** Makes the filters of timelines and inputs from their declarations. */
 export class FilterBuilder {
   constructor(
-    private readonly services: Services,
+    private readonly deps: FilterDeps,
     private readonly instances: Instances,
     private readonly chains: Map<string, Filters>,
     private readonly rules: RuleBinding,
@@ -30,7 +43,7 @@ export class FilterBuilder {
   async #buildList(declared: Filters, list: RuleList): Promise<Filter[]> {
     const filters: Filter[] = [];
     for (const [component, rule] of this.rules.bind(list, declared)) {
-      const filter = await this.#buildOne(withFeedNames(component, this.services.main.feedNames), rule);
+      const filter = await this.#buildOne(withFeedNames(component, this.deps.main.feedNames), rule);
       if (filter) filters.push(filter);
     }
     return filters;
@@ -38,7 +51,7 @@ export class FilterBuilder {
 
   async #buildOne(component: Component<'filter'>, rule: KnownRule): Promise<Filter | undefined> {
     const { name, keys, location, references } = component;
-    const { log, clock, redact, measure } = this.services;
+    const { log, clock, redact, measure } = this.deps;
     // What a chain holds may have changed, so a filter that uses one is made anew on each reload.
     const reusable = namesOf(references, 'chain').length === 0;
     // A reload that keeps the operator keeps its slots too, and the conditions that the operator was given.
@@ -77,7 +90,7 @@ export class FilterBuilder {
     signal: AbortSignal,
   ): Promise<StatusOperator> {
     const http = { tls: keys.tls && tlsOptionsOf(keys.tls) };
-    const context = createContext(this.services, {
+    const context = this.deps.contexts.create({
       name,
       label: `filter ${name}`,
       space: `filter ${rule.place}`,
@@ -106,7 +119,7 @@ export class FilterBuilder {
   }
 
   readonly #forward = async (name: string, batch: PendingBatch): Promise<void> => {
-    const timeline = this.services.main.getTimeline(name);
+    const timeline = this.deps.main.getTimeline(name);
     if (!timeline) throw new Error(`there is no timeline "${name}"`);
     return timeline.join(batch);
   };

@@ -68,8 +68,8 @@ export class DeliveryLoop {
 
   /** Makes one attempt with statuses that are not in the log, whatever the pace. */
   async sendOnce(statuses: StoredStatus[], given?: string[]): Promise<void> {
-    const { services, config, context, deliverer } = this.output;
-    const { clock, main, redact } = services;
+    const { deps, config, context, deliverer } = this.output;
+    const { clock, main, redact } = deps;
     const { from, digest, timeout } = config.keys;
     const timelines = given ?? statuses.map(() => from?.[0] ?? main.getAllTimelines()[0]?.name ?? 'home');
     const isDigest = digest !== undefined || statuses.length > 1;
@@ -82,9 +82,9 @@ export class DeliveryLoop {
 
   /** What an arrival that it owes is waiting for. */
   async waitOf(arrival: number): Promise<ReturnType<typeof waitFor> & { progress: Progress }> {
-    const { deliveryRecord, pace, services } = this.output;
+    const { deliveryRecord, pace, deps } = this.output;
     const progress = await this.#progress();
-    return { ...waitFor(arrival, progress, await deliveryRecord.opening(), pace, services.clock.now()), progress };
+    return { ...waitFor(arrival, progress, await deliveryRecord.opening(), pace, deps.clock.now()), progress };
   }
 
   async health(): Promise<OutputHealth> {
@@ -115,8 +115,8 @@ export class DeliveryLoop {
   }
 
   async #run(): Promise<void> {
-    const { services, config, deliveryRecord } = this.output;
-    const { clock, storage } = services;
+    const { deps, config, deliveryRecord } = this.output;
+    const { clock, storage } = deps;
     const arrivals = storage.changes.subscribe((timeline) => {
       if (config.keys.from?.includes(timeline) ?? true) this.#choose();
     });
@@ -142,8 +142,8 @@ export class DeliveryLoop {
   }
 
   async #flush(): Promise<DeliveryReport> {
-    const { services, config } = this.output;
-    const { clock } = services;
+    const { deps, config } = this.output;
+    const { clock } = deps;
     const before = (await this.#progress()).error;
     await this.output.deliveryRecord.backlog.catchUp();
     for (let rest: Rest | undefined; !this.#stopped.signal.aborted && (!rest || rest.reason === 'rate'); ) {
@@ -161,14 +161,14 @@ export class DeliveryLoop {
 
   /** Chooses among what has arrived, whatever the deliveries are doing, and wakes them if they had nothing to send. */
   #choose(): void {
-    const { deliveryRecord, services, context } = this.output;
+    const { deliveryRecord, deps, context } = this.output;
     const work = async (): Promise<void> => {
       while (this.#hasNews && !this.#stopped.signal.aborted) {
         this.#hasNews = false;
         const failure = await deliveryRecord.backlog.catchUp().catch((error: unknown) => {
           this.#complain(error);
           this.#hasNews = true;
-          return sleep(services.clock, WAIT_FOR_STORE, this.#stopped.signal);
+          return sleep(deps.clock, WAIT_FOR_STORE, this.#stopped.signal);
         });
         if (failure && !this.#hasWarned) context.log.warn(`${failure}; this is logged only once`);
         this.#hasWarned ||= Boolean(failure);

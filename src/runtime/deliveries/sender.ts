@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import type { Component } from '../../config/component.ts';
 import type { Context, Deliverer } from '../../plugin/contract.ts';
-import type { Arrival } from '../../storage/contract.ts';
-import { sleep } from '../../system/clock.ts';
+import type { Arrival, StatusStorage } from '../../storage/contract.ts';
+import { type Clock, sleep } from '../../system/clock.ts';
 import { digest } from '../../system/digest.ts';
 import { backOff } from '../../system/schedule.ts';
-import type { Subject } from '../alerts/alerts.ts';
-import type { Services } from '../router/services.ts';
+import type { Main } from '../../timeline/main.ts';
+import type { Alerts, Subject } from '../alerts/alerts.ts';
 import { attempt } from './attempt.ts';
 import type { DeliveryRecord, Message, Opening, Progress, SetAside } from './delivery-record.ts';
 import { type Diagnosis, diagnose, gistOf } from './diagnosis.ts';
@@ -20,9 +20,17 @@ const PAUSE = 6 * 3_600_000;
 /** This many refusals in a row with the same words are taken for a fault of the destination. */
 const RUN_OF_REFUSALS = 5;
 
+export interface DeliveryDeps {
+  storage: StatusStorage;
+  main: Main;
+  clock: Clock;
+  redact: (text: string) => string;
+  alerts: Alerts;
+}
+
 /** All that makes up one delivering output. */
 export interface DeliveringOutput {
-  services: Services;
+  deps: DeliveryDeps;
   config: Component<'output'>;
   context: Context;
   deliverer: Deliverer;
@@ -50,7 +58,7 @@ export class Sender {
   async step(): Promise<Rest | undefined> {
     await this.#commit();
     await this.#takeUpRetry();
-    const [rest] = restsOf(this.progress, this.output.pace, this.output.services.clock.now());
+    const [rest] = restsOf(this.progress, this.output.pace, this.output.deps.clock.now());
     if (rest) return rest;
     const next = (await this.#nextSetAside()) ?? (await this.#nextOwed());
     if (next === undefined || 'reason' in next) return next;
@@ -94,13 +102,13 @@ export class Sender {
 
   /** A digest is closed before it is sent, so that a retry has the same statuses and the same id. */
   async #closeDigest(schedule: NonNullable<Pace['digest']>): Promise<Rest | undefined> {
-    const { services, deliveryRecord } = this.output;
-    const now = services.clock.now();
+    const { deps, deliveryRecord } = this.output;
+    const now = deps.clock.now();
     const due = schedule(this.progress.digestAt, this.opening.at);
     // If the last one lies in the future, the clock was ahead then, and the next counts from now.
     const wasAhead = this.progress.digestAt > now;
     if (due > now && !wasAhead) return { reason: 'digest', until: due };
-    const digestEnd = wasAhead ? undefined : await services.storage.getLastArrival();
+    const digestEnd = wasAhead ? undefined : await deps.storage.getLastArrival();
     await deliveryRecord.backlog.catchUp();
     this.progress = { ...this.progress, digestAt: now, digestEnd, digestId: randomUUID() };
     this.#unsaved = () => this.#save();
@@ -126,8 +134,8 @@ export class Sender {
   }
 
   async #send(message: Message | SetAside): Promise<void> {
-    const { services, config, context, deliverer, pace } = this.output;
-    const { clock } = services;
+    const { deps, config, context, deliverer, pace } = this.output;
+    const { clock } = deps;
     // If the statuses or the options have changed since the last attempt, so have the parts.
     const of = digest(`${message.id} ${config.identity} ${message.statuses.map(({ id }) => id)}`);
     const countRequest = (): void => {
@@ -144,7 +152,7 @@ export class Sender {
     const options = { clock, timeout: config.keys.timeout, signal: context.signal, partsDone, betweenParts };
     const failure = await attempt(deliverer, message, options).then(
       () => undefined,
-      (error: unknown) => diagnose(error, services.redact),
+      (error: unknown) => diagnose(error, deps.redact),
     );
     if (failure && this.stopped.aborted) return;
     countRequest();
@@ -153,9 +161,9 @@ export class Sender {
   }
 
   async #succeed(message: Message | SetAside): Promise<void> {
-    const { services, config } = this.output;
-    const at = services.clock.now();
-    const streak = await services.alerts.succeeded(this.#subject(), this.progress, at);
+    const { deps, config } = this.output;
+    const at = deps.clock.now();
+    const streak = await deps.alerts.succeeded(this.#subject(), this.progress, at);
     this.#pass(message, { ...streak, failingSince: undefined, alerted: undefined, refusals: undefined });
     this.delivered += 1;
     this.#unsaved = async () => {
@@ -165,12 +173,12 @@ export class Sender {
   }
 
   async #fail(message: Message, diagnosis: Diagnosis): Promise<void> {
-    const { services, config, context } = this.output;
+    const { deps, config, context } = this.output;
     const { fault, message: cause, retryAfter } = diagnosis;
     if (fault === 'message' || fault === 'unknown') return this.#setAside(message, diagnosis);
-    const now = services.clock.now();
+    const now = deps.clock.now();
     const paused = fault === 'destination';
-    const streak = await services.alerts.failed(this.#subject(), this.progress, cause, now, paused);
+    const streak = await deps.alerts.failed(this.#subject(), this.progress, cause, now, paused);
     const { initial, max } = config.keys.retry;
     const wait = paused ? PAUSE : backOff(streak.failures, initial, Math.max(max, initial));
     const plan = paused ? `paused until "busybird retry ${config.name}"` : 'it will be tried again';
@@ -182,15 +190,15 @@ export class Sender {
 
   /** After a pause for a run of refusals, the run is tried first. If it was their own fault, one more is set aside each time. */
   async #setAside(message: Message, { fault, message: cause }: Diagnosis): Promise<void> {
-    const { services, config, context } = this.output;
-    const now = services.clock.now();
+    const { deps, config, context } = this.output;
+    const now = deps.clock.now();
     const gist = gistOf(cause);
     const earlier = this.progress.refusals;
     const run = earlier?.gist === gist ? earlier : { gist, count: 0, after: message.last - 1 };
     const isFresh = !('error' in message);
     const refusals = !isFresh ? earlier : fault === 'unknown' ? { ...run, count: run.count + 1 } : undefined;
     const paused = isFresh && (refusals?.count ?? 0) >= RUN_OF_REFUSALS;
-    const streak = await services.alerts.failed(this.#subject(), this.progress, cause, now, paused);
+    const streak = await deps.alerts.failed(this.#subject(), this.progress, cause, now, paused);
     const what = paused
       ? `${refusals?.count} messages in a row were refused alike, so it is paused`
       : 'a message was refused, and is set aside';
@@ -213,7 +221,7 @@ export class Sender {
   async #ack({ statuses, timelines }: Message): Promise<void> {
     for (const timeline of new Set(timelines)) {
       const ids = statuses.filter((_, index) => timelines[index] === timeline).map(({ id }) => id);
-      await this.output.services.storage.ackStatuses({ timeline, ids });
+      await this.output.deps.storage.ackStatuses({ timeline, ids });
     }
   }
 

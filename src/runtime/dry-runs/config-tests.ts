@@ -4,14 +4,12 @@ import { messageOf } from '../../status/errors.ts';
 import { isAcked, levelOf, type Status } from '../../status/status.ts';
 import { undo } from '../../status/versions.ts';
 import type { Logger } from '../../system/log.ts';
-import { withClock } from '../components/conditions.ts';
-import type { Engine } from '../router/engine.ts';
-import type { Services } from '../router/services.ts';
+import { withClock } from '../contexts/conditions.ts';
 import { allWaiting } from '../windows/waiting.ts';
 import { givenStatus, givenWait } from './given.ts';
 import { keepingAlive, passTime, SteppedClock } from './passing-time.ts';
 import { allResults, type Result } from './results.ts';
-import { inSandbox } from './sandbox.ts';
+import type { InSandbox, Sandboxed } from './sandbox.ts';
 
 export type Test = Config['tests'][number];
 
@@ -21,14 +19,14 @@ type Outcome = Omit<Result, 'time'> & { isHeld?: boolean };
 type Check = (result: Outcome | undefined) => string | false;
 
 /** Runs one of the config's tests on an empty store, and returns its differences, a line each. */
-export async function runTest(config: Config, test: Test, log: Logger): Promise<string[]> {
+export async function runTest(config: Config, test: Test, log: Logger, inSandbox: InSandbox): Promise<string[]> {
   const timelines = config.timelines.map(({ name }) => name);
   try {
     // A status's date has whole seconds, so from such a start its age is exact.
     const clock = new SteppedClock(Math.floor(Date.now() / 1000) * 1000);
-    const run = async ({ services }: Engine): Promise<{ given: Status[]; results: Outcome[] }> => ({
-      given: await play(test, services, clock),
-      results: [...(await allResults(services.storage, timelines)), ...(await stillHeld(services))],
+    const run = async (sandbox: Sandboxed): Promise<{ given: Status[]; results: Outcome[] }> => ({
+      given: await play(test, sandbox, clock),
+      results: [...(await allResults(sandbox.storage, timelines)), ...(await stillHeld(sandbox))],
     });
     // A draft config lets no window go, so the config is opened as the router of this store.
     const running = inSandbox(underTest(config, clock), log, undefined, run, { clock, isRouter: true });
@@ -63,11 +61,7 @@ function underTest(config: Config, clock: SteppedClock): Config {
 }
 
 /** Adds the statuses between two waits as one batch. Resolves with all that were given. */
-async function play(
-  { into, given }: Test,
-  { main, windows }: Pick<Services, 'main' | 'windows'>,
-  clock: SteppedClock,
-): Promise<Status[]> {
+async function play({ into, given }: Test, { main, windows }: Sandboxed, clock: SteppedClock): Promise<Status[]> {
   const statuses: Status[] = [];
   let added = 0;
   const addAndWait = async (milliseconds: number): Promise<void> => {
@@ -84,7 +78,7 @@ async function play(
   return statuses;
 }
 
-async function stillHeld({ storage, windows }: Pick<Services, 'storage' | 'windows'>): Promise<Outcome[]> {
+async function stillHeld({ storage, windows }: Sandboxed): Promise<Outcome[]> {
   const held: Outcome[] = [];
   for await (const { timeline, status, steps } of allWaiting(storage, windows))
     held.push({ timeline, status, steps, kept: false, isHeld: true });

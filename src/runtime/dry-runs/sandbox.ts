@@ -1,15 +1,15 @@
-import { existsSync } from 'node:fs';
 import type { Config } from '../../config/load.ts';
 import type { ListStateArgs, StateEntry, StatusStorage } from '../../storage/contract.ts';
 import { MemoryStorage } from '../../storage/memory.ts';
 import { statePrefix } from '../../storage/state.ts';
-import { systemClock } from '../../system/clock.ts';
+import type { Clock } from '../../system/clock.ts';
 import type { Logger } from '../../system/log.ts';
+import type { Main } from '../../timeline/main.ts';
 import { FEED_RECORDS } from '../feeds/followed-feed.ts';
-import { Engine, type EngineOptions, openStorage } from '../router/engine.ts';
+import type { Windows } from '../windows/windows.ts';
 
 /** An empty store that has the real one's feeds, and what filters remember there. Nothing is written through. */
-class Sandbox extends MemoryStorage {
+export class Sandbox extends MemoryStorage {
   readonly #written = new Set<string>();
 
   constructor(
@@ -45,30 +45,19 @@ class Sandbox extends MemoryStorage {
   }
 }
 
-/** Runs the config's timelines and inputs for one piece of work, without outputs or alerts and without writing. */
-export async function inSandbox<T>(
+/** The parts of a router that runs over a `Sandbox`. */
+export interface Sandboxed {
+  storage: StatusStorage;
+  main: Main;
+  clock: Clock;
+  windows: Windows;
+}
+
+/** Opens a config over a `Sandbox` for one piece of work. Only `router/` can, so a dry run is given this function. */
+export type InSandbox = <T>(
   config: Config,
   log: Logger,
   real: StatusStorage | undefined,
-  work: (engine: Engine) => Promise<T>,
-  {
-    remembers = true,
-    ...options
-  }: { remembers?: boolean } & Pick<EngineOptions, 'windows' | 'clock' | 'isRouter'> = {},
-): Promise<T> {
-  const quiet = { ...config, outputs: [], alerts: { ...config.alerts, to: undefined } };
-  const engine = await Engine.open(quiet, { ...options, log, storage: new Sandbox(real, remembers), isDryRun: true });
-  return work(engine).finally(() => engine.stop());
-}
-
-/** Opens the config's store for one piece of work, unless that would make one where there is none. */
-export async function withExistingStore<T>(
-  config: Config,
-  log: Logger,
-  work: (storage: StatusStorage | undefined) => Promise<T>,
-): Promise<T> {
-  const { path } = config.storage.options;
-  const storage =
-    typeof path === 'string' && !existsSync(path) ? undefined : await openStorage(config, log, systemClock);
-  return work(storage).finally(() => storage?.close());
-}
+  work: (opened: Sandboxed) => Promise<T>,
+  options?: { clock?: Clock; isRouter?: boolean },
+) => Promise<T>;

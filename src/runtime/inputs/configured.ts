@@ -7,11 +7,15 @@ import { ID_PREFIX } from '../../status/names.ts';
 import { digest } from '../../system/digest.ts';
 import { withoutTokens } from '../../system/secrets.ts';
 import { type ConfiguredFeed, hexDigest } from '../feeds/binding.ts';
-import type { Services } from '../router/services.ts';
+
+export interface AddressDeps {
+  folder: string;
+  redact: (text: string) => string;
+}
 
 /** What the config says of a feed that is polled. `isOnly` tells whether its input has no other. */
 export function polledFeed(
-  services: Services,
+  deps: AddressDeps,
   { name, keys }: InputConfig,
   input: string,
   poller: Poller,
@@ -19,9 +23,9 @@ export function polledFeed(
 ): ConfiguredFeed {
   const { url, query, command, title = isOnly ? keys.title : undefined, folders = [] } = poller;
   const address = url === undefined ? command && JSON.stringify(command) : addressOf(poller);
-  const place = url?.startsWith('file:') ? relative(services.folder, fileURLToPath(url)) : url;
+  const place = url?.startsWith('file:') ? relative(deps.folder, fileURLToPath(url)) : url;
   const scope = query === undefined ? (place ?? address) : address;
-  const shown = shownUrl(services, url);
+  const shown = shownUrl(deps, url);
   return {
     input,
     inputName: name,
@@ -38,7 +42,7 @@ export function polledFeed(
 
 /** A listener is one feed, wherever it listens. */
 export function heardFeed(
-  services: Services,
+  deps: AddressDeps,
   { name, keys }: InputConfig,
   input: string,
   { url }: Listener,
@@ -46,7 +50,7 @@ export function heardFeed(
   return {
     input,
     inputName: name,
-    url: shownUrl(services, url),
+    url: shownUrl(deps, url),
     title: keys.title,
     fallbackTitle: name,
     folders: [],
@@ -66,6 +70,6 @@ export function loginOf(url: string): string {
   return digest(URL.parse(url)?.username ?? '');
 }
 
-function shownUrl({ redact }: Services, url: string | undefined): string | null {
+function shownUrl({ redact }: AddressDeps, url: string | undefined): string | null {
   return url === undefined ? null : withoutTokens(redact(url));
 }

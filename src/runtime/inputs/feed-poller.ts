@@ -1,21 +1,33 @@
-import { PausedError } from '../../http/client/host-pauses.ts';
+import { type HostPauses, PausedError } from '../../http/client/host-pauses.ts';
 import type { Poller } from '../../plugin/contract.ts';
-import type { PollReport, SourceHealth } from '../../plugin/router.ts';
-import { within } from '../../system/clock.ts';
+import type { Measurement, PollReport, SourceHealth } from '../../plugin/router.ts';
+import { type Clock, within } from '../../system/clock.ts';
 import { messageWithLine } from '../../system/plugin-lines.ts';
 import type { Schedule } from '../../system/schedule.ts';
 import { unlessAborted } from '../../system/signals.ts';
-import type { Subject } from '../alerts/alerts.ts';
+import type { Main } from '../../timeline/main.ts';
+import type { Alerts, Subject } from '../alerts/alerts.ts';
+import type { OwnContext } from '../contexts/contexts.ts';
 import type { Policy } from '../entries/carry-out.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
+import type { Feeds } from '../feeds/feeds.ts';
 import type { FollowedFeed } from '../feeds/followed-feed.ts';
 import { type FeedHealth, healthOf, isoTime } from '../feeds/health.ts';
-import type { OwnContext, Services } from '../router/services.ts';
 import { type Answer, RefusedStatuses, refreshFeed } from './refresh-feed.ts';
 import { dueTime, errorIn, heldUntil, waitsAfter } from './timing.ts';
 
 /** A request has its own timeout; this one catches a plugin that hangs on something else. */
 const LONGEST_POLL = 15 * 60_000;
+
+export interface PollerDeps {
+  main: Main;
+  clock: Clock;
+  redact: (text: string) => string;
+  measure: (measurement: Measurement) => void;
+  pauses: HostPauses;
+  alerts: Alerts;
+  feeds: Feeds;
+}
 
 /** What the feeds of one input have in common. */
 export interface PollSettings extends Policy {
@@ -29,7 +41,7 @@ export interface PollSettings extends Policy {
 /** Polls one feed, and keeps its due time and health. */
 export class FeedPoller {
   constructor(
-    private readonly services: Services,
+    private readonly deps: PollerDeps,
     private readonly settings: PollSettings,
     private readonly poller: Poller,
     readonly configured: ConfiguredFeed,
@@ -46,11 +58,11 @@ export class FeedPoller {
   async due(): Promise<number> {
     const { schedule, fingerprint } = this.settings;
     const record = await this.#feed.health.read();
-    const now = this.services.clock.now();
+    const now = this.deps.clock.now();
     // An edit may have mended what was wrong, so only the server's own pause outlasts one.
     const isEdited = record.failures > 0 && (record.failedWith ?? fingerprint) !== fingerprint;
     const own = isEdited ? (heldUntil(record, now) ?? now) : dueTime(record, schedule, now);
-    return Math.max(own, (await this.services.pauses.until(this.host)) ?? 0);
+    return Math.max(own, (await this.deps.pauses.until(this.host)) ?? 0);
   }
 
   record(): Promise<FeedHealth> {
@@ -64,9 +76,9 @@ export class FeedPoller {
 
   /** Polls now, unless the server has asked for a pause. A failure is logged, recorded and reported, not thrown. */
   async poll({ isProbe = false } = {}): Promise<PollReport> {
-    const { clock, redact, measure, pauses, alerts } = this.services;
+    const { clock, redact, measure, pauses, alerts } = this.deps;
     const started = performance.now();
-    const feed = this.services.feeds.find(this.configured);
+    const feed = this.deps.feeds.find(this.configured);
     if (!feed) return this.skip();
     const record = await feed.health.read();
     const report = this.#emptyReport();
@@ -98,7 +110,7 @@ export class FeedPoller {
   }
 
   get #feed(): FollowedFeed {
-    return this.services.feeds.of(this.configured);
+    return this.deps.feeds.of(this.configured);
   }
 
   #emptyReport(): PollReport {
@@ -106,7 +118,7 @@ export class FeedPoller {
   }
 
   #refresh(feed: FollowedFeed, health: FeedHealth, report: PollReport): Promise<void> {
-    const { feeds, main, clock, alerts } = this.services;
+    const { feeds, main, clock, alerts } = this.deps;
     const { log, signal } = this.context;
     return refreshFeed(feed, health, {
       feeds,
@@ -145,7 +157,7 @@ export class FeedPoller {
   }
 
   async #recordFailure(error: unknown, message: string, isProbe: boolean): Promise<void> {
-    const { alerts, clock, feeds } = this.services;
+    const { alerts, clock, feeds } = this.deps;
     const health = feeds.find(this.configured)?.health;
     if (!health) return;
     const record = await health.read();
@@ -166,7 +178,7 @@ export class FeedPoller {
     return {
       kind: 'input',
       name: this.settings.input,
-      feed: this.services.feeds.find(this.configured)?.id,
+      feed: this.deps.feeds.find(this.configured)?.id,
       url: this.#shownUrl(),
     };
   }

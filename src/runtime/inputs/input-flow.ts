@@ -6,8 +6,16 @@ import { type BatchItem, copyOf } from '../../flow/item.ts';
 import { pass } from '../../flow/pass.ts';
 import type { EditTarget } from '../../flow/place.ts';
 import { stage } from '../../flow/stage.ts';
+import type { Clock } from '../../system/clock.ts';
 import { Tasks } from '../../system/tasks.ts';
-import type { Services } from '../router/services.ts';
+import type { Main } from '../../timeline/main.ts';
+import type { Windows } from '../windows/windows.ts';
+
+export interface InputFlowDeps {
+  main: Main;
+  clock: Clock;
+  windows: Windows;
+}
 
 /** The way from one input into its timelines, through its own filters. */
 export class InputFlow {
@@ -18,7 +26,7 @@ export class InputFlow {
   readonly #flow = new Flow<PendingBatch>({ admitsAll: true });
 
   constructor(
-    private readonly services: Services,
+    private readonly deps: InputFlowDeps,
     readonly input: string,
     readonly to: string[],
   ) {
@@ -35,7 +43,7 @@ export class InputFlow {
    */
   async take(items: BatchItem[], provenance: Omit<Provenance, 'time'>, onQueued?: () => void): Promise<void> {
     if (items.length === 0) return;
-    const batch = newBatch(items, { ...provenance, time: this.services.clock.now() });
+    const batch = newBatch(items, { ...provenance, time: this.deps.clock.now() });
     batch.commit.ticket.onQueued = onQueued;
     await this.receive(batch);
   }
@@ -49,7 +57,7 @@ export class InputFlow {
 
   /** The statuses with these ids that wait in a window, wherever that is. */
   heldWithIds(ids: string[]): Promise<EditTarget[]> {
-    return this.services.windows.withIds(ids);
+    return this.deps.windows.withIds(ids);
   }
 
   /** Every batch meets the timelines in the same order, so that no two wait for each other's memory. */
@@ -70,7 +78,7 @@ export class InputFlow {
   }
 
   async #send(name: string, batch: PendingBatch): Promise<void> {
-    const timeline = this.services.main.getTimeline(name);
+    const timeline = this.deps.main.getTimeline(name);
     if (!timeline) throw new Error(`timeline "${name}" is gone`);
     await timeline.join(batch);
   }

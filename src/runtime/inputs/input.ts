@@ -7,15 +7,20 @@ import { describe } from '../../status/errors.ts';
 import { spacePrefix } from '../../storage/state.ts';
 import type { Limiter } from '../../system/limiter.ts';
 import { cronSchedule, type Schedule } from '../../system/schedule.ts';
-import { withFeedNames } from '../components/conditions.ts';
+import type { Main } from '../../timeline/main.ts';
+import { withFeedNames } from '../contexts/conditions.ts';
+import { type ContextOptions, type Contexts, type OwnContext, zoneOf } from '../contexts/contexts.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
 import type { Feeds } from '../feeds/feeds.ts';
-import { type ContextOptions, createContext, type OwnContext, type Services, zoneOf } from '../router/services.ts';
-import { addressOf, heardFeed, loginOf, polledFeed } from './configured.ts';
-import { FeedPoller, type PollSettings } from './feed-poller.ts';
-import { InputFlow } from './input-flow.ts';
-import { Listening } from './listening.ts';
-import { Polling } from './polling.ts';
+import { type AddressDeps, addressOf, heardFeed, loginOf, polledFeed } from './configured.ts';
+import { FeedPoller, type PollerDeps, type PollSettings } from './feed-poller.ts';
+import { InputFlow, type InputFlowDeps } from './input-flow.ts';
+import { Listening, type ListeningDeps } from './listening.ts';
+import { Polling, type PollingDeps } from './polling.ts';
+
+export interface InputDeps extends InputFlowDeps, PollerDeps, AddressDeps, ListeningDeps, PollingDeps {
+  contexts: Contexts;
+}
 
 /** What drives an input: a schedule of polls, or a listener that is kept alive. */
 export interface Driver {
@@ -37,13 +42,13 @@ export interface LiveInput {
 }
 
 export async function createInput(
-  services: Services,
+  deps: InputDeps,
   config: InputConfig,
   id: string,
   turns: Limiter,
   signal: AbortSignal,
 ): Promise<LiveInput> {
-  const { name, plugin, options, keys } = withFeedNames(config, services.main.feedNames);
+  const { name, plugin, options, keys } = withFeedNames(config, deps.main.feedNames);
   const reach = keys.allow_private ? ('any' as const) : undefined;
   const tls = keys.tls && tlsOptionsOf(keys.tls);
   const http = {
@@ -51,19 +56,19 @@ export async function createInput(
     tls,
     timeout: keys.timeout,
     maxSize: keys.max_size,
-    pauses: services.pauses,
+    pauses: deps.pauses,
     credentials: credentialsOf(config),
   };
   const contextFor = (space: ContextOptions['space'], home?: string): OwnContext =>
-    createContext(services, { name, label: `input ${name}`, space, signal, http: { ...http, home } });
+    deps.contexts.create({ name, label: `input ${name}`, space, signal, http: { ...http, home } });
   const context = contextFor(`input ${id}`);
   const input = await plugin.create(options, context);
   if (!['poll', 'sources', 'listen'].some((key) => key in Object(input))) {
     throw new Error(`create must return { poll }, { sources } or { listen }, not ${describe(input)}`);
   }
 
-  const inputFlow = new InputFlow(services, name, keys.to);
-  const schedule = scheduleOf(config, services);
+  const inputFlow = new InputFlow(deps, name, keys.to);
+  const schedule = scheduleOf(config, deps.main);
   const settings: PollSettings = {
     input: name,
     type: plugin.name,
@@ -76,8 +81,8 @@ export async function createInput(
   if ('listen' in input) {
     if (schedule && !('every' in options || 'cron' in options))
       throw new Error('it listens, so it takes no "every" or "cron"');
-    const feed = heardFeed(services, config, id, input);
-    return { inputFlow, driver: new Listening(services, settings, input, feed, context), feeds: [feed] };
+    const feed = heardFeed(deps, config, id, input);
+    return { inputFlow, driver: new Listening(deps, settings, input, feed, context), feeds: [feed] };
   }
 
   // Plugins often keep using the context that `create` got. Among several sources, no one commit covers its validators.
@@ -85,20 +90,13 @@ export async function createInput(
   const pollers = 'sources' in input ? input.sources : [input];
   const distinct = new Map(pollers.map((poller) => [`${addressOf(poller)} ${loginOf(poller.url ?? '')}`, poller]));
   const feedPollers = Array.from(distinct.values(), (poller) => {
-    const feed = polledFeed(services, config, id, poller, distinct.size === 1);
-    const own = poller.url === undefined ? context : contextFor(spaceOf(services.feeds, feed, poller), poller.url);
-    return new FeedPoller(
-      services,
-      settings,
-      poller,
-      feed,
-      own,
-      'sources' in input ? [own] : [...new Set([own, context])],
-    );
+    const feed = polledFeed(deps, config, id, poller, distinct.size === 1);
+    const own = poller.url === undefined ? context : contextFor(spaceOf(deps.feeds, feed, poller), poller.url);
+    return new FeedPoller(deps, settings, poller, feed, own, 'sources' in input ? [own] : [...new Set([own, context])]);
   });
   return {
     inputFlow,
-    driver: new Polling(feedPollers, turns, services, context.log),
+    driver: new Polling(feedPollers, turns, deps, context.log),
     feeds: feedPollers.map(({ configured }) => configured),
   };
 }
@@ -114,7 +112,7 @@ function spaceOf(feeds: Feeds, feed: ConfiguredFeed, poller: Poller): { readonly
   };
 }
 
-function scheduleOf({ keys: { every, cron } }: InputConfig, { main }: Services): Schedule | undefined {
+function scheduleOf({ keys: { every, cron } }: InputConfig, main: Main): Schedule | undefined {
   if (cron !== undefined) return cronSchedule(cron, () => zoneOf(main));
   return every === undefined ? undefined : (previous) => previous + every;
 }

@@ -2,18 +2,21 @@ import type { Emit, EmitOptions, Listener } from '../../plugin/contract.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';
 import { messageOf } from '../../status/errors.ts';
 import type { Status } from '../../status/status.ts';
-import { sleep } from '../../system/clock.ts';
+import type { StatusStorage } from '../../storage/contract.ts';
+import { type Clock, sleep } from '../../system/clock.ts';
 import { keepTrying } from '../../system/keep-trying.ts';
 import { messageWithLine } from '../../system/plugin-lines.ts';
 import { backOff } from '../../system/schedule.ts';
 import { sharedController, unlessAborted } from '../../system/signals.ts';
 import { Tasks } from '../../system/tasks.ts';
 import { isMadeUpFor, newStatusId } from '../../system/uuid.ts';
-import type { Streak, Subject } from '../alerts/alerts.ts';
+import type { Main } from '../../timeline/main.ts';
+import type { Alerts, Streak, Subject } from '../alerts/alerts.ts';
+import type { OwnContext } from '../contexts/contexts.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
+import type { Feeds } from '../feeds/feeds.ts';
 import type { FollowedFeed } from '../feeds/followed-feed.ts';
 import { healthOf } from '../feeds/health.ts';
-import type { OwnContext, Services } from '../router/services.ts';
 import type { PollSettings } from './feed-poller.ts';
 import { ItemTaker } from './item-taker.ts';
 import { checkStatuses, lineOf } from './poll-result.ts';
@@ -22,6 +25,15 @@ import { checkStatuses, lineOf } from './poll-result.ts';
 const SAVE_EVERY = 60_000;
 /** Its counts are saved this long after they change, for the commands that read them. */
 const TALLY_AFTER = 1000;
+
+export interface ListeningDeps {
+  storage: StatusStorage;
+  main: Main;
+  clock: Clock;
+  redact: (text: string) => string;
+  alerts: Alerts;
+  feeds: Feeds;
+}
 
 /** Keeps a listening input alive, and stores what it emits. */
 export class Listening {
@@ -39,13 +51,13 @@ export class Listening {
   #fault: Streak['error'];
 
   constructor(
-    private readonly services: Services,
+    private readonly deps: ListeningDeps,
     private readonly settings: PollSettings,
     private readonly listener: Listener,
     private readonly configured: ConfiguredFeed,
     private readonly context: OwnContext,
   ) {
-    this.#taker = new ItemTaker(services.main, services.clock, settings);
+    this.#taker = new ItemTaker(deps.main, deps.clock, settings);
     this.#subject = { kind: 'input', name: settings.input, url: configured.url };
   }
 
@@ -76,11 +88,11 @@ export class Listening {
 
   /** It stays the same while the input stops, when a reload may have taken it out of the config. */
   get #feed(): FollowedFeed {
-    return this.#followed ?? this.services.feeds.of(this.configured);
+    return this.#followed ?? this.deps.feeds.of(this.configured);
   }
 
   #keepListening(): Promise<void> {
-    const { clock, redact } = this.services;
+    const { clock, redact } = this.deps;
     return keepTrying(
       () => this.#listen(),
       { clock, signal: this.#stopped.signal, log: this.context.log },
@@ -114,7 +126,7 @@ export class Listening {
         throw error;
       });
       this.#succeed(0);
-      await sleep(this.services.clock, Infinity, signal);
+      await sleep(this.deps.clock, Infinity, signal);
       attempt.abort();
       await this.#cleanUp(cleanup);
     } finally {
@@ -126,7 +138,7 @@ export class Listening {
     try {
       if (typeof cleanup === 'function') await cleanup();
     } catch (error) {
-      this.context.log.warn(`cannot clean up: ${this.services.redact(messageWithLine(error))}`);
+      this.context.log.warn(`cannot clean up: ${this.deps.redact(messageWithLine(error))}`);
     }
   }
 
@@ -142,29 +154,29 @@ export class Listening {
     }));
     for (let attempts = 1; items.length > 0; attempts++) {
       try {
-        const carried = feed && (await this.services.feeds.carried(this.#feed, String(feed.key), lineOf(feed.title)));
+        const carried = feed && (await this.deps.feeds.carried(this.#feed, String(feed.key), lineOf(feed.title)));
         await this.#taker.take(carried ?? this.#feed, items, isBackfill ? 'backfill' : 'live');
         this.#counted.add(carried ?? this.#feed);
-        this.#cancelSaving ??= this.services.clock.after(TALLY_AFTER, () => this.#saveTallies());
+        this.#cancelSaving ??= this.deps.clock.after(TALLY_AFTER, () => this.#saveTallies());
         return this.#succeed(SAVE_EVERY);
       } catch (error) {
         if (signal.aborted) throw error;
         if (attempts === 1) {
-          const message = `waiting to store what came: ${this.services.redact(messageOf(error))}`;
+          const message = `waiting to store what came: ${this.deps.redact(messageOf(error))}`;
           this.context.log.warn(message);
           this.#fail(message);
         }
-        await sleep(this.services.clock, backOff(attempts, 100, 30_000), signal);
+        await sleep(this.deps.clock, backOff(attempts, 100, 30_000), signal);
       }
     }
   }
 
   #report(fault: string): void {
-    const message = this.services.redact(fault);
+    const message = this.deps.redact(fault);
     this.context.log.warn(message);
     // A flood of faults is one write after another, each of the latest.
     const isQueued = this.#fault !== undefined;
-    this.#fault = { at: this.services.clock.now(), message };
+    this.#fault = { at: this.deps.clock.now(), message };
     if (isQueued) return;
     this.#update(async (record) => {
       const error = this.#fault;
@@ -174,12 +186,12 @@ export class Listening {
   }
 
   #fail(message: string): void {
-    const { alerts, clock } = this.services;
+    const { alerts, clock } = this.deps;
     this.#update((record) => alerts.failed(this.#subject, record, message, clock.now()));
   }
 
   #succeed(unlessWithin: number): void {
-    const { alerts, clock } = this.services;
+    const { alerts, clock } = this.deps;
     this.#update(async (record) => {
       const isRecent = record.failures === 0 && clock.now() - (record.succeededAt ?? -Infinity) < unlessWithin;
       return isRecent ? undefined : alerts.succeeded(this.#subject, record, clock.now());
@@ -198,7 +210,7 @@ export class Listening {
   }
 
   #saveTallies(): void {
-    const { storage, clock } = this.services;
+    const { storage, clock } = this.deps;
     const feeds = [...this.#counted];
     this.#counted.clear();
     this.#cancelSaving?.();

@@ -1,13 +1,21 @@
+import type { HostPauses } from '../../http/client/host-pauses.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';
 import { messageOf } from '../../status/errors.ts';
+import type { Clock } from '../../system/clock.ts';
 import type { Limiter } from '../../system/limiter.ts';
 import type { Logger } from '../../system/log.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
-import type { Services } from '../router/services.ts';
 import type { FeedPoller } from './feed-poller.ts';
+import type { Probing } from './probing.ts';
 
 /** Timers stand still while a machine sleeps, and another process may poll, so a long wait is checked this often. */
 const LONGEST_WAIT = 10 * 60_000;
+
+export interface PollingDeps {
+  clock: Clock;
+  pauses: HostPauses;
+  probing: Probing;
+}
 
 /** Polls the feeds of one input when they are due or asked for. Polls of one feed never overlap. */
 export class Polling {
@@ -18,7 +26,7 @@ export class Polling {
   constructor(
     private readonly pollers: FeedPoller[],
     private readonly turns: Limiter,
-    private readonly services: Services,
+    private readonly deps: PollingDeps,
     private readonly log: Logger,
   ) {}
 
@@ -31,7 +39,7 @@ export class Polling {
   async halt(): Promise<void> {
     this.#state = 'stopped';
     for (const cancel of this.#timers.values()) cancel();
-    for (const poller of this.pollers) this.services.probing.forget(poller);
+    for (const poller of this.pollers) this.deps.probing.forget(poller);
   }
 
   async finish(): Promise<void> {
@@ -51,7 +59,7 @@ export class Polling {
   #poll(poller: FeedPoller, isProbe = false): Promise<PollReport> {
     const running = this.#running.get(poller);
     if (running) return running;
-    const poll = this.services.pauses
+    const poll = this.deps.pauses
       .giveWay(poller.host, async () => (await poller.record()).succeededAt ?? 0)
       .catch(() => undefined)
       .then(() =>
@@ -72,11 +80,11 @@ export class Polling {
       if (this.#state === 'started')
         this.#timers.set(
           poller,
-          this.services.clock.after(delay, () => this.#pollIfDue(poller)),
+          this.deps.clock.after(delay, () => this.#pollIfDue(poller)),
         );
     };
     const check = async (): Promise<void> => {
-      const delay = (await poller.due()) - this.services.clock.now();
+      const delay = (await poller.due()) - this.deps.clock.now();
       await this.#tellProbing(poller);
       if (delay > 0) wait(Math.min(delay, LONGEST_WAIT));
       else if (!this.#running.has(poller)) await this.#poll(poller);
@@ -92,9 +100,6 @@ export class Polling {
     const { mayBeOutage, failingSince: since = 0, succeededAt } = await poller.record();
     const probe = (): void => void this.#poll(poller, true).catch(() => undefined);
     if (this.#state !== 'started') return;
-    this.services.probing.note(
-      poller,
-      mayBeOutage ? { since, hasWorked: succeededAt !== undefined, probe } : undefined,
-    );
+    this.deps.probing.note(poller, mayBeOutage ? { since, hasWorked: succeededAt !== undefined, probe } : undefined);
   }
 }

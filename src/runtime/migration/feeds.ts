@@ -1,19 +1,20 @@
 import { ID_PREFIX } from '../../status/names.ts';
 import { type StoredStatus, withBusybird } from '../../status/status.ts';
-import type { Arrival, StateEntry } from '../../storage/contract.ts';
+import type { Arrival, StateEntry, StatusStorage } from '../../storage/contract.ts';
 import { dayOf } from '../../storage/optional.ts';
 import { type Kept, spacePrefix, statePages, statePrefix } from '../../storage/state.ts';
 import { walkArrivals } from '../../storage/walk.ts';
+import type { Clock } from '../../system/clock.ts';
 import { Progress } from '../../system/progress.ts';
 import { asListed } from '../../timeline/as-listed.ts';
 import { DROPS, DropLog, isMove, type StoredDrop } from '../../timeline/drops.ts';
 import { REMEMBER_FOR, type SeenEntry } from '../entries/seen.ts';
 import { type ConfiguredFeed, hexDigest } from '../feeds/binding.ts';
+import type { Feeds } from '../feeds/feeds.ts';
 import { entryOf, type FollowedFeed } from '../feeds/followed-feed.ts';
 import { HEALTH } from '../feeds/health.ts';
 import { TALLY_SPAN } from '../feeds/tally.ts';
 import { knownIds } from '../names/identities.ts';
-import type { Services } from '../router/services.ts';
 import { MARKS, readFormat1, scopeIn, scopeOf } from './format-1.ts';
 import { handOverMarks, movedMemories, withoutMemory } from './format-1-memories.ts';
 
@@ -21,6 +22,12 @@ const DONE = 'format/feeds';
 /** How many of a feed's latest statuses stand in for what it listed last. */
 const INHERITED = 100;
 const SLICE = 1000;
+
+export interface MigrationDeps {
+  storage: StatusStorage;
+  clock: Clock;
+  feeds: Feeds;
+}
 
 /** What a feed's stored statuses tell of it. */
 interface Findings {
@@ -36,12 +43,12 @@ interface Findings {
  * Gives a store from before feeds had ids its feeds, and makes the configured ones followed. This needs the config, so
  * it is not the storage's work. Every step can be done again, and the last commit marks the end.
  */
-export async function migrateFeeds(services: Services, configured: ConfiguredFeed[]): Promise<void> {
-  const { storage, feeds } = services;
+export async function migrateFeeds(deps: MigrationDeps, configured: ConfiguredFeed[]): Promise<void> {
+  const { storage, feeds } = deps;
   if (await storage.getState({ key: DONE })) return;
   await feeds.follow(configured, true, await movedMemories(storage, configured));
   const unpolled = await withoutMemory(storage, feeds.all());
-  const migration = new Migration(services, configured, await knownIds(storage, 'input'), unpolled);
+  const migration = new Migration(deps, configured, await knownIds(storage, 'input'), unpolled);
   await migration.markStatuses();
   await migration.markDrops();
   await migration.letMemoriesExpire();
@@ -56,7 +63,7 @@ class Migration {
   readonly #found = new Map<string, FollowedFeed | undefined>();
 
   constructor(
-    private readonly services: Services,
+    private readonly deps: MigrationDeps,
     private readonly configured: ConfiguredFeed[],
     private readonly inputIds: Map<string, string>,
     private readonly unpolled: Set<FollowedFeed>,
@@ -67,7 +74,7 @@ class Migration {
   }
 
   async markStatuses(): Promise<void> {
-    const { storage } = this.services;
+    const { storage } = this.deps;
     const progress = new Progress();
     const last = await storage.getLastArrival();
     const unmarked = new Map<string, Map<string, string>>();
@@ -90,7 +97,7 @@ class Migration {
   }
 
   async markDrops(): Promise<void> {
-    const { storage } = this.services;
+    const { storage } = this.deps;
     for await (const page of statePages(storage, { prefix: DROPS, reverse: true })) {
       const entries = page.flatMap(({ key, value }) => {
         const { status, steps, droppedAt } = value as StoredDrop;
@@ -106,7 +113,7 @@ class Migration {
 
   /** Format 1 kept these for good. The health of a feed that is still followed loses its expiry at the next poll. */
   async letMemoriesExpire(): Promise<void> {
-    const { storage, clock } = this.services;
+    const { storage, clock } = this.deps;
     const expires = clock.now() + REMEMBER_FOR;
     for await (const page of statePages(storage, { prefix: statePrefix('source') })) {
       const lasting = page.filter(({ key }) => key.endsWith(`/=${MARKS}`) || key.endsWith(`/=${HEALTH}`));
@@ -146,7 +153,7 @@ class Migration {
       findings.entries.set(status.id, { id: status.id, ...facts });
       findings.marks.push(mark);
     }
-    if (arrivedAt > this.services.clock.now() - TALLY_SPAN) {
+    if (arrivedAt > this.deps.clock.now() - TALLY_SPAN) {
       const [came, dropped] = findings.days[dayOf(arrivedAt)] ?? [0, 0];
       findings.days[dayOf(arrivedAt)] = [came + 1, dropped + Number(isDropped)];
     }
@@ -165,7 +172,7 @@ class Migration {
 
   /** The start of a status's id tells its feed. Otherwise its input does, if that has only one. */
   #find(input: string, prefix: string | undefined, scope: string | undefined): FollowedFeed | undefined {
-    const { feeds, clock } = this.services;
+    const { feeds, clock } = this.deps;
     const inputId = this.inputIds.get(input) ?? '';
     const own = this.#byInput.get(input) ?? [];
     // Of feeds that differ only in their user names, format 1 polled the last.

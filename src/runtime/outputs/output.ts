@@ -5,13 +5,20 @@ import { describe, messageOf } from '../../status/errors.ts';
 import { keepTrying } from '../../system/keep-trying.ts';
 import { messageWithLine } from '../../system/plugin-lines.ts';
 import { sharedController } from '../../system/signals.ts';
-import { withFeedNames } from '../components/conditions.ts';
+import { withFeedNames } from '../contexts/conditions.ts';
+import { type Contexts, zoneOf } from '../contexts/contexts.ts';
 import { DeliveryLoop } from '../deliveries/delivery-loop.ts';
+import type { DeliveryRecords } from '../deliveries/delivery-records.ts';
 import { Pace } from '../deliveries/pace.ts';
-import { createContext, type Services, zoneOf } from '../router/services.ts';
+import type { DeliveryDeps } from '../deliveries/sender.ts';
 import { withoutSecret } from './unset-secret.ts';
 
 const DELIVERY_KEYS = ['from', 'when', 'rate', 'quiet_hours', 'digest'];
+
+export interface OutputDeps extends DeliveryDeps {
+  contexts: Contexts;
+  deliveryRecords: DeliveryRecords;
+}
 
 /** An output serves routes, delivers, or both. */
 export interface LiveOutput {
@@ -26,15 +33,15 @@ export interface LiveOutput {
 }
 
 export async function createOutput(
-  services: Services,
+  deps: OutputDeps,
   config: Component<'output'>,
   id: string,
   outer: AbortSignal,
 ): Promise<LiveOutput> {
-  const { name, plugin, options, keys } = withFeedNames(config, services.main.feedNames);
+  const { name, plugin, options, keys } = withFeedNames(config, deps.main.feedNames);
   const controller = sharedController();
   outer.addEventListener('abort', () => controller.abort());
-  const context = createContext(services, {
+  const context = deps.contexts.create({
     name,
     label: `output ${name}`,
     space: `output ${id}`,
@@ -42,7 +49,7 @@ export async function createOutput(
     http: { timeout: keys.timeout, tls: keys.tls && tlsOptionsOf(keys.tls) },
   });
   const output: Partial<Routes & Deliverer & Duties> | undefined = await (config.lacks
-    ? withoutSecret(services, config)
+    ? withoutSecret(deps.contexts, config)
     : plugin.create(options, context));
   const serves = typeof output?.routes === 'function';
   const delivers = typeof output?.deliver === 'function';
@@ -54,13 +61,13 @@ export async function createOutput(
 
   let deliveryLoop: DeliveryLoop | undefined;
   if (delivers) {
-    const pace = new Pace(keys, () => zoneOf(services.main));
+    const pace = new Pace(keys, () => zoneOf(deps.main));
     deliveryLoop = new DeliveryLoop({
-      services,
+      deps,
       config,
       context,
       deliverer: output as Deliverer,
-      deliveryRecord: services.deliveryRecords.of(id),
+      deliveryRecord: deps.deliveryRecords.of(id),
       pace,
     });
   }

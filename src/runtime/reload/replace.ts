@@ -2,12 +2,19 @@ import { setTimeout } from 'node:timers/promises';
 import { scopeOf } from '../../flow/trace.ts';
 import type { Main } from '../../timeline/main.ts';
 import type { Timeline } from '../../timeline/timeline.ts';
+import type { Alerts } from '../alerts/alerts.ts';
 import type { Components } from '../components/components.ts';
-import type { Services } from '../router/services.ts';
 import type { Owner } from '../windows/rules.ts';
+import type { Windows } from '../windows/windows.ts';
 
 /** How long a stop waits for an answer. Cutting a poll or a delivery short loses nothing: it is made again. */
 const GRACE = 5000;
+
+interface ApplyDeps {
+  main: Main;
+  alerts: Alerts;
+  windows: Windows;
+}
 
 export interface Retiring {
   /** Resolves once they take in and send nothing more, so that their successors may start. */
@@ -17,7 +24,7 @@ export interface Retiring {
 }
 
 /** Gives timelines and inputs the settings and filters of the next config, all in one instant. */
-export function apply({ main, alerts, windows }: Services, next: Components, old?: Components): void {
+export function apply({ main, alerts, windows }: ApplyDeps, next: Components, old?: Components): void {
   const replacing = (before: object = {}, after: object): Record<string, unknown> => ({
     ...Object.fromEntries(Object.keys(before).map((key) => [key, undefined])),
     ...after,
@@ -87,7 +94,7 @@ export async function drain(timelines: Timeline[]): Promise<void> {
 
 /** Lets the batches that are under the old filters finish, and then lets go of all that `next` does not keep. A later reload may have brought a timeline back by then. */
 export async function retireRest(
-  { main }: Services,
+  main: Main,
   old: Components,
   next: Components,
   current: () => Components,

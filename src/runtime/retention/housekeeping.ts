@@ -1,10 +1,14 @@
 import type { TimelineConfig } from '../../config/load.ts';
 import { messageOf } from '../../status/errors.ts';
+import type { StatusStorage } from '../../storage/contract.ts';
 import { sweepState } from '../../storage/state.ts';
-import { sleep } from '../../system/clock.ts';
+import { type Clock, sleep } from '../../system/clock.ts';
+import type { Logger } from '../../system/log.ts';
 import { sharedController } from '../../system/signals.ts';
-import type { Controls } from '../router/controls.ts';
-import type { Services } from '../router/services.ts';
+import type { Main } from '../../timeline/main.ts';
+import type { DeliveryRecord } from '../deliveries/delivery-record.ts';
+import type { DeliveryRecords } from '../deliveries/delivery-records.ts';
+import type { Feeds } from '../feeds/feeds.ts';
 import { applyRetention, type Undelivered } from './retention.ts';
 
 const SHORTEST_REST = 1000;
@@ -16,6 +20,15 @@ const SWEEP_REST = 1000;
 const REST_WORTH_KEEPING = 10_000;
 const SWEEP_AT = 'housekeeping/sweep at';
 
+interface HousekeepingDeps {
+  storage: StatusStorage;
+  main: Main;
+  clock: Clock;
+  log: Logger;
+  feeds: Feeds;
+  deliveryRecords: DeliveryRecords;
+}
+
 /** Keeps a store from growing for ever: applies `retention`, and removes the seen ids and keys that have expired. */
 export class Housekeeping {
   readonly #stopped = sharedController();
@@ -25,8 +38,9 @@ export class Housekeeping {
   #running: Promise<unknown> | undefined;
 
   constructor(
-    private readonly services: Services,
-    private readonly router: Controls,
+    private readonly deps: HousekeepingDeps,
+    /** The records of the outputs that the config has now. */
+    private readonly present: () => DeliveryRecord[],
     private readonly timelines: () => TimelineConfig[],
   ) {}
 
@@ -44,7 +58,7 @@ export class Housekeeping {
 
   /** One round. Resolves with when the next is due if nothing changes, and with how long to rest in any case. */
   async tidy(): Promise<{ next: number; rest: number }> {
-    const { storage, clock, log } = this.services;
+    const { storage, clock, log } = this.deps;
     const started = clock.now();
     let next = started + LONGEST_REST;
     try {
@@ -65,8 +79,8 @@ export class Housekeeping {
 
   /** An output that has left the config holds nothing back: it gets copies of what it is owed. */
   async #undelivered(): Promise<Undelivered> {
-    const present = Array.from(this.router.deliveryLoops().values(), ({ output }) => output.deliveryRecord);
-    const all = await this.services.deliveryRecords.all();
+    const present = this.present();
+    const all = await this.deps.deliveryRecords.all();
     for (const { backlog } of all) await backlog.catchUp();
     const tests = await Promise.all(present.map(({ backlog }) => backlog.owes()));
     const gone = all.filter((deliveryRecord) => !present.includes(deliveryRecord));
@@ -78,13 +92,13 @@ export class Housekeeping {
   }
 
   async #sweepIfDue(): Promise<void> {
-    const { storage, clock } = this.services;
+    const { storage, clock } = this.deps;
     const started = clock.now();
     const wait = Math.max(this.#sweepAt, Number((await storage.getState({ key: SWEEP_AT })) ?? 0)) - started;
     // A longer wait was set while the clock was ahead.
     if (wait > 0 && wait <= LONGEST_REST) return;
-    await this.services.feeds.expire();
-    for (const { drops } of this.services.main.getAllTimelines()) await drops.trim(started);
+    await this.deps.feeds.expire();
+    for (const { drops } of this.deps.main.getAllTimelines()) await drops.trim(started);
     await sweepState(storage, clock);
     const rest = Math.min(SWEEP_REST * (clock.now() - started), LONGEST_REST);
     this.#sweepAt = started + rest;
@@ -92,7 +106,7 @@ export class Housekeeping {
   }
 
   async #run(): Promise<void> {
-    const { storage, clock } = this.services;
+    const { storage, clock } = this.deps;
     const { signal } = this.#stopped;
     // Aborting builds an error even when it is done already, and this runs on every commit.
     const changes = storage.changes.subscribe(() => this.#quiet.signal.aborted || this.#quiet.abort());

@@ -22,17 +22,24 @@ import type { Drop } from '../../timeline/drops.ts';
 import { restoreDrops, restoreVersions } from '../../timeline/restore.ts';
 import type { Timeline } from '../../timeline/timeline.ts';
 import { type Components, rulesOf } from '../components/components.ts';
+import type { Contexts } from '../contexts/contexts.ts';
 import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
+import type { DeliveryRecords } from '../deliveries/delivery-records.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
-import { findFeed } from '../feeds/discovery.ts';
-import { addToConfig, changeInConfig } from '../feeds/editing.ts';
-import { feedNamed, feedsOf, type NamedFeed } from '../feeds/lookup.ts';
-import { overviewOf, summariesOf } from '../feeds/overview.ts';
-import { forget, type Leftover, leftoversIn } from '../names/leftovers.ts';
+import { forget, type Leftover, leftoversIn } from '../renames/leftovers.ts';
+import { findFeed } from '../subscriptions/discovery.ts';
+import { addToConfig, changeInConfig } from '../subscriptions/editing.ts';
+import { feedNamed, feedsOf, type NamedFeed } from '../subscriptions/lookup.ts';
+import { type OverviewDeps, overviewOf, summariesOf } from '../subscriptions/overview.ts';
 import { selectDrops, showDrop } from '../why/drops.ts';
-import { why } from '../why/why.ts';
+import { type WhyDeps, why } from '../why/why.ts';
 import { allWaiting, releaseEarly, rulesMeant } from '../windows/waiting.ts';
-import type { Services } from './services.ts';
+
+interface ControlsDeps extends OverviewDeps, WhyDeps {
+  folder: string;
+  contexts: Contexts;
+  deliveryRecords: DeliveryRecords;
+}
 
 /** Shows and steers whichever components are in service at the moment. */
 export class Controls implements Router {
@@ -42,7 +49,7 @@ export class Controls implements Router {
   readonly #edits = new Limiter(1, 1);
 
   constructor(
-    private readonly services: () => Services,
+    private readonly deps: ControlsDeps,
     private readonly current: () => Components,
   ) {}
 
@@ -51,19 +58,19 @@ export class Controls implements Router {
   }
 
   getFeeds(): Promise<FeedOverview[]> {
-    return overviewOf(this.services(), [...this.current().inputs.values()]);
+    return overviewOf(this.deps, [...this.current().inputs.values()]);
   }
 
   listFeeds(): FeedSummary[] {
-    return summariesOf(this.services(), [...this.current().inputs.values()]);
+    return summariesOf(this.deps, [...this.current().inputs.values()]);
   }
 
   async addFeed(wanted: NewFeed): Promise<FeedOverview> {
-    const found = await findFeed(this.services(), String(wanted.url));
+    const found = await findFeed(this.deps.contexts, String(wanted.url));
     const name = await this.#editConfig(() => addToConfig(this.current(), found, wanted));
     // Only its entries tell whether it is a feed that has been here before, and so what its id is.
     await this.poll(name);
-    const [added] = await overviewOf(this.services(), [named('input', name, this.current().inputs)]);
+    const [added] = await overviewOf(this.deps, [named('input', name, this.current().inputs)]);
     return added as FeedOverview;
   }
 
@@ -100,7 +107,7 @@ export class Controls implements Router {
   /** The feed with this id, address or title. Throws if there is none, or more than one. */
   feed(name: string, what?: string): NamedFeed {
     this.#refuseCarried(name);
-    return feedNamed(name, this.#feeds(), this.services().folder, what);
+    return feedNamed(name, this.#feeds(), this.deps.folder, what);
   }
 
   getOutputs(): Promise<OutputHealth[]> {
@@ -121,7 +128,7 @@ export class Controls implements Router {
     const drops: Drop[] = [];
     for await (const drop of log) if (wanted.has(drop.status.id)) drops.push(drop);
     await restoreDrops(storage, log, drops, 'live');
-    const versions = await restoreVersions(storage, this.services().clock, timeline, [...wanted]);
+    const versions = await restoreVersions(storage, this.deps.clock, timeline, [...wanted]);
     return new Set([...drops.map(({ status }) => status.id), ...versions]).size;
   }
 
@@ -150,7 +157,7 @@ export class Controls implements Router {
     { timeline, rule }: HeldSelection = {},
     { count = Infinity, after }: { count?: number; after?: string } = {},
   ): Promise<HeldStatus[]> {
-    const { storage, windows } = this.services();
+    const { storage, windows } = this.deps;
     const rules = await this.#holdingRules({ timeline, rule });
     const found: HeldStatus[] = [];
     for await (const { steps: _, ...held } of allWaiting(storage, windows, rules, after)) {
@@ -162,35 +169,35 @@ export class Controls implements Router {
   }
 
   async releaseHeld(selection: HeldSelection = {}): Promise<{ released: number; pending: number }> {
-    const { storage, windows } = this.services();
+    const { storage, windows } = this.deps;
     return releaseEarly(storage, windows, await this.#holdingRules(selection));
   }
 
   #holdingRules(selection: HeldSelection): Promise<string[]> {
-    const { storage, windows } = this.services();
+    const { storage, windows } = this.deps;
     if (selection.timeline !== undefined) this.timeline(selection.timeline);
     return rulesMeant(storage, windows, selection);
   }
 
   why(query: string, count = 10): Promise<Explanation[]> {
-    const services = this.services();
+    const { deps } = this;
     const { timeline, output } = this.current().names;
     const deliveryLoops = this.deliveryLoops();
     const followers = output.known.map(({ name, id }) => ({
       name,
-      deliveryRecord: services.deliveryRecords.of(id),
+      deliveryRecord: deps.deliveryRecords.of(id),
       deliveryLoop: deliveryLoops.get(name),
     }));
-    return why(services, { query, count, timelines: timeline.known.map(({ name }) => name), followers });
+    return why(deps, { query, count, timelines: timeline.known.map(({ name }) => name), followers });
   }
 
   leftovers(): Promise<Leftover[]> {
-    const { storage, deliveryRecords } = this.services();
+    const { storage, deliveryRecords } = this.deps;
     return leftoversIn(storage, deliveryRecords, this.current().names);
   }
 
   forget(kind: Leftover['kind'], name: string): Promise<number> {
-    return forget(this.services(), this.current().names, kind, name);
+    return forget(this.deps, this.current().names, kind, name);
   }
 
   /** The outputs that deliver, by name. */
@@ -209,25 +216,17 @@ export class Controls implements Router {
 
   /** Throws, with a "did you mean", if there is none of that name. */
   timeline(name: string): Timeline {
-    return named(
-      'timeline',
-      name,
-      new Map(
-        this.services()
-          .main.getAllTimelines()
-          .map((known) => [known.name, known]),
-      ),
-    );
+    return named('timeline', name, new Map(this.deps.main.getAllTimelines().map((known) => [known.name, known])));
   }
 
   #feeds(): NamedFeed[] {
-    return feedsOf(this.services(), this.current().inputs.values());
+    return feedsOf(this.deps.feeds, this.current().inputs.values());
   }
 
   #changeFeed(id: string, changes?: FeedChanges): Promise<void> {
     return this.#editConfig(() => {
       this.#refuseCarried(id);
-      return changeInConfig(this.services(), this.current(), id, changes);
+      return changeInConfig(this.deps.feeds, this.current(), id, changes);
     });
   }
 
@@ -259,11 +258,11 @@ export class Controls implements Router {
 
   #parse({ rule, query }: DropSelection): Parameters<typeof selectDrops>[1] {
     const ruleIds = rulesOf(this.current()).flatMap(({ id, name }) => (id && name === rule ? id : []));
-    return { rule, ruleIds, query: query === undefined ? undefined : this.services().main.parseQuery(query) };
+    return { rule, ruleIds, query: query === undefined ? undefined : this.deps.main.parseQuery(query) };
   }
 
   #timelinesOf({ timeline }: DropSelection): Timeline[] {
-    return timeline === undefined ? this.services().main.getAllTimelines() : [this.timeline(timeline)];
+    return timeline === undefined ? this.deps.main.getAllTimelines() : [this.timeline(timeline)];
   }
 }
 

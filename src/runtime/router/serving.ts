@@ -2,8 +2,17 @@ import { checkExposure, Gate, type ServerSettings } from '../../http/server/gate
 import { Load } from '../../http/server/limits.ts';
 import { SharedServer } from '../../http/server/server.ts';
 import type { Routes } from '../../plugin/contract.ts';
+import type { StatusStorage } from '../../storage/contract.ts';
+import type { Clock } from '../../system/clock.ts';
+import type { Logger } from '../../system/log.ts';
 import type { Components } from '../components/components.ts';
-import type { Services } from './services.ts';
+
+interface ServingDeps {
+  storage: StatusStorage;
+  clock: Clock;
+  log: Logger;
+  redact: (text: string) => string;
+}
 
 /** Keeps the shared server in step with the config. The port is opened once an output needs it. */
 export class Serving {
@@ -12,10 +21,10 @@ export class Serving {
   #outputs: Routes[] = [];
 
   constructor(
-    private readonly services: Services,
+    private readonly deps: ServingDeps,
     settings: ServerSettings,
   ) {
-    const { log, redact, clock, storage } = services;
+    const { log, redact, clock, storage } = deps;
     const checkHealth = async (): Promise<void> => storage.checkWritable?.();
     this.#gate = new Gate(settings, clock);
     this.server = new SharedServer({ log, redact, gate: this.#gate, load: new Load(clock), checkHealth });
@@ -43,7 +52,7 @@ export class Serving {
       this.#gate.settings = settings;
       serve?.();
       this.#outputs = outputs;
-      if (!isOpen) this.services.log.info(`listening on ${this.address}`);
+      if (!isOpen) this.deps.log.info(`listening on ${this.address}`);
       for (const output of added) output.onListen?.(this.address ?? '');
     };
   }

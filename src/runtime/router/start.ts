@@ -48,12 +48,13 @@ export interface Runtime {
 export async function startRuntime(given: RuntimeOptions | string = {}): Promise<Runtime> {
   const options = typeof given === 'string' ? { config: given } : given;
   // A program that only uses the library does not pay for loading these.
-  const [{ loadConfig }, { warningsOf }, { Engine }, { Reloader }, { createLogger }, { StallWatch }] =
+  const [{ loadConfig }, { warningsOf }, { Engine }, { Runner }, { Reloader }, { createLogger }, { StallWatch }] =
     await Promise.all([
       import('../../config/load.ts'),
       import('../../config/warnings.ts'),
       import('./engine.ts'),
-      import('../reload/reloader.ts'),
+      import('./runner.ts'),
+      import('./reloader.ts'),
       import('./logger.ts'),
       import('../stalls/stall-watch.ts'),
     ]);
@@ -69,21 +70,23 @@ export async function startRuntime(given: RuntimeOptions | string = {}): Promise
   const engine = await Engine.open(config, { log, clock, isRouter: true });
   const stalls = new StallWatch(log);
   await stalls.follow(config.registry);
-  await engine.start(serverOf(config)).catch((error: unknown) => stalls.stop().then(() => Promise.reject(error)));
-  const reloader = new Reloader(engine, config, { env, log, clock }, serverOf, stalls, readAt);
+  const runner = await Runner.start(engine, serverOf(config)).catch((error: unknown) =>
+    stalls.stop().then(() => Promise.reject(error)),
+  );
+  const reloader = new Reloader(runner, config, { env, log, clock }, serverOf, stalls, readAt);
   engine.router.applyConfig = () => reloader.catchUp();
   engine.answerPolls(() => reloader.catchUp().then(() => true));
   return {
-    main: engine.services.main,
+    main: engine.main,
     router: engine.router,
     get address() {
-      return engine.address;
+      return runner.address;
     },
     reload: () => reloader.reload(),
     stop: () =>
       reloader
         .stop()
-        .then(() => engine.stop())
+        .then(() => runner.stop())
         .finally(() => stalls.stop()),
   };
 }

@@ -1,12 +1,17 @@
 import type { DeliveryState } from '../../plugin/router.ts';
 import type { FeedNames } from '../../status/feed.ts';
 import type { Arrival } from '../../storage/contract.ts';
+import type { Main } from '../../timeline/main.ts';
 import { choiceOf, follows, mismatchOf, refusalOf, refusalOfArrival, type Term, termOf } from '../deliveries/choice.ts';
 import { DELETED } from '../deliveries/choosing.ts';
 import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
 import type { DeliveryRecord } from '../deliveries/delivery-record.ts';
 import { isoTime } from '../feeds/health.ts';
-import type { Services } from '../router/services.ts';
+
+export interface FollowerDeps {
+  main: Main;
+  redact: (text: string) => string;
+}
 
 /** An output that delivers, or once did. One that has left the config has no loop. */
 export interface Follower {
@@ -30,7 +35,7 @@ export async function deliveriesOf(
   followers: Follower[],
   arrival: Arrival,
   isDeleted: boolean,
-  { redact, main }: Pick<Services, 'redact' | 'main'>,
+  { redact, main }: FollowerDeps,
 ): Promise<DeliveryState[]> {
   const all = await Promise.all(followers.map((follower) => standingOf(follower, arrival, isDeleted, main.feedNames)));
   return followers.flatMap(({ name }, index) => {

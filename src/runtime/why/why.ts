@@ -4,13 +4,20 @@ import { type Query, queryForName } from '../../query/query.ts';
 import { BadInputError } from '../../status/errors.ts';
 import { feedOf } from '../../status/feed.ts';
 import { versionsOf } from '../../status/versions.ts';
-import type { Arrival } from '../../storage/contract.ts';
+import type { Arrival, StatusStorage } from '../../storage/contract.ts';
 import { selectArrivals } from '../../storage/selection.ts';
+import type { Clock } from '../../system/clock.ts';
 import { type Drop, DropLog, isMove } from '../../timeline/drops.ts';
 import { allRecords, recordsNamed, type WhyRecord } from '../../timeline/records.ts';
-import type { Services } from '../router/services.ts';
 import { allWaiting, type Waiting, waitingNamed } from '../windows/waiting.ts';
-import { deliveriesOf, type Follower } from './deliveries.ts';
+import type { Windows } from '../windows/windows.ts';
+import { deliveriesOf, type Follower, type FollowerDeps } from './deliveries.ts';
+
+export interface WhyDeps extends FollowerDeps {
+  storage: StatusStorage;
+  clock: Clock;
+  windows: Windows;
+}
 
 /** A status that is stored, was dropped, or has only a record. */
 interface Found extends Omit<Explanation, 'deliveries' | 'story' | 'feed' | 'kept'> {
@@ -26,25 +33,25 @@ export interface Inquiry {
 }
 
 /** What became of the statuses with that very id, guid or link, or else of those that match it as a query. The latest come first. */
-export async function why(services: Services, inquiry: Inquiry): Promise<Explanation[]> {
+export async function why(deps: WhyDeps, inquiry: Inquiry): Promise<Explanation[]> {
   if (inquiry.query.trim() === '') throw new BadInputError('give the id of a status, its link, or words from it');
-  const named = await findNamed(services, inquiry);
-  const found = named.length > 0 ? named : await findMatching(services, inquiry);
+  const named = await findNamed(deps, inquiry);
+  const found = named.length > 0 ? named : await findMatching(deps, inquiry);
   const isAside = ({ outcome }: Found): number => Number(['replaced', 'repeated', 'ignored'].includes(outcome));
   const latest = found.sort((a, b) => isAside(a) - isAside(b) || b.time - a.time).slice(0, inquiry.count);
   return Promise.all(
     latest.map(async ({ arrival, ...rest }) => ({
       ...rest,
       kept: rest.outcome === 'kept',
-      feed: feedOf(rest.status, services.main.feedNames).title || null,
+      feed: feedOf(rest.status, deps.main.feedNames).title || null,
       story: rest.steps.map(describeStep),
-      deliveries: arrival ? await deliveriesOf(inquiry.followers, arrival, rest.outcome !== 'kept', services) : [],
+      deliveries: arrival ? await deliveriesOf(inquiry.followers, arrival, rest.outcome !== 'kept', deps) : [],
     })),
   );
 }
 
 async function findNamed(
-  { storage, clock, windows }: Services,
+  { storage, clock, windows }: WhyDeps,
   { query: name, count, timelines }: Inquiry,
 ): Promise<Found[]> {
   const query = queryForName(name);
@@ -61,7 +68,7 @@ async function findNamed(
 }
 
 async function findMatching(
-  { storage, clock, main, windows }: Services,
+  { storage, clock, main, windows }: WhyDeps,
   { query: text, count, timelines }: Inquiry,
 ): Promise<Found[]> {
   const query = main.parseQuery(text);

@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { loadConfig } from '../../../src/config/load.ts';
 import { applyRound } from '../../../src/runtime/dry-runs/apply-round.ts';
 import { refilterRounds } from '../../../src/runtime/dry-runs/refilter.ts';
-import { inSandbox } from '../../../src/runtime/dry-runs/sandbox.ts';
+import { inSandbox } from '../../../src/runtime/router/in-sandbox.ts';
 import { DropLog } from '../../../src/timeline/drops.ts';
 import { busybird } from '../../support/command.ts';
 import { write } from '../../support/folder.ts';
@@ -30,8 +30,8 @@ async function scene() {
   async function refilter(meanwhile: () => unknown) {
     const { log } = recordingLog();
     const config = await loadConfig(join(router.folder, 'today.yaml'), { log });
-    return inSandbox(config, log, storage, async ({ services }) => {
-      const { value: round } = await refilterRounds(storage, services.main, 'home', () => {}).next();
+    return inSandbox(config, log, storage, async (sandbox) => {
+      const { value: round } = await refilterRounds(storage, sandbox.main, 'home', () => {}).next();
       await meanwhile();
       const stale = await applyRound(storage, new DropLog(storage, 'home'), round, Date.now());
       return [...stale].map(({ before }) => before.status.id).sort();

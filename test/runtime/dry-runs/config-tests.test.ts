@@ -1,12 +1,13 @@
 import { expect, test } from 'vitest';
 import { runTest } from '../../../src/runtime/dry-runs/config-tests.ts';
+import { inSandbox } from '../../../src/runtime/router/in-sandbox.ts';
 import { load } from '../../support/config.ts';
 import { recordingLog } from '../../support/router.ts';
 
 async function differences(filters: object[], given: unknown[], expected: object) {
   const tests = [{ into: 'home', given, expect: expected }];
   const config = await load(JSON.stringify({ timelines: { home: { filters }, later: {} }, tests }));
-  return runTest(config, config.tests[0], recordingLog().log);
+  return runTest(config, config.tests[0], recordingLog().log, inSandbox);
 }
 
 test.each([

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { groupByFeed, variablesOf } from 'busybird';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../../src/config/load.ts';
-import { inSandbox } from '../../../src/runtime/dry-runs/sandbox.ts';
+import { inSandbox } from '../../../src/runtime/router/in-sandbox.ts';
 import { until } from '../../support/command.ts';
 import { write } from '../../support/folder.ts';
 import { recordingLog, startRouter } from '../../support/router.ts';
@@ -55,8 +55,8 @@ test('a call that names no router gets the present title, whatever a dry run or 
 
   write(folder, { 'draft.yaml': config('Draft') });
   const { log } = recordingLog();
-  await inSandbox(await loadConfig(join(folder, 'draft.yaml'), { log }), log, main.storage, async ({ services }) => {
-    expect(variablesOf(stored[0], {}, services.main).feed).toBe('Draft');
+  await inSandbox(await loadConfig(join(folder, 'draft.yaml'), { log }), log, main.storage, async (sandbox) => {
+    expect(variablesOf(stored[0], {}, sandbox.main).feed).toBe('Draft');
     expect(variablesOf(stored[0], {}, main).feed).toBe('Live');
     expect(titles()).toEqual(['Live', 'Live']);
   });

@@ -10,14 +10,19 @@ test('the rest after a slow sweep holds for the next process too', async () => {
     sweeps += 1;
     return clock.advance(60);
   };
-  const services = {
+  const deps = {
     clock,
     storage: new MemoryStorage(),
     feeds: { expire },
     main: { getAllTimelines: () => [] },
     deliveryRecords: { all: async () => [] },
   };
-  const tidyAnew = () => new Housekeeping(services, { deliveryLoops: () => new Map() }, () => []).tidy();
+  const tidyAnew = () =>
+    new Housekeeping(
+      deps,
+      () => [],
+      () => [],
+    ).tidy();
   await tidyAnew();
   await clock.advance(59_000);
   await tidyAnew();

@@ -4,22 +4,29 @@ import { scopeOf, type TraceStep } from '../../flow/trace.ts';
 import { type StoredStatus, withBusybird } from '../../status/status.ts';
 import type { Arrival, StatusStorage } from '../../storage/contract.ts';
 import { walkArrivals } from '../../storage/walk.ts';
+import type { Clock } from '../../system/clock.ts';
 import { type Drop, DropLog } from '../../timeline/drops.ts';
 import { rewriteVersions } from '../../timeline/kept-versions.ts';
-import type { Services } from '../router/services.ts';
+import type { DeliveryRecords } from '../deliveries/delivery-records.ts';
+import { type Renaming, readKnown } from '../names/identities.ts';
 import { rewriteHeld } from '../windows/layout.ts';
-import { type Renaming, readKnown } from './identities.ts';
 
 const SLICE = 500;
 
-export async function renameTimeline(services: Services, renaming: Renaming): Promise<void> {
-  const { storage, deliveryRecords } = services;
+export interface RewriteDeps {
+  storage: StatusStorage;
+  clock: Clock;
+  deliveryRecords: DeliveryRecords;
+}
+
+export async function renameTimeline(deps: RewriteDeps, renaming: Renaming): Promise<void> {
+  const { storage, deliveryRecords } = deps;
   const { from, to } = renaming;
   // `refilter` knows a timeline's own steps by their scope.
   const retrace = (trace: unknown): TraceStep[] => rescope(trace, scopeOf(from), scopeOf(to));
   for (const deliveryRecord of await deliveryRecords.all()) await deliveryRecord.followRename(renaming);
   if (storage.moveStatuses) await storage.moveStatuses({ ...renaming, retrace });
-  else await copyStatuses(services, renaming, retrace);
+  else await copyStatuses(deps, renaming, retrace);
 
   const [source, target] = [new DropLog(storage, from), new DropLog(storage, to)];
   for (let page = await source.list(SLICE); page.length > 0; page = await source.list(SLICE)) {
@@ -30,13 +37,13 @@ export async function renameTimeline(services: Services, renaming: Renaming): Pr
     await storage.putState({ entries: page.flatMap(moved) });
   }
   await rewriteHeld(storage, (held) => ({ ...held, steps: retrace(held.steps) }));
-  await rewriteVersions(storage, services.clock, (record) =>
+  await rewriteVersions(storage, deps.clock, (record) =>
     record.timeline === from ? { ...record, timeline: to, earlierSteps: retrace(record.earlierSteps) } : undefined,
   );
 }
 
 export async function renameInput(
-  { storage, clock }: Services,
+  { storage, clock }: RewriteDeps,
   { from, to, upTo = Infinity }: Renaming,
 ): Promise<void> {
   const isIts = ({ status }: { status: StoredStatus }): boolean => status.busybird?.source === from;
@@ -82,7 +89,7 @@ export async function renameInput(
 
 /** The copies are new arrivals that no output chooses, so the backlogs keep what they are owed of the old ones. */
 async function copyStatuses(
-  { storage, deliveryRecords }: Services,
+  { storage, deliveryRecords }: RewriteDeps,
   { from, to, upTo }: Renaming,
   retrace: (trace: unknown) => unknown,
 ): Promise<void> {

@@ -1,23 +1,34 @@
 import type { FeedOverview, FeedSummary, SourceHealth } from '../../plugin/router.ts';
+import type { StatusStorage } from '../../storage/contract.ts';
 import { getFeedCounts } from '../../storage/optional.ts';
+import type { Clock } from '../../system/clock.ts';
+import type { Main } from '../../timeline/main.ts';
+import type { ConfiguredFeed } from '../feeds/binding.ts';
+import type { Feeds } from '../feeds/feeds.ts';
+import type { FollowedFeed } from '../feeds/followed-feed.ts';
+import { isoTime } from '../feeds/health.ts';
+import { TALLY_SPAN } from '../feeds/tally.ts';
 import type { LiveInput } from '../inputs/input.ts';
-import type { Services } from '../router/services.ts';
-import type { ConfiguredFeed } from './binding.ts';
-import type { FollowedFeed } from './followed-feed.ts';
-import { isoTime } from './health.ts';
-import { TALLY_SPAN } from './tally.ts';
 
-export function summariesOf(services: Services, inputs: LiveInput[]): FeedSummary[] {
+export interface OverviewDeps {
+  storage: StatusStorage;
+  main: Main;
+  clock: Clock;
+  redact: (text: string) => string;
+  feeds: Feeds;
+}
+
+export function summariesOf(deps: OverviewDeps, inputs: LiveInput[]): FeedSummary[] {
   return inputs.flatMap((input) =>
     input.feeds.flatMap((configured) =>
-      shownFor(services, configured).map((feed) => summaryOf(feed, configured, input, services)),
+      shownFor(deps, configured).map((feed) => summaryOf(feed, configured, input, deps)),
     ),
   );
 }
 
 /** How each feed of these inputs is doing, and how much it brings. */
-export async function overviewOf(services: Services, inputs: LiveInput[]): Promise<FeedOverview[]> {
-  const { main, storage, clock } = services;
+export async function overviewOf(deps: OverviewDeps, inputs: LiveInput[]): Promise<FeedOverview[]> {
+  const { main, storage, clock } = deps;
   const now = clock.now();
   const counts = await Promise.all(
     main.getAllTimelines().map(({ name }) => getFeedCounts(storage, name, now - TALLY_SPAN)),
@@ -33,8 +44,8 @@ export async function overviewOf(services: Services, inputs: LiveInput[]): Promi
     for (const [index, health] of (await input.driver.health()).entries()) {
       const configured = input.feeds[index];
       if (!configured) continue;
-      for (const feed of shownFor(services, configured)) {
-        const summary = summaryOf(feed, configured, input, services);
+      for (const feed of shownFor(deps, configured)) {
+        const summary = summaryOf(feed, configured, input, deps);
         overview.push({ ...summary, ...health, url: summary.url, ...(await figuresOf(feed)) });
       }
     }
@@ -45,7 +56,7 @@ export async function overviewOf(services: Services, inputs: LiveInput[]): Promi
 type Figures = Omit<FeedOverview, keyof FeedSummary | keyof SourceHealth>;
 
 /** Once a listener carries feeds, they stand in its place, and share its health. */
-function shownFor({ feeds }: Services, configured: ConfiguredFeed): FollowedFeed[] {
+function shownFor({ feeds }: OverviewDeps, configured: ConfiguredFeed): FollowedFeed[] {
   const feed = feeds.find(configured);
   if (!feed) return [];
   const carried = feeds.carriedBy(feed);
@@ -56,7 +67,7 @@ function summaryOf(
   { id, title, record }: FollowedFeed,
   { inputName, url, folders }: ConfiguredFeed,
   { inputFlow }: LiveInput,
-  { redact }: Services,
+  { redact }: OverviewDeps,
 ): FeedSummary {
   return {
     id,

@@ -5,10 +5,10 @@ import { BadInputError } from '../../status/errors.ts';
 import { digest } from '../../system/digest.ts';
 import { collapseSpace } from '../../text/space.ts';
 import { unknown } from '../../text/unknown.ts';
+import type { ConfiguredFeed } from '../feeds/binding.ts';
+import type { Feeds } from '../feeds/feeds.ts';
 import { addressOf, loginOf } from '../inputs/configured.ts';
 import type { LiveInput } from '../inputs/input.ts';
-import type { Services } from '../router/services.ts';
-import type { ConfiguredFeed } from './binding.ts';
 
 export interface NamedFeed {
   id: string;
@@ -17,7 +17,7 @@ export interface NamedFeed {
 }
 
 /** The feeds of these inputs. */
-export function feedsOf({ feeds }: Services, inputs: Iterable<LiveInput>): NamedFeed[] {
+export function feedsOf(feeds: Feeds, inputs: Iterable<LiveInput>): NamedFeed[] {
   return [...inputs].flatMap((input) =>
     input.feeds.flatMap((configured) => {
       const feed = feeds.find(configured);

@@ -5,7 +5,7 @@ import type { HttpClient } from '../../http/client/client.ts';
 import { HttpError, type HttpResponse } from '../../http/client/response.ts';
 import { BadInputError, messageOf } from '../../status/errors.ts';
 import { refreshOf } from '../../text/refresh.ts';
-import { createContext, type Services } from '../router/services.ts';
+import type { Contexts } from '../contexts/contexts.ts';
 
 const MAX_REFRESHES = 3;
 /** Some sites refuse programs their pages, but not their feeds. */
@@ -21,9 +21,9 @@ export interface Found {
 }
 
 /** Finds the feed at an address, or that of the site there. */
-export function findFeed(services: Services, address: string): Promise<Found> {
+export function findFeed(contexts: Contexts, address: string): Promise<Found> {
   const { signal } = new AbortController();
-  return find(address, createContext(services, { name: 'add', label: 'add', space: 'add', signal }).http);
+  return find(address, contexts.create({ name: 'add', label: 'add', space: 'add', signal }).http);
 }
 
 /** An address without a scheme is tried with https, and with http if nothing answers there. */

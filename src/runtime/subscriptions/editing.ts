@@ -8,8 +8,8 @@ import { digest } from '../../system/digest.ts';
 import { collapseSpace } from '../../text/space.ts';
 import { unknown } from '../../text/unknown.ts';
 import type { Components } from '../components/components.ts';
+import type { Feeds } from '../feeds/feeds.ts';
 import { addressOf, loginOf } from '../inputs/configured.ts';
-import type { Services } from '../router/services.ts';
 import type { Found } from './discovery.ts';
 
 const LONGEST_NAME = 500;
@@ -35,15 +35,15 @@ export function addFeedInput(config: Config, { url, feed }: Found, to: string, w
 
 /** Changes a feed in the config's file, or without `changes` removes it. */
 export async function changeInConfig(
-  services: Services,
+  feeds: Feeds,
   components: Components,
   id: string,
   changes?: FeedChanges,
 ): Promise<void> {
-  return changeFeed(components.config, placeOf(services, components, id), changes && tidy(changes));
+  return changeFeed(components.config, placeOf(feeds, components, id), changes && tidy(changes));
 }
 
-function placeOf({ feeds }: Services, { config, inputs }: Components, id: string): FeedPlace {
+function placeOf(feeds: Feeds, { config, inputs }: Components, id: string): FeedPlace {
   for (const input of config.inputs) {
     const all = inputs.get(input.name)?.feeds ?? [];
     const own = all.find((configured) => feeds.find(configured)?.id === id);

@@ -1,10 +1,14 @@
 import type { StateEntry, StatusStorage } from '../../storage/contract.ts';
-import type { Services } from '../router/services.ts';
-import type { Kind, Renaming } from './identities.ts';
-import type { Names } from './names.ts';
-import { renameInput, renameTimeline } from './rewrite.ts';
+import type { Logger } from '../../system/log.ts';
+import type { Kind, Renaming } from '../names/identities.ts';
+import type { Names } from '../names/names.ts';
+import { type RewriteDeps, renameInput, renameTimeline } from './rewrite.ts';
 
 const KEY = 'names/renames';
+
+interface RenameDeps extends RewriteDeps {
+  log: Logger;
+}
 
 /** The work that a `was` calls for. For an output, `from` and `to` are ids. */
 export interface Rename extends Renaming {
@@ -37,12 +41,12 @@ export async function pendingRenames(storage: StatusStorage): Promise<Rename[]> 
 }
 
 /** Works the list off. Each step can be done again. */
-export async function finishRenames(services: Services): Promise<void> {
-  const { storage, deliveryRecords, log } = services;
+export async function finishRenames(deps: RenameDeps): Promise<void> {
+  const { storage, deliveryRecords, log } = deps;
   for (let [rename, ...rest] = await pendingRenames(storage); rename; [rename, ...rest] = rest) {
     const { kind, from, to } = rename;
-    if (kind === 'timeline') await renameTimeline(services, rename);
-    else if (kind === 'input') await renameInput(services, rename);
+    if (kind === 'timeline') await renameTimeline(deps, rename);
+    else if (kind === 'input') await renameInput(deps, rename);
     else await deliveryRecords.of(to).absorb(deliveryRecords.of(from));
     if (kind !== 'output' && !to.startsWith('/')) log.info(`${kind} "${to}" has taken over from its earlier name`);
     await storage.putState({ entries: [{ key: KEY, value: rest.length > 0 ? rest : undefined }] });

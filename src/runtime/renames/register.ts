@@ -4,21 +4,25 @@ import { CONFIG_NAME } from '../../config/find.ts';
 import type { StateEntry } from '../../storage/contract.ts';
 import type { Components } from '../components/components.ts';
 import { type Choice, choiceOf } from '../deliveries/choice.ts';
+import type { DeliveryRecords } from '../deliveries/delivery-records.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
-import { migrateFeeds } from '../migration/feeds.ts';
-import type { Services } from '../router/services.ts';
-import type { Identities } from './identities.ts';
+import { type MigrationDeps, migrateFeeds } from '../migration/feeds.ts';
+import type { Identities } from '../names/identities.ts';
 import { planRenames } from './renames.ts';
 
 /** The name of the config file that the last router ran. */
 const ROUTER_FILE = 'names/config';
 
+interface RegisterDeps extends MigrationDeps {
+  deliveryRecords: DeliveryRecords;
+}
+
 /**
  * Tells the store what a config has: its names and rules, what each output chooses from now on, and its feeds. The renames that
  * this calls for are only listed. Resolves with false if the config is not the store's own, but a draft.
  */
-export async function register(services: Services, components: Components, isRouter: boolean): Promise<boolean> {
-  const { storage, deliveryRecords, feeds } = services;
+export async function register(deps: RegisterDeps, components: Components, isRouter: boolean): Promise<boolean> {
+  const { storage, deliveryRecords, feeds } = deps;
   const { names, rules, outputs, config } = components;
   const file = basename(config.source.file);
   const routerFile = await storage.getState({ key: ROUTER_FILE });
@@ -40,7 +44,7 @@ export async function register(services: Services, components: Components, isRou
   const isOwn = isRouter || (routerFile ?? usualFile(components)) === file;
   if (isOwn) entries.push(...rules.entries(file));
   await storage.putState({ entries });
-  await migrateFeeds(services, feedsIn(components));
+  await migrateFeeds(deps, feedsIn(components));
   await feeds.follow(feedsIn(components), true);
   return isOwn;
 }

@@ -4,8 +4,8 @@ import type { ServerSettings } from '../../http/server/gate.ts';
 import { Registry } from '../../plugin/registry.ts';
 import { messageOf } from '../../status/errors.ts';
 import { stampOf } from '../../system/stamp.ts';
-import type { Engine } from '../router/engine.ts';
 import type { StallWatch } from '../stalls/stall-watch.ts';
+import type { Runner } from './runner.ts';
 
 /** Looking at the files works alike with every editor, symbolic link and network mount; change events do not. */
 const LOOK_EVERY = 250;
@@ -28,7 +28,7 @@ export class Reloader {
   #stopped = false;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly runner: Runner,
     private readonly first: Config,
     private readonly options: LoadOptions,
     private readonly serverOf: (config: Config) => ServerSettings,
@@ -68,7 +68,7 @@ export class Reloader {
   }
 
   async #reload(): Promise<boolean> {
-    const { log } = this.engine.services;
+    const { log } = this.runner.engine;
     const registry = new Registry();
     const readAt = Date.now();
     this.#restamp();
@@ -81,7 +81,7 @@ export class Reloader {
       if (config.source.text.trim() === '') throw new Error('the file is empty');
       this.#watch(config.files, readAt);
       for (const warning of warningsOf(config)) log.warn(warning);
-      await this.engine.reload(config, this.serverOf(config));
+      await this.runner.reload(config, this.serverOf(config));
       await this.stalls.follow(registry);
       for (const [key, read] of Object.entries(FIXED_AT_START)) {
         const changed = JSON.stringify(read(config)) !== JSON.stringify(read(this.first));

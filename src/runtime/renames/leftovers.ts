@@ -1,11 +1,17 @@
 import { BadInputError } from '../../status/errors.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
+import type { Clock } from '../../system/clock.ts';
 import { unknown } from '../../text/unknown.ts';
 import { DropLog } from '../../timeline/drops.ts';
 import { deleteOnRecord } from '../../timeline/records.ts';
 import type { DeliveryRecords } from '../deliveries/delivery-records.ts';
-import type { Services } from '../router/services.ts';
-import type { Names } from './names.ts';
+import type { Names } from '../names/names.ts';
+
+interface ForgetDeps {
+  storage: StatusStorage;
+  clock: Clock;
+  deliveryRecords: DeliveryRecords;
+}
 
 /** Statuses that the store holds for a timeline or an output that the config lacks. */
 export interface Leftover {
@@ -42,7 +48,7 @@ export function describeLeftover({ kind, name, count }: Leftover): string {
 
 /** Deletes what is left of a timeline or an output. Resolves with how many statuses that was. */
 export async function forget(
-  { storage, deliveryRecords, clock }: Services,
+  { storage, deliveryRecords, clock }: ForgetDeps,
   names: Names,
   kind: Leftover['kind'],
   name: string,

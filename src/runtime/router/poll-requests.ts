@@ -5,7 +5,7 @@ import type { PollReport } from '../../plugin/router.ts';
 import { messageOf } from '../../status/errors.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { type Kept, statePrefix } from '../../storage/state.ts';
-import { claimAsCommand } from '../router/claim.ts';
+import { claimAsCommand } from './claim.ts';
 
 const REQUESTS = `${statePrefix('poll')}request/`;
 const ANSWERS = `${statePrefix('poll')}answer/`;
