@@ -5,7 +5,7 @@ const read = (path) => readFileSync(new URL(path, new URL('../src/', import.meta
 const INTRODUCTION = `# Exports
 
 All that \`busybird\` exports, written by \`npm run docs\`. Each name links to its source, which has its types and examples.
-The [library](../library.md) and [plugin](../plugins.md) guides show the main ones in use.
+The core comes first, and the [library](../library.md) and [plugin](../plugins.md) guides show it in use. The rest is there when you need it.
 `;
 
 /** Lists the groups of src/index.ts, with the first sentence of each name's JSDoc. Throws if a name has none. */

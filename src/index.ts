@@ -1,13 +1,50 @@
-/** The public API. `npm run docs` lists it under these headings, in docs/reference/api.md. */
+/** The public API, with its core first. `npm run docs` lists it under these headings, in docs/reference/api.md. */
 
-// Timelines and the running router
+// The core: a router and its timelines
 
 export { Flow, type FlowOptions } from './flow/flow.ts';
-export type { Query } from './query/query.ts';
+export type { Router } from './plugin/router.ts';
 export { type Runtime, type RuntimeOptions, startRuntime } from './runtime/router/start.ts';
-export { futureOf } from './system/future.ts';
+export type { Status, StoredStatus } from './status/status.ts';
+export type { StatusStorage } from './storage/contract.ts';
+export { LmdbStorage } from './storage/lmdb/lmdb-storage.ts';
+export { MemoryStorage } from './storage/memory.ts';
 export { Main } from './timeline/main.ts';
 export { type PageArgs, Timeline, type TimelineOptions } from './timeline/timeline.ts';
+
+// The core: writing a plugin
+
+export type { Pattern } from './expression/pattern.ts';
+export type { Template } from './expression/template.ts';
+export type { Condition } from './flow/filter.ts';
+export { inWindows } from './flow/in-windows.ts';
+export { mapWithMemory } from './flow/memory.ts';
+export { keepStatus, mapBatch, mapStatus } from './flow/operators.ts';
+export type { HttpClient } from './http/client/client.ts';
+export { HttpError } from './http/client/response.ts';
+export {
+  type Context,
+  type Deliverer,
+  type Delivery,
+  defineFilter,
+  defineInput,
+  defineOutput,
+  defineStorage,
+  type Emit,
+  type Plugin,
+  type Poller,
+} from './plugin/contract.ts';
+export { DeliveryError } from './plugin/delivery-error.ts';
+export { BadInputError } from './status/errors.ts';
+export { levelOf, withBusybird } from './status/status.ts';
+export type { State } from './storage/state.ts';
+export type { Clock } from './system/clock.ts';
+export type { Logger } from './system/log.ts';
+
+// Queries and callbacks
+
+export type { Query } from './query/query.ts';
+export { futureOf } from './system/future.ts';
 
 // Statuses
 
@@ -17,7 +54,7 @@ export { type Segment, splitWithEntities } from './status/entities.ts';
 export { normalizeStatus } from './status/normalize.ts';
 export { sortStatuses } from './status/order.ts';
 export { safed } from './status/safed.ts';
-export { isAcked, isStarred, levelOf, type Status, type StoredStatus, withBusybird } from './status/status.ts';
+export { isAcked, isStarred } from './status/status.ts';
 export { foldStories } from './status/stories.ts';
 
 // Storage
@@ -31,36 +68,18 @@ export type {
   Origin,
   PutArgs,
   StateEntry,
-  StatusStorage,
   UnackedCounts,
 } from './storage/contract.ts';
 export { followArrivals } from './storage/follow.ts';
-export { LmdbStorage } from './storage/lmdb/lmdb-storage.ts';
-export { MemoryStorage } from './storage/memory.ts';
 export { selectArrivals } from './storage/selection.ts';
 export { walkArrivals } from './storage/walk.ts';
 
-// Writing a plugin
+// More for plugins
 
 export { TIMELINES_OPTION } from './config/schema.ts';
-export type { Batch, Condition, StatusOperator } from './flow/filter.ts';
-export { inWindows } from './flow/in-windows.ts';
-export { type Memory, mapWithMemory } from './flow/memory.ts';
-export { keepStatus, mapBatch, mapStatus } from './flow/operators.ts';
-export {
-  type Context,
-  type Deliverer,
-  type Delivery,
-  defineFilter,
-  defineInput,
-  defineOutput,
-  defineStorage,
-  type Emit,
-  type Plugin,
-  type Poller,
-  type Session,
-} from './plugin/contract.ts';
-export { DeliveryError } from './plugin/delivery-error.ts';
+export type { Batch, StatusOperator } from './flow/filter.ts';
+export type { Memory } from './flow/memory.ts';
+export type { Session } from './plugin/contract.ts';
 export { openReceipt } from './plugin/receipt.ts';
 export type {
   DroppedStatus,
@@ -71,13 +90,10 @@ export type {
   Measurement,
   OutputHealth,
   PollReport,
-  Router,
   SourceHealth,
 } from './plugin/router.ts';
-export { BadInputError, BusyError, messageOf } from './status/errors.ts';
-export type { State } from './storage/state.ts';
-export { type Clock, sleep, within } from './system/clock.ts';
-export type { Logger } from './system/log.ts';
+export { BusyError, messageOf } from './status/errors.ts';
+export { sleep, within } from './system/clock.ts';
 export { Thread } from './system/thread/thread.ts';
 export { newStatusId } from './system/uuid.ts';
 
@@ -87,14 +103,12 @@ export { type DigestSection, groupByFeed, splitDigest } from './expression/diges
 export { FIELDS_OPTION, type Fields, setFields, withField } from './expression/fields.ts';
 export { ITEM_OPTIONS, type ItemMapping, mapItems, mapItemsAsync } from './expression/items.ts';
 export { composeMessages, linkOrEnclosure, MESSAGE_OPTION } from './expression/messages.ts';
-export type { Pattern } from './expression/pattern.ts';
-export type { Template } from './expression/template.ts';
 export { variablesOf } from './expression/variables.ts';
 
 // Reaching other programs
 
-export { HEADERS_OPTION, type HttpClient } from './http/client/client.ts';
-export { HttpError, type HttpResponse } from './http/client/response.ts';
+export { HEADERS_OPTION } from './http/client/client.ts';
+export type { HttpResponse } from './http/client/response.ts';
 export { AUTH_OPTION, type Server, serverOf } from './network/server.ts';
 export { readTlsFiles, TLS_OPTION, tlsOptionsOf } from './network/tls.ts';
 export { explainTlsError } from './network/tls-errors.ts';
