@@ -80,6 +80,7 @@ export { TIMELINES_OPTION } from './config/schema.ts';
 export type { Batch, StatusOperator } from './flow/filter.ts';
 export type { Memory } from './flow/memory.ts';
 export type { Session } from './plugin/contract.ts';
+export type { Operation } from './plugin/operation.ts';
 export { openReceipt } from './plugin/receipt.ts';
 export type {
   DroppedStatus,

@@ -17,10 +17,25 @@ const SENDING = ['run', 'check', 'send', 'poll', 'retry'];
 
 interface GlobalOptions {
   config?: string;
+  server?: string;
   logLevel?: LogLevel;
 }
 
+/** The router that the command is to ask, if that is not one on this machine's config. A `-c` wins over the variable. */
+export function serverOf(command: Command): string | undefined {
+  const { server, config } = command.optsWithGlobals<GlobalOptions>();
+  if (server !== undefined && config !== undefined) throw new Error('give either --server or --config, not both');
+  return server ?? (config === undefined ? process.env.BUSYBIRD_SERVER || undefined : undefined);
+}
+
+/** Throws with `--server`, as whatever reads the config works on this machine only. */
 export function configFile(command: Command, named?: string): string {
+  if (named === undefined && serverOf(command) !== undefined) {
+    const name = [command.parent?.parent && command.parent.name(), command.name()].filter(Boolean).join(' ');
+    throw new Error(
+      `"${name}" needs the files of the router's own machine, so it cannot run with --server or BUSYBIRD_SERVER`,
+    );
+  }
   return findConfig(named ?? command.optsWithGlobals<GlobalOptions>().config);
 }
 

@@ -11,7 +11,7 @@ import { flush, printError } from './output.ts';
 
 /** Each is a file in `commands/`, whose default export adds it to the program. Help lists them in this order. */
 const COMMANDS =
-  `run init add remove import export check poll status feeds ls search tail counts ack star unstar post retry send why restore
+  `run init add remove import export check poll status feeds ls show search tail counts ack star unstar post retry send why restore
   held forget preview test refilter backup verify new plugins schema`.split(/\s+/);
 
 // Pages and batches then come out of the pool too, which is several times cheaper than memory of their own.
@@ -21,6 +21,7 @@ const program = new Command('busybird')
   .description('A headless personal feed router.')
   .version(VERSION)
   .option('-c, --config <file>', 'the config (default: $BUSYBIRD_CONFIG, ./busybird.yaml, then the XDG config folder)')
+  .option('--server <url>', 'ask the router there, with the token in $BUSYBIRD_TOKEN (default: $BUSYBIRD_SERVER)')
   .addOption(new Option('--log-level <level>', 'how much to log').choices(LOG_LEVELS).env('BUSYBIRD_LOG_LEVEL'))
   .configureHelp({ showGlobalOptions: true })
   .hook('preAction', surviveStrayErrors)

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { withRouter } from './invocation.ts';
+import { withOperations } from './operations.ts';
 import { count, print, printJson } from './output.ts';
 
 /** Adds `star` or `unstar`. */
@@ -11,8 +11,8 @@ export function addStarCommand(program: Command, name: 'star' | 'unstar', descri
     .argument('<ids...>')
     .option('--json', 'print JSON')
     .action((timeline: string, ids: string[], { json }: { json?: boolean }, command: Command) =>
-      withRouter(command, async ({ router }) => {
-        const changed = await router.timeline(timeline)[`${name}Statuses`]({ ids });
+      withOperations(command, async (call) => {
+        const { count: changed } = await call(name, { timeline, ids });
         if (json) printJson({ count: changed });
         else print(`${name}red ${count(changed, 'status', 'statuses')} in ${timeline}`);
       }),

@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
 import type { TraceStep } from '../flow/trace.ts';
 import type { StoredStatus } from '../status/status.ts';
+import type { Call, Operation } from './operation.ts';
 
 /** How one feed of an input is doing. Times are ISO 8601. */
 export interface SourceHealth {
@@ -150,6 +151,8 @@ export interface DropSelection {
   /** The name of the filter that took them out. */
   rule?: string;
   query?: string;
+  /** Only those older than the drop with this key. */
+  before?: string;
 }
 
 /** One poll, or one filter's work on one batch. `duration` is in milliseconds. */
@@ -161,6 +164,9 @@ export type Measurement =
 export interface Router {
   /** More kinds may be added, so pass over those that you do not know. */
   readonly measurements: Observable<Measurement>;
+  /** All that a router can be asked to do, and the way to ask. The methods below are older forms of some of those. */
+  readonly operations: readonly Operation[];
+  readonly call: Call;
   getInputs(): Promise<SourceHealth[]>;
   getFeeds(): Promise<FeedOverview[]>;
   /** The same feeds without what has to be read from the store, for a caller that asks often. */

@@ -82,8 +82,12 @@ export class DropLog {
   }
 
   /** All of them, newest first, read a page at a time. */
-  async *[Symbol.asyncIterator](): AsyncGenerator<Drop> {
-    for (let page = await this.list(PAGE); page.length > 0; page = await this.list(PAGE, page.at(-1)?.key)) {
+  [Symbol.asyncIterator](): AsyncGenerator<Drop> {
+    return this.olderThan(undefined);
+  }
+
+  async *olderThan(key: string | undefined): AsyncGenerator<Drop> {
+    for (let page = await this.list(PAGE, key); page.length > 0; page = await this.list(PAGE, page.at(-1)?.key)) {
       yield* page;
       await setImmediate();
     }

@@ -1,36 +1,45 @@
-import { type Context, defineOutput } from 'busybird';
-import type { FastifyInstance } from 'fastify';
-import { dropRoutes } from './drops.ts';
-import { editRoutes } from './edits.ts';
+import { defineOutput } from 'busybird';
 import { healthRoutes } from './health.ts';
-import { heldRoute } from './held.ts';
-import { openApiRoute } from './openapi.ts';
-import { overviewRoutes } from './overview.ts';
-import { searchRoute } from './search.ts';
-import { statusRoutes } from './statuses.ts';
-import { updateRoutes } from './updates.ts';
+import { type Described, openApiOf } from './openapi.ts';
+import { serveOperation } from './operation-routes.ts';
+import { describeStatusRoutes, HOT_OPERATIONS, statusRoutes } from './statuses.ts';
+import { describeUpdateRoutes, updateRoutes } from './updates.ts';
 
-/** Each is a function of the server and the context, in a file of its own. */
-const ROUTE_GROUPS = [
-  overviewRoutes,
-  statusRoutes,
-  editRoutes,
-  updateRoutes,
-  searchRoute,
-  healthRoutes,
-  dropRoutes,
-  heldRoute,
-];
+const HEALTH: Described = {
+  name: 'healthz',
+  summary: 'Tell that the store can be written. It needs no token',
+  routes: [{ method: 'GET', path: '/healthz' }],
+  input: { type: 'object' },
+  answer: { type: 'object', properties: { status: { type: 'string', enum: ['ok'] } }, required: ['status'] },
+};
 
 export default defineOutput({
   name: 'web-api',
   description: 'Serves BusyBird’s Web API: read, post, ack and watch statuses over HTTP.',
   details: 'It serves every timeline, at the address that `server` sets. `docs/web-api.md` lists the endpoints.',
   example: 'type: web-api',
-  create: (_, context) => ({
+  options: {
+    type: 'object',
+    properties: {
+      edit_feeds: {
+        type: 'boolean',
+        default: false,
+        description: 'Let clients add, change and remove the feeds in the config.',
+      },
+    },
+  },
+  create: ({ edit_feeds }, context) => ({
     routes(app) {
-      addRoutes(app, context);
-      openApiRoute(app, (model) => addRoutes(model, context));
+      const { operations } = context.router;
+      for (const operation of operations)
+        if (!HOT_OPERATIONS.includes(operation.name)) serveOperation(app, context, operation, edit_feeds);
+      statusRoutes(app, context);
+      updateRoutes(app, context);
+      healthRoutes(app, context);
+      app.get('/openapi.json', async ({ basePath }) => ({
+        ...openApiOf([...operations.flatMap(describeStatusRoutes), ...describeUpdateRoutes(), HEALTH]),
+        servers: [{ url: basePath || '/' }],
+      }));
     },
     onListen(address) {
       const [first] = context.main.getAllTimelines();
@@ -39,12 +48,6 @@ export default defineOutput({
     },
   }),
 });
-
-function addRoutes(app: FastifyInstance, context: Context): void {
-  // The schemas only describe. Handlers check their own input, which keeps the original's leniency and error shapes.
-  app.setValidatorCompiler(() => () => true);
-  for (const addGroup of ROUTE_GROUPS) addGroup(app, context);
-}
 
 function shellWord(url: string): string {
   return /^[\w%./:-]+$/.test(url) ? url : `'${url.replaceAll("'", '%27')}'`;

@@ -1,57 +1,101 @@
 import { createRequire } from 'node:module';
-import type { FastifyInstance } from 'fastify';
+import { isRecord, type Operation } from 'busybird';
 
-const ANSWER = {
-  description: 'On success `error` is null, and the other fields are the answer.',
-  content: {
-    'application/json': { schema: { type: 'object', properties: { error: { type: 'string', nullable: true } } } },
-  },
-};
+type Schema = Operation['input'];
+type Route = Operation['routes'][number];
 
-const HEALTH = {
-  get: { summary: 'Tell that the store can be written', security: [], responses: { 200: ANSWER, 503: ANSWER } },
-};
+/** What the document needs of a route that is no operation, but a form in which the Web API alone gives one. */
+export type Described = Pick<Operation, 'name' | 'summary' | 'description' | 'input' | 'answer' | 'routes'>;
 
-type Paths = Record<string, Record<string, { parameters?: { name: string }[] }>>;
+const FAILURE = { title: 'Failure', type: 'object', properties: { error: { type: 'string' } }, required: ['error'] };
 
-/** Serves `/openapi.json`. It is made from the schemas of the routes, when it is first asked for. */
-export function openApiRoute(app: FastifyInstance, addRoutes: (app: FastifyInstance) => void): void {
-  let document: Promise<object> | undefined;
-  app.get('/openapi.json', async ({ basePath }) => {
-    document ??= describe(addRoutes);
-    return { ...(await document), servers: [{ url: basePath || '/' }] };
-  });
-}
-
-async function describe(addRoutes: (app: FastifyInstance) => void): Promise<object> {
-  const [{ fastify }, { default: swagger }] = await Promise.all([import('fastify'), import('@fastify/swagger')]);
-  const model = fastify();
-  await model.register(swagger, {
-    openapi: {
-      info: { title: 'busybird', version: createRequire(import.meta.url)('busybird/package.json').version },
-      components: {
-        securitySchemes: { bearer: { type: 'http', scheme: 'bearer' }, basic: { type: 'http', scheme: 'basic' } },
-      },
-      security: [{}, { bearer: [] }, { basic: [] }],
-    },
-    transform: ({ schema, url }) => ({ url, schema: { ...schema, response: { 200: ANSWER, default: ANSWER } } }),
-  });
-  addRoutes(model);
-  await model.ready();
-  const document = model.swagger();
-  return { ...document, paths: { ...withFormatsSpelt(document.paths as Paths), '/healthz': HEALTH } };
-}
-
-/** One route serves both `statuses.json` and `statuses.html`, but to a client they are two. */
-function withFormatsSpelt(paths: Paths): Paths {
-  const spelt: Paths = {};
-  for (const [path, operations] of Object.entries(paths)) {
-    for (const operation of Object.values(operations)) {
-      operation.parameters = operation.parameters?.filter(({ name }) => name !== 'format');
-    }
-    for (const name of ['json', 'html'].map((format) => path.replace('{format}', format))) {
-      spelt[name] = { ...spelt[name], ...operations };
+/** The OpenAPI document of these operations. */
+export function openApiOf(operations: Described[]): object {
+  const schemas: Record<string, unknown> = {};
+  const paths: Record<string, Record<string, unknown>> = {};
+  for (const operation of operations) {
+    for (const route of operation.routes) {
+      paths[route.path] = {
+        ...paths[route.path],
+        [route.method.toLowerCase()]: hoist(describe(operation, route), schemas),
+      };
     }
   }
-  return spelt;
+  return {
+    openapi: '3.1.0',
+    info: { title: 'busybird', version: createRequire(import.meta.url)('busybird/package.json').version },
+    security: [{}, { bearer: [] }, { basic: [] }],
+    paths,
+    components: {
+      schemas,
+      securitySchemes: { bearer: { type: 'http', scheme: 'bearer' }, basic: { type: 'http', scheme: 'basic' } },
+    },
+  };
+}
+
+function describe({ name, summary, description, input, answer, routes }: Described, route: Route): object {
+  const { properties = {}, required = [] } = input;
+  const isInPath = (field: string, { path } = route): boolean => path.includes(`{${field}}`);
+  const inPath = Object.keys(properties).filter((field) => isInPath(field));
+  const rest = Object.keys(properties).filter((field) => !isInPath(field) && field !== route.body);
+  const hasFieldsInBody = route.method !== 'GET' && !route.body;
+  const parameters = [...(hasFieldsInBody ? [] : rest), ...inPath].map((field) => {
+    const { description, ...schema } = properties[field] as Schema;
+    return {
+      name: field,
+      in: isInPath(field) ? 'path' : 'query',
+      required: isInPath(field) || required.includes(field),
+      description,
+      schema,
+    };
+  });
+  const body = hasFieldsInBody ? fieldsOf(input, rest) : route.body ? properties[route.body] : undefined;
+  const success = {
+    ...answer,
+    properties: { error: { type: ['string', 'null'] }, ...answer.properties },
+    required: [...new Set(['error', ...(answer.required ?? [])])],
+  };
+  const isDocument = route.method === 'GET' && route.type !== undefined;
+  return {
+    // The id of a further route says what its path has, such as `poll_by_id`, or that it names nothing.
+    operationId: route === routes[0] ? name : `${name}_${inPath.length > 0 ? `by_${inPath.join('_')}` : 'all'}`,
+    summary,
+    description,
+    parameters,
+    requestBody: body && {
+      required: !hasFieldsInBody || Boolean(body.required?.length),
+      content: { [route.type ?? 'application/json']: { schema: body } },
+    },
+    responses: {
+      200: {
+        description: 'The answer.',
+        content: isDocument
+          ? { [route.type ?? '']: { schema: { type: 'string' } } }
+          : { 'application/json': { schema: success } },
+      },
+      default: { description: 'What went wrong.', content: { 'application/json': { schema: FAILURE } } },
+    },
+  };
+}
+
+/** The schema of a body that has these fields. A generated client would take a field with a default for a needed one. */
+function fieldsOf({ properties = {}, required = [] }: Schema, fields: string[]): Schema | undefined {
+  if (fields.length === 0) return undefined;
+  const own = fields.map((field) => [field, { ...properties[field], default: undefined }]);
+  return {
+    type: 'object',
+    properties: Object.fromEntries(own),
+    required: required.filter((field) => fields.includes(field)),
+    additionalProperties: false,
+  };
+}
+
+/** Moves each schema that has a title to `schemas`, and leaves a reference in its place. */
+function hoist(value: unknown, schemas: Record<string, unknown>): unknown {
+  if (Array.isArray(value)) return value.map((item) => hoist(item, schemas));
+  if (!isRecord(value)) return value;
+  const copy = Object.fromEntries(Object.entries(value).map(([key, item]) => [key, hoist(item, schemas)]));
+  if (typeof value.title !== 'string') return copy;
+  schemas[value.title] = copy;
+  return { $ref: `#/components/schemas/${value.title}` };
 }

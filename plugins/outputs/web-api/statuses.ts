@@ -4,64 +4,48 @@ import {
   type Context,
   displayFor,
   escapeHtml,
+  type Operation,
   type PageArgs,
   type Status,
 } from 'busybird';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { envelop } from './envelope.ts';
+import type { Described } from './openapi.ts';
 import { renderStatus } from './render.ts';
-import { countOf, QUERY, queryOf, TIMELINE_PARAMS, timelineOf } from './request.ts';
+import { countOf, queryOf, timelineOf } from './request.ts';
 
 const DEFAULT_COUNT = 20;
 const JSON_TYPE = 'application/json; charset=utf-8';
 const HTML_TYPE = 'text/html; charset=utf-8';
 
-const GET_SCHEMA = {
-  summary: 'Read a page of statuses, in timeline order',
-  params: {
-    type: 'object',
-    properties: {
-      ...TIMELINE_PARAMS.properties,
-      format: { type: 'string', enum: ['json', 'html'], description: '`html` gives a run of `<li>` elements.' },
-    },
-  },
-  querystring: {
-    type: 'object',
-    properties: {
-      ack_state: { type: 'string', enum: ['any', 'acked', 'unacked'], default: 'any', description: 'Which to read.' },
-      max_id: { type: 'string', description: 'The id of the first status of the page.' },
-      count: { type: 'integer', minimum: 0, default: DEFAULT_COUNT, description: 'The most statuses to give.' },
-      q: QUERY,
-      order: {
-        type: 'string',
-        enum: ['newest', 'oldest'],
-        default: 'newest',
-        description: '`oldest` gives the earliest `created_at` first.',
-        examples: ['oldest'],
-      },
-      only_statuses: { type: 'integer', default: 0, description: 'Unless it is 0, the JSON is a bare array.' },
-    },
-  },
-};
+/** These are served here, on a path that is faster than the table's, and in the original's further forms. */
+export const HOT_OPERATIONS = ['statuses', 'post'];
 
-const POST_SCHEMA = {
-  summary: 'Add statuses through the timeline’s filters',
-  params: TIMELINE_PARAMS,
-  body: {
-    description: 'A status or a list of them. A missing `id` or `created_at` is generated.',
-    anyOf: [{ type: 'object' }, { type: 'array', items: { type: 'object' } }],
-  },
-};
+const ONLY_STATUSES = { type: 'integer', default: 0, description: 'Unless it is 0, the JSON is a bare array.' };
+
+/** An operation as the Web API has it. */
+export function describeStatusRoutes(operation: Operation): Described[] {
+  if (operation.name !== 'statuses') return [operation];
+  const { input } = operation;
+  return [
+    { ...operation, input: { ...input, properties: { ...input.properties, only_statuses: ONLY_STATUSES } } },
+    {
+      ...operation,
+      name: 'statuses_html',
+      summary: 'Read a page of statuses, as a run of `<li>` elements',
+      routes: [{ method: 'GET', path: '/timelines/{timeline}/statuses.html', type: 'text/html' }],
+    },
+  ];
+}
 
 /** The routes that read and add statuses. */
 export function statusRoutes(app: FastifyInstance, context: Context): void {
-  const getOptions = { schema: GET_SCHEMA, preSerialization: reshapeError };
-  app.get('/timelines/:timeline/statuses.:format', getOptions, async (request, reply) => {
+  app.get('/timelines/:timeline/statuses.:format', { preSerialization: reshapeError }, async (request, reply) => {
     const format = formatOf(request);
     if (format !== 'json' && format !== 'html') {
       throw new BadInputError(`the format must be json or html, not ${JSON.stringify(format)}`);
     }
-    const timeline = timelineOf(request, context.main);
+    const timeline = await timelineOf(request, context);
     const query = queryOf(request);
 
     if (format === 'html') {
@@ -76,15 +60,11 @@ export function statusRoutes(app: FastifyInstance, context: Context): void {
     return json;
   });
 
-  app.post<{ Body?: Status | Status[] }>(
-    '/timelines/:timeline/statuses.json',
-    { schema: POST_SCHEMA },
-    async (request) => {
-      const timeline = timelineOf(request, context.main);
-      if (request.body === undefined) throw new BadInputError('the body is empty; send a status or a list of them');
-      return { error: null, count: await timeline.add(request.body) };
-    },
-  );
+  app.post<{ Body?: Status | Status[] }>('/timelines/:timeline/statuses.json', async (request) => {
+    const timeline = await timelineOf(request, context);
+    if (request.body === undefined) throw new BadInputError('the body is empty; send a status or a list of them');
+    return { error: null, count: await timeline.add(request.body) };
+  });
 }
 
 function formatOf(request: FastifyRequest): string {

@@ -1,31 +1,57 @@
 import type { Context, Main, UnackedCounts } from 'busybird';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { firstValueFrom, fromEvent, merge, type Observable, share, switchMap, takeUntil } from 'rxjs';
-import { queryOf, TIMELINE_PARAMS, timelineOf } from './request.ts';
+import type { Described } from './openapi.ts';
+import { queryOf, timelineOf } from './request.ts';
 
 const TIMELINE_PREFIX = 'tl_';
 
-const ONE_SCHEMA = {
-  summary: 'Wait until a timeline’s unacked counts differ from the assumed ones',
-  description: 'Any integer may be a parameter too: `0=2` assumes two unacked statuses at level 0.',
-  params: TIMELINE_PARAMS,
-  querystring: {
-    type: 'object',
-    properties: { total: { type: 'integer', description: 'The assumed number of unacked statuses.' } },
-  },
+const COUNTS = {
+  type: 'object',
+  properties: { total: { type: 'integer' } },
+  required: ['total'],
+  additionalProperties: { type: 'integer' },
 };
 
-const MANY_SCHEMA = {
-  summary: 'Wait until one of several timelines’ unacked counts differs from the assumed one',
-  description: 'Each parameter `tl_NAME` gives the assumed count of the timeline NAME.',
-  querystring: {
+/** The long polls take parameters of any name, which no operation does. */
+export function describeUpdateRoutes(): Described[] {
+  const answerOf = (unacked_counts: Described['answer']): Described['answer'] => ({
     type: 'object',
-    properties: { level: { type: 'string', default: 'total', description: '`total`, or the level to compare.' } },
-  },
-};
+    properties: { unacked_counts },
+    required: ['unacked_counts'],
+  });
+  return [
+    {
+      name: 'watch_timeline',
+      summary: 'Wait until a timeline’s unacked counts differ from the assumed ones',
+      description: 'Any integer may be a parameter too: `0=2` assumes two unacked statuses at level 0.',
+      routes: [{ method: 'GET', path: '/timelines/{timeline}/updates/unacked_counts.json' }],
+      input: {
+        type: 'object',
+        properties: {
+          timeline: { type: 'string' },
+          total: { type: 'integer', description: 'The assumed number of unacked statuses.' },
+        },
+      },
+      answer: answerOf(COUNTS),
+    },
+    {
+      name: 'watch_timelines',
+      summary: 'Wait until one of several timelines’ unacked counts differs from the assumed one',
+      description: 'Each parameter `tl_NAME` gives the assumed count of the timeline NAME.',
+      routes: [{ method: 'GET', path: '/updates/unacked_counts.json' }],
+      input: {
+        type: 'object',
+        properties: { level: { type: 'string', default: 'total', description: '`total`, or the level to compare.' } },
+      },
+      answer: answerOf({ type: 'object', additionalProperties: COUNTS }),
+    },
+  ];
+}
 
 /** The long polls on unacked counts. */
-export function updateRoutes(app: FastifyInstance, { main, signal }: Context): void {
+export function updateRoutes(app: FastifyInstance, context: Context): void {
+  const { main, signal } = context;
   const stopping = fromEvent(signal, 'abort').pipe(share());
 
   /** Answers with the first change, or with the present counts if it cannot wait. A client that has gone gets nothing. */
@@ -42,17 +68,13 @@ export function updateRoutes(app: FastifyInstance, { main, signal }: Context): v
     return counts === undefined ? undefined : { error: null, unacked_counts: counts };
   }
 
-  app.get(
-    '/timelines/:timeline/updates/unacked_counts.json',
-    { schema: ONE_SCHEMA, config: { watcher: true } },
-    (request) => {
-      const timeline = timelineOf(request, main);
-      const changes = timeline.watchUnackedCounts({ assumed: assumptionsIn(queryOf(request)) });
-      return answer(request, changes, () => timeline.getUnackedCounts());
-    },
-  );
+  app.get('/timelines/:timeline/updates/unacked_counts.json', { config: { watcher: true } }, async (request) => {
+    const timeline = await timelineOf(request, context);
+    const changes = timeline.watchUnackedCounts({ assumed: assumptionsIn(queryOf(request)) });
+    return answer(request, changes, () => timeline.getUnackedCounts());
+  });
 
-  app.get('/updates/unacked_counts.json', { schema: MANY_SCHEMA, config: { watcher: true } }, (request) => {
+  app.get('/updates/unacked_counts.json', { config: { watcher: true } }, (request) => {
     const query = queryOf(request);
     const assumed = assumptionsIn(query, TIMELINE_PREFIX);
     // Main checks the level, and takes an integer in a string.

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { withRouter } from '../invocation.ts';
+import { withOperations } from '../operations.ts';
 import { count, print, printJson } from '../output.ts';
 
 export default function ack(program: Command): void {
@@ -11,12 +11,10 @@ export default function ack(program: Command): void {
     .option('-q, --query <query>', 'only the statuses that match')
     .option('--json', 'print JSON')
     .action((name: string, ids: string[], { query, json }: { query?: string; json?: boolean }, command: Command) =>
-      withRouter(command, async ({ router }) => {
-        const acked = await router
-          .timeline(name)
-          .ackStatuses({ ...(ids.length > 0 && { ids }), ...(query !== undefined && { query }) });
-        if (json) printJson({ count: acked });
-        else print(`acked ${count(acked, 'status', 'statuses')} in ${name}`);
+      withOperations(command, async (call) => {
+        const answer = await call('ack', { timeline: name, ids: ids.length > 0 ? ids : undefined, q: query });
+        if (json) printJson(answer);
+        else print(`acked ${count(answer.count, 'status', 'statuses')} in ${name}`);
       }),
     );
 }

@@ -1,12 +1,8 @@
 import type { Command } from 'commander';
 import { subscriptionsOf } from '../../config/subscriptions.ts';
 import type { Subscription } from '../../feed/opml.ts';
-import { EVERYTHING } from '../../query/query.ts';
-import { describeFeed } from '../../runtime/feeds/transfer.ts';
-import { feedIdOf } from '../../status/status.ts';
-import { walkArrivals } from '../../storage/walk.ts';
-import { unknown } from '../../text/unknown.ts';
-import { readConfig, withRouter } from '../invocation.ts';
+import { readConfig } from '../invocation.ts';
+import { withOperations } from '../operations.ts';
 import { flush, printError, printJson } from '../output.ts';
 
 interface Outline {
@@ -42,25 +38,11 @@ export default function exportCommand(program: Command): void {
     .argument('[timelines...]', 'default: all that the store holds')
     .option('-q, --query <query>', 'only the statuses that match')
     .action((names: string[], options: { query?: string }, command: Command) =>
-      withRouter(command, async ({ storage, main, feeds }) => {
-        const known = [
-          ...new Set([...main.getAllTimelines().map(({ name }) => name), ...(await storage.getTimelineSizes()).keys()]),
-        ];
-        for (const name of names) if (!known.includes(name)) throw new Error(unknown('timeline', name, known));
-        const query = options.query === undefined ? EVERYTHING : main.parseQuery(options.query);
-        const described = new Map(feeds.all().map((feed) => [feed.id, describeFeed(feed)]));
-        for await (const { timeline, status, trace, arrivedAt } of walkArrivals(storage, {
-          timelines: names.length > 0 ? names : undefined,
-        })) {
-          if (!query.matches(status, timeline)) continue;
-          printJson({
-            timeline,
-            status,
-            trace,
-            arrived_at: new Date(arrivedAt).toJSON(),
-            feed: described.get(feedIdOf(status) ?? ''),
-          });
-          if (process.stdout.writableNeedDrain) await flush();
+      withOperations(command, async (call) => {
+        for (let cursor: string | null | undefined; cursor !== null; await flush()) {
+          const page = await call('arrivals', { timeline: names, q: options.query, cursor });
+          for (const arrival of page.arrivals) printJson(arrival);
+          cursor = page.cursor;
         }
       }),
     );

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { FeedOverview } from '../../plugin/router.ts';
 import { truncate } from '../../text/truncate.ts';
-import { withRouter } from '../invocation.ts';
+import { withOperations } from '../operations.ts';
 import { print, printJson, printTable, relativeTime } from '../output.ts';
 
 const HEADER = [
@@ -24,8 +24,8 @@ export default function feeds(program: Command): void {
     .description('list the feeds, with their health and what they brought in 30 days')
     .option('--json', 'print JSON')
     .action(({ json }: { json?: boolean }, command: Command) =>
-      withRouter(command, async ({ router }) => {
-        const all = await router.getFeeds();
+      withOperations(command, async (call) => {
+        const { feeds: all } = await call('feeds');
         if (json) printJson({ feeds: all });
         else if (all.length === 0) print('the config has no feeds; "busybird add URL" adds one');
         else printTable(HEADER, all.map(rowOf));

@@ -1,6 +1,5 @@
 import { Argument, type Command } from 'commander';
-import type { Leftover } from '../../runtime/renames/leftovers.ts';
-import { withRouter } from '../invocation.ts';
+import { withOperations } from '../operations.ts';
 import { count, print } from '../output.ts';
 
 export default function forget(program: Command): void {
@@ -9,9 +8,9 @@ export default function forget(program: Command): void {
     .description('delete the statuses of a timeline, or the backlog of an output, that has left the config')
     .addArgument(new Argument('<kind>').choices(['timeline', 'output']))
     .argument('<name>')
-    .action((kind: Leftover['kind'], name: string, _: object, command: Command) =>
-      withRouter(command, async ({ router }) => {
-        const statuses = count(await router.forget(kind, name), 'status', 'statuses');
+    .action((kind: 'timeline' | 'output', name: string, _: object, command: Command) =>
+      withOperations(command, async (call) => {
+        const statuses = count((await call('forget', { kind, name })).count, 'status', 'statuses');
         print(
           kind === 'timeline'
             ? `deleted ${statuses} of timeline "${name}"`

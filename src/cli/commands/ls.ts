@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { readCount } from '../arguments.ts';
-import { withRouter } from '../invocation.ts';
+import { feedNamesOf, withOperations } from '../operations.ts';
 import { describeLevels, printJson, printStatuses, printTable } from '../output.ts';
 
 interface Options {
@@ -22,30 +22,24 @@ export default function ls(program: Command): void {
     .addOption(new Option('--order <order>', 'which end of the timeline to start at').choices(['newest', 'oldest']))
     .option('--json', 'print JSON')
     .action((name: string | undefined, { count, ackState, query, order, json }: Options, command: Command) =>
-      withRouter(command, async ({ router, main, storage }) => {
+      withOperations(command, async (call) => {
         if (name !== undefined) {
-          const statuses = await router.timeline(name).getStatuses({ ackState, count, query, order });
+          const { statuses } = await call('statuses', { timeline: name, ack_state: ackState, count, q: query, order });
           return json
             ? printJson(statuses)
             : printStatuses(
                 statuses.map((status) => ({ status })),
-                main.feedNames,
+                await feedNamesOf(call),
               );
         }
         if (query !== undefined) {
           const state = { any: '', acked: ' is:read', unacked: ' is:unread' }[ackState];
-          main.parseQuery(query);
-          const { results } = await main.search({ query: query + state, count });
-          return json ? printJson(results) : printStatuses(results, main.feedNames);
+          // A mistake is then shown in the query as it was typed.
+          await call('search', { q: query, count: 0 });
+          const { results } = await call('search', { q: query + state, count });
+          return json ? printJson(results) : printStatuses(results, await feedNamesOf(call));
         }
-        const sizes = await storage.getTimelineSizes();
-        const timelines = await Promise.all(
-          main.getAllTimelines().map(async (timeline) => ({
-            name: timeline.name,
-            statuses: sizes.get(timeline.name) ?? 0,
-            unacked_counts: await timeline.getUnackedCounts(),
-          })),
-        );
+        const { timelines } = await call('timelines', { sizes: true });
         if (json) return printJson(timelines);
         printTable(
           ['TIMELINE', 'STATUSES', 'UNACKED', 'BY LEVEL'],

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { type Status, withBusybird } from '../../status/status.ts';
 import { readLevel } from '../arguments.ts';
-import { withRouter } from '../invocation.ts';
+import { withOperations } from '../operations.ts';
 import { print, printJson } from '../output.ts';
 
 interface Options {
@@ -20,12 +20,11 @@ export default function post(program: Command): void {
     .option('--link <url>', 'its link')
     .option('--json', 'print JSON')
     .action((name: string, words: string[], { level, link, json }: Options, command: Command) =>
-      withRouter(command, async ({ router }) => {
+      withOperations(command, async (call) => {
         const status: Status = { text: words.join(' ') };
         const isPlain = level === undefined && link === undefined;
-        const count = await router
-          .timeline(name)
-          .add(isPlain ? status : withBusybird(status, { level, status_permalink: link }));
+        const statuses = isPlain ? status : withBusybird(status, { level, status_permalink: link });
+        const { count } = await call('post', { timeline: name, statuses });
         if (json) printJson({ count });
         else
           print(

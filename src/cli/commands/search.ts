@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { readCount } from '../arguments.ts';
-import { withRouter } from '../invocation.ts';
+import { feedNamesOf, withOperations } from '../operations.ts';
 import { printError, printJson, printStatuses } from '../output.ts';
 
 interface Options {
@@ -18,11 +18,17 @@ export default function search(program: Command): void {
     .option('-n, --count <number>', 'how many statuses', readCount, 20)
     .option('--json', 'print JSON')
     .action((words: string[], { timeline, count, json }: Options, command: Command) =>
-      withRouter(command, async ({ router, main }) => {
-        const timelines = timeline === undefined ? undefined : [router.timeline(timeline).name];
-        const { results, cursor } = await main.search({ query: words.join(' '), timelines, count, excerpts: !json });
+      withOperations(command, async (call) => {
+        const named =
+          timeline === undefined ? undefined : (await call('timelines', { timeline: [timeline] })).timelines;
+        const { results, cursor } = await call('search', {
+          q: words.join(' '),
+          timeline: named?.map(({ name }) => name),
+          count,
+          excerpts: !json,
+        });
         if (json) return printJson(results);
-        if (results.length > 0) printStatuses(results, main.feedNames);
+        if (results.length > 0) printStatuses(results, await feedNamesOf(call));
         if (cursor) printError('more match; raise --count to see them');
         else if (results.length === 0) printError('nothing matches; "busybird why" looks among the drops too');
       }),

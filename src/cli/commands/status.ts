@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { OutputHealth, SourceHealth } from '../../plugin/router.ts';
 import { describeLeftover } from '../../runtime/renames/leftovers.ts';
-import { withRouter } from '../invocation.ts';
+import { withOperations } from '../operations.ts';
 import { print, printJson, printTable, relativeTime, titleOf } from '../output.ts';
 
 export default function status(program: Command): void {
@@ -10,10 +10,10 @@ export default function status(program: Command): void {
     .description('show how each source and output is doing')
     .option('--json', 'print JSON')
     .action(({ json }: { json?: boolean }, command: Command) =>
-      withRouter(command, async (engine) => {
-        const inputs = await engine.router.getInputs();
-        const outputs = await engine.router.getOutputs();
-        const leftovers = await engine.router.leftovers();
+      withOperations(command, async (call) => {
+        const { inputs } = await call('inputs');
+        const { outputs } = await call('outputs');
+        const { leftovers } = await call('leftovers');
         if (json) return printJson({ inputs, outputs, leftovers });
         for (const leftover of leftovers) print(describeLeftover(leftover));
         if (inputs.length === 0) print('the config has no inputs');

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { DeliveryState, Explanation } from '../../plugin/router.ts';
 import { isAcked, levelOf } from '../../status/status.ts';
-import { withRouter } from '../invocation.ts';
+import { withOperations } from '../operations.ts';
 import { print, printJson, relativeTime, shellWord, titleOf } from '../output.ts';
 
 const MOST = 10;
@@ -13,9 +13,9 @@ export default function why(program: Command): void {
     .argument('<text...>', 'its id, its link, or words from it')
     .option('--json', 'print JSON')
     .action((words: string[], { json }: { json?: boolean }, command: Command) =>
-      withRouter(command, async ({ router }) => {
+      withOperations(command, async (call) => {
         const query = words.join(' ');
-        const results = await router.why(query, MOST + 1);
+        const { results } = await call('why', { q: query, count: MOST + 1 });
         if (results.length === 0) {
           throw new Error(
             `nothing on record matches "${query}"; if no feed has listed it yet, "busybird feeds" shows whether one is failing`,

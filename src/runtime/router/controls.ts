@@ -1,5 +1,6 @@
 import { Subject } from 'rxjs';
 import type { FeedChanges } from '../../config/feed-edit.ts';
+import type { Call } from '../../plugin/operation.ts';
 import type {
   DroppedStatus,
   DropSelection,
@@ -26,6 +27,7 @@ import type { Contexts } from '../contexts/contexts.ts';
 import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
 import type { DeliveryRecords } from '../deliveries/delivery-records.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
+import { OPERATIONS, runOperation } from '../operations/table.ts';
 import { forget, type Leftover, leftoversIn } from '../renames/leftovers.ts';
 import { findFeed } from '../subscriptions/discovery.ts';
 import { addToConfig, changeInConfig } from '../subscriptions/editing.ts';
@@ -44,6 +46,7 @@ interface ControlsDeps extends OverviewDeps, WhyDeps {
 /** Shows and steers whichever components are in service at the moment. */
 export class Controls implements Router {
   readonly measurements = new Subject<Measurement>();
+  readonly operations = OPERATIONS;
   /** Applies what has been saved to the config's file. Resolves with whether the file is then in service. */
   applyConfig: () => Promise<boolean> = async () => true;
   readonly #edits = new Limiter(1, 1);
@@ -52,6 +55,11 @@ export class Controls implements Router {
     private readonly deps: ControlsDeps,
     private readonly current: () => Components,
   ) {}
+
+  readonly call = (async (name: string, input = {}, { signal = new AbortController().signal } = {}) => {
+    const { main, clock, feeds } = this.deps;
+    return runOperation(name, input, { main, clock, feeds, config: this.current().config, router: this, signal });
+  }) as Call;
 
   async getInputs(): Promise<SourceHealth[]> {
     return (await Promise.all(Array.from(this.current().inputs.values(), ({ driver }) => driver.health()))).flat();
@@ -256,9 +264,9 @@ export class Controls implements Router {
     });
   }
 
-  #parse({ rule, query }: DropSelection): Parameters<typeof selectDrops>[1] {
+  #parse({ rule, query, before }: DropSelection): Parameters<typeof selectDrops>[1] {
     const ruleIds = rulesOf(this.current()).flatMap(({ id, name }) => (id && name === rule ? id : []));
-    return { rule, ruleIds, query: query === undefined ? undefined : this.deps.main.parseQuery(query) };
+    return { before, rule, ruleIds, query: query === undefined ? undefined : this.deps.main.parseQuery(query) };
   }
 
   #timelinesOf({ timeline }: DropSelection): Timeline[] {

@@ -7,14 +7,14 @@ import { type Drop, type DropLog, isMove } from '../../timeline/drops.ts';
 /** Newest first. `rule` is a rule's id, or the name that it had at the drop; `ruleIds` are the rules that have that name now. */
 export async function selectDrops(
   log: DropLog,
-  { rule, ruleIds = [], query }: { rule?: string; ruleIds?: string[]; query?: Query },
+  { rule, ruleIds = [], query, before }: { before?: string; rule?: string; ruleIds?: string[]; query?: Query },
   count = Infinity,
 ): Promise<Drop[]> {
   const ids = new Set([rule, ...ruleIds]);
   const isByRule = (step?: TraceStep): boolean =>
     step?.filter === rule || (step?.rule !== undefined && ids.has(step.rule));
   const selected: Drop[] = [];
-  for await (const drop of log) {
+  for await (const drop of log.olderThan(before)) {
     const isMeant = rule === undefined ? !isMove(drop) : isByRule(drop.steps.at(-1));
     if (isMeant && (query?.matches(drop.status, log.timeline) ?? true) && selected.push(drop) >= count) break;
   }

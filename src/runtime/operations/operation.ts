@@ -1,0 +1,43 @@
+import type { Config } from '../../config/load.ts';
+import type { Operation } from '../../plugin/operation.ts';
+import type { OptionsOf, Schema } from '../../plugin/options.ts';
+import type { Router } from '../../plugin/router.ts';
+import type { Clock } from '../../system/clock.ts';
+import type { Main } from '../../timeline/main.ts';
+import type { Timeline } from '../../timeline/timeline.ts';
+import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
+import type { Feeds } from '../feeds/feeds.ts';
+import type { Leftover } from '../renames/leftovers.ts';
+import type { NamedFeed } from '../subscriptions/lookup.ts';
+
+/** What an operation works with. */
+export interface Workbench {
+  main: Main;
+  clock: Clock;
+  feeds: Feeds;
+  /** The one that is in service. */
+  config: Config;
+  router: Omit<Router, 'call' | 'operations'> & {
+    /** These three throw, with a "did you mean", if there is none of that name. */
+    timeline(name: string): Timeline;
+    feed(name: string): NamedFeed;
+    deliveryLoop(output: string): DeliveryLoop;
+    leftovers(): Promise<Leftover[]>;
+    forget(kind: Leftover['kind'], name: string): Promise<number>;
+  };
+  /** Aborts when nobody waits for the answer any more. */
+  signal: AbortSignal;
+}
+
+/** An entry of the table. Its name is its key there. */
+export interface Definition<Input extends Schema = Schema, Answer = object> extends Omit<Operation, 'name'> {
+  input: Input;
+  /** `input` has been checked against the schema, and has its defaults. */
+  run(input: OptionsOf<Input>, workbench: Workbench): Promise<Answer>;
+}
+
+export function defineOperation<const Input extends Schema, Answer extends object>(
+  definition: Definition<Input, Answer>,
+): Definition<Input, Answer> {
+  return definition;
+}

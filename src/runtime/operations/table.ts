@@ -1,0 +1,41 @@
+import type { Operation } from '../../plugin/operation.ts';
+import type { OptionsOf } from '../../plugin/options.ts';
+import { BadInputError } from '../../status/errors.ts';
+import { unknown } from '../../text/unknown.ts';
+import * as health from './health.ts';
+import * as history from './history.ts';
+import { readInput } from './input.ts';
+import * as marking from './marking.ts';
+import type { Workbench } from './operation.ts';
+import * as reading from './reading.ts';
+import * as sending from './send.ts';
+
+/** Each export of these modules is an operation of that name. */
+const TABLE = { ...reading, ...marking, ...history, ...health, ...sending };
+
+/** An entry, whatever its input and answer. */
+type AnyDefinition = Omit<Operation, 'name'> & { run(input: never, workbench: Workbench): Promise<object> };
+type Table = typeof TABLE;
+type Types = {
+  [Name in keyof Table]: {
+    input: Partial<OptionsOf<Table[Name]['input']>>;
+    answer: Awaited<ReturnType<Table[Name]['run']>>;
+  };
+};
+
+declare module '../../plugin/operation.ts' {
+  interface OperationTypes extends Types {}
+}
+
+export const OPERATIONS: readonly Operation[] = Object.entries<AnyDefinition>(TABLE).map(
+  ([name, { run: _, ...described }]) => ({
+    name,
+    ...described,
+  }),
+);
+
+export async function runOperation(name: string, input: unknown, workbench: Workbench): Promise<object> {
+  if (!Object.hasOwn(TABLE, name)) throw new BadInputError(unknown('operation', name, Object.keys(TABLE)));
+  const definition: AnyDefinition = TABLE[name as keyof Table];
+  return definition.run(readInput(definition.input, input) as never, workbench);
+}
