@@ -10,8 +10,21 @@ export interface Place {
   promisedId?: string;
   /** For a status that was held: how it came in, which may not be how the rest of its window did. */
   origin?: Origin;
+  /** For a status that was held: which rules it has met, as they may be in another order by now. */
+  progress?: Progress;
   /** Set if it is not new, but corrects what is stored. */
   edit?: PendingEdit;
+}
+
+/** The ids of the rules that a status has been through, and of those that came after its hold when it was held. */
+export interface Progress {
+  passed: string[];
+  ahead: string[];
+}
+
+/** The progress of a status that has come to another hold, or whose edit has. */
+export function advanced(before: Progress | undefined, { passed, ahead }: Progress): Progress {
+  return { passed: before ? [...new Set([...before.passed, ...passed])] : passed, ahead };
 }
 
 /** An edit of an entry, on its way to the statuses that the entry became. */

@@ -16,23 +16,45 @@ export function stage(filter: Filter, scope: string, usesSlots = false): Stage<P
   const work = workOf(filter.operator);
   const chain = work.links?.map((link) => stage(link, scope, usesSlots));
 
-  const take = async (batch: PendingBatch): Promise<PendingBatch> => {
-    const { resumeAt, commit, items: all } = batch;
+  /** `isCatchingUp` is true if the batch resumes further down, and only the statuses that still owe this filter meet it. */
+  const take = async (batch: PendingBatch, isCatchingUp = false): Promise<PendingBatch> => {
+    const { commit, items: all } = batch;
+    const resumeAt = isCatchingUp ? undefined : batch.resumeAt;
     if (resumeAt === filter && batch.resumesPast) return { ...batch, resumeAt: undefined };
     // An edit has to reach the status that waits here, whether it still matches or not.
     const when = resumeAt || (batch.isEdit && work.window) ? undefined : filter.when;
-    const given: BatchItem[] = when ? [] : all;
+    let given = all;
+    if (batch.isRelease && !resumeAt)
+      given = all.filter((item) => (isCatchingUp ? owes(item, filter) : !hasPassed(item, filter)));
     if (when) {
-      await commit.slice.each(all, (item) => when(item.status) && given.push(item));
-      tellFailures(when, all, filter, scope);
-      if (given.length === 0) return batch;
+      const offered = given;
+      given = [];
+      await commit.slice.each(offered, (item) => when(item.status) && given.push(item));
+      tellFailures(when, offered, filter, scope);
     }
+    if (given.length === 0 && given !== all) return batch;
+    if (isCatchingUp && !chain) for (const { place } of given) place.progress?.passed.push(filter.id ?? '');
+    const slots = usesSlots ? filter.slots : undefined;
     const results = chain
       ? (await lastValueFrom(waterfall(chain, { ...batch, items: given }))).items
-      : await apply(work, new FilterRun(filter, scope, batch, given, usesSlots ? filter.slots : undefined));
-    return { ...batch, resumeAt: undefined, items: merge(all, given, results) };
+      : await apply(work, new FilterRun(filter, scope, isCatchingUp ? { ...batch, resumeAt } : batch, given, slots));
+    return { ...batch, resumeAt: isCatchingUp ? batch.resumeAt : undefined, items: merge(all, given, results) };
   };
-  return (batch) => (batch.resumeAt && !leadsTo(filter, batch.resumeAt) ? of(batch) : from(take(batch)));
+  return (batch) => {
+    if (!batch.resumeAt || leadsTo(filter, batch.resumeAt)) return from(take(batch));
+    return batch.isRelease ? from(take(batch, true)) : of(batch);
+  };
+}
+
+function hasPassed({ place }: BatchItem, { id = '' }: Filter): boolean {
+  return place.progress?.passed.includes(id) ?? false;
+}
+
+/** True if the filter came after the hold when the status was held, and the status has not met it since. */
+function owes(item: BatchItem, filter: Filter): boolean {
+  const { links } = workOf(filter.operator);
+  if (links) return links.some((link) => owes(item, link));
+  return !hasPassed(item, filter) && (item.place.progress?.ahead.includes(filter.id ?? '') ?? false);
 }
 
 function leadsTo(filter: Filter, target: object): boolean {

@@ -1,18 +1,20 @@
 import type { FilterRun } from '../../flow/filter-run.ts';
 import type { BatchItem } from '../../flow/item.ts';
-import { type EditTarget, markStored } from '../../flow/place.ts';
+import { advanced, type EditTarget, markStored } from '../../flow/place.ts';
 import type { Status } from '../../status/status.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { corrected, replacedVersion } from '../../timeline/edits.ts';
 import { keepVersions, type Version } from '../../timeline/kept-versions.ts';
 import { Draft } from './draft.ts';
-import { heldEntries, type Route, readStatusKey, removalOf, windowKey } from './layout.ts';
+import { heldEntries, readStatusKey, removalOf, windowKey } from './layout.ts';
+import type { WindowRule } from './rules.ts';
 
 /**
  * Puts a batch of edits in place of the statuses that wait at a rule. Resolves with the edits that go on, because they
  * have other statuses to correct.
  */
-export async function correctHeld(storage: StatusStorage, { rule, owner }: Route, run: FilterRun): Promise<Status[]> {
+export async function correctHeld(storage: StatusStorage, { route, progress }: WindowRule, run: FilterRun): Promise<Status[]> {
+  const { rule, owner } = route;
   const { clock } = run.filter;
   const draft = new Draft(storage, run.batch);
   const waitsHere = ({ heldAs }: EditTarget): boolean => heldAs?.startsWith(`${rule}/`) ?? false;
@@ -36,7 +38,8 @@ export async function correctHeld(storage: StatusStorage, { rule, owner }: Route
       continue;
     }
     const { status, trace: steps } = corrected(held.status, held.steps, item, clock.now());
-    draft.write([...removalOf(heldEntries(owner, held)), ...heldEntries(owner, { ...held, status, steps })]);
+    const edited = { ...held, status, steps, progress: advanced(held.progress, progress) };
+    draft.write([...removalOf(heldEntries(owner, held)), ...heldEntries(owner, edited)]);
     replaced.push(...targets.map(replacedVersion));
     markStored(item.place, status.id);
   }

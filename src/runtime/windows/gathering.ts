@@ -1,6 +1,6 @@
 import type { FilterRun } from '../../flow/filter-run.ts';
 import { type BatchItem, itemOf } from '../../flow/item.ts';
-import { markStored } from '../../flow/place.ts';
+import { advanced, markStored } from '../../flow/place.ts';
 import type { TraceStep } from '../../flow/trace.ts';
 import { formatDate } from '../../status/date.ts';
 import { stringifyJson } from '../../status/json.ts';
@@ -116,7 +116,8 @@ export class Gathering {
     const isCutShort = count >= MOST_STATUSES || size >= LARGEST_SIZE || undefined;
     const window = { ...before, openedAt: Math.min(before.openedAt, now), joinedAt: now, count, size, isCutShort };
     const key = `${route.rule}/${window.id}/${String(count).padStart(5, '0')}${timeOrderedUuid().slice(-8)}`;
-    const held = { key, status, steps: item.steps, origin: item.place.origin ?? batch.origin, heldAt: now };
+    const { origin = batch.origin, progress } = item.place;
+    const held = { key, status, steps: item.steps, origin, progress: advanced(progress, this.rule.progress), heldAt: now };
 
     if (open) this.#draft.write(removalOf(windowEntries(route.rule, open)));
     if (group && !open) this.#draft.write([{ key: openKey(route.rule, group), value: window.id }]);

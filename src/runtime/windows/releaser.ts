@@ -2,6 +2,7 @@ import { newBatch, type PendingBatch } from '../../flow/batch.ts';
 import { itemOf } from '../../flow/item.ts';
 import { Scheduler } from '../../flow/scheduler.ts';
 import type { TraceStep } from '../../flow/trace.ts';
+import { copyJson } from '../../status/copy.ts';
 import { messageOf } from '../../status/errors.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import type { Clock } from '../../system/clock.ts';
@@ -181,7 +182,7 @@ export class Releaser {
       for await (const held of heldIn(storage, `${rule}/${id}/`)) all.push(held);
       await batch.commit.slice.each(all, (held) => {
         const steps = [...held.steps, heldStep(this.wayOn(route).step, held, batch.time)];
-        batch.items.push(itemOf(held.status, steps, { origin: held.origin }));
+        batch.items.push(itemOf(held.status, steps, { origin: held.origin, progress: copyJson(held.progress) }));
         draft.write(removalOf(heldEntries(owner, held)));
       });
       if (all.every(({ origin }) => origin === 'backfill')) batch.origin = 'backfill';

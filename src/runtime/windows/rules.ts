@@ -1,5 +1,6 @@
 import type { PendingBatch } from '../../flow/batch.ts';
 import type { Filter, WindowOptions } from '../../flow/filter.ts';
+import type { Progress } from '../../flow/place.ts';
 import { workOf } from '../../flow/work.ts';
 import { cronSchedule } from '../../system/schedule.ts';
 import type { Route, Window } from './layout.ts';
@@ -20,6 +21,8 @@ export interface Owner {
 /** A rule of the config that has windows. */
 export interface WindowRule {
   route: Route;
+  /** That of a status which comes to it. */
+  progress: Progress;
   filter: Filter;
   owner: Owner;
   options: WindowOptions & { isDelay: boolean };
@@ -29,21 +32,23 @@ export interface WindowRule {
 
 export function windowRulesOf(owner: Owner, zoneOf: () => string): WindowRule[] {
   const filters = unchained(owner.filters);
+  const ids = filters.map(({ id = '' }) => id);
   return filters.flatMap((filter, index) => {
     const options = workOf(filter.operator).window;
     if (!options) return [];
     const { for: length = Infinity, quiet = Infinity, until } = options;
     const nextTime = until === undefined ? () => Infinity : cronSchedule(until, zoneOf);
+    const progress = { passed: ids.slice(0, index + 1), ahead: ids.slice(index + 1) };
     const route: Route = {
       rule: filter.id ?? '',
       name: filter.name,
       owner: owner.id,
-      passed: filters.slice(0, index + 1).map(({ id = '' }) => id),
+      passed: progress.passed,
       timelines: owner.timelines.map(({ id }) => id),
     };
     const deadlineOf: WindowRule['deadlineOf'] = ({ openedAt, joinedAt = Infinity, isCutShort }) =>
       isCutShort ? joinedAt : Math.min(openedAt + length, joinedAt + quiet, nextTime(openedAt));
-    return { route, filter, owner, options, deadlineOf };
+    return { route, progress, filter, owner, options, deadlineOf };
   });
 }
 

@@ -98,7 +98,7 @@ export class Windows {
 
   async #gather(rule: WindowRule, run: FilterRun): Promise<Status[]> {
     const { storage } = this.main;
-    if (this.mode === 'hold' && run.batch.isEdit) return correctHeld(storage, rule.route, run);
+    if (this.mode === 'hold' && run.batch.isEdit) return correctHeld(storage, rule, run);
     if (this.mode !== 'hold') return run.given.map((item) => this.#pretend(rule, run, item));
     const timelines = rule.owner.timelines.map(({ name }) => name);
     const owners = [...new Set([rule.owner.id, ...this.#ownersHoldingFor(timelines)])];

@@ -117,6 +117,28 @@ test('an edited rule applies its new times, and a removed one lets go past the f
   expect(await arrived()).toEqual(['a<>', 'b<>']);
 });
 
+test('rules that change places around a hold still meet what waits there once', async () => {
+  const dedupe = { type: 'dedupe', by: 'text' };
+  const { add, wait, edit, arrived } = await start([dedupe, mark('<'), hold({ for: '1h' }), mark('>')]);
+  await add('a');
+  await edit({ home: { filters: [mark('new'), mark('>'), hold({ for: '1h' }), dedupe, mark('<')] } });
+  await wait(60);
+  expect(await arrived()).toEqual(['a<>']);
+});
+
+test('an edit reaches a status whose hold has been removed, and which has not gone on yet', async () => {
+  const { list, edit, folder, logs, texts } = await follow(['a'], { timelines: { home: { filters: [hold({ for: '1h' })] } } });
+  const create = `() => busybird.mapStatus((status) => { if (globalThis.isDown) throw new Error('down'); return status; })`;
+  write(folder, { 'own.mjs': plugin('Filter', create) });
+  globalThis.isDown = true;
+  await edit({ plugins: ['./own.mjs'], timelines: { home: { filters: [{ type: 'own', on_error: 'fail' }] } } });
+  await until(() => logs.some((line) => line.includes('will be tried again')));
+  globalThis.isDown = false;
+  await list([{ guid: 'a', title: 'b' }]);
+  await until(async () => (await texts()).length > 0);
+  expect(await texts()).toEqual(['b']);
+});
+
 test('holds follow `was`, and a timeline that is removed still gets them', async () => {
   const { add, wait, edit, held, main } = await start([hold({ for: '1h' })]);
   await add('a');
