@@ -35,8 +35,6 @@ export interface PendingEdit {
   stored: EditTarget[];
   /** Those of them that it has yet to reach. */
   left: Set<EditTarget>;
-  /** Set if a held status went on before the edit reached it. */
-  isOvertaken?: boolean;
 }
 
 /** A status that an edit corrects: a stored one, or one that waits under the key `heldAs`. */

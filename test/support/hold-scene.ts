@@ -74,7 +74,10 @@ function randomRules({ below, insert, chance, pick }, url) {
     mayReorder,
     nameOf,
     edit(mayRename = true) {
-      const kind = mayReorder && chance(0.5) ? 'order' : pick(['times', 'name', 'removal', 'removal', 'addition', mayRename ? 'was' : 'name']);
+      const kind =
+        mayReorder && chance(0.5)
+          ? 'order'
+          : pick(['times', 'name', 'removal', 'removal', 'addition', mayRename ? 'was' : 'name']);
       edits[kind]();
       return kind;
     },
@@ -99,7 +102,9 @@ export async function holdScene(random) {
   const { below, chance, pick } = die;
   const sent = [];
   const entries = () => sent.filter(({ isEntry }) => isEntry);
-  const site = await startSite(() => rss(entries().map((one) => ({ guid: one.word, link: linkOf(one), title: textOf(one) }))));
+  const site = await startSite(() =>
+    rss(entries().map((one) => ({ guid: one.word, link: linkOf(one), title: textOf(one) }))),
+  );
   const rules = randomRules(die, site.url);
 
   function create(more) {
@@ -108,11 +113,11 @@ export async function holdScene(random) {
     return sent.at(-1);
   }
 
-  /** A busy router asks its senders to try again. */
+  /** A busy router asks its senders to try again, and a poll times out if the clock moves far enough meanwhile. */
   async function ask(post, route, body) {
     for (;;) {
-      const { status } = await post(route, body);
-      if (status !== 503) return expect(status, route).toBe(200);
+      const { status, text } = await post(route, body);
+      if (status !== 503 && !/try again|timed out|no answer/.test(text)) return expect(status, text).toBe(200);
     }
   }
 
@@ -136,14 +141,22 @@ export async function holdScene(random) {
 
   /** Each takes the `post` of a router's API. */
   const traffic = {
-    post: (post) => send(post, Array.from({ length: 1 + below(3) }, () => create({ hasId: chance(0.5) }))),
+    post: (post) =>
+      send(
+        post,
+        Array.from({ length: 1 + below(3) }, () => create({ hasId: chance(0.5) })),
+      ),
     twins(post) {
       const first = create({ hasId: chance(0.5), hasTwin: true });
       const both = [first, create({ twin: first, hasTwin: true })];
       return chance(0.5) ? send(post, both) : Promise.all(both.map((one) => send(post, [one])));
     },
     /** A sender that got no answer may send again what has an id. */
-    retry: (post) => send(post, sent.filter(({ hasId, isConfirmed }) => hasId && !isConfirmed)),
+    retry: (post) =>
+      send(
+        post,
+        sent.filter(({ hasId, isConfirmed }) => hasId && !isConfirmed),
+      ),
     poll(post) {
       publish();
       return poll(post);
@@ -177,7 +190,10 @@ export async function holdScene(random) {
       check(stored.length <= 1 && copied.length <= 1, 'is stored twice');
       if (stored.length === 0) {
         if (!one.isConfirmed) continue;
-        check(found.some(({ outcome }) => outcome === 'dropped'), 'is lost');
+        check(
+          found.some(({ outcome }) => outcome === 'dropped'),
+          'is lost',
+        );
         check(rules.mayDrop || one.hasTwin, 'is dropped for no reason');
         continue;
       }
@@ -195,5 +211,13 @@ export async function holdScene(random) {
     return sent.length;
   }
 
-  return { ...die, config: rules.config, edit: rules.edit, traffic: Object.values(traffic), publish, postByCommand, finish };
+  return {
+    ...die,
+    config: rules.config,
+    edit: rules.edit,
+    traffic: Object.values(traffic),
+    publish,
+    postByCommand,
+    finish,
+  };
 }

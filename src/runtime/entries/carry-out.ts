@@ -133,7 +133,7 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
     );
     // While an edit was in the filters, its status may have left a window, or have been deleted.
     for (const { status, seen, item } of round) {
-      if (item.place.edit?.isOvertaken) await edit(status, seen);
+      if (await isOvertaken(item, policy)) await edit(status, seen);
       else if (!item.place.storedAs) staysAway(status, seen);
     }
   }
@@ -177,6 +177,14 @@ async function targetsOf(seen: SeenEntry, feed: string, { main, policy }: Surrou
   const restored = seen.restoreId === undefined ? [] : await storedFor(main, feed, { id: seen.restoreId });
   const originals = [...held, ...(await storedFor(main, feed, seen))];
   return [...restored, ...originals.filter(({ timeline }) => !restored.some((one) => one.timeline === timeline))];
+}
+
+/** True if a held status that the edit has not reached waits there no longer. */
+async function isOvertaken({ place }: BatchItem, { inputFlow }: Policy): Promise<boolean> {
+  const missed = [...(place.edit?.left ?? [])].filter(({ heldAs }) => heldAs !== undefined);
+  if (missed.length === 0) return false;
+  const waiting = await inputFlow.heldWithIds(missed.map(({ status }) => status.id));
+  return missed.some(({ heldAs }) => !waiting.some((held) => held.heldAs === heldAs));
 }
 
 async function heldOf({ inputFlow }: Policy, feed: string, ids: string[]): Promise<EditTarget[]> {

@@ -13,7 +13,11 @@ import type { WindowRule } from './rules.ts';
  * Puts a batch of edits in place of the statuses that wait at a rule. Resolves with the edits that go on, because they
  * have other statuses to correct.
  */
-export async function correctHeld(storage: StatusStorage, { route, progress }: WindowRule, run: FilterRun): Promise<Status[]> {
+export async function correctHeld(
+  storage: StatusStorage,
+  { route, progress }: WindowRule,
+  run: FilterRun,
+): Promise<Status[]> {
   const { rule, owner } = route;
   const { clock } = run.filter;
   const draft = new Draft(storage, run.batch);
@@ -28,15 +32,16 @@ export async function correctHeld(storage: StatusStorage, { route, progress }: W
     const here = targetsOf(item);
     const { heldAs } = here.find(({ status }) => status.id === item.status.id) ?? here[0] ?? {};
     if (!edit || heldAs === undefined) continue;
+    const held = await draft.held(heldAs);
+    if (!held) {
+      // The status has gone on. Its target stays in `left`, so the edit is sent again.
+      run.held.add(item.status);
+      continue;
+    }
     // What waits at an input's rule is a target in each of its timelines.
     const targets = here.filter((target) => target.heldAs === heldAs);
     for (const target of targets) edit.left.delete(target);
     if (edit.left.size === 0) run.held.add(item.status);
-    const held = await draft.held(heldAs);
-    if (!held) {
-      edit.isOvertaken = true;
-      continue;
-    }
     const { status, trace: steps } = corrected(held.status, held.steps, item, clock.now());
     const edited = { ...held, status, steps, progress: advanced(held.progress, progress) };
     draft.write([...removalOf(heldEntries(owner, held)), ...heldEntries(owner, edited)]);

@@ -117,7 +117,14 @@ export class Gathering {
     const window = { ...before, openedAt: Math.min(before.openedAt, now), joinedAt: now, count, size, isCutShort };
     const key = `${route.rule}/${window.id}/${String(count).padStart(5, '0')}${timeOrderedUuid().slice(-8)}`;
     const { origin = batch.origin, progress } = item.place;
-    const held = { key, status, steps: item.steps, origin, progress: advanced(progress, this.rule.progress), heldAt: now };
+    const held = {
+      key,
+      status,
+      steps: item.steps,
+      origin,
+      progress: advanced(progress, this.rule.progress),
+      heldAt: now,
+    };
 
     if (open) this.#draft.write(removalOf(windowEntries(route.rule, open)));
     if (group && !open) this.#draft.write([{ key: openKey(route.rule, group), value: window.id }]);

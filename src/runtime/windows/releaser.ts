@@ -82,17 +82,19 @@ export class Releaser {
 
   /** Resolves with how many statuses have gone on. Rejects, after trying the rest, if a window was refused and stays. */
   async releaseDue(): Promise<number> {
-    const release = async (route: Route): Promise<number> => {
-      while (this.#running.has(route.rule)) await this.#running.get(route.rule)?.catch(() => undefined);
-      return this.#release(route);
-    };
-    const results = await Promise.allSettled((await readRoutes(this.storage)).map(release));
+    const results = await Promise.allSettled((await readRoutes(this.storage)).map((route) => this.releaseDueOf(route)));
     let count = 0;
     for (const result of results) {
       if (result.status === 'rejected') throw result.reason;
       count += result.value;
     }
     return count;
+  }
+
+  /** The same for the windows of one rule. */
+  async releaseDueOf(route: Route): Promise<number> {
+    while (this.#running.has(route.rule)) await this.#running.get(route.rule)?.catch(() => undefined);
+    return this.#release(route);
   }
 
   /** When the next window closes, or Infinity if nothing waits. */

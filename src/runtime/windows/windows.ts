@@ -12,7 +12,7 @@ import type { Main } from '../../timeline/main.ts';
 import { correctHeld } from './correcting.ts';
 import { Draft } from './draft.ts';
 import { Gathering, heldStep } from './gathering.ts';
-import type { Route } from './layout.ts';
+import { type Route, readRoutes, readStatusKey } from './layout.ts';
 import { Releaser, type WayOn } from './releaser.ts';
 import { type Owner, unchained, type WindowRule, windowRulesOf } from './rules.ts';
 import { withoutHeldIds } from './taken-ids.ts';
@@ -26,6 +26,8 @@ export class Windows {
   #owners = new Map<string, Owner>();
   #rules = new Map<string, WindowRule>();
   #timelineNames = new Map<string, string>();
+  /** Those of the rules that have left the config. They are read when they are first needed. */
+  #removedRoutes: Route[] | undefined;
 
   constructor(
     private readonly main: Main,
@@ -43,6 +45,7 @@ export class Windows {
     this.#owners = new Map(owners.map((owner) => [owner.id, owner]));
     this.#rules = new Map(rules.map((rule) => [rule.route.rule, rule]));
     this.#timelineNames = new Map(timelines.map(({ id, name }) => [id, name]));
+    this.#removedRoutes = undefined;
     for (const rule of rules) rule.filter.gather = (run: FilterRun) => this.#gather(rule, run);
   }
 
@@ -59,6 +62,7 @@ export class Windows {
 
   /** The held statuses that have these ids, once for each timeline that they are on their way to. */
   async withIds(ids: string[]): Promise<EditTarget[]> {
+    await this.#releaseStranded(ids);
     const targets: EditTarget[] = [];
     for (const owner of new Set(Array.from(this.#rules.values(), (rule) => rule.owner))) {
       for (const id of ids) {
@@ -94,6 +98,18 @@ export class Windows {
       return owner.receive({ ...batch, resumeAt, resumesPast: resumeAt !== undefined });
     };
     return { step, deadlineOf: () => 0, send };
+  }
+
+  /** No edit can reach a status at a rule that has left the config, so the status goes on first. Rejects if it cannot. */
+  async #releaseStranded(ids: string[]): Promise<void> {
+    const { storage } = this.main;
+    this.#removedRoutes ??= (await readRoutes(storage)).filter(({ rule }) => !this.#rules.has(rule));
+    for (const route of this.#removedRoutes) {
+      for (const id of ids) {
+        const held = await new Draft(storage).heldWithId(route.owner, id);
+        if (held && readStatusKey(held.key).rule === route.rule) await this.releaser.releaseDueOf(route);
+      }
+    }
   }
 
   async #gather(rule: WindowRule, run: FilterRun): Promise<Status[]> {

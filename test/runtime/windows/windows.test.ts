@@ -127,7 +127,9 @@ test('rules that change places around a hold still meet what waits there once', 
 });
 
 test('an edit reaches a status whose hold has been removed, and which has not gone on yet', async () => {
-  const { list, edit, folder, logs, texts } = await follow(['a'], { timelines: { home: { filters: [hold({ for: '1h' })] } } });
+  const { list, edit, folder, logs, texts } = await follow(['a'], {
+    timelines: { home: { filters: [hold({ for: '1h' })] } },
+  });
   const create = `() => busybird.mapStatus((status) => { if (globalThis.isDown) throw new Error('down'); return status; })`;
   write(folder, { 'own.mjs': plugin('Filter', create) });
   globalThis.isDown = true;
