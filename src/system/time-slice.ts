@@ -37,4 +37,17 @@ export class TimeSlice {
     await this.each(items, (item, index) => results.push(convert(item, index)));
     return results;
   }
+
+  async filter<T>(items: readonly T[], accept: (item: T) => boolean): Promise<T[]> {
+    const accepted: T[] = [];
+    await this.each(items, (item) => accept(item) && accepted.push(item));
+    return accepted;
+  }
+
+  /** The values that `pick` gives for the items. */
+  async setOf<T, U>(items: readonly T[], pick: (item: T) => U): Promise<Set<U>> {
+    const values = new Set<U>();
+    await this.each(items, (item) => values.add(pick(item)));
+    return values;
+  }
 }

@@ -47,15 +47,15 @@ export interface Plan extends Remembering {
 export async function judge(given: (ListedEntry | string)[], judging: Judging, slice = new TimeSlice()): Promise<Plan> {
   const { last, now, identifyBy, hasMoved = false } = judging;
   const listed = last?.entries ?? [];
-  const wasListed = new Set(listed);
-  const met = new Set(listed.map(({ id }) => id));
+  const wasListed = await slice.setOf(listed, (entry) => entry);
+  const met = await slice.setOf(listed, ({ id }) => id);
   const recalled = judging.recalled.filter(({ id }) => !met.has(id) && met.add(id));
   const { entries, twins } = await withoutTwins(given, listed, slice);
   const allFacts = entries.map(({ facts }) => facts);
   const circumstances = { listed, recalled, wasEmptied: last?.wasEmptied ?? false, hasMoved, identifyBy, now };
   const { earlierOf, noise } = await pairUp(allFacts, circumstances, slice);
 
-  const staying = new Set<SeenEntry | undefined>(earlierOf.values());
+  const staying = await slice.setOf([...earlierOf.values()], (entry): SeenEntry | undefined => entry);
   const lastKnown = allFacts.findLastIndex((facts) => earlierOf.has(facts));
   const ids = new StatusIds(judging.feed);
   await slice.each([...listed, ...recalled], (entry) => ids.reserve(entry));
@@ -86,7 +86,7 @@ export async function judge(given: (ListedEntry | string)[], judging: Judging, s
   return {
     decisions,
     listing: { entries: remembered.concat(unreached), isPartial, firstFetchAt: isPartial && firstFetchAt },
-    withdrawn: listed.filter((entry) => !staying.has(entry)),
+    withdrawn: await slice.filter(listed, (entry) => !staying.has(entry)),
     returned: recalled.filter((entry) => staying.has(entry)),
   };
 }
@@ -161,7 +161,8 @@ async function withoutTwins(
   listed: SeenEntry[],
   slice: TimeSlice,
 ): Promise<{ entries: Present[]; twins: Set<string | undefined> }> {
-  const byBytes = new Map(listed.map((entry) => [entry.bytes, entry]));
+  const byBytes = new Map<string | undefined, SeenEntry>();
+  await slice.each(listed, (entry) => byBytes.set(entry.bytes, entry));
   const entries = new Map<string | undefined, Present>();
   const twins = new Set<string | undefined>();
   await slice.each(given, (one) => {

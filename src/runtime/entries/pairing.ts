@@ -51,13 +51,13 @@ export async function pairUp(entries: Facts[], circumstances: Circumstances, sli
   const identical = new Map<string | undefined, SeenEntry>();
   await slice.each([...recalled, ...listed], (earlier) => identical.set(earlier.whole, earlier));
   await slice.each(entries, (entry) => pair(entry, identical.get(entry.whole)));
-  const unpaired = entries.filter((entry) => !earlierOf.has(entry));
-  const free = [...listed, ...recalled].filter((earlier) => !taken.has(earlier));
+  const unpaired = await slice.filter(entries, (entry) => !earlierOf.has(entry));
+  const free = await slice.filter([...listed, ...recalled], (earlier) => !taken.has(earlier));
   const candidates = unpaired.length > 0 && free.length > 0 ? await candidatesFor(unpaired, free, slice) : [];
   if (candidates.length === 0) return { earlierOf, noise: new Set() };
 
-  const wasListed = new Set(listed);
-  const unchanged = [...taken].filter((earlier) => wasListed.has(earlier));
+  const wasListed = await slice.setOf(listed, (entry) => entry);
+  const unchanged = await slice.filter(listed, (earlier) => taken.has(earlier));
   const noise = noiseIn(
     candidates.filter(({ earlier }) => wasListed.has(earlier)),
     unchanged,
@@ -65,7 +65,7 @@ export async function pairUp(entries: Facts[], circumstances: Circumstances, sli
     circumstances,
   );
   const shared = await sharedNames([entries, listed], slice);
-  const listedGuids = new Set(listed.map(({ guid }) => guid));
+  const listedGuids = await slice.setOf(listed, ({ guid }) => guid);
   const accepted: (Candidate & { weight: number })[] = [];
   await slice.each(candidates, (candidate) => {
     const { entry, earlier } = candidate;

@@ -53,7 +53,8 @@ export async function refreshFeed(polled: FollowedFeed, before: FeedHealth, refr
   const slice = new TimeSlice();
   const now = clock.now();
   const read = async (last?: LastListing): Promise<CheckedListing | undefined> => {
-    const known = new Set(last?.entries.flatMap(({ bytes }) => bytes ?? []));
+    const known = await slice.setOf(last?.entries ?? [], ({ bytes = '' }) => bytes);
+    known.delete('');
     return result == null ? undefined : readListing(result, { known, now, signal }, slice);
   };
 
@@ -110,7 +111,7 @@ export async function refreshFeed(polled: FollowedFeed, before: FeedHealth, refr
     }
     refreshing.onStored(count);
     tell(count > 0 ? 'info' : 'debug', `${count} new`);
-    const uncommitted = await commitAllButLast(main.storage, memory.flat());
+    const uncommitted = await commitAllButLast(main.storage, ([] as StateEntry[]).concat(...memory));
 
     // Save the validators, in one commit with the end of the memory, unless the feed has to be asked again.
     if (faults.length > 0) {
@@ -149,8 +150,11 @@ async function recall(
   slice: TimeSlice,
 ): Promise<Pick<Judging, 'recalled' | 'marked'>> {
   const listed = last?.entries ?? [];
-  const wholes = new Set(listed.map(({ whole }) => whole));
-  const changed = entries.filter((entry) => typeof entry !== 'string').filter(({ facts }) => !wholes.has(facts.whole));
+  const wholes = await slice.setOf(listed, ({ whole }) => whole);
+  const changed = await slice.filter(
+    entries.filter((entry) => typeof entry !== 'string'),
+    ({ facts }) => !wholes.has(facts.whole),
+  );
   if (changed.length === 0) return { recalled: [] };
   const recalled = last ? await feed.seen.recall(changed, slice) : [];
   const earlier = [...listed, ...recalled];
