@@ -33,7 +33,7 @@ export default async function windows() {
     'a POST that passes': ({ url }) => ask(url + STATUSES, statusFor(1)),
     'a POST that is held': ({ url }) => ask(url + STATUSES, statusFor(1, `s${number++}`)),
     'a GET': ({ url }) => ask(url + STATUSES),
-    'a page of held.json': ({ url }) => ask(`${url}/held.json?count=20`),
+    'why for a held id': ({ url }) => ask(`${url}/why.json?q=s500`),
   };
   for (const [name, work] of Object.entries(works)) {
     const costs = await medians(201, { few: () => timed(() => work(few)), many: () => timed(() => work(many)) });
@@ -50,7 +50,7 @@ async function lettingGo({ url, folder, usage }) {
   let peak = 0;
   const releasing = timed(async () => {
     writeFileSync(join(folder, 'busybird.yaml'), JSON.stringify(configWith('1ms')));
-    while ((await ask(`${url}/held.json?count=1`)).held.length > 0) {
+    while ((await ask(`${url}${STATUSES}?max_id=s${MANY - 1}&count=1`)).statuses.length === 0) {
       peak = Math.max(peak, usage().private);
       await setTimeout(100);
     }
