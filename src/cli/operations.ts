@@ -1,12 +1,16 @@
 import type { Command } from 'commander';
 import type { Call } from '../plugin/operation.ts';
+import type { Engine } from '../runtime/router/engine.ts';
 import type { FeedNames } from '../status/feed.ts';
 import { serverOf, withRouter } from './invocation.ts';
 
-/** Lends a command the operations of the router at `--server`, or else those of its own config and store. */
-export async function withOperations<T>(command: Command, work: (call: Call) => Promise<T>): Promise<T> {
+/** Lends a command the operations of the router at `--server`, or else those of its own config and store, with their `engine`. */
+export async function withOperations<T>(
+  command: Command,
+  work: (call: Call, engine?: Engine) => Promise<T>,
+): Promise<T> {
   const server = serverOf(command);
-  if (server === undefined) return withRouter(command, ({ router }) => work(router.call));
+  if (server === undefined) return withRouter(command, (engine) => work(engine.router.call, engine));
   const { remoteCall } = await import('./remote.ts');
   return work(remoteCall(server));
 }

@@ -35,9 +35,15 @@ export interface OperationTypes {}
 
 export type OperationName = keyof OperationTypes;
 
+export interface CallOptions {
+  signal?: AbortSignal;
+  /** A long operation calls this as it goes, if it runs in this process. */
+  onProgress?: (done: number, total: number) => void;
+}
+
 /** Carries an operation out. It rejects with a `BadInputError` if the input does not fit. */
 export type Call = <Name extends OperationName>(
   name: Name,
   input?: OperationTypes[Name]['input'],
-  options?: { signal?: AbortSignal },
+  options?: CallOptions,
 ) => Promise<OperationTypes[Name]['answer']>;

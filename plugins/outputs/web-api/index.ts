@@ -1,5 +1,4 @@
 import { defineOutput } from 'busybird';
-import { healthRoutes } from './health.ts';
 import { type Described, openApiOf } from './openapi.ts';
 import { serveOperation } from './operation-routes.ts';
 import { describeStatusRoutes, HOT_OPERATIONS, statusRoutes } from './statuses.ts';
@@ -35,7 +34,6 @@ export default defineOutput({
         if (!HOT_OPERATIONS.includes(operation.name)) serveOperation(app, context, operation, edit_feeds);
       statusRoutes(app, context);
       updateRoutes(app, context);
-      healthRoutes(app, context);
       app.get('/openapi.json', async ({ basePath }) => ({
         ...openApiOf([...operations.flatMap(describeStatusRoutes), ...describeUpdateRoutes(), HEALTH]),
         servers: [{ url: basePath || '/' }],

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import type { HeldSelection, HeldStatus, Router } from '../../plugin/router.ts';
-import { withRouter } from '../invocation.ts';
+import type { Call } from '../../plugin/operation.ts';
+import type { HeldSelection, HeldStatus } from '../../plugin/router.ts';
+import { withOperations } from '../operations.ts';
 import { count, print, printError, printJson, printJsonList, printTable, relativeTime, titleOf } from '../output.ts';
 
 const PAGE = 500;
@@ -19,14 +20,14 @@ export default function held(program: Command): void {
     .option('--release', 'close their windows now')
     .option('--json', 'print JSON')
     .action((options: Options, command: Command) =>
-      withRouter(command, ({ router }) => (options.release ? release : list)(router, options)),
+      withOperations(command, (call) => (options.release ? release : list)(call, options)),
     );
 }
 
-async function list(router: Router, options: Options): Promise<void> {
-  if (options.json) return printJsonList('held', allHeld(router, options));
+async function list(call: Call, options: Options): Promise<void> {
+  if (options.json) return printJsonList('held', allHeld(call, options));
   const rows: string[][] = [];
-  for await (const { timeline, filter, held_at, until, status } of allHeld(router, options)) {
+  for await (const { timeline, filter, held_at, until, status } of allHeld(call, options)) {
     const goesOn = Date.parse(until) > Date.now() ? relativeTime(until, '') : 'due';
     rows.push([timeline, filter, relativeTime(held_at, ''), goesOn, titleOf(status)]);
   }
@@ -34,20 +35,20 @@ async function list(router: Router, options: Options): Promise<void> {
   else printTable(['TIMELINE', 'RULE', 'HELD', 'GOES ON', 'TEXT'], rows);
 }
 
-async function release(router: Router, options: Options): Promise<void> {
-  const { released, pending } = await router.releaseHeld(options);
-  if (options.json) printJson({ released, pending });
+async function release(call: Call, { timeline, rule, json }: Options): Promise<void> {
+  const { released, pending } = await call('release', { timeline, rule });
+  if (json) printJson({ released, pending });
   else print(released + pending === 0 ? 'nothing is held' : `released ${count(released, 'status', 'statuses')}`);
   if (pending === 0) return;
   printError(`${count(pending, 'status is', 'statuses are')} still held, and due: the router or a poll takes them on`);
   process.exitCode = 1;
 }
 
-async function* allHeld(router: Router, selection: HeldSelection): AsyncGenerator<HeldStatus> {
-  let after: string | undefined;
+async function* allHeld(call: Call, { timeline, rule }: HeldSelection): AsyncGenerator<HeldStatus> {
+  let cursor: string | undefined;
   do {
-    const page = await router.getHeld(selection, { count: PAGE, after });
-    yield* page;
-    after = page.at(-1)?.key;
-  } while (after !== undefined);
+    const page = await call('held', { timeline, rule, count: PAGE, cursor });
+    yield* page.held;
+    cursor = page.cursor ?? undefined;
+  } while (cursor !== undefined);
 }

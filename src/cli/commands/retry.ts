@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { DeliveryReport } from '../../runtime/deliveries/delivery-loop.ts';
-import { interruption, withRouter } from '../invocation.ts';
+import { interruption } from '../invocation.ts';
+import { withOperations } from '../operations.ts';
 import { count, print, printError } from '../output.ts';
 
 export default function retry(program: Command): void {
@@ -9,10 +10,10 @@ export default function retry(program: Command): void {
     .description('send again what an output set aside, and end its pause')
     .argument('<output>')
     .action((output: string, _: object, command: Command) =>
-      withRouter(command, async (engine) => {
-        void interruption().then(() => engine.stop());
-        const setAside = await engine.router.retry(output);
-        const reports = await engine.deliver([output]);
+      withOperations(command, async (call, engine) => {
+        const { count: setAside } = await call('retry', { name: output });
+        if (engine) void interruption().then(() => engine.stop());
+        const reports = await engine?.deliver([output]);
         if (!reports)
           print(`the running router takes up ${output} again, with ${count(setAside, 'message')} set aside`);
         else if (reportDeliveries(reports) === 0) print('nothing was delivered');

@@ -13,8 +13,6 @@ import { type Rest, waitFor } from './waits.ts';
 
 /** Timers stand still while a machine sleeps, so a long wait is checked this often. */
 const LONGEST_WAIT = 10 * 60_000;
-/** How often it looks for a `busybird retry` from another process. */
-const LOOK_EVERY = 500;
 const WAIT_FOR_STORE = 5000;
 const SET_ASIDE_SHOWN = 20;
 
@@ -115,16 +113,12 @@ export class DeliveryLoop {
   }
 
   async #run(): Promise<void> {
-    const { deps, config, deliveryRecord } = this.output;
+    const { deps, config } = this.output;
     const { clock, storage } = deps;
     const arrivals = storage.changes.subscribe((timeline) => {
       if (config.keys.from?.includes(timeline) ?? true) this.#choose();
     });
     this.#choose();
-    const look = async (): Promise<void> => {
-      if ((await deliveryRecord.retryRequest()) !== this.#sender?.progress.retried) this.#wait.controller.abort();
-    };
-    const looking = setInterval(() => look().catch((error: unknown) => this.#complain(error)), LOOK_EVERY).unref();
 
     while (!this.#stopped.signal.aborted) {
       // What arrives during the step must cut short the rest that follows it.
@@ -137,7 +131,6 @@ export class DeliveryLoop {
       wait.idle = rest?.reason === 'idle';
       if (rest) await sleep(clock, Math.min(rest.until - clock.now(), LONGEST_WAIT), wait.controller.signal);
     }
-    clearInterval(looking);
     arrivals.unsubscribe();
   }
 

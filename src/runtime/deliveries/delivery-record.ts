@@ -200,7 +200,7 @@ export class DeliveryRecord {
     return readOutcome(this.#store, arrival);
   }
 
-  /** Any process may ask for a retry, and the one that delivers takes it up. */
+  /** The request is stored, so that it outlasts a stop. The `Sender` takes it up before its next message. */
   requestRetry(): Promise<void> {
     return this.storage.putState({ entries: [this.#store.entry('retry', randomUUID())] });
   }

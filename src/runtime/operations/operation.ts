@@ -1,7 +1,7 @@
 import type { Config } from '../../config/load.ts';
-import type { Operation } from '../../plugin/operation.ts';
+import type { CallOptions, Operation } from '../../plugin/operation.ts';
 import type { OptionsOf, Schema } from '../../plugin/options.ts';
-import type { Router } from '../../plugin/router.ts';
+import type { PollReport, Router } from '../../plugin/router.ts';
 import type { Clock } from '../../system/clock.ts';
 import type { Main } from '../../timeline/main.ts';
 import type { Timeline } from '../../timeline/timeline.ts';
@@ -22,11 +22,13 @@ export interface Workbench {
     timeline(name: string): Timeline;
     feed(name: string): NamedFeed;
     deliveryLoop(output: string): DeliveryLoop;
+    pollEach(names: string[]): Promise<PollReport>[];
     leftovers(): Promise<Leftover[]>;
     forget(kind: Leftover['kind'], name: string): Promise<number>;
   };
   /** Aborts when nobody waits for the answer any more. */
   signal: AbortSignal;
+  onProgress?: CallOptions['onProgress'];
 }
 
 /** An entry of the table. Its name is its key there. */

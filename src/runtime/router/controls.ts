@@ -1,6 +1,6 @@
 import { Subject } from 'rxjs';
 import type { FeedChanges } from '../../config/feed-edit.ts';
-import type { Call } from '../../plugin/operation.ts';
+import type { Call, CallOptions } from '../../plugin/operation.ts';
 import type {
   DroppedStatus,
   DropSelection,
@@ -41,6 +41,7 @@ interface ControlsDeps extends OverviewDeps, WhyDeps {
   folder: string;
   contexts: Contexts;
   deliveryRecords: DeliveryRecords;
+  withClaim(name: string, input: unknown, run: () => Promise<object>): Promise<object>;
 }
 
 /** Shows and steers whichever components are in service at the moment. */
@@ -56,9 +57,21 @@ export class Controls implements Router {
     private readonly current: () => Components,
   ) {}
 
-  readonly call = (async (name: string, input = {}, { signal = new AbortController().signal } = {}) => {
+  readonly call = (async (name: string, input = {}, options: CallOptions = {}) => {
+    const { signal = new AbortController().signal, onProgress } = options;
     const { main, clock, feeds } = this.deps;
-    return runOperation(name, input, { main, clock, feeds, config: this.current().config, router: this, signal });
+    const run = (): Promise<object> =>
+      runOperation(name, input, {
+        main,
+        clock,
+        feeds,
+        config: this.current().config,
+        router: this,
+        signal,
+        onProgress,
+      });
+    const needsClaim = OPERATIONS.find((operation) => operation.name === name)?.needsClaim;
+    return needsClaim ? this.deps.withClaim(name, input, run) : run();
   }) as Call;
 
   async getInputs(): Promise<SourceHealth[]> {

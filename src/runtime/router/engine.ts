@@ -3,13 +3,15 @@ import { ConfigError, type Problem } from '../../config/problems.ts';
 import { HostPauses } from '../../http/client/host-pauses.ts';
 import { Transport } from '../../http/client/transport.ts';
 import { checkExposure } from '../../http/server/gate.ts';
-import type { Measurement, PollReport } from '../../plugin/router.ts';
+import type { Measurement } from '../../plugin/router.ts';
+import { messageOf } from '../../status/errors.ts';
 import { shareFeedNames } from '../../status/open-routers.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { StateSpace } from '../../storage/state.ts';
 import { type Clock, systemClock } from '../../system/clock.ts';
 import { Limiter } from '../../system/limiter.ts';
 import type { Logger } from '../../system/log.ts';
+import { Tasks } from '../../system/tasks.ts';
 import { Main } from '../../timeline/main.ts';
 import { Alerts } from '../alerts/alerts.ts';
 import { type Components, createComponents } from '../components/components.ts';
@@ -24,10 +26,10 @@ import { feedsIn, register } from '../renames/register.ts';
 import { finishRenames } from '../renames/renames.ts';
 import { Housekeeping } from '../retention/housekeeping.ts';
 import { type WindowMode, Windows } from '../windows/windows.ts';
-import { claimAsCommand, claimAsRouter, whenWanted } from './claim.ts';
+import { askOrClaim, claimAsCommand, claimAsRouter, isForConfig } from './claim.ts';
 import { Controls } from './controls.ts';
 import { redacting } from './logger.ts';
-import { answerPollRequests, type PollRequest } from './poll-requests.ts';
+import { answerRequests, type OperationRequest, type Request } from './mailbox.ts';
 import { routesOf } from './serving.ts';
 
 export interface EngineOptions {
@@ -37,6 +39,8 @@ export interface EngineOptions {
   storage?: StatusStorage;
   /** Set if it will be started, for which it needs the store's claim. */
   isRouter?: boolean;
+  /** Set by a command that has already got the claim of `storage`. */
+  hasClaim?: boolean;
   windows?: WindowMode;
   /** Set for a sandbox, whose config may be a draft. */
   isDryRun?: boolean;
@@ -67,16 +71,20 @@ export class Engine {
   readonly measure = (measurement: Measurement): void => this.router.measurements.next(measurement);
   /** Bounds how many answers can be in memory, waiting to be stored. */
   readonly #turns: Limiter;
+  /** The operations that are being carried out under the claim. */
+  readonly #operations = new Tasks();
   readonly #unshareFeedNames: () => void;
   readonly #stopped = new AbortController();
   /** Until the first config is in service, there is none. */
   #current: Components | undefined;
+  #hasClaim = false;
+  #hasGivenWay = false;
   #halting: Promise<unknown> | undefined;
   #stopping: Promise<void> | undefined;
 
   static async open(
     config: Config,
-    { log: plain, clock = systemClock, storage, isRouter, isDryRun, windows }: EngineOptions,
+    { log: plain, clock = systemClock, storage, isRouter, hasClaim, isDryRun, windows }: EngineOptions,
   ): Promise<Engine> {
     const log = redacting(plain, config.secrets.redact);
     const engine = new Engine(config, log, clock, storage ?? (await openStorage(config, log, clock)), {
@@ -84,6 +92,7 @@ export class Engine {
       windows,
     });
     await engine.#install(config, isRouter).catch((error: unknown) => engine.stop().then(() => Promise.reject(error)));
+    if (hasClaim) engine.#holdAsCommand();
     return engine;
   }
 
@@ -126,6 +135,11 @@ export class Engine {
     return this.#stopped.signal;
   }
 
+  /** True if it has stopped because a router wanted the claim. */
+  get hasGivenWay(): boolean {
+    return this.#hasGivenWay;
+  }
+
   /** Throws if a `Runner` would refuse to serve on the config's address, or the machine lacks what an output needs. */
   async check(): Promise<void> {
     const { config, outputs } = this.components;
@@ -159,25 +173,23 @@ export class Engine {
   /** Sends what these outputs have due. Gives undefined if another process is the one that delivers from this store. */
   async deliver(outputs: string[]): Promise<DeliveryReport[] | undefined> {
     if (outputs.length === 0 || this.stopped.aborted) return [];
-    if (!(await claimAsCommand(this.storage))) return this.stopped.aborted ? [] : undefined;
-    this.giveWayToRouter();
+    if (!this.#hasClaim && !(await claimAsCommand(this.storage))) return this.stopped.aborted ? [] : undefined;
+    this.#holdAsCommand();
     return Promise.all(outputs.map((name) => this.router.deliveryLoop(name).flush()));
   }
 
-  /** For a command that has the claim: stops when a router wants it. */
-  giveWayToRouter(onAsked?: () => void): void {
-    const stopLooking = whenWanted(this.storage, () => {
-      onAsked?.();
-      return this.stop(GRACE_IN_A_HURRY);
-    });
-    this.stopped.addEventListener('abort', stopLooking);
+  /** Has the process with the claim carry an operation out. If that is this process, or none, it calls `run`. */
+  async withClaim(name: string, input: unknown, run: () => Promise<object>): Promise<object> {
+    const answer = this.#hasClaim ? undefined : await askOrClaim(this.storage, this.components.config, name, input);
+    if (answer) return answer;
+    this.#holdAsCommand();
+    return this.#operations.track(run());
   }
 
-  /** For the process that has the claim: polls when `busybird poll` asks, if `accept` says yes. */
-  answerPolls(accept: (request: PollRequest) => boolean | Promise<boolean>): void {
-    const poll = async (request: PollRequest): Promise<PollReport[] | undefined> =>
-      (await accept(request)) ? Promise.all(this.router.pollEach(request.inputs)) : undefined;
-    answerPollRequests(this.storage, poll, this.stopped);
+  /** Carries out an operation that another process has asked for. */
+  answer({ name, input }: OperationRequest): Promise<object> {
+    const call = this.router.call as (name: string, input: unknown) => Promise<object>;
+    return call(name, input).catch((error: unknown) => Promise.reject(new Error(this.redact(messageOf(error)))));
   }
 
   /** Stops taking in and sending. Resolves once what the inputs and outputs had in hand is stored. */
@@ -199,6 +211,7 @@ export class Engine {
   async #install(config: Config, isRouter = false): Promise<void> {
     const { main, storage, feeds } = this;
     if (isRouter) await claimAsRouter(storage);
+    this.#hasClaim = isRouter;
     await feeds.load();
     main.setConfig(config.settings);
     for (const { name, settings } of config.timelines) main.timeline(name).setConfig(settings);
@@ -213,12 +226,27 @@ export class Engine {
     apply(this, this.components);
   }
 
+  /** For a command that has got the claim: answers other commands, and stops when a router wants the claim. */
+  #holdAsCommand(): void {
+    if (this.#hasClaim) return;
+    this.#hasClaim = true;
+    const handle = async (request: Request): Promise<object | undefined> => {
+      if (request.kind === 'operation')
+        return isForConfig(request, this.components.config) ? this.answer(request) : undefined;
+      this.#hasGivenWay = true;
+      await this.stop(GRACE_IN_A_HURRY);
+      return undefined;
+    };
+    answerRequests(this.storage, handle, this.stopped);
+  }
+
   async #stop(grace?: number): Promise<void> {
     await this.halt(grace);
     await drain(this.main.getAllTimelines());
     await this.housekeeping.stop();
     this.#current?.instances.abort();
     await this.transport.close();
+    await this.#operations.settled();
     await this.storage.close();
   }
 }

@@ -9,6 +9,7 @@ import { describeLeftover } from '../renames/leftovers.ts';
 import { register } from '../renames/register.ts';
 import { finishRenames, pendingRenames } from '../renames/renames.ts';
 import type { Engine } from './engine.ts';
+import { answerRequests, type Request } from './mailbox.ts';
 import { Serving } from './serving.ts';
 
 /** A reload waits no longer for the batches that are under the old filters. They finish beside the new. */
@@ -62,6 +63,14 @@ export class Runner {
     await Promise.all([halted, Promise.race([stored, patience])]);
     this.#drive();
     await Promise.race([retiring, patience]);
+  }
+
+  /** Carries out what commands ask. `catchUp` comes first, as a command may name what was saved a moment ago. */
+  answerCommands(catchUp: () => Promise<unknown>): void {
+    const { engine } = this;
+    const handle = async (request: Request): Promise<object | undefined> =>
+      request.kind === 'operation' ? catchUp().then(() => engine.answer(request)) : undefined;
+    answerRequests(engine.storage, handle, engine.stopped);
   }
 
   /** Finishes what is in flight, and lets go of the port and the store. */

@@ -75,7 +75,7 @@ export async function startRuntime(given: RuntimeOptions | string = {}): Promise
   );
   const reloader = new Reloader(runner, config, { env, log, clock }, serverOf, stalls, readAt);
   engine.router.applyConfig = () => reloader.catchUp();
-  engine.answerPolls(() => reloader.catchUp().then(() => true));
+  runner.answerCommands(() => reloader.catchUp());
   return {
     main: engine.main,
     router: engine.router,

@@ -1,5 +1,4 @@
 /** Shows what waits, and lets it go early. */
-import { setTimeout } from 'node:timers/promises';
 import type { TraceStep } from '../../flow/trace.ts';
 import type { HeldSelection, HeldStatus } from '../../plugin/router.ts';
 import { BadInputError } from '../../status/errors.ts';
@@ -25,10 +24,6 @@ import type { Windows } from './windows.ts';
 
 /** A held status in one of the timelines that it is on its way to. The last of its steps is that of the rule. */
 export type Waiting = HeldStatus & { steps: readonly TraceStep[] };
-
-/** In real time, as another process is doing the work. */
-const LOOK_EVERY = 50;
-const GIVES_UP_AFTER = 5000;
 
 /** The ids of the rules that have held statuses and fit the selection. A rule that nobody knows is an error. */
 export async function rulesMeant(
@@ -95,24 +90,10 @@ export async function releaseEarly(
   const left = (): number => [...sizes.values()].reduce((sum, size) => sum + size, 0);
   const total = left();
   for (const { rule, ids } of pages) await cutShort(storage, rule, ids);
-  // If another process has the claim, this releases nothing, and that process finds the windows due.
+  // Under a draft config this releases nothing, and the windows stay due.
   await windows.releaser.releaseDue();
-  await awaitRemoval(storage, sizes);
+  for (const key of sizes.keys()) if ((await storage.getState({ key })) === undefined) sizes.delete(key);
   return { released: total - left(), pending: left() };
-}
-
-/** Deletes each key from `windows` once it has left the store, for as long as another process makes progress on them. */
-async function awaitRemoval(storage: StatusStorage, windows: Map<string, number>): Promise<void> {
-  const isGone = async (key: string): Promise<boolean> => (await storage.getState({ key })) === undefined;
-  let lastProgress = performance.now();
-  const isWorthWaiting = async (): Promise<boolean> =>
-    performance.now() - lastProgress < GIVES_UP_AFTER && Boolean(await storage.isClaimed?.());
-  for (const key of windows.keys()) {
-    while (!(await isGone(key)) && (await isWorthWaiting())) await setTimeout(LOOK_EVERY);
-    if (!(await isGone(key))) continue;
-    windows.delete(key);
-    lastProgress = performance.now();
-  }
 }
 
 async function describe(storage: StatusStorage, windows: Windows, held: FiledHeld): Promise<Waiting[]> {
