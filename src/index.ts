@@ -91,6 +91,7 @@ export type {
   Measurement,
   OutputHealth,
   PollReport,
+  RuleOverview,
   SourceHealth,
 } from './plugin/router.ts';
 export { BusyError, messageOf } from './status/errors.ts';

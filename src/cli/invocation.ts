@@ -4,7 +4,7 @@ import { type Config, loadConfig } from '../config/load.ts';
 import { Engine, type EngineOptions, openStorage } from '../runtime/router/engine.ts';
 import { createLogger, type LogLevel } from '../runtime/router/logger.ts';
 import type { StatusStorage } from '../storage/contract.ts';
-import { type Clock, systemClock } from '../system/clock.ts';
+import { systemClock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
 import { messageWithLine } from '../system/plugin-lines.ts';
 import { Secrets } from '../system/secrets.ts';
@@ -39,10 +39,9 @@ export function configFile(command: Command, named?: string): string {
   return findConfig(named ?? command.optsWithGlobals<GlobalOptions>().config);
 }
 
-/** `clock` is the one that the config's conditions read. */
-export function readConfig(command: Command, named?: string, clock?: Clock): Promise<Config> {
+export function readConfig(command: Command, named?: string): Promise<Config> {
   const sendsNothing = !SENDING.includes(command.name());
-  return loadConfig(configFile(command, named), { secrets, sendsNothing, clock, log: loggerFor(command, 'warn') });
+  return loadConfig(configFile(command, named), { secrets, sendsNothing, log: loggerFor(command, 'warn') });
 }
 
 export function loggerFor(command: Command, fallback: LogLevel): Logger {

@@ -1,9 +1,10 @@
-import type { Insertion, StatusStorage } from '../storage/contract.ts';
+import type { Insertion, StateEntry, StatusStorage } from '../storage/contract.ts';
 import { insertAll } from '../storage/optional.ts';
 import { Tasks } from '../system/tasks.ts';
 import { ITEMS_AT_ONCE, TimeSlice } from '../system/time-slice.ts';
 import type { BatchPart } from './branch.ts';
 import type { BatchItem } from './item.ts';
+import { Ledger, type RuleCount } from './ledger.ts';
 import { PendingState } from './pending-state.ts';
 import type { Place } from './place.ts';
 import { Ticket } from './scheduler.ts';
@@ -32,6 +33,8 @@ export class Commit {
   staged: { to: Destination; batch: BatchPart }[] = [];
   /** What has gone into windows. For a filter's memory, that counts as kept. */
   readonly held: Pick<BatchPart, 'items' | 'branch'>[] = [];
+  /** What each rule has seen and done, for its figures. */
+  readonly counts: RuleCount[] = [];
   /** Set once it takes nothing more. */
   isClosed = false;
   /** Refuses the batch, whatever the `on_error` of the filter that met it. */
@@ -40,6 +43,8 @@ export class Commit {
   /** The copies that are on their way. A filter need not wait for them. */
   readonly branches = new Tasks();
   readonly #listeners: ((stored: boolean) => void)[] = [];
+  /** Set while the counts are on their way to the store. */
+  #settleCounts: ((isStored: boolean) => void) | undefined;
 
   constructor(private readonly first: BatchItem[]) {}
 
@@ -71,6 +76,7 @@ export class Commit {
       return count;
     } finally {
       this.isClosed = true;
+      this.#settleCounts?.(false);
       this.ticket.finish();
       for (const listener of this.#listeners) listener(isStored);
     }
@@ -90,12 +96,15 @@ export class Commit {
     const insertions = plans.flatMap((plan) => plan.insertions);
     const state = this.state.storage ? await this.state.entries(this.slice) : [];
     const last = insertions.at(-1);
+    if (last && plans[0]) state.push(...this.#postCounts(plans[0].to.storage));
     if (last && state.length > 0) last.state = last.state.concat(state);
 
     const writing = last && plans[0] ? insertAll(plans[0].to.storage, insertions) : [];
     if (last && insertions.length === 1 && last.statuses.length + last.state.length <= ITEMS_AT_ONCE)
       this.ticket.markQueued();
     const inserted = await writing;
+    this.#settleCounts?.(true);
+    this.#settleCounts = undefined;
     let count = 0;
     for (const plan of plans) {
       const taken = await plan.finish(inserted.splice(0, plan.insertions.length).reduce((sum, one) => sum + one, 0));
@@ -104,6 +113,14 @@ export class Commit {
     // An edit inserts nothing, and neither does a dry run.
     if (!last) await this.state.storage?.putState({ entries: state });
     return count;
+  }
+
+  #postCounts(storage: StatusStorage): StateEntry[] {
+    const counts = this.counts.filter(({ branch }) => !branch.isRefused);
+    if (!counts[0]) return [];
+    const { entry, settle } = Ledger.of(storage).post(counts, counts[0].time);
+    this.#settleCounts = settle;
+    return [entry];
   }
 
   #byDestination(): Map<Destination, BatchPart> {

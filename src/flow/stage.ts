@@ -8,6 +8,7 @@ import { FilterRun, NonsenseError } from './filter-run.ts';
 import { type Stage, waterfall } from './flow.ts';
 import { type BatchItem, handOver } from './item.ts';
 import { failAll, type Outcome, reconcile } from './outcome.ts';
+import { RuleCounter } from './rule-counter.ts';
 import { tellFailures } from './undecided.ts';
 import { enclose, type Work, workOf } from './work.ts';
 
@@ -15,6 +16,7 @@ import { enclose, type Work, workOf } from './work.ts';
 export function stage(filter: Filter, scope: string, usesSlots = false): Stage<PendingBatch> {
   const work = workOf(filter.operator);
   const chain = work.links?.map((link) => stage(link, scope, usesSlots));
+  const counter = new RuleCounter(filter);
 
   /** `isCatchingUp` is true if the batch resumes further down, and only the statuses that still owe this filter meet it. */
   const take = async (batch: PendingBatch, isCatchingUp = false): Promise<PendingBatch> => {
@@ -26,6 +28,7 @@ export function stage(filter: Filter, scope: string, usesSlots = false): Stage<P
     let given = all;
     if (batch.isRelease && !resumeAt)
       given = all.filter((item) => (isCatchingUp ? owes(item, filter) : !hasPassed(item, filter)));
+    const count = counter.enter(batch, given.length, resumeAt !== undefined);
     if (when) {
       const offered = given;
       given = [];
@@ -35,9 +38,11 @@ export function stage(filter: Filter, scope: string, usesSlots = false): Stage<P
     if (given.length === 0 && given !== all) return batch;
     if (isCatchingUp && !chain) for (const { place } of given) place.progress?.passed.push(filter.id ?? '');
     const slots = usesSlots ? filter.slots : undefined;
-    const results = chain
-      ? (await lastValueFrom(waterfall(chain, { ...batch, items: given }))).items
-      : await apply(work, new FilterRun(filter, scope, isCatchingUp ? { ...batch, resumeAt } : batch, given, slots));
+    const run = (): Promise<BatchItem[]> =>
+      chain
+        ? lastValueFrom(waterfall(chain, { ...batch, items: given })).then(({ items }) => items)
+        : apply(work, new FilterRun(filter, scope, isCatchingUp ? { ...batch, resumeAt } : batch, given, slots));
+    const results = await (count ? counter.watch(count, batch, run) : run());
     return { ...batch, resumeAt: isCatchingUp ? batch.resumeAt : undefined, items: merge(all, given, results) };
   };
   return (batch) => {

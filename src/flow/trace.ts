@@ -23,7 +23,7 @@ export interface TraceStep {
   changes?: FieldChange[];
 }
 
-type StepAuthor = { id?: string; name: string; at?: string };
+type StepAuthor = { id?: string; name: string; at?: string; redact?: (text: string) => string };
 type FilterAction =
   | 'sent'
   | 'added'
@@ -45,8 +45,15 @@ export interface FieldChange {
   to?: string;
 }
 
+/** A note may quote a condition, and a condition may hold a secret, which is not stored. */
 export function stepOf(by: StepAuthor, scope: string, action: TraceStep['action'], note?: string): TraceStep {
-  return { scope, filter: by.name, rule: by.id, at: by.at, action, note };
+  return { scope, filter: by.name, rule: by.id, at: by.at, action, note: note && (by.redact?.(note) ?? note) };
+}
+
+/** Earlier versions stored secrets in notes, so steps pass through this on their way out. An imported trace may be anything. */
+export function redactSteps<Trace>(trace: Trace, redact: (text: string) => string): Trace {
+  if (!Array.isArray(trace)) return trace;
+  return trace.map((step) => (typeof step?.note === 'string' ? { ...step, note: redact(step.note) } : step)) as Trace;
 }
 
 /** A step that was stored before rules had ids goes by the filter's name. */

@@ -9,7 +9,6 @@ export function tellFailures({ failures, text }: Condition, items: BatchItem[], 
     const error = failures.get(item.status);
     if (error === undefined) continue;
     failures.delete(item.status);
-    const note = filter.redact?.(`${text}: ${error}`) ?? `${text}: ${error}`;
-    item.steps = [...item.steps, stepOf(filter, scope, 'undecided', note)];
+    item.steps = [...item.steps, stepOf(filter, scope, 'undecided', `${text}: ${error}`)];
   }
 }

@@ -88,6 +88,8 @@ export interface DroppedStatus {
   /** One line that says what it did, and why. */
   reason: string;
   status: StoredStatus;
+  /** The id of the rule that took it out. */
+  rule: string;
   /** All that filters did to it, in order. */
   steps: readonly TraceStep[];
 }
@@ -144,12 +146,32 @@ export interface Explanation {
   deliveries: DeliveryState[];
 }
 
-/** Which drops are meant. Moves are among them only if `rule` names their filter. */
+/** One use of a filter in the config, with its figures for the last 30 days. */
+export interface RuleOverview {
+  /** Stays the same when the rule is renamed, edited or moved within its list. */
+  id: string;
+  /** Its type, if the config gives it none. */
+  name: string;
+  type: string;
+  line: number;
+  /** Whose rule it is: `timeline home` or `input blog`. */
+  scope: string;
+  /** How many statuses reached it, whether they matched its `when` or not. */
+  saw: number;
+  /** How many of those it changed, copied, moved, held or dropped. */
+  acted: number;
+  /** In ISO 8601. */
+  last_acted: string | null;
+}
+
+/** Which drops are meant. */
 export interface DropSelection {
   /** Default: all. */
   timeline?: string;
-  /** The name of the filter that took them out. */
+  /** The id of the rule that took them out, or a name, which stands for every rule that has it. */
   rule?: string;
+  /** Whether moves are among them. Default: only with `rule`. */
+  moves?: boolean;
   query?: string;
   /** Only those older than the drop with this key. */
   before?: string;
@@ -187,6 +209,8 @@ export interface Router {
   getOutputs(): Promise<OutputHealth[]>;
   /** Ends an output's pause or back-off, and sends again what it set aside. Resolves with how many messages that is. */
   retry(output: string): Promise<number>;
+  /** In the config's order. */
+  getRules(): Promise<RuleOverview[]>;
   /** Newest first, starting below the drop whose key is `before`. */
   getDropped(timeline: string, page: { count: number; before?: string }): Promise<DroppedStatus[]>;
   /** Stores the drops, repeats and earlier versions that have these `restore_id`s, past the filters. Resolves with how many there were. */

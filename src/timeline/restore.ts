@@ -1,7 +1,7 @@
 import { scopeOf, type TraceStep } from '../flow/trace.ts';
 import { stringifyJson } from '../status/json.ts';
 import { feedIdOf, withBusybird } from '../status/status.ts';
-import type { Origin, StatusStorage } from '../storage/contract.ts';
+import type { Origin, StateEntry, StatusStorage } from '../storage/contract.ts';
 import type { Clock } from '../system/clock.ts';
 import { digest } from '../system/digest.ts';
 import { gistOf } from './as-listed.ts';
@@ -13,17 +13,25 @@ const SLICE = 500;
 
 /**
  * Stores dropped statuses, oldest first, and then forgets their drops. One whose id something else has taken gets a suffix.
- * That is always the same, so after a crash in between, restoring again adds nothing.
+ * That is always the same, so after a crash in between, restoring again adds nothing. `stateFor` gives what to commit with them.
  */
-export async function restoreDrops(storage: StatusStorage, log: DropLog, drops: Drop[], origin: Origin): Promise<void> {
+export async function restoreDrops(
+  storage: StatusStorage,
+  log: DropLog,
+  drops: Drop[],
+  origin: Origin,
+  stateFor: (drops: Drop[]) => Promise<StateEntry[]>,
+): Promise<void> {
   const { timeline } = log;
   const restored = restoredStep(timeline);
   const oldestFirst = drops.toSorted((a, b) => (a.key < b.key ? -1 : 1));
   for (let at = 0; at < drops.length; at += SLICE) {
     const slice = oldestFirst.slice(at, at + SLICE);
+    const state = await stateFor(slice);
     for (let left = slice; left.length > 0; left = await renameDisplaced(storage, left)) {
       const [statuses, traces] = [left.map(({ status }) => status), left.map(({ steps }) => [...steps, restored])];
-      if ((await storage.putStatuses({ timeline, mode: 'insert', statuses, traces, origin })) === left.length) break;
+      if ((await storage.putStatuses({ timeline, mode: 'insert', statuses, traces, origin, state })) === left.length)
+        break;
     }
     await storage.putState({ entries: slice.flatMap((drop) => log.removal(drop)) });
   }

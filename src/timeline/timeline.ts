@@ -285,11 +285,12 @@ export class Timeline {
     return this.#filter(batch);
   }
 
-  /** @internal What its filters make of a batch. That is not stored, but their copies and their memory are. */
-  async rehearse(batch: PendingBatch): Promise<BatchPart> {
+  /** @internal What its filters make of a batch. That is not stored, but their copies and their memory are, if it `remembers`. */
+  async rehearse(batch: PendingBatch, remembers = true): Promise<BatchPart> {
     let result: BatchPart | undefined;
     const withdraw = (): void => {
       result = batch.commit.withdraw(this.#destination);
+      if (!remembers) batch.branch.refuse();
     };
     await batch.commit.complete(this.#filter(batch).then(withdraw));
     return result ?? batch;

@@ -56,7 +56,7 @@ export function actionRoutes(app: FastifyInstance, reader: Reader): void {
   action('restore', ['timeline', 'ids'], ({ timeline, ids }) => router.restore(timeline, ids));
   action('restore-rule', ['rule'], async ({ rule, q }) => {
     for (const { name } of shownTimelines(main))
-      await router.restoreAll({ timeline: name, rule, query: q || undefined });
+      await router.restoreAll({ timeline: name, rule, query: q || undefined, moves: false });
   });
   action('poll', ['input'], ({ input }) => router.poll(input));
   action('poll-feed', ['feed'], ({ feed }) => router.pollFeed(feed));

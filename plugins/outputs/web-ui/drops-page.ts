@@ -3,7 +3,7 @@ import type { FastifyInstance } from 'fastify';
 import { sendPage } from './layout.ts';
 import { html, type Markup } from './markup.ts';
 import { addressOf, withQuery } from './request.ts';
-import { action, dropRow, heldRow, LEFT_OUT, leftOutRow, section } from './rows.ts';
+import { action, dropRow, facts, heldRow, LEFT_OUT, leftOutRow, section } from './rows.ts';
 import { shownTimelines } from './views.ts';
 
 const DROPS_SHOWN = 50;
@@ -70,14 +70,19 @@ function sectionIfAny(title: string, records: Explanation[], rowOf: (record: Exp
 
 function results(drops: DroppedStatus[], { q, rule, before }: Search, base: string, main: Main): Markup {
   const address = (more: Partial<Search>): string => base + addressOf('drops', { q, ...more });
-  const counts = new Map<string, number>();
-  for (const { filter } of drops) counts.set(filter, (counts.get(filter) ?? 0) + 1);
-  const rules = Array.from(counts, ([name, count]) => {
+  const byRule = new Map<string, { latest: DroppedStatus; count: number }>();
+  for (const drop of drops) {
+    const { latest = drop, count = 0 } = byRule.get(drop.rule) ?? {};
+    byRule.set(drop.rule, { latest, count: count + 1 });
+  }
+  const rules = Array.from(byRule, ([id, { latest, count }]) => {
+    const { filter: name, steps } = latest;
+    const { scope, at } = steps.at(-1) ?? {};
     const question = `Restore ${count} dropped by “${name}”? No output will deliver them.`;
-    return html`<li><h3><a href="${address({ rule: name })}" ${name === rule && html`aria-current="true"`}>${name}</a></h3>
-      ${action(`Restore ${count}`, 'restore-rule', { rule: name, q }, question)}</li>`;
+    return html`<li><div><h3><a href="${address({ rule: id })}" ${id === rule && html`aria-current="true"`}>${name}</a></h3>
+      ${facts([scope, at])}</div>${action(`Restore ${count}`, 'restore-rule', { rule: id, q }, question)}</li>`;
   });
-  const page = drops.filter(({ filter, key }) => (!rule || filter === rule) && (!before || key < before));
+  const page = drops.filter((drop) => ['', drop.rule, drop.filter].includes(rule) && (!before || drop.key < before));
   const last = page.splice(DROPS_SHOWN).length > 0 && page.at(-1);
   return html`${rules.length > 0 && section('Rules', rules, html``)}
     ${section(

@@ -8,6 +8,7 @@ import { heldPage } from './held-page.ts';
 import { liveRoutes } from './live.ts';
 import { overviewPage } from './overview-page.ts';
 import { routerPage } from './router-page.ts';
+import { rulesPage } from './rules-page.ts';
 import { askForToken } from './sign-in.ts';
 import { viewPage } from './view-page.ts';
 
@@ -19,7 +20,7 @@ const HEADERS = {
   'cache-control': 'no-store',
 };
 
-const PAGES = [overviewPage, viewPage, feedPages, dropsPage, heldPage, routerPage];
+const PAGES = [overviewPage, viewPage, feedPages, dropsPage, heldPage, rulesPage, routerPage];
 const ROUTE_GROUPS = [...PAGES, detailRoutes, actionRoutes, liveRoutes, assetRoutes];
 
 export default defineOutput({

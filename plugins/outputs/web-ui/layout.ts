@@ -44,7 +44,7 @@ export async function sendPage(reply: FastifyReply, { main, router }: Context, p
   const side =
     !page.listsViews &&
     (await viewList(main, { base, feeds: page.feeds ?? (await router.getFeeds()), current: page.current }));
-  const places = html`<a href="${base}/ui/feeds">Feeds</a><a href="${base}/ui/drops">Drops</a><a href="${base}/ui/held">Held</a><a href="${base}/ui/router">Router</a>
+  const places = html`<a href="${base}/ui/feeds">Feeds</a><a href="${base}/ui/drops">Drops</a><a href="${base}/ui/rules">Rules</a><a href="${base}/ui/held">Held</a><a href="${base}/ui/router">Router</a>
     <button class="keys" data-command="help">Keys</button>
     ${isSignedIn(reply.request) && html`<button data-command="sign-out">Sign out</button>`}`;
   const body = html`<body data-base="${base}" ${!mayWrite && html`data-read-only`}>

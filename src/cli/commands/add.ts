@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { defaultTimeline, describeTimeline, inputFinder } from '../../config/subscriptions.ts';
-import { inSandbox } from '../../runtime/router/in-sandbox.ts';
+import { inSandbox } from '../../runtime/router/engine.ts';
 import { findFeed } from '../../runtime/subscriptions/discovery.ts';
 import { addFeedInput } from '../../runtime/subscriptions/editing.ts';
 import { loggerFor, readConfig } from '../invocation.ts';

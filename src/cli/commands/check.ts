@@ -5,7 +5,7 @@ import { DeliveryRecords } from '../../runtime/deliveries/delivery-records.ts';
 import { Feeds } from '../../runtime/feeds/feeds.ts';
 import { namesIn } from '../../runtime/names/names.ts';
 import { describeLeftover, leftoversIn } from '../../runtime/renames/leftovers.ts';
-import { withExistingStore } from '../../runtime/router/in-sandbox.ts';
+import { withExistingStore } from '../../runtime/router/existing-store.ts';
 import { messageOf } from '../../status/errors.ts';
 import type { FeedName } from '../../status/feed.ts';
 import { needsMigration } from '../../storage/lmdb/backend.ts';

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { describeStep } from '../../flow/trace-text.ts';
-import { allResults, type Result } from '../../runtime/dry-runs/results.ts';
-import { inSandbox, withExistingStore } from '../../runtime/router/in-sandbox.ts';
-import { loggerFor, readConfig } from '../invocation.ts';
+import { preview as previewHere } from '../../runtime/dry-runs/preview.ts';
+import type { Result } from '../../runtime/dry-runs/results.ts';
+import { dryRun } from '../dry-run.ts';
 import { count, print, printJson, titleOf } from '../output.ts';
+import { printRules } from '../rule-table.ts';
 import { reportFailedPolls } from './poll.ts';
 
 export default function preview(program: Command): void {
@@ -14,26 +15,17 @@ export default function preview(program: Command): void {
     .option('--all', 'list the statuses that no rule touches too')
     .option('--json', 'print every status as JSON')
     .action(async (names: string[], { all, json }: { all?: boolean; json?: boolean }, command: Command) => {
-      const config = await readConfig(command);
-      const log = loggerFor(command, 'error');
-      const timelines = config.timelines.map(({ name }) => name);
-      const wanted = names.length > 0 ? names : config.inputs.map(({ name }) => name);
-      const results = await withExistingStore(config, log, (real) =>
-        inSandbox(
-          config,
-          log,
-          real,
-          async ({ router, storage }) => {
-            reportFailedPolls(await Promise.all(router.pollEach(wanted)));
-            return allResults(storage, timelines);
-          },
-          { windows: 'tell' },
-        ),
+      const { rules, polls, results } = await dryRun(
+        command,
+        (call) => call('preview', { names }),
+        (deps) => previewHere({ names }, deps),
       );
+      reportFailedPolls(polls);
       if (json) return printJson(results);
       if (results.length === 0) return print('no statuses');
+      if (rules.length > 0) printRules(rules);
       const listed = all ? results : results.filter(isTouched);
-      for (const timeline of timelines) {
+      for (const timeline of new Set(results.map((result) => result.timeline))) {
         const isIts = (result: Result): boolean => result.timeline === timeline;
         summarize(timeline, results.filter(isIts));
         for (const result of listed.filter(isIts)) show(result);
@@ -44,7 +36,6 @@ export default function preview(program: Command): void {
 }
 
 function summarize(timeline: string, results: Result[]): void {
-  if (results.length === 0) return;
   const tally = new Map<string, number>();
   for (const result of results) tally.set(outcomeOf(result), (tally.get(outcomeOf(result)) ?? 0) + 1);
   print(`${timeline}: ${Array.from(tally, ([outcome, number]) => `${number} ${outcome}`).join(', ')}`);

@@ -19,7 +19,7 @@ export default function restore(program: Command): void {
     .description('bring back a drop, a repeat or an earlier version of a status')
     .argument('[id]', 'as "busybird why" shows it')
     .option('--timeline <name>', 'only in this timeline')
-    .option('--rule <name>', 'list what this filter dropped')
+    .option('--rule <name or id>', 'list what this rule dropped')
     .option('-q, --query <query>', 'list the drops that match')
     .option('--apply', 'restore what is listed')
     .option('--notify', 'let outputs deliver what --apply restores')
@@ -58,13 +58,22 @@ async function allDropped(
 async function restoreMany(call: Call, { apply, notify, rule, timeline, query: q }: Options): Promise<void> {
   const drops = await allDropped(call, { timeline, rule, q });
   if (drops.length === 0) {
-    const rules = [...new Set((await allDropped(call, { timeline })).map(({ filter }) => filter))];
-    const isStrange = rule !== undefined && rules.length > 0 && !rules.includes(rule);
+    const present = (await call('rules')).rules;
+    const past = (await allDropped(call, { timeline })).map(({ filter }) => filter);
+    const rules = [...new Set([...past, ...present.map(({ name }) => name)])];
+    const isStrange =
+      rule !== undefined && rules.length > 0 && !rules.includes(rule) && !present.some(({ id }) => id === rule);
     return print(isStrange ? `no drop matches: ${unknown('rule', rule, rules)}` : 'no drop matches');
   }
   printTable(
-    ['TIMELINE', 'DROPPED', 'RULE', 'TEXT'],
-    drops.map((drop) => [drop.timeline, relativeTime(drop.dropped_at, ''), drop.filter, titleOf(drop.status)]),
+    ['TIMELINE', 'DROPPED', 'RULE', 'RULE ID', 'TEXT'],
+    drops.map((drop) => [
+      drop.timeline,
+      relativeTime(drop.dropped_at, ''),
+      drop.filter,
+      drop.rule,
+      titleOf(drop.status),
+    ]),
   );
   if (!apply) return print(`${count(drops.length, 'drop')}; nothing was written, --apply restores them`);
   const restored = count((await call('restore', { timeline, rule, q, notify })).count, 'status', 'statuses');

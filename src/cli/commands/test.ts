@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { placeOf } from '../../config/problems.ts';
 import { runTest } from '../../runtime/dry-runs/config-tests.ts';
-import { inSandbox } from '../../runtime/router/in-sandbox.ts';
+import { inSandbox } from '../../runtime/router/engine.ts';
 import { loggerFor, readConfig } from '../invocation.ts';
 import { count, print } from '../output.ts';
 import { runTestFiles } from '../plugin-tests.ts';

@@ -1,5 +1,6 @@
 import type { Config, TimelineConfig } from '../../config/load.ts';
 import type { Filter } from '../../flow/filter.ts';
+import { scopeOf } from '../../flow/trace.ts';
 import { workOf } from '../../flow/work.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import type { Limiter } from '../../system/limiter.ts';
@@ -72,8 +73,17 @@ export async function createComponents(
   return components;
 }
 
-/** Every rule of the timelines, and then of the inputs. A use of a chain is followed by the chain's rules. */
-export function rulesOf({ timelines, inputs }: Components): Filter[] {
+/** A filter that the config declares, with the timeline or input that it works in, as a step's `scope` names that. */
+export type Rule = Filter & { id: string; scope: string };
+
+/** Every rule, in the order of the config's file. A use of a chain is followed by the chain's rules. */
+export function rulesOf({ timelines, inputs }: Components): Rule[] {
   const withLinks = (filter: Filter): Filter[] => [filter, ...(workOf(filter.operator).links ?? []).flatMap(withLinks)];
-  return [...timelines.values(), ...Array.from(inputs.values(), ({ filters }) => filters)].flat().flatMap(withLinks);
+  const owners = [
+    ...Array.from(timelines, ([{ name }, filters]) => ({ scope: scopeOf(name), filters })),
+    ...Array.from(inputs.values(), ({ inputFlow: { scope }, filters }) => ({ scope, filters })),
+  ];
+  return owners
+    .sort((a, b) => (a.filters[0]?.line ?? 0) - (b.filters[0]?.line ?? 0))
+    .flatMap(({ scope, filters }) => filters.flatMap(withLinks).map((rule) => ({ ...rule, id: rule.id ?? '', scope })));
 }

@@ -6,8 +6,8 @@ import type { StatusStorage } from '../../storage/contract.ts';
 import { getArrival } from '../../storage/optional.ts';
 import { DropLog } from '../../timeline/drops.ts';
 import { deleteOnRecord } from '../../timeline/records.ts';
-import { originalId, type Round, type Verdict } from './refilter.ts';
 import type { Result } from './results.ts';
+import { originalId, type Round, type Verdict } from './rounds.ts';
 
 type Undo = () => Promise<unknown>;
 

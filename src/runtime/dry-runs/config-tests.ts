@@ -1,13 +1,13 @@
-import type { Config, TimelineConfig } from '../../config/load.ts';
+import type { Config } from '../../config/load.ts';
 import { describeStep } from '../../flow/trace-text.ts';
 import { messageOf } from '../../status/errors.ts';
 import { isAcked, levelOf, type Status } from '../../status/status.ts';
 import { undo } from '../../status/versions.ts';
 import type { Logger } from '../../system/log.ts';
-import { withClock } from '../contexts/conditions.ts';
 import { allWaiting } from '../windows/waiting.ts';
 import { givenStatus, givenWait } from './given.ts';
 import { keepingAlive, passTime, SteppedClock } from './passing-time.ts';
+import { timedBy } from './replay-clock.ts';
 import { allResults, type Result } from './results.ts';
 import type { InSandbox, Sandboxed } from './sandbox.ts';
 
@@ -29,7 +29,10 @@ export async function runTest(config: Config, test: Test, log: Logger, inSandbox
       results: [...(await allResults(sandbox.storage, timelines)), ...(await stillHeld(sandbox))],
     });
     // A draft config lets no window go, so the config is opened as the router of this store.
-    const running = inSandbox(underTest(config, clock), log, undefined, run, { clock, isRouter: true });
+    const running = inSandbox({ ...timedBy(config, clock), inputs: [] }, log, undefined, run, {
+      clock,
+      isRouter: true,
+    });
     const { given, results } = await keepingAlive(running);
     return checksOf(test).flatMap(([name, timeline, check]) => {
       const named = given.filter(({ id, text }) => id === name || text === name);
@@ -46,18 +49,6 @@ export async function runTest(config: Config, test: Test, log: Logger, inSandbox
   } catch (error) {
     return [config.secrets.redact(messageOf(error))];
   }
-}
-
-/** The config without its inputs, and with conditions that read the test's clock. */
-function underTest(config: Config, clock: SteppedClock): Config {
-  const timed = (filters: TimelineConfig['filters']): TimelineConfig['filters'] =>
-    filters.map((filter) => withClock(filter, clock));
-  return {
-    ...config,
-    inputs: [],
-    chains: new Map(Array.from(config.chains, ([name, filters]) => [name, timed(filters)])),
-    timelines: config.timelines.map((timeline) => ({ ...timeline, filters: timed(timeline.filters) })),
-  };
 }
 
 /** Adds the statuses between two waits as one batch. Resolves with all that were given. */

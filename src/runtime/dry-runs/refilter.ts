@@ -1,142 +1,73 @@
-import { newBatch } from '../../flow/batch.ts';
-import { type BatchItem, itemOf } from '../../flow/item.ts';
-import { changesBetween, type FieldChange, scopeOf, type TraceStep } from '../../flow/trace.ts';
-import { isAcked, withBusybird } from '../../status/status.ts';
-import { undo } from '../../status/versions.ts';
-import type { StatusStorage } from '../../storage/contract.ts';
-import type { Main } from '../../timeline/main.ts';
-import { allResults, keptIn, type Result } from './results.ts';
+import { redactSteps } from '../../flow/trace.ts';
+import { describeChange, describeStep } from '../../flow/trace-text.ts';
+import { EVERYTHING } from '../../query/query.ts';
+import { DropLog } from '../../timeline/drops.ts';
+import { applyRound } from './apply-round.ts';
+import { ReplayClock, timedBy } from './replay-clock.ts';
+import { refilterRounds, type Verdict } from './rounds.ts';
+import type { DryRunDeps, Sandboxed } from './sandbox.ts';
 
-const LARGEST_ROUND = 200;
+/** `kept` is for a drop that today's filters would not drop. The others are for stored statuses. */
+export const OUTCOMES = ['changed', 'copied', 'moved', 'dropped', 'skipped', 'failed', 'kept'] as const;
+type Outcome = (typeof OUTCOMES)[number];
 
-/** What today's filters make of a stored status. */
-export interface Verdict {
-  before: Result;
-  after: Result;
-  changes: FieldChange[];
-  /** Timelines that it is sent to now, and was not then. */
-  sentTo: string[];
-  /** If a filter failed, the status stays as it is. */
-  failure: TraceStep | undefined;
+/** A status that today's filters treat differently. */
+export interface Difference {
+  outcome: Outcome;
+  id: string;
+  text?: string;
+  reason: string;
 }
 
-/** The verdicts that are carried out together, and what became of the copies that are new. */
-export interface Round {
-  verdicts: Verdict[];
-  copies: Result[];
+export interface Refiltered {
+  differences: Difference[];
+  /** How many stored statuses come out as they are. */
+  unchanged: number;
 }
 
-type ArrivedTogether = [Result, ...Result[]];
+const SKIPPED: [Outcome, string] = ['skipped', 'it was changed or deleted while the filters ran; run refilter again'];
 
-/**
- * Runs a timeline's stored statuses through the sandbox's filters. What the timeline's filters did before is undone
- * first, which is what makes a second run come out the same. `setTime` sets the clock that the config's conditions read.
- */
-export async function* refilterRounds(
-  real: StatusStorage,
-  sandbox: Main,
-  timeline: string,
-  setTime: (time: number) => void,
-): AsyncGenerator<Round> {
-  const roundOf = async (results: Result[]): Promise<Round> => {
-    const verdicts: Verdict[] = [];
-    for (const batch of asTheyArrived(results)) {
-      setTime(batch[0].time);
-      verdicts.push(...(await rehearse(sandbox, timeline, batch)));
+/** Takes a timeline's statuses and drops through today's filters. With `apply`, the stored statuses follow the verdicts. */
+export function refilter(
+  { timeline, q, apply }: { timeline: string; q?: string; apply?: boolean },
+  { config, log, clock, storage: real, signal, inSandbox }: DryRunDeps,
+): Promise<Refiltered> {
+  const replay = new ReplayClock(clock);
+  const answer: Refiltered = { differences: [], unchanged: 0 };
+  const note = ({ before: { status } }: Verdict, [outcome, reason]: [Outcome, string]): void => {
+    const text = typeof status.text === 'string' ? status.text : undefined;
+    answer.differences.push({ outcome, id: status.id, text, reason });
+  };
+  const run = async ({ router, main, windows }: Sandboxed): Promise<Refiltered> => {
+    const { name } = router.timeline(timeline);
+    const query = q === undefined ? EVERYTHING : main.parseQuery(q);
+    if (!real) return answer;
+    router.measurements.subscribe((measured) => measured.kind === 'filter' && replay.passed(measured.filter));
+    const drops = new DropLog(real, name);
+    const holds = windows.routes.map(({ rule }) => rule);
+    for await (const round of refilterRounds(real, main, { timeline: name, query, holds, replay })) {
+      signal?.throwIfAborted();
+      const stale = apply ? await applyRound(real, drops, round, clock.now()) : undefined;
+      for (const verdict of round.verdicts) {
+        const outcome = stale?.has(verdict) ? SKIPPED : outcomeOf(verdict);
+        if (outcome) note(verdict, outcome);
+        else answer.unchanged += 1;
+      }
+      for (const verdict of round.spared) {
+        const cause = redactSteps(verdict.before.steps.slice(-1), config.secrets.redact).map(describeStep);
+        note(verdict, ['kept', `no rule drops it now, but then ${cause.join('')}`]);
+      }
     }
-    return { verdicts, copies: await takeNewCopies(sandbox, timeline, verdicts) };
+    return answer;
   };
-  const results: Result[] = [];
-  for await (const result of keptIn(real, { timelines: [timeline] })) {
-    if (!isSpared(result) && results.push(result) === LARGEST_ROUND) yield await roundOf(results.splice(0));
-  }
-  if (results.length > 0) yield await roundOf(results);
+  // Filters start with no memory, as the statuses are ones that they have met before.
+  return inSandbox(timedBy(config, replay), log, real, run, { clock, remembers: false, windows: 'pass' });
 }
 
-/** Only statuses that arrived at the same instant share a batch, so that each is filtered at the time of its own arrival. */
-function asTheyArrived(results: Result[]): ArrivedTogether[] {
-  const batches: ArrivedTogether[] = [];
-  for (const result of results) {
-    const last = batches.at(-1);
-    if (last?.[0].time === result.time && last[0].isBackfill === result.isBackfill) last.push(result);
-    else batches.push([result]);
-  }
-  return batches;
-}
-
-/** Those that the user chose by hand, and those that a filter made up and would make again. */
-function isSpared({ timeline, status, steps }: Result): boolean {
-  const own = steps.filter(({ scope }) => scope === scopeOf(timeline));
-  return Boolean(status.busybird?.starred) || own.some(({ action }) => action === 'restored' || action === 'added');
-}
-
-async function rehearse(sandbox: Main, timeline: string, batch: ArrivedTogether): Promise<Verdict[]> {
-  const isOwn = ({ scope }: TraceStep): boolean => scope === scopeOf(timeline);
-  const items = batch.map((result) =>
-    itemOf(
-      undo(result.status, result.steps.filter(isOwn)),
-      result.steps.filter((step) => !isOwn(step)),
-    ),
-  );
-  const pending = newBatch(items, { origin: batch[0].isBackfill ? 'backfill' : 'import', time: batch[0].time });
-  const { items: kept, dropped } = await sandbox.timeline(timeline).rehearse(pending);
-  return batch.map((before, index) => {
-    const isIts = ({ place }: BatchItem): boolean => place === items[index]?.place;
-    const item = kept.find(isIts);
-    return judge(before, item ?? dropped.find(isIts), item !== undefined, isOwn);
-  });
-}
-
-/** Empties the sandbox, and resolves with the copies in it that had not been made before. */
-async function takeNewCopies(sandbox: Main, timeline: string, verdicts: Verdict[]): Promise<Result[]> {
-  const others = sandbox.getAllTimelines().map(({ name }) => name);
-  const fresh = new Map(verdicts.map(({ before, sentTo, failure }) => [originalId(before), failure ? [] : sentTo]));
-  const copies = (await allResults(sandbox.storage, others)).filter((copy) => {
-    const first = targetsOf(copy.steps.filter(({ scope, action }) => scope === scopeOf(timeline) && action === 'sent'));
-    return first.some((target) => fresh.get(originalId(copy))?.includes(target));
-  });
-  await clear(sandbox, others);
-  return copies;
-}
-
-function judge(
-  before: Result,
-  item: BatchItem | undefined,
-  kept: boolean,
-  isOwn: (step: TraceStep) => boolean,
-): Verdict {
-  const { status: made = before.status, steps = before.steps } = item ?? {};
-  const { id, created_at } = before.status;
-  // A rule may ack an old status, but not one that was unacked by hand after a rule had acked it.
-  const wasUnacked = before.steps.some(({ changes }) => changes?.some(({ field }) => field[1] === 'acked_at'));
-  const acked_at = isAcked(before.status) || wasUnacked ? before.status.busybird?.acked_at : made.busybird?.acked_at;
-  const stamped = { ...made, id, created_at: made.created_at ?? created_at };
-  const status = acked_at === made.busybird?.acked_at ? stamped : withBusybird(stamped, { acked_at });
-  const sentBefore = targetsOf(before.steps.filter(isOwn));
-  return {
-    before,
-    after: { ...before, status, steps, kept },
-    changes: changesBetween(before.status, status),
-    // What is moved has to arrive, even if it was copied there once before.
-    sentTo: targetsOf(steps.filter(isOwn)).filter((target) => !kept || !sentBefore.includes(target)),
-    failure: steps.filter(isOwn).find(({ action }) => action === 'failed'),
-  };
-}
-
-function targetsOf(steps: TraceStep[]): string[] {
-  return steps.flatMap(({ to }) => to ?? []);
-}
-
-/** The id that a status and its copies had before any filter. */
-export function originalId({ status, steps }: Result): string | undefined {
-  return undo(status, steps).id;
-}
-
-async function clear(sandbox: Main, timelines: string[]): Promise<void> {
-  const { storage } = sandbox;
-  for (const timeline of timelines) {
-    const { drops } = sandbox.timeline(timeline);
-    await storage.deleteStatuses({ timeline, ids: null });
-    await storage.putState({ entries: (await drops.list(Infinity)).flatMap((drop) => drops.removal(drop)) });
-  }
+function outcomeOf({ after, changes, sentTo, failure }: Verdict): [Outcome, string] | undefined {
+  const last = after.steps.at(-1);
+  if (failure) return ['failed', describeStep(failure)];
+  if (!after.kept && last) return [last.action === 'moved' ? 'moved' : 'dropped', describeStep(last)];
+  const details = [...changes.map(describeChange), ...sentTo.map((timeline) => `a copy to ${timeline}`)];
+  return details.length > 0 ? [changes.length > 0 ? 'changed' : 'copied', details.join(', ')] : undefined;
 }

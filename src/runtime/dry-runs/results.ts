@@ -31,7 +31,7 @@ export async function* keptIn(storage: StatusStorage, args: Omit<ArrivalArgs, 'c
   for await (const arrival of walkArrivals(storage, args)) yield resultOf(arrival);
 }
 
-async function* droppedFrom(storage: StatusStorage, timeline: string): AsyncGenerator<Result> {
+export async function* droppedFrom(storage: StatusStorage, timeline: string): AsyncGenerator<Result> {
   for await (const { status, steps, droppedAt } of new DropLog(storage, timeline)) {
     yield { timeline, status, steps, time: droppedAt, kept: false };
   }

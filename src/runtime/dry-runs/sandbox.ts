@@ -1,12 +1,14 @@
 import type { Config } from '../../config/load.ts';
+import type { PollReport, Router } from '../../plugin/router.ts';
 import type { ListStateArgs, StateEntry, StatusStorage } from '../../storage/contract.ts';
 import { MemoryStorage } from '../../storage/memory.ts';
 import { statePrefix } from '../../storage/state.ts';
 import type { Clock } from '../../system/clock.ts';
 import type { Logger } from '../../system/log.ts';
 import type { Main } from '../../timeline/main.ts';
+import type { Timeline } from '../../timeline/timeline.ts';
 import { FEED_RECORDS } from '../feeds/followed-feed.ts';
-import type { Windows } from '../windows/windows.ts';
+import type { WindowMode, Windows } from '../windows/windows.ts';
 
 /** An empty store that has the real one's feeds, and what filters remember there. Nothing is written through. */
 export class Sandbox extends MemoryStorage {
@@ -51,6 +53,10 @@ export interface Sandboxed {
   main: Main;
   clock: Clock;
   windows: Windows;
+  router: Pick<Router, 'getRules' | 'measurements'> & {
+    timeline(name: string): Timeline;
+    pollEach(names: string[]): Promise<PollReport>[];
+  };
 }
 
 /** Opens a config over a `Sandbox` for one piece of work. Only `router/` can, so a dry run is given this function. */
@@ -59,5 +65,16 @@ export type InSandbox = <T>(
   log: Logger,
   real: StatusStorage | undefined,
   work: (opened: Sandboxed) => Promise<T>,
-  options?: { clock?: Clock; isRouter?: boolean },
+  options?: { clock?: Clock; isRouter?: boolean; remembers?: boolean; windows?: WindowMode },
 ) => Promise<T>;
+
+/** What `preview` and `refilter` work with. */
+export interface DryRunDeps {
+  config: Config;
+  log: Logger;
+  clock: Clock;
+  /** The real store, unless there is none yet. */
+  storage: StatusStorage | undefined;
+  inSandbox: InSandbox;
+  signal?: AbortSignal;
+}

@@ -10,6 +10,7 @@ import { TimeSlice } from '../../system/time-slice.ts';
 import { asListed, gistOf } from '../../timeline/as-listed.ts';
 import { keepVersions, restoreIdOf, type Version } from '../../timeline/kept-versions.ts';
 import type { Main } from '../../timeline/main.ts';
+import { entryTime } from './entry-time.ts';
 import { evidenceOf, isSameEntry } from './evidence.ts';
 import type { Decision, OnChange } from './judge.ts';
 import type { SeenEntry } from './seen.ts';
@@ -55,6 +56,8 @@ export interface Done {
   /** How many statuses were new, and how many of those no timeline kept. */
   count: number;
   dropped: number;
+  /** The time of the latest new entry. */
+  lastEntryAt: number;
   /** The repeats and the edits that were left out. They are yet to be committed, before the feed's memory or with it. */
   records: StateEntry[];
 }
@@ -138,12 +141,15 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
     }
   }
 
-  await slice.each(fresh, ({ item: { place }, seen }) => {
+  let lastEntryAt = -Infinity;
+  await slice.each(fresh, ({ item: { place }, seen, status, origin }) => {
+    lastEntryAt = Math.max(lastEntryAt, entryTime(status, origin, now));
     if (place.storedAs?.some((id) => id !== seen.id)) seen.storedAs = [...new Set(place.storedAs)];
   });
   return {
     count: fresh.length,
     dropped: fresh.filter(({ item }) => !item.place.storedAs).length,
+    lastEntryAt,
     records: await keepVersions(main.storage, clock, leftOut),
   };
 }

@@ -78,7 +78,9 @@ export class FollowedFeed {
   amend(changes: Partial<FeedRecord>): StateEntry[] {
     const before = this.#record;
     this.#record = { ...before, ...changes };
-    this.names.set(this.id, { title: this.title, url: this.#record.url, folders: this.#record.folders ?? [] });
+    const { url, folders = [], leftAt } = this.#record;
+    // A feed that has left the config keeps its title for its old statuses, but is in no folder.
+    this.names.set(this.id, { title: this.title, url, folders: leftAt === undefined ? folders : [] });
     return differs(before, changes) ? [entryOf(this.#record)] : [];
   }
 }

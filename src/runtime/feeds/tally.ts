@@ -18,9 +18,8 @@ export class Tally {
 
   constructor(private readonly memory: StateSpace) {}
 
-  add(time: number, came: number, dropped: number): void {
-    if (came > 0)
-      this.#unsaved = sum(this.#unsaved, { lastEntryAt: time, days: { [dayOf(time)]: [came, dropped] } }, time);
+  add(time: number, { count, dropped, lastEntryAt }: { count: number; dropped: number; lastEntryAt: number }): void {
+    if (count > 0) this.#unsaved = sum(this.#unsaved, { lastEntryAt, days: { [dayOf(time)]: [count, dropped] } }, time);
   }
 
   async read(now: number): Promise<{ lastEntryAt: number | undefined; came: number; dropped: number }> {
@@ -53,5 +52,6 @@ function sum(a: Counted, b: Counted, now: number): Counted {
     const [cameBefore, droppedBefore] = days[Number(day)] ?? [0, 0];
     if (Number(day) >= dayOf(now - TALLY_SPAN)) days[Number(day)] = [cameBefore + came, droppedBefore + dropped];
   }
-  return { lastEntryAt: b.lastEntryAt ?? a.lastEntryAt, days };
+  const times = [a.lastEntryAt ?? [], b.lastEntryAt ?? []].flat();
+  return { lastEntryAt: times.length > 0 ? Math.max(...times) : undefined, days };
 }

@@ -85,8 +85,8 @@ export class ItemTaker {
 
   async #store(feed: FollowedFeed, decisions: Decision[], changes: Change[], onQueued: () => void): Promise<void> {
     const { main, clock, policy } = this;
-    const { count, dropped, records } = await carryOut(decisions, feed.record, { main, clock, policy, onQueued });
-    feed.tally.add(clock.now(), count, dropped);
+    const { records, ...done } = await carryOut(decisions, feed.record, { main, clock, policy, onQueued });
+    feed.tally.add(clock.now(), done);
     const memory = changes.flatMap(({ earlier, seen }): StateEntry[] => [
       ...(earlier ? [feed.seen.forget(earlier)] : []),
       ...feed.seen.withdraw(seen),

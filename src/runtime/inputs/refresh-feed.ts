@@ -99,7 +99,7 @@ export async function refreshFeed(polled: FollowedFeed, before: FeedHealth, refr
       count = done.count;
 
       // Remember.
-      feed.tally.add(now, done.count, done.dropped);
+      feed.tally.add(now, done);
       memory.push(done.records);
       if (!(await isUnchanged(plan, last, slice))) memory.push(await feed.seen.remember(plan, last, slice));
       memory.push(await feed.tally.flush(now));

@@ -1,6 +1,6 @@
 import { ID_PREFIX } from '../../status/names.ts';
 import { type StoredStatus, withBusybird } from '../../status/status.ts';
-import type { Arrival, StateEntry, StatusStorage } from '../../storage/contract.ts';
+import type { Arrival, Origin, StateEntry, StatusStorage } from '../../storage/contract.ts';
 import { dayOf } from '../../storage/optional.ts';
 import { type Kept, spacePrefix, statePages, statePrefix } from '../../storage/state.ts';
 import { walkArrivals } from '../../storage/walk.ts';
@@ -8,6 +8,7 @@ import type { Clock } from '../../system/clock.ts';
 import { Progress } from '../../system/progress.ts';
 import { asListed } from '../../timeline/as-listed.ts';
 import { DROPS, DropLog, isMove, type StoredDrop } from '../../timeline/drops.ts';
+import { entryTime } from '../entries/entry-time.ts';
 import { REMEMBER_FOR, type SeenEntry } from '../entries/seen.ts';
 import { type ConfiguredFeed, hexDigest } from '../feeds/binding.ts';
 import type { Feeds } from '../feeds/feeds.ts';
@@ -135,7 +136,10 @@ class Migration {
     });
   }
 
-  #note(arrival: Pick<Arrival, 'status' | 'trace' | 'arrivedAt'>, isDropped: boolean): FollowedFeed | undefined {
+  #note(
+    arrival: Pick<Arrival, 'status' | 'trace' | 'arrivedAt'> & { origin?: Origin },
+    isDropped: boolean,
+  ): FollowedFeed | undefined {
     const { status, arrivedAt } = arrival;
     const feed = this.#feedOf(status);
     if (!feed) return undefined;
@@ -143,10 +147,11 @@ class Migration {
       entries: new Map(),
       marks: [],
       ownTitle: ID_PREFIX.test(status.id) ? asListed(arrival).user?.screen_name : undefined,
-      lastEntryAt: arrivedAt,
+      lastEntryAt: -Infinity,
       days: {},
     };
     this.#findings.set(feed, findings);
+    findings.lastEntryAt = Math.max(findings.lastEntryAt, entryTime(status, arrival.origin, arrivedAt));
     if (findings.entries.has(status.id)) return feed;
     if (findings.entries.size < (isDropped ? 2 : 1) * INHERITED) {
       const { facts, mark } = readFormat1(asListed(arrival), arrivedAt);

@@ -91,6 +91,7 @@ export const dropped = defineOperation({
         timeline: TEXT,
         dropped_at: TIME,
         filter: TEXT,
+        rule: TEXT,
         reason: TEXT,
         status: STATUS,
         steps: listOf(STEP),

@@ -2,18 +2,17 @@ import type { Config } from '../../config/load.ts';
 import type { CallOptions, Operation } from '../../plugin/operation.ts';
 import type { OptionsOf, Schema } from '../../plugin/options.ts';
 import type { PollReport, Router } from '../../plugin/router.ts';
-import type { Clock } from '../../system/clock.ts';
 import type { Main } from '../../timeline/main.ts';
 import type { Timeline } from '../../timeline/timeline.ts';
 import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
+import type { DryRunDeps } from '../dry-runs/sandbox.ts';
 import type { Feeds } from '../feeds/feeds.ts';
 import type { Leftover } from '../renames/leftovers.ts';
 import type { NamedFeed } from '../subscriptions/lookup.ts';
 
 /** What an operation works with. */
-export interface Workbench {
+export interface Workbench extends DryRunDeps {
   main: Main;
-  clock: Clock;
   feeds: Feeds;
   /** The one that is in service. */
   config: Config;

@@ -1,4 +1,5 @@
 /** The operations that read timelines and their statuses. */
+import { redactSteps } from '../../flow/trace.ts';
 import { EVERYTHING } from '../../query/query.ts';
 import { BadInputError, describe } from '../../status/errors.ts';
 import { feedIdOf } from '../../status/status.ts';
@@ -148,7 +149,7 @@ export const arrivals = defineOperation({
     ),
     cursor: TEXT_OR_NULL,
   }),
-  async run({ timeline: names = [], q, count, cursor }, { main, feeds }) {
+  async run({ timeline: names = [], q, count, cursor }, { config, main, feeds }) {
     const { storage } = main;
     const known = [
       ...new Set([...main.getAllTimelines().map(({ name }) => name), ...(await storage.getTimelineSizes()).keys()]),
@@ -164,7 +165,15 @@ export const arrivals = defineOperation({
     for await (const { number, timeline, status, trace, arrivedAt } of walkArrivals(storage, range)) {
       if (!query.matches(status, timeline)) continue;
       const feed = described.get(feedIdOf(status) ?? '');
-      if (page.push({ timeline, status, trace, arrived_at: new Date(arrivedAt).toJSON(), feed }) === count)
+      if (
+        page.push({
+          timeline,
+          status,
+          trace: redactSteps(trace, config.secrets.redact),
+          arrived_at: new Date(arrivedAt).toJSON(),
+          feed,
+        }) === count
+      )
         return { arrivals: page, cursor: `${number}-${last}` };
     }
     return { arrivals: page, cursor: null };

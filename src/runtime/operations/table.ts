@@ -8,11 +8,12 @@ import { readInput } from './input.ts';
 import * as marking from './marking.ts';
 import type { Workbench } from './operation.ts';
 import * as reading from './reading.ts';
+import * as rules from './rules.ts';
 import * as sending from './send.ts';
 import * as steering from './steering.ts';
 
 /** Each export of these modules is an operation of that name. */
-const TABLE = { ...reading, ...marking, ...history, ...health, ...sending, ...steering };
+const TABLE = { ...reading, ...marking, ...history, ...health, ...rules, ...sending, ...steering };
 
 /** An entry, whatever its input and answer. */
 type AnyDefinition = Omit<Operation, 'name'> & { run(input: never, workbench: Workbench): Promise<object> };

@@ -1,4 +1,5 @@
 import type { TimelineConfig } from '../../config/load.ts';
+import { Ledger } from '../../flow/ledger.ts';
 import { messageOf } from '../../status/errors.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { sweepState } from '../../storage/state.ts';
@@ -100,6 +101,7 @@ export class Housekeeping {
     await this.deps.feeds.expire();
     for (const { drops } of this.deps.main.getAllTimelines()) await drops.trim(started);
     await sweepState(storage, clock);
+    await Ledger.of(storage).compact(started);
     const rest = Math.min(SWEEP_REST * (clock.now() - started), LONGEST_REST);
     this.#sweepAt = started + rest;
     if (rest > REST_WORTH_KEEPING) await storage.putState({ entries: [{ key: SWEEP_AT, value: this.#sweepAt }] });

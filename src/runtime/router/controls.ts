@@ -1,5 +1,6 @@
 import { Subject } from 'rxjs';
 import type { FeedChanges } from '../../config/feed-edit.ts';
+import { Ledger, NO_FIGURES } from '../../flow/ledger.ts';
 import type { Call, CallOptions } from '../../plugin/operation.ts';
 import type {
   DroppedStatus,
@@ -14,31 +15,38 @@ import type {
   OutputHealth,
   PollReport,
   Router,
+  RuleOverview,
   SourceHealth,
 } from '../../plugin/router.ts';
 import { BadInputError, describe } from '../../status/errors.ts';
+import type { Origin } from '../../storage/contract.ts';
 import { Limiter } from '../../system/limiter.ts';
+import type { Logger } from '../../system/log.ts';
 import { unknown } from '../../text/unknown.ts';
-import type { Drop } from '../../timeline/drops.ts';
+import type { Drop, DropLog } from '../../timeline/drops.ts';
 import { restoreDrops, restoreVersions } from '../../timeline/restore.ts';
 import type { Timeline } from '../../timeline/timeline.ts';
 import { type Components, rulesOf } from '../components/components.ts';
 import type { Contexts } from '../contexts/contexts.ts';
 import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
 import type { DeliveryRecords } from '../deliveries/delivery-records.ts';
+import type { InSandbox } from '../dry-runs/sandbox.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
+import { restoredEntries } from '../feeds/restored.ts';
 import { OPERATIONS, runOperation } from '../operations/table.ts';
 import { forget, type Leftover, leftoversIn } from '../renames/leftovers.ts';
 import { findFeed } from '../subscriptions/discovery.ts';
 import { addToConfig, changeInConfig } from '../subscriptions/editing.ts';
 import { feedNamed, feedsOf, type NamedFeed } from '../subscriptions/lookup.ts';
 import { type OverviewDeps, overviewOf, summariesOf } from '../subscriptions/overview.ts';
-import { selectDrops, showDrop } from '../why/drops.ts';
+import { DropFinder } from '../why/drops.ts';
 import { type WhyDeps, why } from '../why/why.ts';
 import { allWaiting, releaseEarly, rulesMeant } from '../windows/waiting.ts';
 
 interface ControlsDeps extends OverviewDeps, WhyDeps {
   folder: string;
+  log: Logger;
+  inSandbox: InSandbox;
   contexts: Contexts;
   deliveryRecords: DeliveryRecords;
   withClaim(name: string, input: unknown, run: () => Promise<object>): Promise<object>;
@@ -59,11 +67,14 @@ export class Controls implements Router {
 
   readonly call = (async (name: string, input = {}, options: CallOptions = {}) => {
     const { signal = new AbortController().signal, onProgress } = options;
-    const { main, clock, feeds } = this.deps;
+    const { main, storage, clock, log, feeds, inSandbox } = this.deps;
     const run = (): Promise<object> =>
       runOperation(name, input, {
         main,
+        storage,
         clock,
+        log,
+        inSandbox,
         feeds,
         config: this.current().config,
         router: this,
@@ -139,8 +150,18 @@ export class Controls implements Router {
     return this.deliveryLoop(output).retry();
   }
 
+  async getRules(): Promise<RuleOverview[]> {
+    const { storage, clock } = this.deps;
+    const figures = await Ledger.of(storage).read(clock.now());
+    return rulesOf(this.current()).map(({ id, name, type = '', line = 0, scope }) => {
+      const [saw, acted, lastActed] = figures.get(id) ?? NO_FIGURES;
+      return { id, name, type, line, scope, saw, acted, last_acted: acted > 0 ? new Date(lastActed).toJSON() : null };
+    });
+  }
+
   async getDropped(timeline: string, { count, before }: { count: number; before?: string }): Promise<DroppedStatus[]> {
-    return (await this.timeline(timeline).drops.list(count, before)).map(showDrop);
+    const finder = this.#dropFinder();
+    return (await this.timeline(timeline).drops.list(count, before)).map((drop) => finder.show(drop));
   }
 
   async restore(timeline: string, ids: string[]): Promise<number> {
@@ -148,27 +169,28 @@ export class Controls implements Router {
     const wanted = new Set(ids);
     const drops: Drop[] = [];
     for await (const drop of log) if (wanted.has(drop.status.id)) drops.push(drop);
-    await restoreDrops(storage, log, drops, 'live');
+    await this.#restoreDrops(log, drops, 'live');
     const versions = await restoreVersions(storage, this.deps.clock, timeline, [...wanted]);
     return new Set([...drops.map(({ status }) => status.id), ...versions]).size;
   }
 
   async findDropped(selection: DropSelection, count = Infinity): Promise<DroppedStatus[]> {
+    const finder = this.#dropFinder();
     const lists = await Promise.all(
-      this.#timelinesOf(selection).map(({ drops }) => selectDrops(drops, this.#parse(selection), count)),
+      this.#timelinesOf(selection).map(({ drops }) => finder.select(drops, this.#parse(selection), count)),
     );
     return lists
       .flat()
       .sort((a, b) => (a.key < b.key ? 1 : -1))
       .slice(0, count)
-      .map(showDrop);
+      .map((drop) => finder.show(drop));
   }
 
   async restoreAll(selection: DropSelection, { notify = false } = {}): Promise<number> {
     let count = 0;
-    for (const { storage, drops: log } of this.#timelinesOf(selection)) {
-      const drops = await selectDrops(log, this.#parse(selection));
-      await restoreDrops(storage, log, drops, notify ? 'live' : 'import');
+    for (const { drops: log } of this.#timelinesOf(selection)) {
+      const drops = await this.#dropFinder().select(log, this.#parse(selection));
+      await this.#restoreDrops(log, drops, notify ? 'live' : 'import');
       count += drops.length;
     }
     return count;
@@ -277,9 +299,17 @@ export class Controls implements Router {
     });
   }
 
-  #parse({ rule, query, before }: DropSelection): Parameters<typeof selectDrops>[1] {
-    const ruleIds = rulesOf(this.current()).flatMap(({ id, name }) => (id && name === rule ? id : []));
-    return { before, rule, ruleIds, query: query === undefined ? undefined : this.deps.main.parseQuery(query) };
+  #dropFinder(): DropFinder {
+    return new DropFinder(rulesOf(this.current()), this.deps.redact);
+  }
+
+  #restoreDrops(log: DropLog, drops: Drop[], origin: Origin): Promise<void> {
+    const { storage, clock } = this.deps;
+    return restoreDrops(storage, log, drops, origin, (slice) => restoredEntries(storage, clock, slice));
+  }
+
+  #parse({ rule, query, moves, before }: DropSelection): Parameters<DropFinder['select']>[1] {
+    return { rule, moves, before, query: query === undefined ? undefined : this.deps.main.parseQuery(query) };
   }
 
   #timelinesOf({ timeline }: DropSelection): Timeline[] {

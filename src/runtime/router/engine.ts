@@ -19,6 +19,7 @@ import { Instances } from '../components/instances.ts';
 import { Contexts } from '../contexts/contexts.ts';
 import type { DeliveryReport } from '../deliveries/delivery-loop.ts';
 import { DeliveryRecords } from '../deliveries/delivery-records.ts';
+import { type InSandbox, Sandbox } from '../dry-runs/sandbox.ts';
 import { Feeds } from '../feeds/feeds.ts';
 import { Probing } from '../inputs/probing.ts';
 import { apply, drain, retireInputsAndOutputs } from '../reload/replace.ts';
@@ -68,6 +69,7 @@ export class Engine {
   readonly deliveryRecords: DeliveryRecords;
   readonly housekeeping: Housekeeping;
   readonly router: Controls;
+  readonly inSandbox: InSandbox = inSandbox;
   readonly measure = (measurement: Measurement): void => this.router.measurements.next(measurement);
   /** Bounds how many answers can be in memory, waiting to be stored. */
   readonly #turns: Limiter;
@@ -249,6 +251,22 @@ export class Engine {
     await this.#operations.settled();
     await this.storage.close();
   }
+}
+
+/** Runs the config's timelines and inputs for one piece of work, without outputs or alerts and without writing. */
+export async function inSandbox<T>(
+  config: Config,
+  log: Logger,
+  real: StatusStorage | undefined,
+  work: (engine: Engine) => Promise<T>,
+  {
+    remembers = true,
+    ...options
+  }: { remembers?: boolean } & Pick<EngineOptions, 'windows' | 'clock' | 'isRouter'> = {},
+): Promise<T> {
+  const quiet = { ...config, outputs: [], alerts: { ...config.alerts, to: undefined } };
+  const engine = await Engine.open(quiet, { ...options, log, storage: new Sandbox(real, remembers), isDryRun: true });
+  return work(engine).finally(() => engine.stop());
 }
 
 export async function openStorage({ storage, source }: Config, log: Logger, clock: Clock): Promise<StatusStorage> {

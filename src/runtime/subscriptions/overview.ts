@@ -7,6 +7,7 @@ import type { ConfiguredFeed } from '../feeds/binding.ts';
 import type { Feeds } from '../feeds/feeds.ts';
 import type { FollowedFeed } from '../feeds/followed-feed.ts';
 import { isoTime } from '../feeds/health.ts';
+import { restoredByFeed } from '../feeds/restored.ts';
 import { TALLY_SPAN } from '../feeds/tally.ts';
 import type { LiveInput } from '../inputs/input.ts';
 
@@ -33,8 +34,10 @@ export async function overviewOf(deps: OverviewDeps, inputs: LiveInput[]): Promi
   const counts = await Promise.all(
     main.getAllTimelines().map(({ name }) => getFeedCounts(storage, name, now - TALLY_SPAN)),
   );
+  const restored = await restoredByFeed(storage, clock);
   const figuresOf = async ({ id, tally }: FollowedFeed): Promise<Figures> => {
-    const { lastEntryAt, came, dropped } = await tally.read(now);
+    const { lastEntryAt, came, dropped: atFirst } = await tally.read(now);
+    const dropped = Math.max(0, atFirst - (restored.get(id) ?? 0));
     const total = (what: 'unacked' | 'starred'): number =>
       counts.reduce((sum, all) => sum + (all.get(id)?.[what] ?? 0), 0);
     return { unacked: total('unacked'), last_entry: isoTime(lastEntryAt), came, dropped, starred: total('starred') };

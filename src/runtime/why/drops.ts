@@ -1,28 +1,67 @@
-import type { TraceStep } from '../../flow/trace.ts';
+import type { Filter } from '../../flow/filter.ts';
+import { redactSteps, type TraceStep } from '../../flow/trace.ts';
 import { describeStep } from '../../flow/trace-text.ts';
-import type { DroppedStatus } from '../../plugin/router.ts';
+import type { DroppedStatus, DropSelection } from '../../plugin/router.ts';
 import type { Query } from '../../query/query.ts';
 import { type Drop, type DropLog, isMove } from '../../timeline/drops.ts';
+import { hexDigest } from '../feeds/binding.ts';
 
-/** Newest first. `rule` is a rule's id, or the name that it had at the drop; `ruleIds` are the rules that have that name now. */
-export async function selectDrops(
-  log: DropLog,
-  { rule, ruleIds = [], query, before }: { before?: string; rule?: string; ruleIds?: string[]; query?: Query },
-  count = Infinity,
-): Promise<Drop[]> {
-  const ids = new Set([rule, ...ruleIds]);
-  const isByRule = (step?: TraceStep): boolean =>
-    step?.filter === rule || (step?.rule !== undefined && ids.has(step.rule));
-  const selected: Drop[] = [];
-  for await (const drop of log.olderThan(before)) {
-    const isMeant = rule === undefined ? !isMove(drop) : isByRule(drop.steps.at(-1));
-    if (isMeant && (query?.matches(drop.status, log.timeline) ?? true) && selected.push(drop) >= count) break;
+/** A rule of the config, with the scope that its steps have. */
+type Rule = Pick<Filter, 'name' | 'type' | 'at' | 'when' | 'conditions'> & { id: string; scope: string };
+
+type Selection = Pick<DropSelection, 'rule' | 'moves' | 'before'> & { query?: Query };
+
+/** Selects and shows drops in the light of the rules that the config has now. */
+export class DropFinder {
+  constructor(
+    private readonly rules: Rule[],
+    private readonly redact: (text: string) => string,
+  ) {}
+
+  /** Newest first. `rule` is one rule's id, or a name: that of every rule which has it now, or had it at the drop. */
+  async select(
+    log: DropLog,
+    { rule, query, before, moves = rule !== undefined }: Selection,
+    count = Infinity,
+  ): Promise<Drop[]> {
+    const ids = new Set([rule, ...this.rules.filter(({ name }) => name === rule).map(({ id }) => id)]);
+    const isByRule = (step?: TraceStep): boolean =>
+      step !== undefined && (step.filter === rule || ids.has(this.#ruleOf(step)));
+    const selected: Drop[] = [];
+    for await (const drop of log.olderThan(before)) {
+      if (selected.length >= count) break;
+      const isMeant = (moves || !isMove(drop)) && (rule === undefined || isByRule(drop.steps.at(-1)));
+      if (isMeant && (query?.matches(drop.status, log.timeline) ?? true)) selected.push(drop);
+    }
+    return selected;
   }
-  return selected;
-}
 
-export function showDrop({ key, timeline, droppedAt, status, steps }: Drop): DroppedStatus {
-  const last = steps.at(-1);
-  const cause = { filter: last?.filter ?? '', reason: last ? describeStep(last) : '' };
-  return { key, timeline, dropped_at: new Date(droppedAt).toJSON(), ...cause, status, steps };
+  show({ key, timeline, droppedAt, status, steps: stored }: Drop): DroppedStatus {
+    const steps = redactSteps(stored, this.redact);
+    const last = steps.at(-1);
+    const cause = last
+      ? { filter: last.filter, rule: this.#ruleOf(last), reason: describeStep(last) }
+      : { filter: '', rule: '', reason: '' };
+    return { key, timeline, dropped_at: new Date(droppedAt).toJSON(), ...cause, status, steps };
+  }
+
+  /**
+   * A step that was stored before rules had ids belongs to the one rule of its scope and name that fits it. If none
+   * does, its place in the config of that time gives it an id, so that it is never mixed up with another rule's.
+   */
+  #ruleOf({ rule, scope, filter, at, note = '' }: TraceStep): string {
+    if (rule !== undefined) return rule;
+    const namesakes = this.rules.filter((known) => known.scope === scope && known.name === filter);
+    const conditionsOf = ({ when, conditions = [] }: Rule): string[] =>
+      [when ?? [], conditions].flat().map(({ text }) => this.redact(text));
+    const isQuoted = (known: Rule): boolean =>
+      conditionsOf(known).some((text) => [`when ${text}`, `it does not match ${text}`].includes(this.redact(note)));
+    const fits = [
+      namesakes.filter(isQuoted),
+      namesakes.filter(({ name, type }) => name !== type),
+      namesakes.filter((known) => known.at === at && (isQuoted(known) || !note.startsWith('when '))),
+    ];
+    const [known] = fits.find(({ length }) => length === 1) ?? [];
+    return known?.id ?? hexDigest(JSON.stringify([scope, filter, at])).slice(0, 8);
+  }
 }

@@ -1,3 +1,4 @@
+import { redactSteps } from '../../flow/trace.ts';
 import { describeStep } from '../../flow/trace-text.ts';
 import type { Explanation } from '../../plugin/router.ts';
 import { type Query, queryForName } from '../../query/query.ts';
@@ -39,8 +40,9 @@ export async function why(deps: WhyDeps, inquiry: Inquiry): Promise<Explanation[
   const found = named.length > 0 ? named : await findMatching(deps, inquiry);
   const isAside = ({ outcome }: Found): number => Number(['replaced', 'repeated', 'ignored'].includes(outcome));
   const latest = found.sort((a, b) => isAside(a) - isAside(b) || b.time - a.time).slice(0, inquiry.count);
+  const redacted = (one: Found): Found => ({ ...one, steps: redactSteps(one.steps, deps.redact) });
   return Promise.all(
-    latest.map(async ({ arrival, ...rest }) => ({
+    latest.map(redacted).map(async ({ arrival, ...rest }) => ({
       ...rest,
       kept: rest.outcome === 'kept',
       feed: feedOf(rest.status, deps.main.feedNames).title || null,

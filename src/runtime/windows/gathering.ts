@@ -167,3 +167,18 @@ export class Gathering {
 export function heldStep(step: TraceStep, { heldAt }: Pick<Held, 'heldAt'>, until: number): TraceStep {
   return { ...step, note: `from ${new Date(heldAt).toJSON()} until ${new Date(until).toJSON()}` };
 }
+
+/** The time that a status spent in the window of a filter, in milliseconds since 1970. */
+export interface Wait {
+  filter: string;
+  from: number;
+  until: number;
+}
+
+/** Reads back what `heldStep` has written. */
+export function waitsIn(steps: readonly TraceStep[]): Wait[] {
+  return steps.flatMap(({ action, filter, note = '' }) => {
+    const [from = NaN, until = NaN] = /^from (\S+) until (\S+)$/.exec(note)?.slice(1).map(Date.parse) ?? [];
+    return action === 'held' && Number.isFinite(from + until) ? { filter, from, until } : [];
+  });
+}

@@ -1,9 +1,11 @@
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { loadConfig } from '../../../src/config/load.ts';
+import { EVERYTHING } from '../../../src/query/query.ts';
 import { applyRound } from '../../../src/runtime/dry-runs/apply-round.ts';
-import { refilterRounds } from '../../../src/runtime/dry-runs/refilter.ts';
-import { inSandbox } from '../../../src/runtime/router/in-sandbox.ts';
+import { ReplayClock } from '../../../src/runtime/dry-runs/replay-clock.ts';
+import { refilterRounds } from '../../../src/runtime/dry-runs/rounds.ts';
+import { inSandbox } from '../../../src/runtime/router/engine.ts';
 import { DropLog } from '../../../src/timeline/drops.ts';
 import { busybird } from '../../support/command.ts';
 import { write } from '../../support/folder.ts';
@@ -31,7 +33,8 @@ async function scene() {
     const { log } = recordingLog();
     const config = await loadConfig(join(router.folder, 'today.yaml'), { log });
     return inSandbox(config, log, storage, async (sandbox) => {
-      const { value: round } = await refilterRounds(storage, sandbox.main, 'home', () => {}).next();
+      const trial = { timeline: 'home', query: EVERYTHING, holds: [], replay: new ReplayClock(sandbox.clock) };
+      const { value: round } = await refilterRounds(storage, sandbox.main, trial).next();
       await meanwhile();
       const stale = await applyRound(storage, new DropLog(storage, 'home'), round, Date.now());
       return [...stale].map(({ before }) => before.status.id).sort();

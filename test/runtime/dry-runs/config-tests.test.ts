@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { runTest } from '../../../src/runtime/dry-runs/config-tests.ts';
-import { inSandbox } from '../../../src/runtime/router/in-sandbox.ts';
+import { inSandbox } from '../../../src/runtime/router/engine.ts';
 import { load } from '../../support/config.ts';
 import { recordingLog } from '../../support/router.ts';
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { groupByFeed, variablesOf } from 'busybird';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../../src/config/load.ts';
-import { inSandbox } from '../../../src/runtime/router/in-sandbox.ts';
+import { inSandbox } from '../../../src/runtime/router/engine.ts';
 import { until } from '../../support/command.ts';
 import { write } from '../../support/folder.ts';
 import { recordingLog, startRouter } from '../../support/router.ts';
