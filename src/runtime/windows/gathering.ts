@@ -114,8 +114,17 @@ export class Gathering {
     const before = open ?? { id: timeOrderedUuid(), group, openedAt: now, count: 0, size: 0 };
     const [count, size] = [before.count + 1, before.size + stringifyJson([status, item.steps]).length];
     const isCutShort = count >= MOST_STATUSES || size >= LARGEST_SIZE || undefined;
-    const window = { ...before, openedAt: Math.min(before.openedAt, now), joinedAt: now, count, size, isCutShort };
-    const key = `${route.rule}/${window.id}/${String(count).padStart(5, '0')}${timeOrderedUuid().slice(-8)}`;
+    const lastJoin = timeOrderedUuid().slice(-8);
+    const window = {
+      ...before,
+      lastJoin,
+      openedAt: Math.min(before.openedAt, now),
+      joinedAt: now,
+      count,
+      size,
+      isCutShort,
+    };
+    const key = `${route.rule}/${window.id}/${String(count).padStart(5, '0')}${lastJoin}`;
     const { origin = batch.origin, progress } = item.place;
     const held = {
       key,

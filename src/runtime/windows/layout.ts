@@ -33,6 +33,8 @@ export interface Window {
   group?: string;
   openedAt: number;
   joinedAt: number;
+  /** Unique to the last join, so that no release takes out the index entry of a join that it has not seen. */
+  lastJoin: string;
   /** How many statuses it has, and how many characters those take. */
   count: number;
   size: number;
@@ -82,15 +84,15 @@ export function readStatusKey(key: string): { rule: string; window: string } {
 }
 
 export function windowEntries(rule: string, window: Window): StateEntry[] {
-  const { id, openedAt, joinedAt, isCutShort } = window;
-  const indexed = (index: Index, time: number): StateEntry => ({
-    key: `${indexPrefix(index, rule)}${String(Math.max(Math.floor(time), 0)).padStart(16, '0')}/${id}`,
+  const { id, openedAt, joinedAt, lastJoin, isCutShort } = window;
+  const indexed = (index: Index, time: number, tail: string): StateEntry => ({
+    key: `${indexPrefix(index, rule)}${String(Math.max(Math.floor(time), 0)).padStart(16, '0')}/${tail}`,
     value: 1,
   });
   return [
     { key: windowKey(rule, id), value: window },
-    indexed('opened', openedAt),
-    indexed('joined', isCutShort ? 0 : joinedAt),
+    indexed('opened', openedAt, id),
+    indexed('joined', isCutShort ? 0 : joinedAt, `${id}/${lastJoin}`),
   ];
 }
 

@@ -1,6 +1,6 @@
 import { TestClock } from 'busybird/testing';
 import { expect, test } from 'vitest';
-import { busybird, until } from '../../support/command.ts';
+import { busybird, spawnCommand, until } from '../../support/command.ts';
 import { follow } from '../../support/feed.ts';
 import { write } from '../../support/folder.ts';
 import { plugin } from '../../support/plugins.ts';
@@ -193,6 +193,37 @@ test('a window that a later filter refuses stays, and goes on once that works', 
   globalThis.isDown = false;
   await clock.advance(MINUTE);
   await until(async () => (await arrived()).length === 1);
+});
+
+test('what another process adds to a window that is just going on is not left behind', async () => {
+  const create = '() => busybird.mapStatus(async (status) => (await globalThis.pause?.(), status))';
+  const pause = { type: 'own', timeout: '1d' };
+  const timelines = {
+    home: { filters: [{ type: 'copy', to: 'later' }, pause] },
+    later: { filters: [hold({ quiet: '5m' }), pause] },
+  };
+  const { add, clock, folder, texts } = await start(
+    [],
+    { plugins: ['./own.mjs'], timelines },
+    { files: { 'own.mjs': plugin('Filter', create) } },
+  );
+  await add('a');
+  // The command joins the window in the same millisecond, and commits once the router has read the window.
+  write(folder, {
+    'pause.mjs': `Date.now = () => ${clock.now()};
+      globalThis.pause = () => new Promise((resume) => { console.log('joined'); process.stdin.on('end', resume).resume(); });`,
+  });
+  const command = spawnCommand(folder, ['post', 'home', 'b'], { NODE_OPTIONS: '--import=./pause.mjs' });
+  await until(() => command.output.stdout.includes('joined'));
+  globalThis.pause = () => {
+    globalThis.pause = undefined;
+    command.child.stdin.end();
+    return command.exited;
+  };
+  await clock.advance(5 * MINUTE);
+  await until(async () => (await texts('later')).includes('a'));
+  await clock.advance(MINUTE);
+  await until(async () => (await texts('later')).includes('b'));
 });
 
 test('a full window closes early', async () => {
