@@ -5,6 +5,7 @@ import { post } from '../../src/runtime/router/mailbox.ts';
 import { LmdbStorage } from '../../src/storage/lmdb/lmdb-storage.ts';
 import { busybird, startCommand, until } from '../support/command.ts';
 import { folderWith } from '../support/folder.ts';
+import { startSite } from '../support/site.ts';
 
 const FILES = {
   'feed.xml':
@@ -42,4 +43,19 @@ test('a command leaves the claim to a router that wants it, but not to one that 
   expect(await claimAsCommand(storage)).toBe(false);
   await post(storage, 'router', { kind: 'give-way' }, 0);
   expect(await claimAsCommand(storage)).toBe(true);
+});
+
+test('a poll that has the claim answers other commands, and hands its work to a router that starts', async () => {
+  // The first request is never answered.
+  const site = await startSite(() => site.requests.length > 1 && FILES['feed.xml']);
+  const inputs = { slow: { type: 'rss', url: site.url, to: 'home' } };
+  const folder = folderWith({ 'busybird.yaml': { ...FILES['busybird.yaml'], inputs } });
+  await busybird(folder, ['post', 'later', 'wait']);
+  const polling = busybird(folder, ['poll']);
+  await until(() => site.requests.length === 1);
+
+  expect(await busybird(folder, ['held', '--release'])).toMatchObject({ code: 0, stdout: 'released 1 status\n' });
+  const router = await startCommand(folder);
+  expect(await polling).toMatchObject({ code: 0, stdout: expect.stringContaining('from 1 source\n') });
+  expect((await router.get('/timelines/home/statuses.json')).body.statuses).toHaveLength(1);
 });
