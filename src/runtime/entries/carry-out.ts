@@ -170,8 +170,9 @@ async function settleId(
     const held = asListed(stored[0]);
     const evidence = evidenceOf(seen, factsOfStored({ ...held, id: status.id }, stored[0].arrivedAt));
     const isEdited = changesBetween(gistOf(held), gistOf(status)).length > 0;
-    const isSame = isSameEntry(evidence, true) || (seen.id !== status.id && !isEdited);
-    if (isSame && (!isEdited || (policy.onChange === 'update' && evidence.title !== 'other'))) return stored;
+    // An id with a suffix was made for this very version, so a status that differs under it has been edited into another.
+    const isSame = seen.id === status.id ? isSameEntry(evidence, true) : !isEdited || evidence.title !== 'other';
+    if (isSame && (!isEdited || policy.onChange === 'update')) return stored;
     seen.id = suffixedId(feed, { status, facts: seen }, seen.id);
   }
 }

@@ -287,3 +287,11 @@ test('the facts of an entry outlast a plugin that copies its status', async () =
   const { texts } = await follow([], config, {}, { files: { 'own.mjs': plugin('Input', create) } });
   expect(await texts()).toEqual(['Yoga', 'Yoga']);
 });
+
+test('an entry that is edited before its feed has remembered it corrects its status', async () => {
+  const { list, main, texts } = await follow([post(1)]);
+  vi.spyOn(main.storage, 'putState').mockImplementationOnce(() => Promise.reject(new Error('killed')));
+  await expect(list([post(2), post(1)])).rejects.toThrow('killed');
+  await list([post(2, { title: 'rewritten' }), post(1)]);
+  expect((await texts()).sort()).toEqual(['post 1', 'rewritten']);
+});
