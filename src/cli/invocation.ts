@@ -28,14 +28,19 @@ export function serverOf(command: Command): string | undefined {
   return server ?? (config === undefined ? process.env.BUSYBIRD_SERVER || undefined : undefined);
 }
 
+/** For a command that works on this machine only. One that has been told its files ignores `BUSYBIRD_SERVER`. */
+export function refuseServer(command: Command, namesItsFiles = false): void {
+  const server = namesItsFiles ? command.optsWithGlobals<GlobalOptions>().server : serverOf(command);
+  if (server === undefined) return;
+  const name = [command.parent?.parent && command.parent.name(), command.name()].filter(Boolean).join(' ');
+  throw new Error(
+    `"${name}" needs local files, so it cannot run with --server or BUSYBIRD_SERVER; run it on the router's own machine`,
+  );
+}
+
 /** Throws with `--server`, as whatever reads the config works on this machine only. */
 export function configFile(command: Command, named?: string): string {
-  if (named === undefined && serverOf(command) !== undefined) {
-    const name = [command.parent?.parent && command.parent.name(), command.name()].filter(Boolean).join(' ');
-    throw new Error(
-      `"${name}" needs the files of the router's own machine, so it cannot run with --server or BUSYBIRD_SERVER`,
-    );
-  }
+  refuseServer(command, named !== undefined);
   return findConfig(named ?? command.optsWithGlobals<GlobalOptions>().config);
 }
 

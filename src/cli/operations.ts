@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import type { Call } from '../plugin/operation.ts';
 import type { Engine } from '../runtime/router/engine.ts';
+import { inSandbox } from '../runtime/router/in-sandbox.ts';
 import type { FeedNames } from '../status/feed.ts';
-import { serverOf, withRouter } from './invocation.ts';
+import { loggerFor, readConfig, serverOf, withRouter } from './invocation.ts';
 
 /** Lends a command the operations of the router at `--server`, or else those of its own config and store, with their `engine`. */
 export async function withOperations<T>(
@@ -13,6 +14,16 @@ export async function withOperations<T>(
   if (server === undefined) return withRouter(command, (engine) => work(engine.router.call, engine));
   const { remoteCall } = await import('./remote.ts');
   return work(remoteCall(server));
+}
+
+/** The same for operations on the config's file alone. On this machine it opens neither the store nor a component. */
+export async function withConfigOperations<T>(command: Command, work: (call: Call) => Promise<T>): Promise<T> {
+  if (serverOf(command) !== undefined) return withOperations(command, work);
+  const config = await readConfig(command);
+  return inSandbox({ ...config, inputs: [], timelines: [] }, loggerFor(command, 'warn'), undefined, ({ router }) => {
+    router.unopenedConfig = config;
+    return work(router.call);
+  });
 }
 
 /** For printing the feeds of statuses. */

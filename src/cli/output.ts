@@ -33,6 +33,11 @@ export async function printJsonList(name: string, items: AsyncIterable<unknown>)
   process.stdout.write(`${isFirst ? opening : ''}]}\n`);
 }
 
+/** Names a timeline in a report, so that a misspelt `--to` is noticed. */
+export function describeDestination({ timeline, is_new }: { timeline: string; is_new: boolean }): string {
+  return `${is_new ? 'the new ' : ''}timeline "${timeline}"`;
+}
+
 export function printTable(header: string[], rows: string[][]): void {
   const lines = [header, ...rows].map((cells) => cells.map(printable));
   const widths = header.map((_, column) =>

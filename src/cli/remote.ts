@@ -51,7 +51,7 @@ export function askServer(
   const headers = {
     ...(token && { authorization: `Bearer ${token}` }),
     ...(body !== undefined && {
-      'content-type': type ?? 'application/json',
+      'content-type': type ? `${type}; charset=utf-8` : 'application/json',
       'content-length': Buffer.byteLength(body),
     }),
   };
@@ -69,8 +69,13 @@ export function askServer(
   });
 }
 
+/** The error that an answer stands for. Throws if the answer is not a router's. */
+export async function readRefusal(server: string, response: IncomingMessage): Promise<Error> {
+  return refusalOf(server, response, String(readAnswer(server, response, await text(response)).error));
+}
+
 /** Says what to do about a refusal that a local command would not meet. */
-export function refusalOf(server: string, { statusCode }: IncomingMessage, message: string): Error {
+function refusalOf(server: string, { statusCode }: IncomingMessage, message: string): Error {
   const { origin } = new URL(server);
   if (statusCode === 401) return new Error(`${origin} refuses: ${message}; set BUSYBIRD_TOKEN to its token`);
   if (message.startsWith('there is no route'))

@@ -71,7 +71,8 @@ function changedMeanwhile(): Error {
   return new Error('the config changed in the meantime, and was left alone; try again');
 }
 
-function freeName(title: string, { inputs }: Config): string {
+/** A name for a new input, made from a title. */
+export function freeName(title: string, { inputs }: Config): string {
   const words = title.toLowerCase().match(/[\p{L}\p{M}\p{N}]{1,30}/gu) ?? ['feed'];
   const stem = words.slice(0, WORDS_IN_NAME).join('-');
   const taken = new Set(inputs.map(({ name }) => name));

@@ -1,8 +1,9 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { type Document, isMap, isSeq, type YAMLMap, type YAMLSeq } from 'yaml';
-import { parseOpml, withoutOutline } from '../feed/opml.ts';
+import { parseOpml, type Subscription, withoutOutline } from '../feed/opml.ts';
 import { BadInputError } from '../status/errors.ts';
-import { literally, replaceFile, saveConfig } from './edit.ts';
+import { freeName, literally, replaceFile, saveConfig } from './edit.ts';
+import { insertEntry } from './insert.ts';
 import type { Config, InputConfig } from './load.ts';
 import { rewriteInput } from './rewrite.ts';
 import type { RssOptions } from './subscriptions.ts';
@@ -11,7 +12,11 @@ import type { RssOptions } from './subscriptions.ts';
 export interface FeedChanges {
   title?: string;
   folders?: string[];
+  timeline?: string;
 }
+
+/** A config as it is written, with its variables unexpanded. */
+type Written = { inputs: Record<string, RssOptions & { was?: unknown }> };
 
 /** Where the config has a feed. */
 export interface FeedPlace {
@@ -24,7 +29,7 @@ export interface FeedPlace {
   folders: string[];
 }
 
-/** Retitles or refiles a feed in the config's file, or without `changes` removes it. */
+/** Changes a feed in the config's file, or without `changes` removes it. */
 export async function changeFeed(config: Config, place: FeedPlace, changes?: FeedChanges): Promise<void> {
   const { input, isIts, isOnly } = place;
   const { opml }: RssOptions = input.plugin.name === 'rss' ? input.options : {};
@@ -33,17 +38,65 @@ export async function changeFeed(config: Config, place: FeedPlace, changes?: Fee
       `input "${input.name}" is of type ${input.plugin.name}, so change its feeds in the config by hand`,
     );
   }
-  const outlined = opml === undefined ? [] : parseOpml(readFileSync(opml)).feeds.filter(({ url }) => isIts(url));
-  const outline = opml !== undefined && outlined[0] && withoutOutline(readFileSync(opml), isIts);
+  const { timeline, title, folders } = changes ?? {};
+  const to = input.keys.to.length === 1 && input.keys.to[0] === timeline ? undefined : timeline;
+  const isRelabelled = title !== undefined || folders !== undefined;
+  if (changes && !isRelabelled && to === undefined) return;
+  const [outlined] = opml === undefined ? [] : parseOpml(readFileSync(opml)).feeds.filter(({ url }) => isIts(url));
+  const outline = opml !== undefined && outlined && withoutOutline(readFileSync(opml), isIts);
+  // `to` holds for a whole input, so a feed that shares its input leaves it for one of its own.
+  const leaves = to !== undefined && (!isOnly || opml !== undefined);
 
-  const { text, value } = rewriteInput(config.source.text, input.name, (node, document) => {
-    if (input.plugin.name === 'rss') return new RssInput(node, document, place).change(changes, outlined[0]?.url);
-    if (changes) setOrDelete(node, document, 'title', changes.title);
+  let { text, value } = rewriteInput(config.source.text, input.name, (node, document) => {
+    if (leaves) return new RssInput(node, document, place).change(undefined, outlined?.url);
+    if (to !== undefined) node.set('to', document.createNode(literally(to)));
+    if (changes && !isRelabelled) return true;
+    if (input.plugin.name === 'rss') return new RssInput(node, document, place).change(changes, outlined?.url);
+    setOrDelete(node, document, 'title', title);
     return changes !== undefined;
   });
+  if (leaves) {
+    const own = ownInput(config, place, { title, folders, timeline: to }, outlined);
+    const name = freeName(own.title || input.name, config);
+    text = insertEntry(text, 'inputs', name, own);
+    value = { ...(value as Written), inputs: { ...(value as Written).inputs, [name]: own } };
+  }
   await saveConfig(config, text, value);
   // An OPML file cannot say all that the config can, so a feed that is changed moves out of it.
   if (outline) replaceFile(realpathSync(opml), outline);
+}
+
+/** An input for one feed of an `rss` input. It has that input's other keys as they are written, so no secret is spelt out. */
+function ownInput(config: Config, place: FeedPlace, changes: FeedChanges, outlined?: Subscription): RssOptions {
+  const { name, options } = place.input;
+  const {
+    url,
+    title,
+    urls = [],
+    opml,
+    tags = [],
+    was,
+    ...shared
+  } = (config.source.value as Written).inputs[name] ?? {};
+  const expanded: RssOptions = options;
+  const mentions: Partial<Subscription>[] = [
+    ...(expanded.url !== undefined && place.isIts(expanded.url) ? [{ url, title }] : []),
+    ...urls
+      .filter((_, index) => isItem(expanded.urls?.[index], place))
+      .map((item) => (typeof item === 'string' ? { url: item } : item)),
+    ...(outlined ? [literally(outlined)] : []),
+  ];
+  const given = literally(changes);
+  const ownTitle = given.title ?? mentions.find((mention) => mention.title)?.title;
+  const ownTags = given.folders ?? [...new Set([tags, ...mentions.map((mention) => mention.tags ?? [])].flat())];
+  const own = {
+    ...shared,
+    ...mentions[0],
+    title: ownTitle || undefined,
+    tags: ownTags[0] && ownTags,
+    to: given.timeline,
+  };
+  return JSON.parse(JSON.stringify(own));
 }
 
 /** The node of an `rss` input, in which a feed may be the `url`, an item of `urls`, or in the OPML file. */

@@ -30,14 +30,17 @@ export function subscriptionsOf(config: Config): (Subscription & { input: string
 
 /** The input that already polls each feed, whatever its scheme, fragment or final slash. */
 export function inputFinder(config: Config): (url: string) => string | undefined {
-  const bare = (url: string): string => url.replace(/^https?:|\/?(?:#.*)?$/g, '');
-  const inputs = new Map(subscriptionsOf(config).map(({ url, input }) => [bare(url), input]));
-  return (url) => inputs.get(bare(url));
+  const inputs = new Map(subscriptionsOf(config).map(({ url, input }) => [bareAddress(url), input]));
+  return (url) => inputs.get(bareAddress(url));
 }
 
-/** Names a timeline in a report, so that a misspelt `--to` is noticed. */
-export function describeTimeline({ timelines }: Config, to: string): string {
-  return `${timelines.some(({ name }) => name === to) ? '' : 'the new '}timeline "${to}"`;
+/** An address without its scheme, fragment and final slash. */
+export function bareAddress(url: string): string {
+  return url.replace(/^https?:|\/?(?:#.*)?$/g, '');
+}
+
+export function hasTimeline({ timelines }: Config, name: string): boolean {
+  return timelines.some((timeline) => timeline.name === name);
 }
 
 /** `home`, unless the config has other timelines and not that one. */

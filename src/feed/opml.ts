@@ -18,8 +18,8 @@ export interface Subscription {
  * Reads a list of feeds. One that is in several folders is given once, with all of them as tags.
  * `skipped` names the entries that have no http or https address.
  */
-export function parseOpml(bytes: Uint8Array): { feeds: Subscription[]; skipped: string[] } {
-  const text = decodeText(bytes);
+export function parseOpml(document: Uint8Array | string): { feeds: Subscription[]; skipped: string[] } {
+  const text = typeof document === 'string' ? document : decodeText(document);
   const escaped = mapOutlineValues(text, (value) => value.replace(MARKUP, (mark) => `&#${mark.charCodeAt(0)};`));
   const root = readXml(escaped).find(({ name }) => name === 'opml');
   if (!root) throw new BadInputError(`expected OPML, but got ${describeText(text)}`);

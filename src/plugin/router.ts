@@ -199,7 +199,7 @@ export interface Router {
    */
   addFeed(feed: NewFeed): Promise<FeedOverview>;
   /** An empty `title` gives the feed its own again. What is left out stays as it is. */
-  editFeed(id: string, changes: Pick<NewFeed, 'title' | 'folders'>): Promise<void>;
+  editFeed(id: string, changes: Omit<NewFeed, 'url'>): Promise<void>;
   /** Its statuses stay. */
   removeFeed(id: string): Promise<void>;
   /** Polls each feed of an input now, and resolves once all is stored. */

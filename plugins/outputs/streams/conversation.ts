@@ -21,7 +21,7 @@ const MOST_SUBSCRIPTIONS = 100;
 
 /** The keys that each type of request may have, beside `id` and `type`. A misspelt one in an ack would ack everything. */
 const KEYS = new Map([
-  ['subscribe', ['stream', 'timeline', 'level', 'min_level', 'after']],
+  ['subscribe', ['stream', 'timeline', 'level', 'min_level', 'q', 'after']],
   ['unsubscribe', ['subscription']],
   ['add', ['timeline', 'statuses']],
   ['ack', ['timeline', 'ids', 'max_id']],

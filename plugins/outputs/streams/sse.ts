@@ -32,6 +32,7 @@ const STATUSES_SCHEMA = {
     properties: {
       timeline: TIMELINE,
       min_level: { type: 'integer', description: 'Leaves out lower levels.' },
+      q: { type: 'string', description: 'Only the statuses that match this query.' },
       after: { type: 'integer', description: 'The arrival number to start after, unless there is a Last-Event-ID.' },
     },
   },

@@ -40,10 +40,15 @@ export function countsSubscription(main: Main, choice: Choice): Subscription {
 export async function statusSubscription(main: Main, choice: Choice): Promise<Subscription> {
   const timelines = timelinesIn(choice, main);
   const minLevel = integerIn(choice, 'min_level') ?? -Infinity;
+  const q = (choice.q ?? '') as string;
+  // A bad query is refused at once. A good one is read again for each arrival, from which a time ago counts.
+  if (q !== '') main.parseQuery(q);
   // A position past the end is from before a restore, or from another store. Waiting for it would miss statuses.
   const after = Math.min(integerIn(choice, 'after') ?? Infinity, await main.storage.getLastArrival());
   const isWanted = ({ timeline, status }: Arrival): boolean =>
-    levelOf(status) >= minLevel && (timelines?.includes(timeline) ?? main.getTimeline(timeline) !== undefined);
+    levelOf(status) >= minLevel &&
+    (timelines?.includes(timeline) ?? main.getTimeline(timeline) !== undefined) &&
+    (q === '' || main.parseQuery(q).matches(status, timeline));
   return {
     after,
     async run(send, signal) {

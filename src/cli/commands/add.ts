@@ -1,10 +1,6 @@
 import type { Command } from 'commander';
-import { defaultTimeline, describeTimeline, inputFinder } from '../../config/subscriptions.ts';
-import { inSandbox } from '../../runtime/router/engine.ts';
-import { findFeed } from '../../runtime/subscriptions/discovery.ts';
-import { addFeedInput } from '../../runtime/subscriptions/editing.ts';
-import { loggerFor, readConfig } from '../invocation.ts';
-import { count, print } from '../output.ts';
+import { withConfigOperations } from '../operations.ts';
+import { count, describeDestination, print } from '../output.ts';
 
 interface Options {
   to?: string;
@@ -24,23 +20,16 @@ export default function add(program: Command): void {
       'a tag for its entries, which is its folder too; may be repeated',
       (tag, tags: string[] = []) => [...tags, tag],
     )
-    .action(async (address: string, options: Options, command: Command) => {
-      const config = await readConfig(command);
-      const { redact } = config.secrets;
-      const found = await inSandbox({ ...config, inputs: [] }, loggerFor(command, 'warn'), undefined, ({ contexts }) =>
-        findFeed(contexts, address),
+    .action(async (address: string, { to, title, tag }: Options, command: Command) => {
+      const wanted = { url: address, title, folders: tag, timeline: to, create_timeline: true, skip_known: true };
+      const { url, input, added_to, entries, others } = await withConfigOperations(command, (call) =>
+        call('add_feed', wanted),
       );
-
-      const { url, target, feed, others } = found;
-      const inputOf = inputFinder(config);
-      const present = inputOf(url) ?? inputOf(target);
-      const unused = options.title || options.tag ? '; its title and tags stay as they are' : '';
-      if (present) return print(`${redact(url)} is already in the config, as input "${present}"${unused}`);
-      const to = options.to ?? defaultTimeline(config);
-      const name = await addFeedInput(config, found, to, { title: options.title, folders: options.tag });
+      const unused = title || tag ? '; its title and tags stay as they are' : '';
+      if (!added_to) return print(`${url} is already in the config, as input "${input}"${unused}`);
       print(
-        `added ${redact(url)} as input "${name}", to ${describeTimeline(config, to)}; it has ${count(feed.statuses.length, 'entry', 'entries')}`,
+        `added ${url} as input "${input}", to ${describeDestination(added_to)}; it has ${count(entries, 'entry', 'entries')}`,
       );
-      for (const other of others) print(`the site also has ${redact(other)}`);
+      for (const other of others) print(`the site also has ${other}`);
     });
 }

@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
-import { savedSummary, saveSummary } from '../../config/summary.ts';
-import { pendingRenames } from '../../runtime/renames/renames.ts';
+import { saveSummary } from '../../config/summary.ts';
 import type { UnackedCounts } from '../../storage/contract.ts';
-import { needsMigration } from '../../storage/lmdb/backend.ts';
-import { LmdbStorage } from '../../storage/lmdb/lmdb-storage.ts';
-import { Main } from '../../timeline/main.ts';
+import type { Main } from '../../timeline/main.ts';
 import type { Timeline } from '../../timeline/timeline.ts';
 import { readLevel } from '../arguments.ts';
-import { configFile, loggerFor, readConfig, untilInterrupted, withEngine } from '../invocation.ts';
+import { loggerFor, readConfig, serverOf, untilInterrupted, withEngine } from '../invocation.ts';
 import { flush, print, printJson } from '../output.ts';
+import { withSummarisedStore } from '../summarised-store.ts';
+
+type Counted = readonly [timeline: string, counts: UnackedCounts];
 
 interface Options {
   watch?: boolean;
@@ -25,47 +25,49 @@ export default function counts(program: Command): void {
     .option('--min-level <level>', 'leave out lower levels', readLevel)
     .option('--json', 'print JSON')
     .action(async (names: string[], options: Options, command: Command) => {
-      if (await countFromSummary(names, options, command)) return;
+      const server = serverOf(command);
+      if (server !== undefined) return countRemotely(server, names, options);
+      if (await withSummarisedStore(command, names, (main, chosen) => countLocally(main, chosen, options))) return;
       const config = await readConfig(command);
       await withEngine(config, { log: loggerFor(command, 'error') }, ({ router, main }) => {
         saveSummary(config);
         const chosen = names.length > 0 ? names.map((name) => router.timeline(name)) : main.getAllTimelines();
-        return printCounts(main, chosen, options);
+        return countLocally(main, chosen, options);
       });
     });
 }
 
-/** Opens only the store. Resolves with false if it takes the whole config: to check, migrate, rename or explain. */
-async function countFromSummary(names: string[], options: Options, command: Command): Promise<boolean> {
-  const summary = savedSummary(configFile(command));
-  if (!summary || names.some((name) => !summary.timelines.includes(name))) return false;
-  const storage = await openIfCurrent(summary.store).catch(() => undefined);
-  if (!storage) return false;
-  try {
-    if ((await pendingRenames(storage)).length > 0) return false;
-    const main = new Main({ storage, log: loggerFor(command, 'error') });
-    const chosen = (names.length > 0 ? names : summary.timelines).map((name) => main.timeline(name));
-    await printCounts(main, chosen, options);
-    return true;
-  } finally {
-    await storage.close();
+async function countLocally(main: Main, chosen: Timeline[], options: Options): Promise<void> {
+  const show = linePrinter(options);
+  const read = (): Promise<Counted[]> =>
+    Promise.all(chosen.map(async (timeline) => [timeline.name, await timeline.getUnackedCounts()] as const));
+  if (!options.watch) return show(await read());
+  const timelines = chosen.map(({ name }) => name);
+  for await (const _ of main.followUnackedCounts({ timelines, signal: untilInterrupted() })) await show(await read());
+}
+
+async function countRemotely(server: string, names: string[], options: Options): Promise<void> {
+  const show = linePrinter(options);
+  const [{ remoteCall }, { followStream }] = await Promise.all([
+    import('../remote.ts'),
+    import('../remote-streams.ts'),
+  ]);
+  const { timelines } = await remoteCall(server)('timelines', { timeline: names });
+  let all = timelines.map(({ name, unacked_counts }): Counted => [name, unacked_counts]);
+  if (!options.watch) return show(all);
+  const query = new URLSearchParams(names.map((name): [string, string] => ['timeline', name]));
+  type Update = { timeline: string; unacked_counts: UnackedCounts };
+  for await (const update of followStream<Update>(server, 'unacked_counts', query, untilInterrupted())) {
+    all = all.map(([name, known]) => [name, name === update.timeline ? update.unacked_counts : known]);
+    await show(all);
   }
 }
 
-async function openIfCurrent(path: string): Promise<LmdbStorage | undefined> {
-  return (await needsMigration(path)) ? undefined : new LmdbStorage({ path });
-}
-
-async function printCounts(
-  main: Main,
-  chosen: Timeline[],
-  { watch, minLevel = -Infinity, json }: Options,
-): Promise<void> {
+/** The function prints counts on one line, unless that is the line that it printed last. */
+function linePrinter({ minLevel = -Infinity, json }: Options): (counted: Counted[]) => Promise<void> {
   let shown: string | undefined;
-  const show = async (): Promise<void> => {
-    const all = await Promise.all(
-      chosen.map(async (timeline) => [timeline.name, atLeast(minLevel, await timeline.getUnackedCounts())] as const),
-    );
+  return async (counted) => {
+    const all = counted.map(([name, counts]) => [name, atLeast(minLevel, counts)] as const);
     const line = json ? JSON.stringify(all) : all.map(([name, { total }]) => `${name}: ${total}`).join('  ');
     if (line === shown) return;
     shown = line;
@@ -73,9 +75,6 @@ async function printCounts(
     else print(line);
     await flush();
   };
-  if (!watch) return show();
-  const timelines = chosen.map(({ name }) => name);
-  for await (const _ of main.followUnackedCounts({ timelines, signal: untilInterrupted() })) await show();
 }
 
 function atLeast(minLevel: number, all: UnackedCounts): UnackedCounts {

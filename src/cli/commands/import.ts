@@ -1,14 +1,13 @@
 import { accessSync, constants, createReadStream, readFileSync, statSync } from 'node:fs';
 import { parse } from 'node:path';
 import type { Command } from 'commander';
-import { addInput } from '../../config/edit.ts';
-import { defaultTimeline, describeTimeline, inputFinder } from '../../config/subscriptions.ts';
-import { parseOpml } from '../../feed/opml.ts';
+import { decodeText } from '../../text/decode.ts';
 import { type Entry, storeEntries } from '../imports/entry.ts';
 import { jsonLinesIn } from '../imports/json-lines.ts';
 import { statusesOfOriginal } from '../imports/original.ts';
-import { readConfig, withRouter } from '../invocation.ts';
-import { count, print, printError } from '../output.ts';
+import { withRouter } from '../invocation.ts';
+import { withConfigOperations } from '../operations.ts';
+import { count, describeDestination, print, printError } from '../output.ts';
 
 export default function importCommand(program: Command): void {
   const parent = program.command('import').description('bring in feeds or statuses');
@@ -18,22 +17,17 @@ export default function importCommand(program: Command): void {
     .description('add the feeds of an OPML file to the config')
     .argument('<file>')
     .option('--to <timeline>', 'where their entries go (default: home, or else the first timeline)')
-    .action(async (file: string, options: { to?: string }, command: Command) => {
-      const config = await readConfig(command);
-      const { feeds, skipped } = parseOpml(readFileSync(readable(file)));
-      for (const name of skipped) printError(`"${name}" is left out, as it has no http or https address`);
-      const inputOf = inputFinder(config);
-      const urls = feeds
-        .filter(({ url }) => !inputOf(url))
-        .map(({ url, title, tags }) =>
-          title || tags.length > 0 ? { url, ...(title && { title }), ...(tags.length > 0 && { tags }) } : url,
-        );
-      const known = feeds.length > urls.length ? `; ${feeds.length - urls.length} already in the config` : '';
-      if (urls.length === 0) return print(`added no feeds${known}`);
-      const to = options.to ?? defaultTimeline(config);
-      const name = await addInput(config, parse(file).name, { type: 'rss', to, urls });
-      print(`added ${count(urls.length, 'feed')} as input "${name}", to ${describeTimeline(config, to)}${known}`);
-    });
+    .action((file: string, { to }: { to?: string }, command: Command) =>
+      withConfigOperations(command, async (call) => {
+        const document = decodeText(readFileSync(readable(file)));
+        const wanted = { document, name: parse(file).name, timeline: to, create_timeline: true };
+        const { count: added, known, skipped, input, added_to } = await call('import_opml', wanted);
+        for (const name of skipped) printError(`"${name}" is left out, as it has no http or https address`);
+        const rest = known > 0 ? `; ${known} already in the config` : '';
+        if (!added_to) return print(`added no feeds${rest}`);
+        print(`added ${count(added, 'feed')} as input "${input}", to ${describeDestination(added_to)}${rest}`);
+      }),
+    );
   parent
     .command('jsonl')
     .description('store what "export jsonl" wrote, or a JSON array of the same')

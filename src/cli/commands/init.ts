@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Command } from 'commander';
 import { CONFIG_NAME } from '../../config/find.ts';
+import { refuseServer } from '../invocation.ts';
 import { print } from '../output.ts';
 
 const STARTER = `# Check this file with "busybird check", and run it with "busybird".
@@ -37,6 +38,7 @@ export default function init(program: Command): void {
     .description('write a first config')
     .argument('[config]', `where to write it (default: ./${CONFIG_NAME})`)
     .action((named: string | undefined, _: object, command: Command) => {
+      refuseServer(command, named !== undefined);
       const file: string = named ?? command.optsWithGlobals().config ?? (process.env.BUSYBIRD_CONFIG || CONFIG_NAME);
       if (existsSync(file)) throw new Error(`${file} already exists, and was left alone`);
       mkdirSync(dirname(file), { recursive: true });

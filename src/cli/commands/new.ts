@@ -1,5 +1,6 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { Argument, type Command } from 'commander';
+import { refuseServer } from '../invocation.ts';
 import { print } from '../output.ts';
 import { SCAFFOLDS } from '../scaffolds.ts';
 
@@ -9,7 +10,8 @@ export default function newCommand(program: Command): void {
     .description('write a working plugin and its test in this folder')
     .addArgument(new Argument('<kind>').choices(Object.keys(SCAFFOLDS)))
     .argument('<name>')
-    .action((kind: string, name: string) => {
+    .action((kind: string, name: string, _: object, command: Command) => {
+      refuseServer(command, true);
       const scaffold = /^[a-z][\w-]*$/i.test(name) && SCAFFOLDS[kind]?.(name);
       if (!scaffold) throw new Error('a plugin’s name starts with a letter, and has only letters, digits, - and _');
       const files = { [`${name}.ts`]: scaffold.plugin, [`${name}.test.ts`]: scaffold.test };

@@ -4,7 +4,7 @@ import type { Plugin } from '../../plugin/contract.ts';
 import { Registry } from '../../plugin/registry.ts';
 import { messageOf } from '../../status/errors.ts';
 import { unknown } from '../../text/unknown.ts';
-import { configFile, secrets } from '../invocation.ts';
+import { configFile, refuseServer, secrets } from '../invocation.ts';
 import { print, printError, printTable } from '../output.ts';
 import { describePlugin } from '../reference.ts';
 
@@ -37,6 +37,7 @@ export default function plugins(program: Command): void {
 
 /** The built-in plugins, and those of the config if there is one, whatever mistakes it has. */
 export async function availablePlugins(command: Command): Promise<Plugin[]> {
+  refuseServer(command);
   const registry = new Registry();
   let file: string;
   try {

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { describeFeed } from '../../runtime/subscriptions/lookup.ts';
-import { withRouter } from '../invocation.ts';
+import { withOperations } from '../operations.ts';
 import { print } from '../output.ts';
 
 export default function remove(program: Command): void {
@@ -9,10 +8,9 @@ export default function remove(program: Command): void {
     .description('take a feed out of the config; its statuses stay')
     .argument('<feed>', 'its address, title or id')
     .action((name: string, _: object, command: Command) =>
-      withRouter(command, async ({ router }) => {
-        const feed = router.feed(name);
-        await router.removeFeed(feed.id);
-        print(`removed ${describeFeed(feed)}; its statuses stay`);
+      withOperations(command, async (call) => {
+        const { id, title, url, input } = (await call('remove_feed', { name })).removed;
+        print(`removed ${id} "${title}" (${url ? `${url}, ` : ''}input "${input}"); its statuses stay`);
       }),
     );
 }

@@ -1,11 +1,8 @@
 import type { Command } from 'commander';
-import { EVERYTHING, type Query } from '../../query/query.ts';
-import { levelOf } from '../../status/status.ts';
-import type { Arrival } from '../../storage/contract.ts';
-import { followArrivals } from '../../storage/follow.ts';
-import { selectArrivals } from '../../storage/selection.ts';
+import { feedIdOf, levelOf } from '../../status/status.ts';
 import { readCount, readLevel } from '../arguments.ts';
-import { untilInterrupted, withRouter } from '../invocation.ts';
+import { type Arrived, withArrivals } from '../following.ts';
+import { feedNamesOf } from '../operations.ts';
 import { feedTitleOf, flush, linkOf, print, printJson, titleOf } from '../output.ts';
 
 interface Options {
@@ -24,31 +21,28 @@ export default function tail(program: Command): void {
     .option('--min-level <level>', 'leave out lower levels', readLevel)
     .option('-q, --query <query>', 'only the statuses that match')
     .option('--json', 'print a line of JSON for each')
-    .action((name: string | undefined, { count, minLevel = -Infinity, query, json }: Options, command: Command) =>
-      withRouter(command, async ({ router, storage, main }) => {
-        const signal = untilInterrupted();
-        const timelines = name === undefined ? undefined : [router.timeline(name).name];
-        const parse = (): Query => (query === undefined ? EVERYTHING : main.parseQuery(query));
-        const show = ({ timeline, status }: Arrival): void => {
-          if (levelOf(status) < minLevel || timelines?.includes(timeline) === false) return;
-          // A time ago counts from each arrival.
-          if (!parse().matches(status, timeline)) return;
-          if (json) printJson({ timeline, status });
-          else
-            print(
-              [timeline, `Lv.${levelOf(status)}`, feedTitleOf(status, main.feedNames), titleOf(status), linkOf(status)]
-                .filter(Boolean)
-                .join('  '),
-            );
+    .action((name: string | undefined, { count, minLevel = -Infinity, query: q, json }: Options, command: Command) =>
+      withArrivals(command, async (call, follow) => {
+        const { results, after } = await call('latest', { timeline: name, q, count });
+        let feeds = await feedNamesOf(call);
+        const show = async ({ timeline, status }: Arrived): Promise<void> => {
+          if (levelOf(status) < minLevel) return;
+          if (json) return printJson({ timeline, status });
+          const feed = feedIdOf(status);
+          // A status is printed even if the router cannot be asked for a new feed's title.
+          if (feed && !feeds.has(feed)) feeds = await feedNamesOf(call).catch(() => feeds);
+          const parts = [
+            timeline,
+            `Lv.${levelOf(status)}`,
+            feedTitleOf(status, feeds),
+            titleOf(status),
+            linkOf(status),
+          ];
+          print(parts.filter(Boolean).join('  '));
         };
-        const after = await storage.getLastArrival();
-        const latest: Arrival[] = [];
-        for await (const arrival of selectArrivals(storage, { query: parse(), timelines, before: after + 1 })) {
-          if (latest.length === count || latest.push(arrival) === count) break;
-        }
-        for (const arrival of latest.reverse()) show(arrival);
-        for await (const arrival of followArrivals(storage, { after, signal })) {
-          show(arrival);
+        for (const arrived of results) await show(arrived);
+        for await (const arrived of follow({ after, timeline: name, q })) {
+          await show(arrived);
           await flush();
         }
       }),

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { placeOf } from '../../config/problems.ts';
 import { runTest } from '../../runtime/dry-runs/config-tests.ts';
 import { inSandbox } from '../../runtime/router/engine.ts';
-import { loggerFor, readConfig } from '../invocation.ts';
+import { loggerFor, readConfig, refuseServer } from '../invocation.ts';
 import { count, print } from '../output.ts';
 import { runTestFiles } from '../plugin-tests.ts';
 
@@ -12,6 +12,7 @@ export default function test(program: Command): void {
     .description('run the config’s tests, or the tests of plugins')
     .argument('[files...]', 'tests of plugins, as "busybird new" writes them')
     .action(async (files: string[], _: object, command: Command) => {
+      refuseServer(command, files.length > 0);
       const passed = files.length > 0 ? runTestFiles(files) : testConfig(command);
       if (!(await passed)) process.exitCode = 1;
     });

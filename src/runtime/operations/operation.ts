@@ -8,6 +8,7 @@ import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
 import type { DryRunDeps } from '../dry-runs/sandbox.ts';
 import type { Feeds } from '../feeds/feeds.ts';
 import type { Leftover } from '../renames/leftovers.ts';
+import type { Found } from '../subscriptions/discovery.ts';
 import type { NamedFeed } from '../subscriptions/lookup.ts';
 
 /** What an operation works with. */
@@ -22,6 +23,10 @@ export interface Workbench extends DryRunDeps {
     feed(name: string): NamedFeed;
     deliveryLoop(output: string): DeliveryLoop;
     pollEach(names: string[]): Promise<PollReport>[];
+    findFeed(address: string): Promise<Found>;
+    /** Runs one edit of the config's file at a time, and resolves once the edit is applied. */
+    editConfig<T>(edit: (config: Config) => Promise<T>): Promise<T>;
+    readonly unopenedConfig: Config | undefined;
     leftovers(): Promise<Leftover[]>;
     forget(kind: Leftover['kind'], name: string): Promise<number>;
   };

@@ -2,7 +2,8 @@
 import { redactSteps } from '../../flow/trace.ts';
 import { EVERYTHING } from '../../query/query.ts';
 import { BadInputError, describe } from '../../status/errors.ts';
-import { feedIdOf } from '../../status/status.ts';
+import { feedIdOf, type StoredStatus } from '../../status/status.ts';
+import { selectArrivals } from '../../storage/selection.ts';
 import { walkArrivals } from '../../storage/walk.ts';
 import { unknown } from '../../text/unknown.ts';
 import { describeFeed } from '../feeds/transfer.ts';
@@ -177,6 +178,28 @@ export const arrivals = defineOperation({
         return { arrivals: page, cursor: `${number}-${last}` };
     }
     return { arrivals: page, cursor: null };
+  },
+});
+
+export const latest = defineOperation({
+  summary: 'Read the latest arrivals, the earliest first, and the number that a stream goes on after',
+  routes: [{ method: 'GET', path: '/latest.json' }],
+  writes: false,
+  input: {
+    type: 'object',
+    properties: { timeline: { ...TIMELINE, description: 'Default: all.' }, q: QUERY, count: COUNT },
+  },
+  answer: objectOf({ results: listOf(objectOf({ timeline: TEXT, status: STATUS })), after: INTEGER }),
+  async run({ timeline: name, q, count }, { main, router, signal }) {
+    const timelines = name === undefined ? undefined : [router.timeline(name).name];
+    const query = q === undefined ? EVERYTHING : main.parseQuery(q);
+    const after = await main.storage.getLastArrival();
+    const results: { timeline: string; status: StoredStatus }[] = [];
+    const selection = { query, timelines, before: after + 1, signal };
+    for await (const { timeline, status } of selectArrivals(main.storage, selection)) {
+      if (results.length === count || results.push({ timeline, status }) === count) break;
+    }
+    return { results: results.reverse(), after };
   },
 });
 

@@ -11,9 +11,10 @@ import * as reading from './reading.ts';
 import * as rules from './rules.ts';
 import * as sending from './send.ts';
 import * as steering from './steering.ts';
+import * as subscribing from './subscribing.ts';
 
 /** Each export of these modules is an operation of that name. */
-const TABLE = { ...reading, ...marking, ...history, ...health, ...rules, ...sending, ...steering };
+const TABLE = { ...reading, ...marking, ...history, ...health, ...subscribing, ...rules, ...sending, ...steering };
 
 /** An entry, whatever its input and answer. */
 type AnyDefinition = Omit<Operation, 'name'> & { run(input: never, workbench: Workbench): Promise<object> };

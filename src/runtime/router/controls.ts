@@ -35,8 +35,8 @@ import type { ConfiguredFeed } from '../feeds/binding.ts';
 import { restoredEntries } from '../feeds/restored.ts';
 import { OPERATIONS, runOperation } from '../operations/table.ts';
 import { forget, type Leftover, leftoversIn } from '../renames/leftovers.ts';
-import { findFeed } from '../subscriptions/discovery.ts';
-import { addToConfig, changeInConfig } from '../subscriptions/editing.ts';
+import { type Found, findFeed } from '../subscriptions/discovery.ts';
+import { changeInConfig } from '../subscriptions/editing.ts';
 import { feedNamed, feedsOf, type NamedFeed } from '../subscriptions/lookup.ts';
 import { type OverviewDeps, overviewOf, summariesOf } from '../subscriptions/overview.ts';
 import { DropFinder } from '../why/drops.ts';
@@ -58,6 +58,8 @@ export class Controls implements Router {
   readonly operations = OPERATIONS;
   /** Applies what has been saved to the config's file. Resolves with whether the file is then in service. */
   applyConfig: () => Promise<boolean> = async () => true;
+  /** Set by a command that needs only the config's file, and so has opened none of the inputs in it. */
+  unopenedConfig: Config | undefined;
   readonly #edits = new Limiter(1, 1);
 
   constructor(
@@ -76,7 +78,7 @@ export class Controls implements Router {
         log,
         inSandbox,
         feeds,
-        config: this.current().config,
+        config: this.#config(),
         router: this,
         signal,
         onProgress,
@@ -97,16 +99,15 @@ export class Controls implements Router {
     return summariesOf(this.deps, [...this.current().inputs.values()]);
   }
 
-  async addFeed(wanted: NewFeed): Promise<FeedOverview> {
-    const found = await findFeed(this.deps.contexts, String(wanted.url));
-    const name = await this.#editConfig(() => addToConfig(this.current(), found, wanted));
-    // Only its entries tell whether it is a feed that has been here before, and so what its id is.
-    await this.poll(name);
-    const [added] = await overviewOf(this.deps, [named('input', name, this.current().inputs)]);
-    return added as FeedOverview;
+  findFeed(address: string): Promise<Found> {
+    return findFeed(this.deps.contexts, address);
   }
 
-  editFeed(id: string, changes: Pick<NewFeed, 'title' | 'folders'>): Promise<void> {
+  async addFeed({ url, title, folders, timeline }: NewFeed): Promise<FeedOverview> {
+    return (await this.call('add_feed', { url, title, folders, timeline })).feed as FeedOverview;
+  }
+
+  editFeed(id: string, changes: FeedChanges): Promise<void> {
     return this.#changeFeed(id, changes);
   }
 
@@ -267,7 +268,7 @@ export class Controls implements Router {
   }
 
   #changeFeed(id: string, changes?: FeedChanges): Promise<void> {
-    return this.#editConfig(() => {
+    return this.editConfig(() => {
       this.#refuseCarried(id);
       return changeInConfig(this.deps.feeds, this.current(), id, changes);
     });
@@ -288,11 +289,15 @@ export class Controls implements Router {
     return [...this.current().inputs.values()].flatMap(({ driver }) => driver.pollAll(only));
   }
 
-  #editConfig<T>(edit: () => Promise<T>): Promise<T> {
+  #config(): Config {
+    return this.unopenedConfig ?? this.current().config;
+  }
+
+  editConfig<T>(edit: (config: Config) => Promise<T>): Promise<T> {
     return this.#edits.run('', async () => {
       if (!(await this.applyConfig()))
         throw new BadInputError('the config’s file has a mistake, which the log names; mend that first');
-      const result = await edit();
+      const result = await edit(this.#config());
       if (!(await this.applyConfig()))
         throw new Error('the config was changed, but could not be applied; the log says why');
       return result;

@@ -1,8 +1,7 @@
 import { addInput } from '../../config/edit.ts';
 import { changeFeed, type FeedChanges, type FeedPlace } from '../../config/feed-edit.ts';
 import type { Config } from '../../config/load.ts';
-import { defaultTimeline, inputFinder } from '../../config/subscriptions.ts';
-import type { NewFeed } from '../../plugin/router.ts';
+import { hasTimeline } from '../../config/subscriptions.ts';
 import { BadInputError, describe } from '../../status/errors.ts';
 import { digest } from '../../system/digest.ts';
 import { collapseSpace } from '../../text/space.ts';
@@ -14,16 +13,11 @@ import type { Found } from './discovery.ts';
 
 const LONGEST_NAME = 500;
 
-/** Adds a feed to the config's file as an input of its own, and resolves with that input's name. */
-export async function addToConfig({ config }: Components, found: Found, wanted: NewFeed): Promise<string> {
-  const inputOf = inputFinder(config);
-  const present = inputOf(found.url) ?? inputOf(found.target);
-  if (present) throw new BadInputError(`that feed is already in the config, as input "${present}"`);
-  const timelines = config.timelines.map(({ name }) => name);
-  const { timeline: to = defaultTimeline(config) } = wanted;
-  if (wanted.timeline !== undefined && !timelines.includes(to))
-    throw new BadInputError(unknown('timeline', to, timelines));
-  return addFeedInput(config, found, to, wanted);
+/** Throws, with a "did you mean", unless the config has that timeline. */
+export function checkTimeline(config: Config, name: string): void {
+  if (hasTimeline(config, name)) return;
+  const known = config.timelines.map((timeline) => timeline.name);
+  throw new BadInputError(unknown('timeline', name, known));
 }
 
 /** Writes the input for a feed, and its timeline if that is new. Resolves with the input's name. */
@@ -40,6 +34,7 @@ export async function changeInConfig(
   id: string,
   changes?: FeedChanges,
 ): Promise<void> {
+  if (changes?.timeline !== undefined) checkTimeline(components.config, changes.timeline);
   return changeFeed(components.config, placeOf(feeds, components, id), changes && tidy(changes));
 }
 
@@ -54,7 +49,7 @@ function placeOf(feeds: Feeds, { config, inputs }: Components, id: string): Feed
   throw new BadInputError(`the config has no feed with the id ${describe(id)}`);
 }
 
-function tidy({ title, folders }: FeedChanges): FeedChanges {
+function tidy({ title, folders, timeline }: FeedChanges): FeedChanges {
   const line = (text: unknown): string => {
     if (typeof text === 'string' && text.length <= LONGEST_NAME)
       return collapseSpace(text.toWellFormed().replace(/\p{Cc}/gu, ' '));
@@ -63,5 +58,6 @@ function tidy({ title, folders }: FeedChanges): FeedChanges {
   return {
     title: title === undefined ? undefined : line(title),
     folders: folders && [...new Set(folders.map(line).filter(Boolean))],
+    timeline,
   };
 }

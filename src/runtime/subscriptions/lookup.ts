@@ -48,7 +48,7 @@ export function feedNamed(name: string, all: NamedFeed[], folder: string, what =
 }
 
 /** Such as `3f2a9c01b7de "Blog" (https://example.org/feed, input "blog")`. */
-export function describeFeed({ id, title, configured: { url, inputName } }: NamedFeed): string {
+function describeFeed({ id, title, configured: { url, inputName } }: NamedFeed): string {
   return `${id} "${title}" (${url ? `${url}, ` : ''}input "${inputName}")`;
 }
 

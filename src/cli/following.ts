@@ -1,0 +1,36 @@
+import type { Command } from 'commander';
+import type { Call } from '../plugin/operation.ts';
+import type { Arrival } from '../storage/contract.ts';
+import { followArrivals } from '../storage/follow.ts';
+import { serverOf, untilInterrupted, withRouter } from './invocation.ts';
+
+export type Arrived = Pick<Arrival, 'timeline' | 'status'>;
+
+/** Gives each status that arrives after the number `after`, until the command is interrupted. */
+type Follow = (selection: { after: number; timeline?: string; q?: string }) => AsyncIterable<Arrived>;
+
+/** As `withOperations`, and also lends the arrivals: from the router's `streams` output, or else from the store. */
+export async function withArrivals(
+  command: Command,
+  work: (call: Call, follow: Follow) => Promise<void>,
+): Promise<void> {
+  const server = serverOf(command);
+  if (server === undefined) {
+    return withRouter(command, ({ router, storage, main }) => {
+      const signal = untilInterrupted();
+      return work(router.call, async function* ({ after, timeline: wanted, q }) {
+        for await (const { timeline, status } of followArrivals(storage, { after, signal })) {
+          if ((wanted ?? timeline) !== timeline) continue;
+          // The query is read each time, as a time ago counts from each arrival.
+          if (q === undefined || main.parseQuery(q).matches(status, timeline)) yield { timeline, status };
+        }
+      });
+    });
+  }
+  const [{ remoteCall }, { followStream }] = await Promise.all([import('./remote.ts'), import('./remote-streams.ts')]);
+  return work(remoteCall(server), (selection) => {
+    const given = Object.entries(selection).filter(([, value]) => value !== undefined);
+    const query = new URLSearchParams(given.map(([name, value]): [string, string] => [name, String(value)]));
+    return followStream(server, 'statuses', query, untilInterrupted());
+  });
+}

@@ -1,0 +1,74 @@
+/** Follows the Server-Sent Events of a router elsewhere. */
+import type { IncomingMessage } from 'node:http';
+import { setTimeout } from 'node:timers/promises';
+import { messageOf } from '../status/errors.ts';
+import { parseJson } from '../status/json.ts';
+import { printError } from './output.ts';
+import { askServer, readRefusal } from './remote.ts';
+
+const RETRY_AFTER = 1000;
+/** Without probes, a connection whose other end has vanished would look idle for ever. */
+const PROBE_AFTER = 30_000;
+
+/** The router answers, and asking again would not change its answer. */
+class Refusal extends Error {}
+
+/**
+ * Gives the data of each event until `signal` aborts. Once the stream has been open, a lost connection is made again,
+ * and goes on after the last event that had an id.
+ */
+export async function* followStream<Data>(
+  server: string,
+  name: 'statuses' | 'unacked_counts',
+  query: URLSearchParams,
+  signal: AbortSignal,
+): AsyncGenerator<Data> {
+  let state: 'new' | 'open' | 'lost' = 'new';
+  while (!signal.aborted) {
+    try {
+      const response = await open(server, `/streams/${name}`, query, signal);
+      state = 'open';
+      for await (const { id, data } of eventsIn(response)) {
+        if (data !== undefined) yield parseJson(data) as Data;
+        if (id !== undefined) query.set('after', id);
+      }
+    } catch (error) {
+      if (!signal.aborted && (state === 'new' || error instanceof Refusal)) throw error;
+    }
+    if (signal.aborted) return;
+    if (state === 'open') printError(`lost the connection to ${new URL(server).origin}; trying again every second`);
+    state = 'lost';
+    await setTimeout(RETRY_AFTER, undefined, { signal }).catch(() => undefined);
+  }
+}
+
+async function open(
+  server: string,
+  path: string,
+  query: URLSearchParams,
+  signal: AbortSignal,
+): Promise<IncomingMessage> {
+  const response = await askServer(server, { path, query, signal });
+  const { statusCode = 0, headers, socket } = response;
+  if (statusCode === 200 && headers['content-type']?.startsWith('text/event-stream')) {
+    socket.setKeepAlive(true, PROBE_AFTER);
+    return response;
+  }
+  const error = await readRefusal(server, response);
+  // A proxy may give any status while the router restarts, so only the router's own refusals are final.
+  const isFinal = [400, 401, 403, 404].includes(statusCode) && headers['content-type']?.includes('json');
+  if (!isFinal) throw error;
+  const missing = `${new URL(server).origin} has no output of type streams, which this command needs; add one to its config`;
+  throw new Refusal(statusCode === 404 ? missing : messageOf(error));
+}
+
+/** The `streams` output writes each field on one line. An event that is cut off is left out. */
+async function* eventsIn(response: IncomingMessage): AsyncGenerator<{ id?: string; data?: string }> {
+  let unfinished = '';
+  for await (const chunk of response.setEncoding('utf8')) {
+    const events = `${unfinished}${chunk}`.split('\n\n');
+    unfinished = events.pop() ?? '';
+    for (const event of events)
+      yield Object.fromEntries(event.split('\n').map((line) => /^(\w+): (.*)$/s.exec(line)?.slice(1) ?? []));
+  }
+}

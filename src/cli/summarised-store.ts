@@ -1,0 +1,36 @@
+import type { Command } from 'commander';
+import { savedSummary } from '../config/summary.ts';
+import { pendingRenames } from '../runtime/renames/renames.ts';
+import { needsMigration } from '../storage/lmdb/backend.ts';
+import { LmdbStorage } from '../storage/lmdb/lmdb-storage.ts';
+import { Main } from '../timeline/main.ts';
+import type { Timeline } from '../timeline/timeline.ts';
+import { configFile, loggerFor } from './invocation.ts';
+
+/**
+ * Lends the named timelines, or all, by opening only the store that the config's saved summary names. Resolves with
+ * false if it takes the whole config: to check, migrate, rename or explain.
+ */
+export async function withSummarisedStore(
+  command: Command,
+  names: string[],
+  work: (main: Main, chosen: Timeline[]) => Promise<void>,
+): Promise<boolean> {
+  const summary = savedSummary(configFile(command));
+  if (!summary || names.some((name) => !summary.timelines.includes(name))) return false;
+  const storage = await openIfCurrent(summary.store).catch(() => undefined);
+  if (!storage) return false;
+  try {
+    if ((await pendingRenames(storage)).length > 0) return false;
+    const main = new Main({ storage, log: loggerFor(command, 'error') });
+    const chosen = (names.length > 0 ? names : summary.timelines).map((name) => main.timeline(name));
+    await work(main, chosen);
+    return true;
+  } finally {
+    await storage.close();
+  }
+}
+
+async function openIfCurrent(path: string): Promise<LmdbStorage | undefined> {
+  return (await needsMigration(path)) ? undefined : new LmdbStorage({ path });
+}
