@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import type { Call } from '../plugin/operation.ts';
-import type { Engine } from '../runtime/router/engine.ts';
-import { inSandbox } from '../runtime/router/in-sandbox.ts';
+import { type Engine, inSandbox } from '../runtime/router/engine.ts';
 import type { FeedNames } from '../status/feed.ts';
 import { loggerFor, readConfig, serverOf, withRouter } from './invocation.ts';
 

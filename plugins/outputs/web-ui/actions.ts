@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { markAllRead, undoMarking } from './mark-all.ts';
-import { type Reader, timelineNamed } from './request.ts';
+import type { Reader } from './request.ts';
 import { addressOfView, shownTimelines, VIEW_FIELDS, type ViewName, viewOf } from './views.ts';
 
 const DAY = 86_400_000;
@@ -46,32 +46,36 @@ export function actionRoutes(app: FastifyInstance, reader: Reader): void {
   }
 
   for (const verb of ['ack', 'unack', 'star', 'unstar'] as const) {
-    action(verb, ['timeline', 'ids'], ({ timeline, ids }) => timelineNamed(timeline, main)[`${verb}Statuses`]({ ids }));
+    action(verb, ['timeline', 'ids'], ({ timeline, ids }) => countOf(router.call(verb, { timeline, ids })));
   }
   action('ack-all', ['as_of'], async (fields) => {
     const before = fields.days ? clock.now() - fields.days * DAY : Number.MAX_SAFE_INTEGER;
     return { before, ...(await markAllRead(viewOf(fields, main), { asOf: fields.as_of, before }, reader)) };
   });
   action('undo', ['undo'], ({ undo }) => undoMarking(undo, reader));
-  action('restore', ['timeline', 'ids'], ({ timeline, ids }) => router.restore(timeline, ids));
+  action('restore', ['timeline', 'ids'], ({ timeline, ids }) => countOf(router.call('restore', { timeline, ids })));
   action('restore-rule', ['rule'], async ({ rule, q }) => {
     for (const { name } of shownTimelines(main))
       await router.restoreAll({ timeline: name, rule, query: q || undefined, moves: false });
   });
-  action('poll', ['input'], ({ input }) => router.poll(input));
-  action('poll-feed', ['feed'], ({ feed }) => router.pollFeed(feed));
-  action('retry', ['output'], ({ output }) => router.retry(output));
+  action('poll', ['input'], async ({ input }) => (await router.call('poll', { name: input })).sources);
+  action('poll-feed', ['feed'], async ({ feed }) => (await router.call('poll', { id: feed })).sources[0]);
+  action('retry', ['output'], ({ output }) => countOf(router.call('retry', { name: output })));
   if (!editsFeeds) return;
 
   action('add-feed', ['url'], async ({ url, title, folders, timeline }) => {
-    const { id, timelines } = await router.addFeed({ url: url.trim(), title, folders: folders?.split('\n'), timeline });
-    return { address: addressOfView({ timeline: timelines[0], feed: id }) };
+    const { feed } = await router.call('add_feed', { url: url.trim(), title, folders: folders?.split('\n'), timeline });
+    return { address: addressOfView({ timeline: feed?.timelines[0], feed: feed?.id }) };
   });
   action('edit-feed', ['feed'], ({ feed, title, folders }) =>
-    router.editFeed(feed, { title, folders: folders?.split('\n') }),
+    router.call('edit_feed', { id: feed, title, folders: folders?.split('\n') }),
   );
   action('remove-feed', ['feed'], async ({ feed }) => {
-    await router.removeFeed(feed);
+    await router.call('remove_feed', { id: feed });
     return { address: '/ui/feeds' };
   });
+}
+
+async function countOf(answer: Promise<{ count: number }>): Promise<number> {
+  return (await answer).count;
 }

@@ -22,7 +22,9 @@ export function detailRoutes(app: FastifyInstance, context: Context): void {
     );
   };
   const recordsOf = async (timeline: string, id: string): Promise<Explanation[]> =>
-    (await router.why(id, MOST_NAMESAKES)).filter((one) => one.timeline === timeline && one.status.id === id);
+    (await router.call('why', { q: id, count: MOST_NAMESAKES })).results.filter(
+      (one) => one.timeline === timeline && one.status.id === id,
+    );
 
   detail('content', async (timeline, id) => {
     const [status] = await timelineNamed(timeline, main).getStatuses({ maxId: id, count: 1 });

@@ -12,7 +12,7 @@ export function feedPages(app: FastifyInstance, reader: Reader): void {
   const { main, router, editsFeeds } = reader;
 
   app.get('/ui/feeds', async ({ basePath }, reply) => {
-    const feeds = await router.getFeeds();
+    const { feeds } = await router.call('feeds');
     const timelines = shownTimelines(main).map(({ name }) => name);
     const content = html`<h1>Feeds</h1>${editsFeeds && addForm(timelines)}
       ${feeds.length > 0 ? table(feeds, basePath) : html`<p class="hint">There are none. <code>busybird add URL</code> adds one.</p>`}`;
@@ -20,7 +20,7 @@ export function feedPages(app: FastifyInstance, reader: Reader): void {
   });
 
   app.get<{ Params: { id: string } }>('/ui/feeds/:id', async ({ params, basePath }, reply) => {
-    const feeds = await router.getFeeds();
+    const { feeds } = await router.call('feeds');
     const feed = feeds.find(({ id }) => id === params.id);
     if (!feed) return sendFault(reply.code(404), reader, 'Not found', 'The config has no such feed.');
     const content = html`<h1 dir="auto">${feed.title}</h1>${details(feed, basePath)}${editsFeeds && editForm(feed)}`;

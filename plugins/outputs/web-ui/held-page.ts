@@ -26,8 +26,8 @@ export function heldPage(app: FastifyInstance, context: Context): void {
 
   /** The next `count` statuses that are on their way to timelines which the reader shows, once for each of those. */
   async function pageAfter(after: string | undefined, count: number): Promise<HeldStatus[]> {
-    const lists = shownTimelines(main).map(({ name }) => router.getHeld({ timeline: name }, { count, after }));
-    const all = (await Promise.all(lists)).flat();
+    const lists = shownTimelines(main).map(({ name }) => router.call('held', { timeline: name, count, cursor: after }));
+    const all = (await Promise.all(lists)).flatMap(({ held }) => held);
     const keys = [...new Set(all.map(({ key }) => key))].sort().slice(0, count);
     return keys.flatMap((key) => all.filter((held) => held.key === key));
   }

@@ -43,7 +43,7 @@ export async function sendPage(reply: FastifyReply, { main, router }: Context, p
 <script type="module" src="${base}/ui/assets/main.js"></script>`;
   const side =
     !page.listsViews &&
-    (await viewList(main, { base, feeds: page.feeds ?? (await router.getFeeds()), current: page.current }));
+    (await viewList(main, { base, feeds: page.feeds ?? (await router.call('feeds')).feeds, current: page.current }));
   const places = html`<a href="${base}/ui/feeds">Feeds</a><a href="${base}/ui/drops">Drops</a><a href="${base}/ui/rules">Rules</a><a href="${base}/ui/held">Held</a><a href="${base}/ui/router">Router</a>
     <button class="keys" data-command="help">Keys</button>
     ${isSignedIn(reply.request) && html`<button data-command="sign-out">Sign out</button>`}`;

@@ -10,7 +10,8 @@ const HEALTH_EVERY = 1000;
 
 /** The counts and the failing feeds, for the script. They go over a WebSocket, since a browser gives all its tabs only six plain requests. */
 export function liveRoutes(app: FastifyInstance, { main, router, clock, signal }: Context): void {
-  const failing = async (): Promise<string[]> => (await router.getFeeds()).filter(isFailing).map(({ id }) => id);
+  const failing = async (): Promise<string[]> =>
+    (await router.call('feeds')).feeds.filter(isFailing).map(({ id }) => id);
 
   app.get('/ui/counts', async () => ({
     timelines: await Promise.all(main.getAllTimelines().map(countsOf)),

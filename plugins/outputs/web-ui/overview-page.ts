@@ -12,7 +12,7 @@ export function overviewPage(app: FastifyInstance, context: Context): void {
     app.get(path, async ({ basePath: base }, reply) => {
       const hint = html`<p class="hint">There is no timeline to show. Name one under <code>timelines</code> in the config.</p>`;
       const content = html`<h1>Timelines</h1>${shownTimelines(main).length === 0 && hint}
-        ${await viewList(main, { base, feeds: await router.getFeeds() })}`;
+        ${await viewList(main, { base, feeds: (await router.call('feeds')).feeds })}`;
       return sendPage(reply, context, { title: 'Timelines', content, listsViews: true });
     });
   }

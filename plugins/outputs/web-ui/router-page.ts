@@ -12,12 +12,12 @@ const SOURCES_SHOWN = 500;
 export function routerPage(app: FastifyInstance, context: Context): void {
   const { main, router } = context;
   app.get('/ui/router', async ({ basePath }, reply) => {
-    const [feeds, outputs, ...lists] = await Promise.all([
-      router.getFeeds(),
-      router.getOutputs(),
-      ...shownTimelines(main).map(({ name }) => router.getDropped(name, { count: DROPS_SHOWN })),
+    const [{ feeds }, { outputs }, ...lists] = await Promise.all([
+      router.call('feeds'),
+      router.call('outputs'),
+      ...shownTimelines(main).map(({ name }) => router.call('dropped', { timeline: name, count: DROPS_SHOWN })),
     ]);
-    const drops = lists.flat().sort((a, b) => (a.key < b.key ? 1 : -1));
+    const drops = lists.flatMap(({ dropped }) => dropped).sort((a, b) => (a.key < b.key ? 1 : -1));
     const sources = feeds.toSorted((a, b) => b.failures - a.failures);
     const unlisted = sources.splice(SOURCES_SHOWN).length;
 

@@ -62,7 +62,7 @@ export function viewPage(app: FastifyInstance, context: Context): void {
     const { basePath: base } = reply.request;
     const view = viewOf(name, main);
     const choices = choicesOf(reply);
-    const [asOf, feeds] = await Promise.all([main.storage.getLastArrival(), router.getFeeds()]);
+    const [asOf, { feeds }] = await Promise.all([main.storage.getLastArrival(), router.call('feeds')]);
     const { html: cards, next } = await cardsAt(view, { asOf, oldest: choices.oldest, unread: choices.unread }, base);
     const title = titleOf(name, feeds);
     const content = html`${await toolbar(view, { title, asOf, choices, feeds, base }, main)}

@@ -1,5 +1,6 @@
 import { Subject } from 'rxjs';
 import type { FeedChanges } from '../../config/feed-edit.ts';
+import type { Config } from '../../config/load.ts';
 import { Ledger, NO_FIGURES } from '../../flow/ledger.ts';
 import type { Call, CallOptions } from '../../plugin/operation.ts';
 import type {

@@ -10,8 +10,8 @@ async function setUp(inputs: (url: string) => string | object, opml = '') {
   const given = inputs(site.url);
   const config =
     typeof given === 'string'
-      ? `# mine\ntimelines:\n  home:\ninputs:\n${given}\n# outputs\noutputs: {}\n`
-      : { timelines: { home: {} }, inputs: given };
+      ? `# mine\ntimelines:\n  home:\n  later:\ninputs:\n${given}\n# outputs\noutputs: {}\n`
+      : { timelines: { home: {}, later: {} }, inputs: given };
   const { runtime, folder } = await startRouter(config, {
     env: { WHERE: 'b' },
     files: { 'a.opml': opml.replaceAll('SITE', site.url) },
@@ -32,7 +32,7 @@ async function setUp(inputs: (url: string) => string | object, opml = '') {
 const OPML =
   '<opml><body>\n<outline text="x">\n <outline xmlUrl="SITE/a"/>\n <outline xmlUrl="SITE/b"></outline>\n</outline></body></opml>';
 
-test.each([
+const LAYOUTS = [
   [
     'inputs of their own',
     (url) =>
@@ -54,7 +54,23 @@ test.each([
       a: { type: 'rss', urls: ['a', 'b'].map((path) => ({ url: `${url}/${path}`, tags: ['x'] })), to: 'home' },
     }),
   ],
-])('a feed is retitled, refiled and removed among %s', async (_, inputs) => {
+];
+
+test.each(LAYOUTS)('a feed goes to another timeline, alone and with its memory, among %s', async (_, inputs) => {
+  const { router, idOf, feeds, text } = await setUp(inputs, OPML);
+  const [before, listed, id] = [text(), await feeds(), await idOf('/b')];
+  await expect(router.call('edit_feed', { id, timeline: 'latr' })).rejects.toThrow('did you mean "later"');
+  await router.call('edit_feed', { id, timeline: 'home' });
+  expect(text()).toBe(before);
+  const { feed } = await router.call('edit_feed', { id, timeline: 'later' });
+  expect(feed).toMatchObject({ id, timelines: ['later'] });
+  expect(await feeds()).toEqual(listed);
+  expect((await router.getFeeds()).find((other) => other.id !== id).timelines).toEqual(['home']);
+  expect((await router.pollFeed(id)).count).toBe(0);
+  for (const kept of before.match(/# .*|\$\{WHERE\}/g) ?? []) expect(text()).toContain(kept);
+});
+
+test.each(LAYOUTS)('a feed is retitled, refiled and removed among %s', async (_, inputs) => {
   const { router, idOf, feeds, text } = await setUp(inputs, OPML);
   const [before, id] = [text(), await idOf('/a')];
   await router.editFeed(id, { title: '${HOME}: "a" #1' });
