@@ -41,7 +41,7 @@ export interface Surroundings {
   clock: Clock;
   policy: Policy;
   slice?: TimeSlice;
-  /** Called once the new statuses are queued for the store, if there is nothing else to store. */
+  /** Called once the new statuses are queued for the store. */
   onQueued?(): void;
 }
 
@@ -123,11 +123,7 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
     } else leaveOut(status, seen, decision.kind, decision.note);
   }
 
-  for (const origin of ['backfill', 'live'] as const) {
-    const items = fresh.filter((one) => one.origin === origin).map(({ item }) => item);
-    const isAll = items.length === fresh.length && edits.length === 0;
-    await policy.inputFlow.take(items, { origin, sender: feed.id }, isAll ? surroundings.onQueued : undefined);
-  }
+  // Edits go first: after a crash, a new entry that is stored already is then known by its corrected status.
   while (edits.length > 0) {
     const round = edits.splice(0);
     await policy.inputFlow.take(
@@ -142,6 +138,11 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
   }
 
   let lastEntryAt = -Infinity;
+  for (const origin of ['backfill', 'live'] as const) {
+    const items = fresh.filter((one) => one.origin === origin).map(({ item }) => item);
+    const isAll = items.length === fresh.length;
+    await policy.inputFlow.take(items, { origin, sender: feed.id }, isAll ? surroundings.onQueued : undefined);
+  }
   await slice.each(fresh, ({ item: { place }, seen, status, origin }) => {
     lastEntryAt = Math.max(lastEntryAt, entryTime(status, origin, now));
     if (place.storedAs?.some((id) => id !== seen.id)) seen.storedAs = [...new Set(place.storedAs)];
