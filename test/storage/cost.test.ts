@@ -17,6 +17,7 @@ function counted(table: Table, spend: (operations: number) => void): Table {
   return {
     get: once(table.get),
     put: once(table.put),
+    add: once(table.add),
     remove: once(table.remove),
     *range(start, end, options) {
       spend(1 + (options?.offset ?? 0));
