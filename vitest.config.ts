@@ -15,6 +15,8 @@ export default defineConfig(({ mode }) => ({
   },
   test: {
     maxWorkers: 2,
+    // A test gives this package another TypeScript to import, which works only on what Vitest loads itself.
+    server: { deps: { inline: ['openapi-typescript'] } },
     ...(mode === 'clients' ? { include: [CLIENTS] } : { include: ['test/**/*.test.ts'], exclude: [CLIENTS] }),
     testTimeout: 60_000,
     hookTimeout: 60_000,

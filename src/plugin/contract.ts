@@ -110,6 +110,8 @@ declare module 'fastify' {
     watcher?: boolean;
     /** `own`: the route has its own login, in place of the server's token. `open`: anyone may ask, by any host name. */
     access?: 'own' | 'open';
+    /** Lets the read token in by any method. The route must then look at `request.mayWrite` before it changes anything. */
+    checksMayWrite?: boolean;
   }
   interface FastifyRequest {
     /** False with the read token. The server refuses its other methods, but a WebSocket has to look. */

@@ -6,7 +6,11 @@ const main = new Main({ storage: new LmdbStorage({ path: './data' }), clock: new
 export const statuses: Status[] = await main.timeline('home').getStatuses({ ackState: 'unacked', count: 10 });
 // @ts-expect-error The types are real ones.
 await main.timeline('home').getStatuses({ ackState: 'unread' });
-await (await startRuntime({ config: 'busybird.yaml' })).stop();
+const { router, stop } = await startRuntime({ config: 'busybird.yaml' });
+export const cursor: string | null = (await router.call('search', { q: 'kernel' })).cursor;
+// @ts-expect-error Each operation has the type of its own input.
+await router.call('search', { q: 1 });
+await stop();
 
 export default defineOutput({
   name: 'echo',

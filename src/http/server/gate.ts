@@ -128,7 +128,9 @@ export class Gate {
 
 function enforce(grant: Grant, request: FastifyRequest): undefined {
   request.mayWrite = grant === 'write';
-  if (grant === 'write' || (grant === 'read' && READING_METHODS.includes(request.method))) return undefined;
+  if (grant === 'write') return undefined;
+  if (grant === 'read' && (READING_METHODS.includes(request.method) || request.routeOptions.config.checksMayWrite))
+    return undefined;
   if (grant === 'read') throw new Refusal(403, 'the read token may only read');
   // A browser answers a Basic challenge with a dialog, even when it was a script that asked.
   const isScript = request.headers['sec-fetch-dest'] === 'empty';

@@ -31,7 +31,8 @@ export function corsHeaders(origin: string, { cors }: Origins): Record<string, s
   return {
     'access-control-allow-origin': origin,
     'access-control-allow-methods': 'GET, HEAD, POST, PUT, PATCH, DELETE',
-    'access-control-allow-headers': 'authorization, content-type, last-event-id, if-none-match',
+    'access-control-allow-headers':
+      'authorization, content-type, last-event-id, if-none-match, mcp-protocol-version, mcp-method, mcp-name',
     'access-control-expose-headers': 'etag, retry-after',
     vary: 'origin',
   };

@@ -40,5 +40,11 @@ export const OPERATIONS: readonly Operation[] = Object.entries<AnyDefinition>(TA
 export async function runOperation(name: string, input: unknown, workbench: Workbench): Promise<object> {
   if (!Object.hasOwn(TABLE, name)) throw new BadInputError(unknown('operation', name, Object.keys(TABLE)));
   const definition: AnyDefinition = TABLE[name as keyof Table];
-  return definition.run(readInput(definition.input, input) as never, workbench);
+  try {
+    return await definition.run(readInput(definition.input, input) as never, workbench);
+  } catch (error) {
+    // Every face shows the message to its caller, so the secrets are taken out here.
+    if (error instanceof Error) Reflect.set(error, 'message', workbench.config.secrets.redact(error.message));
+    throw error;
+  }
 }

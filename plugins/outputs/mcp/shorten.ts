@@ -1,0 +1,64 @@
+import {
+  type Context,
+  isAcked,
+  isRecord,
+  isStarred,
+  type Operation,
+  parseDate,
+  type Status,
+  truncate,
+  variablesOf,
+} from 'busybird';
+
+type Schema = Operation['answer'];
+type Fields = Record<string, unknown>;
+
+/** In characters. A status that is answered by itself is there to be read, and one in a list to be recognised. */
+const CONTENT_ALONE = 20_000;
+const CONTENT_IN_LIST = 300;
+const MAX_NAME = 300;
+const MAX_TEXT = 2000;
+const MAX_TAGS = 20;
+
+/** The names of fields that an assistant passes back to a tool, and that are therefore never cut. */
+const HANDLE = /(?:^|_)(?:id|key|cursor)$/;
+
+/** An answer for an assistant: each `Status` in its schema is summed up, long texts are cut, and nulls are left out. */
+export function shorten(answer: Fields, schema: Schema, main: Context['main']): Fields {
+  const shortenValue = (value: unknown, schema: Schema = {}, room: number): unknown => {
+    if (typeof value === 'string') return truncate(value, MAX_TEXT);
+    if (Array.isArray(value)) return value.map((item) => shortenValue(item, schema.items, CONTENT_IN_LIST));
+    if (!isRecord(value)) return value;
+    if (schema.title === 'Status') return summaryOf(value as Status, room, main);
+    // A step's changes hold the earlier values of whole fields, such as a page of HTML.
+    return shortenFields(schema.title === 'Step' ? { ...value, changes: null } : value, schema, room);
+  };
+  const shortenFields = (fields: Fields, { properties = {} }: Schema, room: number): Fields =>
+    Object.fromEntries(
+      Object.entries(fields)
+        .filter(([, value]) => value != null)
+        .map(([name, value]) => [name, HANDLE.test(name) ? value : shortenValue(value, properties[name], room)]),
+    );
+  return shortenFields(answer, schema, CONTENT_ALONE);
+}
+
+function summaryOf(status: Status, room: number, main: Context['main']): Fields {
+  const { id, text, link, feed, author, tags, level, content } = variablesOf(status, undefined, main);
+  const time = parseDate(status.created_at)?.time;
+  const title = truncate(text, MAX_NAME);
+  return {
+    id,
+    title,
+    link: truncate(link, MAX_TEXT) || undefined,
+    // A posted status may have a field `feed` of its own, of any type.
+    feed: (typeof feed === 'string' && truncate(feed, MAX_NAME)) || undefined,
+    author: truncate(author, MAX_NAME) || undefined,
+    date: time === undefined ? undefined : new Date(time).toJSON(),
+    tags: tags.length > 0 ? tags.slice(0, MAX_TAGS).map((tag) => truncate(tag, MAX_NAME)) : undefined,
+    level,
+    acked: isAcked(status),
+    starred: isStarred(status),
+    // A text that is too long for a title is content too.
+    content: truncate(title === text ? content : `${text} ${content}`.trim(), room) || undefined,
+  };
+}
