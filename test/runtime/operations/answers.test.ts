@@ -1,5 +1,6 @@
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
+import { stringify } from 'yaml';
 import { startRouter } from '../../support/router.ts';
 import { rss, startSite } from '../../support/site.ts';
 
@@ -17,7 +18,10 @@ function closed(schema) {
 
 test('the answer of every operation fits its schema', async () => {
   const site = await startSite(({ url }, response) => response.end(rss([`news of ${url}`, 'Sponsored', 'Later'])));
-  const { runtime, main } = await startRouter({
+  const earlier = await startRouter({ timelines: { old: {} } });
+  await earlier.main.timeline('old').add({ text: 'left over' });
+  await earlier.stop();
+  const config = {
     inputs: { news: { type: 'rss', urls: [`${site.url}/first`], to: 'home' } },
     timelines: {
       home: {
@@ -29,10 +33,12 @@ test('the answer of every operation fits its schema', async () => {
       },
     },
     outputs: { log: { type: 'file', path: 'log.jsonl' } },
-  });
+  };
+  const { runtime, main } = await startRouter(stringify(config), { folder: earlier.folder });
   const { router } = runtime;
   await router.call('poll');
   await main.timeline('home').add(['news', 'Sponsored', 'Later'].map((text) => ({ id: text, text })));
+  const [feed] = router.listFeeds();
 
   // An operation gets a sample for each field that it needs, so most new ones need nothing here.
   const samples = {
@@ -48,12 +54,11 @@ test('the answer of every operation fits its schema', async () => {
     search: { q: 'news', excerpts: true },
     restore: { ids: ['Sponsored'] },
     forget: { kind: 'timeline', name: 'old' },
+    add_feed: { url: `${site.url}/second` },
+    edit_feed: { id: feed.id, title: 'News' },
+    remove_feed: { id: feed.id },
+    import_opml: { document: `<opml><body><outline xmlUrl="${site.url}/third"/></body></opml>` },
   };
-  await main.storage.putStatuses({
-    timeline: 'old',
-    mode: 'insert',
-    statuses: [{ id: 'a', created_at: 'Mon Mar 02 19:00:00 +0900 2020' }],
-  });
   const ajv = new Ajv({ allErrors: true, allowUnionTypes: true, validateFormats: false });
   const readersFirst = router.operations.toSorted((a, b) => Number(Boolean(a.writes)) - Number(Boolean(b.writes)));
   for (const { name, input, answer: schema } of readersFirst) {
