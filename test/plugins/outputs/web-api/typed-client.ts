@@ -19,8 +19,8 @@ export async function drive(baseUrl: string) {
   const found = await client.GET('/search.json', { params: { query: { q: 'kernel', timeline: ['home'] } } });
   const why = await client.GET('/why.json', { params: { query: { q: 'b' } } });
   const restored = await client.POST('/timelines/{timeline}/restore.json', { params: { path }, body: { rule: 'ads' } });
-  // @ts-expect-error The document lists the states.
   const refused = await client.GET('/timelines/{timeline}/statuses.json', {
+    // @ts-expect-error The document lists the states.
     params: { path, query: { ack_state: 'new' } },
   });
   return {
