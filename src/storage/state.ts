@@ -10,8 +10,11 @@ const PAGE = 1000;
 /** A durable key-value space. Values are JSON. */
 export interface State {
   get<T = unknown>(key: string): Promise<T | undefined>;
-  /** With `ttl`, in milliseconds, the key is forgotten after that long. */
-  set(key: string, value: unknown, options?: { ttl?: number }): Promise<void>;
+  /**
+   * With `ttl`, in milliseconds, the key is forgotten after that long. With `immediately`, the value is on disk when this
+   * resolves, even in a poll that then fails or in a dry run.
+   */
+  set(key: string, value: unknown, options?: { ttl?: number; immediately?: boolean }): Promise<void>;
   delete(key: string): Promise<void>;
   /** The stored keys that start with `prefix`, in order, with their values. Those of over 100 characters are left out. */
   entries<T = unknown>(prefix: string, options?: { after?: string }): AsyncIterable<[key: string, value: T]>;
@@ -21,6 +24,13 @@ export interface State {
 export interface Kept {
   value: unknown;
   expires?: number;
+  /** Set if it was written with `immediately`. A dry run reads such a value even where it starts without memory. */
+  isImmediate?: true;
+}
+
+/** A store whose writes are thrown away, as a dry run's are, except those given to `writeThrough`. */
+export interface Provisional extends StatusStorage {
+  writeThrough(entry: StateEntry): Promise<void>;
 }
 
 /** Where all the spaces of one kind are, or all spaces. A space's name starts with its kind, such as `filter`. */
@@ -35,7 +45,7 @@ export function spacePrefix(space: string): string {
 
 /** One component's space in the store's state. Its writes can be held back, to be committed with something else. */
 export class StateSpace implements State {
-  readonly storage: StatusStorage;
+  readonly storage: StatusStorage | Provisional;
   readonly #clock: Clock;
   readonly #place: { readonly prefix: string };
   /** A held value behaves as a stored one: it is JSON, and shares nothing with its caller. */
@@ -56,8 +66,9 @@ export class StateSpace implements State {
     return kept && !hasExpired(kept, this.#clock) ? (kept.value as T) : undefined;
   }
 
-  set(name: string, value: unknown, options?: { ttl?: number }): Promise<void> {
-    return this.#write(this.entry(name, value, options?.ttl));
+  set(name: string, value: unknown, options?: { ttl?: number; immediately?: boolean }): Promise<void> {
+    const entry = this.entry(name, value, options?.ttl);
+    return options?.immediately ? this.#writeImmediately(entry) : this.#write(entry);
   }
 
   delete(name: string): Promise<void> {
@@ -95,6 +106,14 @@ export class StateSpace implements State {
   async #write(entry: StateEntry): Promise<void> {
     if (!this.#held) return this.storage.putState({ entries: [entry] });
     this.#held.set(entry.key, copyJson(entry.value as Kept | undefined));
+  }
+
+  #writeImmediately({ key, value }: StateEntry): Promise<void> {
+    const entry = { key, value: value && ({ ...(value as Kept), isImmediate: true } satisfies Kept) };
+    // An earlier write that is still held would otherwise be committed over this one.
+    this.#held?.delete(key);
+    const { storage } = this;
+    return 'writeThrough' in storage ? storage.writeThrough(entry) : storage.putState({ entries: [entry] });
   }
 
   /** Where the store has it. */

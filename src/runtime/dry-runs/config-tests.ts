@@ -30,6 +30,7 @@ export async function runTest(config: Config, test: Test, log: Logger, inSandbox
     });
     // A draft config lets no window go, so the config is opened as the router of this store.
     const running = inSandbox({ ...timedBy(config, clock), inputs: [] }, log, undefined, run, {
+      isSealed: true,
       clock,
       isRouter: true,
     });

@@ -2,7 +2,7 @@ import type { Config } from '../../config/load.ts';
 import type { PollReport, Router } from '../../plugin/router.ts';
 import type { ListStateArgs, StateEntry, StatusStorage } from '../../storage/contract.ts';
 import { MemoryStorage } from '../../storage/memory.ts';
-import { statePrefix } from '../../storage/state.ts';
+import { type Kept, type Provisional, statePages, statePrefix } from '../../storage/state.ts';
 import type { Clock } from '../../system/clock.ts';
 import type { Logger } from '../../system/log.ts';
 import type { Main } from '../../timeline/main.ts';
@@ -10,26 +10,50 @@ import type { Timeline } from '../../timeline/timeline.ts';
 import { FEED_RECORDS } from '../feeds/followed-feed.ts';
 import type { WindowMode, Windows } from '../windows/windows.ts';
 
-/** An empty store that has the real one's feeds, and what filters remember there. Nothing is written through. */
-export class Sandbox extends MemoryStorage {
+const PLUGIN_SPACES = ['filter', 'input'].map((kind) => statePrefix(kind));
+
+/**
+ * An empty store that has the real one's feeds, and what filters remember there. Only what a plugin sets with
+ * `immediately` is written through, and that is read from the real store whether or not the sandbox `remembers`.
+ */
+export class Sandbox extends MemoryStorage implements Provisional {
   readonly #written = new Set<string>();
 
+  /** `openReal` gives the real store, and makes it if there is none yet. Without it nothing is written through. */
   constructor(
-    private readonly real: StatusStorage | undefined,
+    private real: StatusStorage | undefined,
     private readonly remembers: boolean,
+    private readonly openReal?: () => Promise<StatusStorage>,
   ) {
     super();
   }
 
-  override getState({ key }: { key: string }): Promise<unknown> {
-    const isShared = !this.#written.has(key) && (this.#isRemembered(key) || key.startsWith('names/'));
-    return isShared && this.real ? this.real.getState({ key }) : super.getState({ key });
+  override async getState({ key }: { key: string }): Promise<unknown> {
+    if (this.#written.has(key) || !this.real) return super.getState({ key });
+    if (this.#isRemembered(key) || key.startsWith('names/')) return this.real.getState({ key });
+    const value = key.startsWith(statePrefix()) ? await this.real.getState({ key }) : undefined;
+    return isImmediate(value) ? value : super.getState({ key });
   }
 
-  /** What filters write here is found by its key, but is not listed among what they have stored. */
-  override listState(args: ListStateArgs): Promise<StateEntry[]> {
-    const isShared = args.prefix === FEED_RECORDS || this.#isRemembered(args.prefix);
-    return isShared && this.real ? this.real.listState(args) : super.listState(args);
+  /** Among what filters have stored, a value that they write here is found by its key, but is not listed. */
+  override async listState(args: ListStateArgs): Promise<StateEntry[]> {
+    if (!this.real) return super.listState(args);
+    if (args.prefix === FEED_RECORDS || this.#isRemembered(args.prefix)) return this.real.listState(args);
+    if (!PLUGIN_SPACES.some((prefix) => args.prefix.startsWith(prefix))) return super.listState(args);
+    const { offset = 0, count, reverse } = args;
+    const entries = await super.listState({ ...args, offset: 0, count: offset + count });
+    for await (const page of statePages(this.real, { ...args, offset: 0 })) {
+      entries.push(...page.filter(({ key, value }) => isImmediate(value) && !this.#written.has(key)));
+    }
+    entries.sort((a, b) => Buffer.from(a.key).compare(Buffer.from(b.key)) * (reverse ? -1 : 1));
+    return entries.slice(offset, offset + count);
+  }
+
+  async writeThrough(entry: StateEntry): Promise<void> {
+    this.real ??= await this.openReal?.();
+    if (!this.real) return this.putState({ entries: [entry] });
+    await this.real.putState({ entries: [entry] });
+    if (this.#written.delete(entry.key)) await super.putState({ entries: [{ key: entry.key, value: undefined }] });
   }
 
   #isRemembered(key: string): boolean {
@@ -47,6 +71,10 @@ export class Sandbox extends MemoryStorage {
   }
 }
 
+function isImmediate(value: unknown): boolean {
+  return (value as Kept | undefined)?.isImmediate === true;
+}
+
 /** The parts of a router that runs over a `Sandbox`. */
 export interface Sandboxed {
   storage: StatusStorage;
@@ -59,13 +87,23 @@ export interface Sandboxed {
   };
 }
 
+export interface SandboxOptions {
+  clock?: Clock;
+  isRouter?: boolean;
+  /** Whether filters start with the memory that they have in the real store. By default they do. */
+  remembers?: boolean;
+  /** Keeps even what is set with `immediately` in the sandbox, so that a config's tests are repeatable. */
+  isSealed?: boolean;
+  windows?: WindowMode;
+}
+
 /** Opens a config over a `Sandbox` for one piece of work. Only `router/` can, so a dry run is given this function. */
 export type InSandbox = <T>(
   config: Config,
   log: Logger,
   real: StatusStorage | undefined,
   work: (opened: Sandboxed) => Promise<T>,
-  options?: { clock?: Clock; isRouter?: boolean; remembers?: boolean; windows?: WindowMode },
+  options?: SandboxOptions,
 ) => Promise<T>;
 
 /** What `preview` and `refilter` work with. */

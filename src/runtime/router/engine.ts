@@ -19,7 +19,7 @@ import { Instances } from '../components/instances.ts';
 import { Contexts } from '../contexts/contexts.ts';
 import type { DeliveryReport } from '../deliveries/delivery-loop.ts';
 import { DeliveryRecords } from '../deliveries/delivery-records.ts';
-import { type InSandbox, Sandbox } from '../dry-runs/sandbox.ts';
+import { type InSandbox, Sandbox, type SandboxOptions } from '../dry-runs/sandbox.ts';
 import { Feeds } from '../feeds/feeds.ts';
 import { Probing } from '../inputs/probing.ts';
 import { apply, drain, retireInputsAndOutputs } from '../reload/replace.ts';
@@ -259,14 +259,19 @@ export async function inSandbox<T>(
   log: Logger,
   real: StatusStorage | undefined,
   work: (engine: Engine) => Promise<T>,
-  {
-    remembers = true,
-    ...options
-  }: { remembers?: boolean } & Pick<EngineOptions, 'windows' | 'clock' | 'isRouter'> = {},
+  { remembers = true, isSealed, ...options }: SandboxOptions = {},
 ): Promise<T> {
   const quiet = { ...config, outputs: [], alerts: { ...config.alerts, to: undefined } };
-  const engine = await Engine.open(quiet, { ...options, log, storage: new Sandbox(real, remembers), isDryRun: true });
-  return work(engine).finally(() => engine.stop());
+  let opened: Promise<StatusStorage> | undefined;
+  const openReal = async (): Promise<StatusStorage> => {
+    if (real) return real;
+    opened ??= openStorage(config, log, systemClock);
+    return opened;
+  };
+  const storage = new Sandbox(real, remembers, isSealed ? undefined : openReal);
+  return Engine.open(quiet, { ...options, log, storage, isDryRun: true })
+    .then((engine) => work(engine).finally(() => engine.stop()))
+    .finally(async () => (await opened)?.close());
 }
 
 export async function openStorage({ storage, source }: Config, log: Logger, clock: Clock): Promise<StatusStorage> {
