@@ -75,16 +75,19 @@ test('commands print the same and exit alike, locally and with no config against
   };
   const [here, bare] = [folderWith({ 'busybird.yaml': config }), folderWith()];
   for (const folder of [here, bare]) writeFileSync(join(folder, 'list.opml'), LATIN_OPML(site.url), 'latin1');
-  const { url, main } = await startRouter(config);
+  const { url, folder: there } = await startRouter(config);
   const env = { BUSYBIRD_SERVER: `${new URL(url).origin}/bird`, BUSYBIRD_TOKEN: TOKEN };
   const one = { id: 'one', text: 'first', created_at: 'Mon Mar 02 19:00:00 +0000 2020' };
-  await main.timeline('home').add([one]);
-  writeFileSync(join(here, 'one.json'), JSON.stringify(one));
-  await busybird(here, ['import', 'jsonl', 'one.json', '--to', 'home']);
+  for (const folder of [here, there]) {
+    writeFileSync(join(folder, 'one.json'), JSON.stringify(one));
+    await busybird(folder, ['import', 'jsonl', 'one.json', '--to', 'home']);
+  }
 
   const printed = new Map();
   for (const step of STEPS(site.url)) {
     const [line, code] = step.split(' → ');
+    // A router polls a new feed at once, and the local command does not.
+    if (line === 'poll mine') expect((await busybird(here, ['poll'])).stdout).toContain('1 new status');
     const [local, remote] = await Promise.all([busybird(here, line.split(' ')), busybird(bare, line.split(' '), env)]);
     const told = ({ code, stdout, stderr }) => ({ code, stdout: timeless(stdout), stderr: timeless(stderr) });
     expect.soft(told(remote), line).toEqual(told(local));
