@@ -59,7 +59,10 @@ const STEPS = (url) => [
 /** Leaves out the times, which differ between any two runs, and the padding that follows from them. */
 const timeless = (text) =>
   text
-    .replace(/in \d+\w|\d+\w ago|just now|\d{4}-\d\d-\d\d[T ][\d:.]+Z?|busybird:\/\/\S+/g, 'TIME')
+    .replace(
+      /in \d+\w|\d+\w ago|just now|\d{4}-\d\d-\d\d[T ][\d:.]+Z?|\w{3} \w{3} \d\d [\d:]{8} \S+ \d{4}|busybird:\/\/\S+/g,
+      'TIME',
+    )
     .replace(/ +/g, ' ');
 
 test('commands print the same and exit alike, locally and with no config against a router elsewhere', async () => {
