@@ -111,6 +111,7 @@ export { variablesOf } from './expression/variables.ts';
 
 // Reaching other programs
 
+export { HTTP_AUTH_OPTION } from './http/client/auth.ts';
 export { HEADERS_OPTION } from './http/client/client.ts';
 export type { HttpResponse } from './http/client/response.ts';
 export { AUTH_OPTION, type Server, serverOf } from './network/server.ts';

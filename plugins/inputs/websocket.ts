@@ -59,21 +59,24 @@ to: home`,
       url,
       async listen(emit, { signal, ready, report }) {
         const { WebSocket } = await import('ws');
-        const headers = http.headersFor(url);
-        const connection = await http.connect(url);
-        const socket = new WebSocket(url, protocols, {
-          headers,
-          maxPayload: max_size,
-          handshakeTimeout: timeout,
-          createConnection: () => connection,
-        });
-        const closed = new Promise<string>((resolve) => {
-          socket.on('close', (code, reason) => resolve(`${code}${reason.length > 0 ? `: ${reason}` : ''}`));
-        });
-        signal.addEventListener('abort', () => socket.on('error', () => undefined).close(GOING_AWAY));
-        // Messages may come in the same packet as the handshake's answer.
-        const messages = on(socket, 'message', { close: ['close'], highWaterMark: 16 });
-        await once(socket, 'open');
+        const { socket, closed, messages } = await http.withToken(async (token) => {
+          const headers = { ...http.headersFor(url), ...(token && { authorization: `Bearer ${token}` }) };
+          const connection = await http.connect(url);
+          const socket = new WebSocket(url, protocols, {
+            headers,
+            maxPayload: max_size,
+            handshakeTimeout: timeout,
+            createConnection: () => connection,
+          });
+          const closed = new Promise<string>((resolve) => {
+            socket.on('close', (code, reason) => resolve(`${code}${reason.length > 0 ? `: ${reason}` : ''}`));
+          });
+          signal.addEventListener('abort', () => socket.on('error', () => undefined).close(GOING_AWAY));
+          // Messages may come in the same packet as the handshake's answer.
+          const messages = on(socket, 'message', { close: ['close'], highWaterMark: 16 });
+          await once(socket, 'open');
+          return { socket, closed, messages };
+        }, isUnauthorized);
         ready();
         watchPulse(socket, heartbeat, clock);
         for (const message of send) socket.send(typeof message === 'string' ? message : stringifyJson(message));
@@ -88,6 +91,11 @@ to: home`,
     };
   },
 });
+
+/** `ws` gives the status of a refused handshake only in its message. */
+function isUnauthorized(error: unknown): boolean {
+  return messageOf(error).endsWith('response: 401');
+}
 
 function statusesIn(message: string, mapping: ItemMapping, report: (message: string) => void): Status[] {
   try {

@@ -1,3 +1,4 @@
+import { HTTP_AUTH_OPTION } from '../http/client/auth.ts';
 import { HEADERS_OPTION } from '../http/client/client.ts';
 import { TLS_OPTION } from '../network/tls.ts';
 import type { Plugin, PluginKind } from '../plugin/contract.ts';
@@ -54,18 +55,7 @@ export const RUNTIME_KEYS = {
       },
       tls: TLS_OPTION,
       headers: HEADERS_OPTION,
-      auth: {
-        type: 'object',
-        description: 'A `username` and `password`, or a `bearer` token.',
-        properties: {
-          username: { type: 'string' },
-          password: { type: 'string', secret: true },
-          bearer: { type: 'string', format: 'header', secret: true },
-        },
-        additionalProperties: false,
-        not: { required: ['username', 'bearer'] },
-        dependencies: { password: ['username'] },
-      },
+      auth: HTTP_AUTH_OPTION,
     },
     not: { required: ['every', 'cron'] },
     required: ['to'],

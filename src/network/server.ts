@@ -1,12 +1,14 @@
 import type { ConnectionOptions } from 'node:tls';
 import { isLoopback } from '../system/address.ts';
+import { OAUTH2_OPTION } from './oauth2-option.ts';
 import { type TlsSettings, tlsOptionsOf } from './tls.ts';
 
 /** The schema of a login, for a protocol other than HTTP. */
 export const AUTH_OPTION = {
   type: 'object',
-  description: 'A `username` and `password`.',
-  properties: { username: { type: 'string' }, password: { type: 'string', secret: true } },
+  description: 'A `username`, with a `password` or `oauth2`.',
+  properties: { username: { type: 'string' }, password: { type: 'string', secret: true }, oauth2: OAUTH2_OPTION },
+  not: { required: ['password', 'oauth2'] },
   required: ['username'],
   additionalProperties: false,
 } as const;

@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type { IClientOptions, IConnackPacket, MqttClient } from 'mqtt';
+import type { HttpClient } from '../http/client/client.ts';
 import { withDeadline } from '../network/deadline.ts';
 import { connectTcp } from '../network/race.ts';
 import { AUTH_OPTION, type Server, serverOf } from '../network/server.ts';
@@ -12,6 +13,8 @@ import { unlessAborted } from '../system/signals.ts';
 const CONNECT_TIMEOUT = 15_000;
 /** What a broker answers if it does not speak MQTT 5, in the numbers of 3.1.1 and of 5. */
 const WRONG_VERSION = [1, 132];
+/** A bad user name or password, and a client that is not authorized, likewise. */
+const REFUSED_LOGIN = [4, 5, 134, 135];
 const PACKET_TOO_LARGE = 149;
 /** A broker drops what does not fit into a client's queue, but what is in flight does not count towards that. */
 const LASTING_SESSION = { sessionExpiryInterval: 0xffffffff, receiveMaximum: 0xffff };
@@ -63,8 +66,21 @@ export function brokerOf(options: Parameters<typeof serverOf>[0]): Server {
   return server;
 }
 
-/** Connects with MQTT 5, which tells when a message is refused, or else with 3.1.1. The signal ends the connection. */
-export async function connectBroker(
+/**
+ * Connects with MQTT 5, which tells when a message is refused, or else with 3.1.1. The signal ends the connection.
+ * If `http` has an `auth.oauth2`, its access token is the password.
+ */
+export function connectBroker(
+  server: Server,
+  context: { clock: Clock; signal: AbortSignal; http?: HttpClient },
+  session?: LastingSession,
+): Promise<Broker> {
+  const connect = (password = server.password): Promise<Broker> => connectAs({ ...server, password }, context, session);
+  const isRefusal = (error: unknown): boolean => REFUSED_LOGIN.includes((error as { code?: number }).code ?? 0);
+  return context.http?.withToken(connect, isRefusal) ?? connect();
+}
+
+async function connectAs(
   server: Server,
   context: { clock: Clock; signal: AbortSignal },
   session?: LastingSession,

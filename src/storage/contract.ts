@@ -183,6 +183,11 @@ export interface StatusStorage {
   /** In order of key. */
   listState(args: ListStateArgs): Promise<StateEntry[]>;
   putState(args: { entries: readonly StateEntry[] }): Promise<void>;
+  /**
+   * Replaces a value by what `change` makes of it, with no write of any process in between, and resolves with that.
+   * A storage that no second process can open needs none.
+   */
+  updateState?(args: { key: string; change: (value: unknown) => unknown }): Promise<unknown>;
 
   /** A timeline's name, after each commit that changed it, in this process or another. It may come twice. */
   readonly changes: Observable<string>;

@@ -26,6 +26,14 @@ export async function insertAll(storage: StatusStorage, insertions: Insertion[])
   return counts;
 }
 
+/** Resolves with what `change` has made of the value. */
+export async function updateState<T>(storage: StatusStorage, key: string, change: (value?: T) => T): Promise<T> {
+  if (storage.updateState) return (await storage.updateState({ key, change: (value) => change(value as T) })) as T;
+  const value = change((await storage.getState({ key })) as T);
+  await storage.putState({ entries: [{ key, value }] });
+  return value;
+}
+
 export async function getArrivalAt(storage: StatusStorage, number: number): Promise<Arrival | undefined> {
   return (await storage.getArrivals({ after: number - 1, before: number + 1, count: 1 }))[0];
 }

@@ -1,6 +1,8 @@
 const HIDDEN = '[secret]';
 /** Shorter values would match ordinary words. No message quotes a secret on purpose; this catches the accidents. */
 const SHORTEST = 5;
+/** A request that is still in flight may fail with the token before the current one. */
+const ROTATED_KEPT = 3;
 const SECRET_NAME =
   /token|secret|pass|pwd|key(?!word)|auth(?!or(?!iz))|(?<![a-z])sig|credential|webhook|cookie|session/i;
 const URL_USERINFO = /(\b[a-z][a-z\d+.-]{0,20}:\/\/)[^\s/?#]*@/gi;
@@ -9,17 +11,25 @@ const URL_PARAMETER = /([?&][^\s=&#?]{1,64})=([^\s&#"']+)/g;
 /** The secret values of a config, and the means to keep them out of logs, errors and the API. */
 export class Secrets {
   #values: string[] = [];
+  readonly #lasting = new Set<string>();
+  readonly #rotating = new Map<string, string[]>();
 
   /** Adds every string in a value, and the parts of it that might be quoted alone. */
   add(value: unknown): void {
     if (typeof value === 'object' && value !== null) for (const item of Object.values(value)) this.add(item);
     if (typeof value !== 'string') return;
-    const plain = [value, value.split(' ').at(-1) ?? '', ...urlParts(value)];
-    const parts = plain
-      .filter((part) => part.length >= SHORTEST)
-      .flatMap((part) => [part, encodeURIComponent(part.toWellFormed())]);
-    const all = new Set([...this.#values, ...parts]);
-    this.#values = [...all].sort((a, b) => b.length - a.length);
+    for (const part of this.#include([value, value.split(' ').at(-1) ?? '', ...urlParts(value)]))
+      this.#lasting.add(part);
+  }
+
+  /** Adds a secret that is replaced again and again, as an OAuth token is. Only the latest few of a `series` are kept. */
+  addRotating(series: string, value: string): void {
+    const known = this.#rotating.get(series) ?? [];
+    if (known.includes(value)) return;
+    const dropped = known.slice(ROTATED_KEPT - 1).flatMap((old) => [old, encodeURIComponent(old.toWellFormed())]);
+    this.#values = this.#values.filter((one) => !dropped.includes(one) || this.#lasting.has(one));
+    this.#rotating.set(series, [value, ...known.slice(0, ROTATED_KEPT - 1)]);
+    this.#include([value]);
   }
 
   /** Hides the known values, and the parts of any address that look like credentials. */
@@ -28,6 +38,15 @@ export class Secrets {
       .reduce((clean, value) => clean.replaceAll(value, HIDDEN), text)
       .replace(URL_USERINFO, '$1')
       .replace(URL_PARAMETER, (whole, name: string) => (looksSecret(name) ? `${name}=${HIDDEN}` : whole));
+
+  /** Returns the spellings that it now hides. */
+  #include(plain: string[]): string[] {
+    const parts = plain
+      .filter((part) => part.length >= SHORTEST)
+      .flatMap((part) => [part, encodeURIComponent(part.toWellFormed())]);
+    this.#values = [...new Set([...this.#values, ...parts])].sort((a, b) => b.length - a.length);
+    return parts;
+  }
 }
 
 /** Whether a variable or parameter of this name is likely to hold a secret. */

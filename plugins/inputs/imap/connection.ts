@@ -12,9 +12,16 @@ interface Failure {
   responseText?: string;
 }
 
-export function settingsFor(server: Server, wanted: number): ImapFlowOptions {
+/** With `accessToken`, the login is by OAUTHBEARER or XOAUTH2, whichever the server offers. */
+export interface MailServer extends Server {
+  accessToken?: string;
+}
+
+export class LoginRefused extends Error {}
+
+export function settingsFor(server: MailServer, wanted: number): ImapFlowOptions {
   const timeout = Math.min(wanted, LONGEST_TIMER);
-  const { scheme, host, port, isLocal, username = '', password, tls } = server;
+  const { scheme, host, port, isLocal, username = '', password, accessToken, tls } = server;
   const secure = scheme === 'imaps';
   return {
     host,
@@ -23,7 +30,7 @@ export function settingsFor(server: Server, wanted: number): ImapFlowOptions {
     // A server on this machine rarely has a certificate that can be verified, and needs none.
     doSTARTTLS: secure ? undefined : !isLocal || tls !== undefined,
     tls,
-    auth: { user: username, pass: password },
+    auth: { user: username, pass: password, accessToken },
     logger: false,
     disableAutoIdle: true,
     connectionTimeout: timeout,
@@ -36,5 +43,7 @@ export function settingsFor(server: Server, wanted: number): ImapFlowOptions {
 export function explain(error: unknown, { name }: Server): Error {
   const { authenticationFailed, responseText } = Object(error) as Failure;
   const cause = responseText ?? messageOf(explainTlsError(error));
-  return new Error(authenticationFailed ? `${name} refuses the login: ${cause}` : `${name}: ${cause}`);
+  return authenticationFailed
+    ? new LoginRefused(`${name} refuses the login: ${cause}`)
+    : new Error(`${name}: ${cause}`);
 }

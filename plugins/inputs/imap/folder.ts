@@ -1,6 +1,6 @@
-import { type Clock, type Server, sleep, within } from 'busybird';
+import { type Clock, sleep, within } from 'busybird';
 import { type FetchMessageObject, type FetchQueryObject, ImapFlow, type SearchObject } from 'imapflow';
-import { explain, settingsFor } from './connection.ts';
+import { explain, type MailServer, settingsFor } from './connection.ts';
 
 /** IDLE can die without a sign, so the folder is asked this often as well. */
 const ASK_EVERY = 60_000;
@@ -16,7 +16,7 @@ export class Folder {
   #fault: unknown;
 
   static async open(
-    server: Server,
+    server: MailServer,
     { mark_read, timeout }: { mark_read: boolean; timeout: number },
     clock: Clock,
     signal: AbortSignal,
@@ -24,13 +24,18 @@ export class Folder {
     signal.throwIfAborted();
     const folder = new Folder(server, timeout, clock);
     signal.addEventListener('abort', () => folder.#client.close());
-    await folder.#ask((client) => client.connect());
+    await folder
+      .#ask((client) => client.connect())
+      .catch((error: unknown) => {
+        folder.#client.close();
+        throw error;
+      });
     await folder.#select(!mark_read);
     return folder;
   }
 
   private constructor(
-    readonly server: Server,
+    readonly server: MailServer,
     private readonly timeout: number,
     private readonly clock: Clock,
   ) {

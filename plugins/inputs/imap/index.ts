@@ -1,4 +1,5 @@
 import { AUTH_OPTION, defineInput, serverOf, TLS_OPTION } from 'busybird';
+import { LoginRefused } from './connection.ts';
 import type { Unreadable } from './follow.ts';
 
 export default defineInput({
@@ -40,13 +41,17 @@ to: home`,
   },
   create(options, context) {
     const server = serverOf(options, { imaps: 993, imap: 143 });
-    if (!server.username || !server.password) throw new Error('it needs "auth", with a username and a password');
+    if (!server.username || !(server.password || options.auth?.oauth2))
+      throw new Error('it needs "auth", with a username and a password or "oauth2"');
     const unreadable: Unreadable = { uid: 0, attempts: 0 };
     return {
       url: options.url,
       async listen(emit, session) {
         const [{ Folder }, { follow }] = await Promise.all([import('./folder.ts'), import('./follow.ts')]);
-        const folder = await Folder.open(server, options, context.clock, session.signal);
+        const folder = await context.http.withToken(
+          (accessToken) => Folder.open({ ...server, accessToken }, options, context.clock, session.signal),
+          (error) => error instanceof LoginRefused,
+        );
         await follow({ folder, emit, session, context, options, unreadable });
       },
     };

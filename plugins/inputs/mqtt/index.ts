@@ -80,7 +80,7 @@ to: home`,
 
         const broker = await connectBroker(
           server,
-          { clock, signal },
+          { clock, signal, http: context.http },
           { clientId: client_id ?? saved.clientId, onMessage },
         );
         await history.begin(broker.isResumed);

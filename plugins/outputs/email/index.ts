@@ -1,6 +1,6 @@
-import { defineOutput, openReceipt, TLS_OPTION, tlsOptionsOf } from 'busybird';
+import { AUTH_OPTION, defineOutput, openReceipt, TLS_OPTION, tlsOptionsOf } from 'busybird';
 import { letterFor } from './letter.ts';
-import { explain, explainRecipients, type Refusal } from './refusals.ts';
+import { explain, explainRecipients, isLoginRefused, type Refusal } from './refusals.ts';
 
 const TEMPLATE = { type: 'string', format: 'template' } as const;
 
@@ -40,6 +40,11 @@ to: me@example.org`,
       port: { type: 'integer', minimum: 1, maximum: 65535, default: 587, description: 'Its port.' },
       username: { type: 'string', description: 'For the server.' },
       password: { type: 'string', secret: true, description: 'For the server.' },
+      auth: {
+        ...AUTH_OPTION,
+        required: [],
+        description: 'Holds `oauth2`, for XOAUTH2. It may hold `username` and `password` too.',
+      },
       tls: TLS_OPTION,
       subject: {
         ...TEMPLATE,
@@ -51,7 +56,11 @@ to: me@example.org`,
     },
     required: ['to', 'host'],
   },
-  create({ to, sender = to[0], host, port, username, password, tls, ...templates }, { state, main }) {
+  create({ to, sender = to[0], host, port, username, password, auth, tls, ...templates }, { state, main, http }) {
+    const login = { username, password, ...auth };
+    const { username: user, password: pass, oauth2 } = login;
+    if (oauth2 && (!user || pass)) throw new Error('"auth.oauth2" needs a "username", and no "password"');
+    const account = http.withAuth(login);
     const isLocal = /^(localhost|127\.[\d.]+|::1)$/.test(host);
     const server = {
       host,
@@ -60,8 +69,8 @@ to: me@example.org`,
       // A server on this machine rarely has a certificate that can be verified, and needs none.
       ignoreTLS: isLocal && !tls,
       tls: tls && tlsOptionsOf(tls),
-      requireTLS: !isLocal && username !== undefined,
-      auth: username === undefined ? undefined : { user: username, pass: password },
+      requireTLS: !isLocal && user !== undefined,
+      auth: user === undefined ? undefined : { user, pass },
       socketTimeout: 120_000,
       disableFileAccess: true,
       disableUrlAccess: true,
@@ -70,7 +79,6 @@ to: me@example.org`,
       async deliver(statuses, delivery) {
         const { createTransport } = await import('nodemailer');
         const { default: MimeNode } = await import('nodemailer/lib/mime-node');
-        const transport = createTransport(server);
         // An item of `to` may hold a name or several addresses. These are the bare ones that the server answers for.
         const recipients = new MimeNode().setEnvelope({ to }).getEnvelope().to;
         const receipt = await openReceipt(state, statuses, delivery);
@@ -85,9 +93,18 @@ to: me@example.org`,
           headers: { 'auto-submitted': 'auto-generated' },
           ...letterFor(statuses, delivery, templates, main),
         };
-        const { accepted, rejectedErrors = [] } = await transport.sendMail(mail).catch((error: Refusal) => {
-          throw error.rejectedErrors?.length ? explainRecipients(error.rejectedErrors, othersHaveIt) : explain(error);
-        });
+        const send = (accessToken: string | undefined) => {
+          delivery.signal.throwIfAborted();
+          const xoauth2 = accessToken && { auth: { type: 'OAuth2' as const, user, accessToken } };
+          return createTransport({ ...server, ...xoauth2 }).sendMail(mail);
+        };
+        const { accepted, rejectedErrors = [] } = await account
+          .withToken(send, isLoginRefused)
+          .catch((error: Refusal) => {
+            // An error without a code, such as the lack of a token, is not nodemailer's.
+            if (error.code === undefined) throw error;
+            throw error.rejectedErrors?.length ? explainRecipients(error.rejectedErrors, othersHaveIt) : explain(error);
+          });
         if (rejectedErrors.length === 0) return receipt.close(accepted);
         await receipt.add(accepted);
         throw explainRecipients(rejectedErrors, true);

@@ -40,6 +40,12 @@ const BY_WORDS: [RegExp, Fault][] = [
   [/virus|malware|its content/i, 'message'],
 ];
 
+/** Whether the server has judged the credentials, and not merely been unable to. */
+export function isLoginRefused(error: unknown): boolean {
+  const { code, responseCode = 0 } = error as Refusal;
+  return code === 'EAUTH' && responseCode >= 500;
+}
+
 /** The error for a mail that the server did not take at all. */
 export function explain(refusal: Refusal): Error {
   return errorOf(faultOf(refusal), messageOf(refusal));

@@ -54,20 +54,21 @@ counts_topic: busybird/unread`,
   create(options, context) {
     const { from, topic, template, retain, counts_topic } = options;
     const server = brokerOf(options);
+    const http = context.http.withAuth(options.auth);
     if (!topic && !counts_topic) throw new Error('it needs "topic", "counts_topic" or both');
     checkTopic('topic', topic);
     checkTopic('counts_topic', counts_topic);
 
     const whileRunning = async (signal: AbortSignal): Promise<void> => {
       if (!counts_topic) return;
-      const broker = await connectBroker(server, { clock: context.clock, signal });
+      const broker = await connectBroker(server, { clock: context.clock, signal, http });
       await publishCounts(broker, counts_topic, from, context.main).finally(broker.close);
     };
     if (!topic) return { whileRunning };
 
     let open: Broker | undefined;
     const deliver: Deliverer['deliver'] = async (statuses, { timelines, signal, inParts }) => {
-      if (!open || open.closed.aborted) open = await connectBroker(server, context).catch(explain);
+      if (!open || open.closed.aborted) open = await connectBroker(server, { ...context, http }).catch(explain);
       const broker = open;
       // An attempt that times out may have met a dead connection.
       signal.addEventListener('abort', broker.close);

@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import { unescape as decodeUserinfo } from 'node:querystring';
 import type { ConnectionOptions } from 'node:tls';
 import { withDeadline } from '../../network/deadline.ts';
+import type { OAuth2Settings } from '../../network/oauth2-option.ts';
 import { extend } from '../../status/copy.ts';
 import { messageOf } from '../../status/errors.ts';
 import { stringifyJson } from '../../status/json.ts';
@@ -9,6 +10,7 @@ import type { State } from '../../storage/state.ts';
 import { type Clock, TimeoutError } from '../../system/clock.ts';
 import { digest } from '../../system/digest.ts';
 import { toUrl } from './address.ts';
+import { type Auth, basicAuth, bearerAuth, fixedHeaderOf, type TokenSource } from './auth.ts';
 import { type HostPauses, PausedError } from './host-pauses.ts';
 import { conditionsOf, isStillThere, isTrusted, KEEP_MEMO_FOR, type Memo, memoAfter } from './memo.ts';
 import { type Arrival, followRedirects } from './redirects.ts';
@@ -47,7 +49,14 @@ export interface HttpClient {
   getIfChanged(url: string, options?: GetOptions): Promise<HttpResponse | undefined>;
   /** Sends at once, and follows no redirect. */
   send(url: string, options?: SendOptions): Promise<HttpResponse>;
-  /** The config's `headers` and `auth` for an address, for a plugin that makes its own connection. */
+  /** A client that sends these credentials with each request. Call it in `create`, so that `busybird login` finds them. */
+  withAuth(auth: Auth | undefined): HttpClient;
+  /**
+   * For a plugin that makes its own connection: calls `connect` with the access token of `auth.oauth2`, or with undefined
+   * if there is no such key. If `isRefusal` says that the server did not take the token, it is called again with a new one.
+   */
+  withToken<T>(connect: (token: string | undefined) => Promise<T>, isRefusal: (error: unknown) => boolean): Promise<T>;
+  /** The config's `headers` and `auth` for an address, for such a plugin. An OAuth token is not among them. */
   headersFor(url: string): Record<string, string>;
   /** Opens such a connection to an http, https, ws or wss address, with the proxy and the config's `tls`. */
   connect(url: string): Promise<Socket>;
@@ -64,8 +73,11 @@ export interface Binding {
   tls?: ConnectionOptions;
   /** If set, a 429 pauses its host, and no request goes to a host that is paused. */
   pauses?: HostPauses;
-  /** The user's headers and authorization. */
+  /** The user's headers. Like `auth`, they count as credentials. */
   credentials?: Record<string, string>;
+  auth?: Auth;
+  /** Makes the source of tokens for `auth.oauth2`. */
+  tokensFor?(settings: OAuth2Settings, binding: Binding): TokenSource;
   /** If set, only this address's origin gets the credentials. */
   home?: string;
   /** Makes `getIfChanged` a plain `get`, where validators cannot be saved together with the statuses. */
@@ -90,11 +102,22 @@ const DEFAULT_MAX_SIZE = 20_000_000;
 export class Client implements HttpClient {
   /** The last `max-age` that a server gave, in milliseconds. */
   maxAge: number | undefined;
+  readonly #tokens: TokenSource | undefined;
 
   constructor(
     private readonly transport: Transport,
     private binding: Binding,
-  ) {}
+  ) {
+    this.#tokens = binding.auth?.oauth2 && binding.tokensFor?.(binding.auth.oauth2, binding);
+  }
+
+  withAuth(auth: Auth | undefined): Client {
+    return auth ? new Client(this.transport, { ...this.binding, auth }) : this;
+  }
+
+  withToken<T>(connect: (token: string | undefined) => Promise<T>, isRefusal: (error: unknown) => boolean): Promise<T> {
+    return this.#tokens ? this.#tokens.use(connect, isRefusal) : connect(undefined);
+  }
 
   /** For what the runtime learns only once the component is made. */
   amend(changes: Partial<Binding>): void {
@@ -123,15 +146,15 @@ export class Client implements HttpClient {
   async send(address: string, { method = 'POST', json, body, ...options }: SendOptions = {}): Promise<HttpResponse> {
     const url = toUrl(address);
     const type = json === undefined ? undefined : { 'content-type': 'application/json' };
-    const headers = { ...type, ...this.#headersFor(url, options) };
     const request = {
       url,
       method,
-      headers,
       publicOnly: options.reach === 'public',
       body: json === undefined ? body : stringifyJson(json),
     };
-    return this.#success(await this.#exchange(request, options, 0));
+    return this.#authorized(url, options, async (headers) =>
+      this.#success(await this.#exchange({ ...request, headers: { ...type, ...headers } }, options, 0)),
+    );
   }
 
   headersFor(url: string): Record<string, string> {
@@ -154,7 +177,23 @@ export class Client implements HttpClient {
 
   async #follow(address: string, options: GetOptions, memo?: Memo): Promise<Arrival> {
     const first = toUrl(address);
-    const own = this.#headersFor(first, options);
+    return this.#authorized(first, options, async (own) => {
+      const arrival = await this.#followWith(first, own, options, memo);
+      if (arrival.response.status === 401) throw new HttpError(arrival.response, this.binding.clock.now());
+      return arrival;
+    });
+  }
+
+  /** Makes a request with the headers for its address. If its OAuth token is refused, it is made again with a new one. */
+  #authorized<T>(url: URL, options: GetOptions, ask: (headers: Record<string, string>) => Promise<T>): Promise<T> {
+    const headers = this.#headersFor(url, options);
+    if (!this.#tokens || this.#homeOf(url)?.origin !== url.origin) return ask(headers);
+    const isRefusal = (error: unknown): boolean =>
+      error instanceof HttpError && error.status === 401 && new URL(error.response.url).origin === url.origin;
+    return this.#tokens.use((token) => ask({ ...headers, ...bearerAuth(token) }), isRefusal);
+  }
+
+  async #followWith(first: URL, own: Record<string, string>, options: GetOptions, memo?: Memo): Promise<Arrival> {
     const shared = {
       ...(own.accept && { accept: own.accept }),
       ...(own['user-agent'] && { 'user-agent': own['user-agent'] }),
@@ -206,28 +245,28 @@ export class Client implements HttpClient {
   }
 
   #headersFor(url: URL, { headers }: GetOptions): Record<string, string> {
-    const { home, credentials } = this.binding;
-    const homeUrl = home === undefined ? url : URL.parse(home);
+    const { credentials, auth } = this.binding;
+    const homeUrl = this.#homeOf(url);
     const atHome = homeUrl?.origin === url.origin;
     const login = atHome && !url.username ? homeUrl : url;
     const given = [
       login.username ? basicAuth(decodeUserinfo(login.username), decodeUserinfo(login.password)) : {},
       headers,
-      atHome ? credentials : {},
+      ...(atHome ? [credentials, fixedHeaderOf(auth)] : []),
     ];
     const merged: Record<string, string> = {};
     for (const set of given) for (const [name, value] of Object.entries(set ?? {})) merged[name.toLowerCase()] = value;
     return merged;
   }
 
+  #homeOf(url: URL): URL | null {
+    return this.binding.home === undefined ? url : URL.parse(this.binding.home);
+  }
+
   #success(response: HttpResponse): HttpResponse {
     if (response.status >= 200 && response.status < 300) return response;
     throw new HttpError(response, this.binding.clock.now());
   }
-}
-
-export function basicAuth(username: string, password: string): Record<string, string> {
-  return { authorization: `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}` };
 }
 
 function maxAgeOf({ headers: { 'cache-control': caching = '' } }: HttpResponse): number | undefined {

@@ -93,6 +93,7 @@ export class FilterBuilder {
     const context = this.deps.contexts.create({
       name,
       label: `filter ${name}`,
+      account: `filter ${rule.id}`,
       space: `filter ${rule.place}`,
       signal,
       http,

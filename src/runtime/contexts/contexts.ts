@@ -1,5 +1,6 @@
 import { type Binding, Client } from '../../http/client/client.ts';
 import type { Transport } from '../../http/client/transport.ts';
+import type { Grants } from '../../http/oauth/grants.ts';
 import type { Context } from '../../plugin/contract.ts';
 import type { Router } from '../../plugin/router.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
@@ -17,6 +18,7 @@ interface ContextDeps {
   log: Logger;
   redact: (text: string) => string;
   transport: Transport;
+  grants: Grants;
   router: Router;
 }
 
@@ -30,6 +32,8 @@ export interface ContextOptions {
   name: string;
   /** What its log lines start with. */
   label: string;
+  /** Whose OAuth login it uses, unless its `auth` has a user name. It should outlast a change of `name`. */
+  account?: string;
   /** Names its state, or says where that is. */
   space: string | { readonly prefix: string };
   signal: AbortSignal;
@@ -41,10 +45,15 @@ export class Contexts {
   constructor(private readonly deps: ContextDeps) {}
 
   /** `storage` is where the plugin's state is kept. */
-  create({ name, label, space, signal, http }: ContextOptions, storage = this.deps.storage): OwnContext {
-    const { folder, clock, log, redact, main, router, transport } = this.deps;
+  create(
+    { name, label, account = label, space, signal, http }: ContextOptions,
+    storage = this.deps.storage,
+  ): OwnContext {
+    const { folder, clock, log, redact, main, router, transport, grants } = this.deps;
     const state = new StateSpace(storage, clock, space);
-    const client = new Client(transport, { state, clock, signal, ...http });
+    const tokensFor: Binding['tokensFor'] = (settings, binding) =>
+      grants.create(settings, { name, account: binding.auth?.username ?? account }, binding);
+    const client = new Client(transport, { state, clock, signal, tokensFor, ...http });
     return {
       name,
       folder,

@@ -1,5 +1,4 @@
 import type { InputConfig } from '../../config/load.ts';
-import { basicAuth } from '../../http/client/client.ts';
 import { tlsOptionsOf } from '../../network/tls.ts';
 import type { Poller } from '../../plugin/contract.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';
@@ -57,10 +56,18 @@ export async function createInput(
     timeout: keys.timeout,
     maxSize: keys.max_size,
     pauses: deps.pauses,
-    credentials: credentialsOf(config),
+    credentials: keys.headers,
+    auth: keys.auth,
   };
   const contextFor = (space: ContextOptions['space'], home?: string): OwnContext =>
-    deps.contexts.create({ name, label: `input ${name}`, space, signal, http: { ...http, home } });
+    deps.contexts.create({
+      name,
+      label: `input ${name}`,
+      account: `input ${id}`,
+      space,
+      signal,
+      http: { ...http, home },
+    });
   const context = contextFor(`input ${id}`);
   const input = await plugin.create(options, context);
   if (!['poll', 'sources', 'listen'].some((key) => key in Object(input))) {
@@ -115,9 +122,4 @@ function spaceOf(feeds: Feeds, feed: ConfiguredFeed, poller: Poller): { readonly
 function scheduleOf({ keys: { every, cron } }: InputConfig, main: Main): Schedule | undefined {
   if (cron !== undefined) return cronSchedule(cron, () => zoneOf(main));
   return every === undefined ? undefined : (previous) => previous + every;
-}
-
-function credentialsOf({ keys: { headers, auth } }: InputConfig): Record<string, string> {
-  if (auth?.bearer) return { ...headers, authorization: `Bearer ${auth.bearer}` };
-  return { ...headers, ...(auth?.username !== undefined && basicAuth(auth.username, auth.password ?? '')) };
 }

@@ -44,6 +44,7 @@ export async function createOutput(
   const context = deps.contexts.create({
     name,
     label: `output ${name}`,
+    account: `output ${id}`,
     space: `output ${id}`,
     signal: controller.signal,
     http: { timeout: keys.timeout, tls: keys.tls && tlsOptionsOf(keys.tls) },

@@ -2,6 +2,8 @@ import type { Config } from '../../config/load.ts';
 import { ConfigError, type Problem } from '../../config/problems.ts';
 import { HostPauses } from '../../http/client/host-pauses.ts';
 import { Transport } from '../../http/client/transport.ts';
+import { Grants } from '../../http/oauth/grants.ts';
+import { TokenStore } from '../../http/oauth/token-store.ts';
 import { checkExposure } from '../../http/server/gate.ts';
 import type { Measurement } from '../../plugin/router.ts';
 import { messageOf } from '../../status/errors.ts';
@@ -45,6 +47,8 @@ export interface EngineOptions {
   windows?: WindowMode;
   /** Set for a sandbox, whose config may be a draft. */
   isDryRun?: boolean;
+  /** For a sandbox: gives the real store, where OAuth tokens are kept whatever the run. */
+  openReal?: () => Promise<StatusStorage>;
 }
 
 /** How long a command that a router is waiting for lets its polls and deliveries go on. */
@@ -60,6 +64,7 @@ export class Engine {
   readonly redact: (text: string) => string;
   readonly main: Main;
   readonly transport: Transport;
+  readonly grants: Grants;
   readonly contexts = new Contexts(this);
   readonly alerts: Alerts;
   readonly pauses: HostPauses;
@@ -75,6 +80,7 @@ export class Engine {
   readonly #turns: Limiter;
   /** The operations that are being carried out under the claim. */
   readonly #operations = new Tasks();
+  readonly #tokens: TokenStore;
   readonly #unshareFeedNames: () => void;
   readonly #stopped = new AbortController();
   /** Until the first config is in service, there is none. */
@@ -86,11 +92,12 @@ export class Engine {
 
   static async open(
     config: Config,
-    { log: plain, clock = systemClock, storage, isRouter, hasClaim, isDryRun, windows }: EngineOptions,
+    { log: plain, clock = systemClock, storage, isRouter, hasClaim, isDryRun, openReal, windows }: EngineOptions,
   ): Promise<Engine> {
     const log = redacting(plain, config.secrets.redact);
     const engine = new Engine(config, log, clock, storage ?? (await openStorage(config, log, clock)), {
       isDryRun,
+      openReal,
       windows,
     });
     await engine.#install(config, isRouter).catch((error: unknown) => engine.stop().then(() => Promise.reject(error)));
@@ -103,13 +110,15 @@ export class Engine {
     readonly log: Logger,
     readonly clock: Clock,
     readonly storage: StatusStorage,
-    { isDryRun = false, windows }: Pick<EngineOptions, 'isDryRun' | 'windows'>,
+    { isDryRun = false, openReal, windows }: Pick<EngineOptions, 'isDryRun' | 'openReal' | 'windows'>,
   ) {
     const main = new Main({ storage, log, clock });
     this.folder = config.source.folder;
     this.redact = config.secrets.redact;
     this.main = main;
     this.transport = new Transport(config.http);
+    this.#tokens = new TokenStore(openReal ?? (async () => storage), this.stopped);
+    this.grants = new Grants(this.transport, { store: this.#tokens, clock, secrets: config.secrets });
     this.alerts = new Alerts(main, log, clock);
     this.pauses = new HostPauses(new StateSpace(storage, clock, 'hosts'), clock);
     this.probing = new Probing(clock);
@@ -247,6 +256,7 @@ export class Engine {
     await drain(this.main.getAllTimelines());
     await this.housekeeping.stop();
     this.#current?.instances.abort();
+    await this.#tokens.settled();
     await this.transport.close();
     await this.#operations.settled();
     await this.storage.close();
@@ -269,7 +279,7 @@ export async function inSandbox<T>(
     return opened;
   };
   const storage = new Sandbox(real, remembers, isSealed ? undefined : openReal);
-  return Engine.open(quiet, { ...options, log, storage, isDryRun: true })
+  return Engine.open(quiet, { ...options, log, storage, openReal, isDryRun: true })
     .then((engine) => work(engine).finally(() => engine.stop()))
     .finally(async () => (await opened)?.close());
 }

@@ -240,6 +240,15 @@ export class TableStorage implements StatusStorage {
     if (entries.length > 0) await this.#writer.aside(prepareState(this.#tables.state, entries));
   }
 
+  async updateState({ key, change }: { key: string; change: (value: unknown) => unknown }): Promise<unknown> {
+    let value: unknown;
+    await this.#writer.aside(() => {
+      value = change(readState(this.#tables.state, key));
+      prepareState(this.#tables.state, [{ key, value }])();
+    });
+    return value;
+  }
+
   async verify(): Promise<string[]> {
     return [...verifyTables(this.#tables), ...checkIndex(this.#tables)];
   }
