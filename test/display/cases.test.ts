@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { parseFeed, resolveLinksInHtml, sanitizeHtml } from 'busybird';
 import { describe, expect, test } from 'vitest';
-import { factsOf } from '../../src/runtime/entries/facts.ts';
+import { factsOf } from '../../src/feed/facts.ts';
 import { follow } from '../support/feed.ts';
 
 const fixture = (file: string) => readFileSync(`test/fixtures/content/${file}`, 'utf8');
@@ -146,7 +146,7 @@ test.each([
 ])('an entry is known by its content as listed, not as mended: %#', (feed, text, content_html) => {
   const [status] = parseFeed(Buffer.from(feed), { url: SITE }).statuses;
   const now = Date.now();
-  expect(factsOf(status, now)).toEqual(factsOf({ ...status, text, content_html }, now));
+  expect(factsOf(status)).toEqual(factsOf({ ...status, text, content_html }));
 });
 
 test('a drawing of many shapes is not taken for deep nesting', () => {

@@ -88,7 +88,7 @@ test('keys that have expired leave the store', async () => {
   const { timeline, main, clock, eventually } = await setUp({
     filters: [{ type: 'dedupe', by: 'text', within: '1h' }],
   });
-  const keys = async () => (await main.storage.listState({ prefix: statePrefix(), count: 9 })).length;
+  const keys = async () => (await main.storage.listState({ prefix: statePrefix('filter'), count: 9 })).length;
   await timeline.add({ text: 'old' });
   await until(keys);
   await clock.advance(3_600_000);
