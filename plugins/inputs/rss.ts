@@ -7,11 +7,13 @@ const ACCEPT = 'application/atom+xml, application/rss+xml, application/feed+json
 const LOCATION = { type: 'string', format: 'location' } as const;
 const TITLE = { type: 'string', description: 'In place of the own title of the feed at `url`.' } as const;
 const TAGS = { type: 'array', items: { type: 'string' }, default: [] } as const;
+const EXPECT_EVERY = { type: 'string', format: 'interval', description: 'In place of the input’s.' } as const;
 
 interface Subscription {
   url: string;
   title?: string;
   tags?: string[];
+  expect_every?: number;
 }
 
 export default defineInput({
@@ -30,13 +32,13 @@ to: home`,
       title: TITLE,
       urls: {
         type: 'array',
-        description: 'Several of those. An item may also be `{ url, title, tags }`.',
+        description: 'Several of those. An item may also be `{ url, title, tags, expect_every }`.',
         items: {
           anyOf: [
             LOCATION,
             {
               type: 'object',
-              properties: { url: LOCATION, title: TITLE, tags: TAGS },
+              properties: { url: LOCATION, title: TITLE, tags: TAGS, expect_every: EXPECT_EVERY },
               required: ['url'],
               additionalProperties: false,
             },
@@ -61,9 +63,14 @@ to: home`,
     ];
     const feeds = new Map<string, Subscription>();
     // A default inside `anyOf` is not filled in.
-    for (const { url: address, title: own, tags: more = [] } of listed) {
+    for (const { url: address, title: own, tags: more = [], expect_every } of listed) {
       const known = feeds.get(address);
-      feeds.set(address, { url: address, title: known?.title || own, tags: [...(known?.tags ?? tags), ...more] });
+      feeds.set(address, {
+        url: address,
+        title: known?.title || own,
+        tags: [...(known?.tags ?? tags), ...more],
+        expect_every: known?.expect_every ?? expect_every,
+      });
     }
     return { sources: Array.from(feeds.values(), sourceFor) };
   },
@@ -75,11 +82,12 @@ async function listedIn(file: string, { log }: Context): Promise<Subscription[]>
   return feeds;
 }
 
-function sourceFor({ url, title, tags = [] }: Subscription): Poller & { url: string } {
+function sourceFor({ url, title, tags = [], expect_every }: Subscription): Poller & { url: string } {
   return {
     url,
     title,
     folders: tags,
+    expectEvery: expect_every,
     async poll(context) {
       const feed = await (url.startsWith('file:') ? readFeed : fetchFeed)(url, context);
       return feed && { ...feed, tags };

@@ -8,12 +8,12 @@ import { stampOf } from '../system/stamp.ts';
 import { unknown } from '../text/unknown.ts';
 import type { Location } from './problems.ts';
 import type { Reader, Reference } from './reader.ts';
-import { componentSchema, RUNTIME_KEYS, type RuntimeKeys, runtimeSchema } from './runtime-keys.ts';
+import { componentSchema, RUNTIME_KEYS, type RuntimeKeys, runtimeSchema, YIELDING_KEYS } from './runtime-keys.ts';
 import type { Path } from './source.ts';
 
 const LATER_KEYS = ['title', 'on_change', 'was'];
 /** The runtime's keys that stop applying when a plugin takes them over. */
-const GIVEN_UP = ['when', 'tls', ...LATER_KEYS];
+const GIVEN_UP = ['when', ...YIELDING_KEYS, ...LATER_KEYS];
 
 /** One use of a plugin in a config. */
 export interface Component<Kind extends PluginKind = PluginKind> {

@@ -33,6 +33,11 @@ export const RUNTIME_KEYS = {
         format: 'cron',
         description: 'When to poll, in place of `every`, in `settings.time_zone`.',
       },
+      expect_every: {
+        type: 'string',
+        format: 'interval',
+        description: 'Raise an alert when one of its feeds has brought nothing for this long.',
+      },
       identify_by: {
         enum: ['id', 'link'],
         default: 'id',
@@ -106,11 +111,16 @@ export const RUNTIME_KEYS = {
 
 export type RuntimeKeys<Kind extends PluginKind> = OptionsOf<(typeof RUNTIME_KEYS)[Kind]>;
 
-/** The runtime's keys for one plugin. One that declares `tls`, or takes any key, has its own meaning for that. */
+/** A plugin that declares one of these keys, or takes any key, has its own meaning for it, and the runtime ignores it. */
+export const YIELDING_KEYS = ['tls', 'expect_every'];
+
+/** The runtime's keys for one plugin. */
 export function runtimeSchema({ kind, options = {} }: Plugin): Schema {
   const all: Schema = RUNTIME_KEYS[kind];
-  const { tls: _, ...properties } = all.properties ?? {};
-  return options.properties?.tls || options.additionalProperties ? { ...all, properties } : all;
+  const isPluginsOwn = (key: string): boolean =>
+    YIELDING_KEYS.includes(key) && Boolean(options.properties?.[key] || options.additionalProperties);
+  const properties = Object.entries(all.properties ?? {}).filter(([key]) => !isPluginsOwn(key));
+  return { ...all, properties: Object.fromEntries(properties) };
 }
 
 /** The schema of a whole component: its `type`, the runtime's keys, and the plugin's options. */

@@ -27,6 +27,10 @@ export interface ItemMapping {
   base?: string;
   /** Whether an item's own `id`, or else its key in a map, stands in when `fields` has none. */
   keepIds?: boolean;
+  /** What templates see beside the item. */
+  variables?: object;
+  /** Makes the status that `fields` are set on. */
+  defaults?: (item: unknown) => Status;
   /**
    * For a source that cannot be asked to send an item again. A field that fails is then left out, and the reason goes
    * here and into `busybird.mapping_error`. Without this, it throws.
@@ -60,11 +64,12 @@ function itemsIn(json: unknown, { items, fields }: ItemMapping): Item[] {
   return Array.isArray(found) ? found.map((value) => ({ value })) : itemsOfObject(found, fields);
 }
 
-function statusOf(item: Item, index: number, { fields, base, keepIds, onFault }: ItemMapping): Status {
+function statusOf(item: Item, index: number, mapping: ItemMapping): Status {
+  const { fields, base, keepIds, onFault } = mapping;
   const identified = (status: Status): Status =>
     keepIds && item.key !== undefined && (status.id ?? '') === '' ? withField(status, 'id', item.key) : status;
   if (!fields) return identified(item.value as Status);
-  const { status: mapped, fault } = mapItem(item, fields, keepIds);
+  const { status: mapped, fault } = mapItem(item, fields, mapping);
   const status = identified(mapped);
   const link = status.busybird?.status_permalink;
   const linked = withField(status, 'link', resolveLink(link, baseOf(base ?? '')) ?? link);
@@ -100,11 +105,16 @@ function countFilled(item: Item, fields: Fields): number {
   }).length;
 }
 
-function mapItem({ value: item, key }: Item, fields: Fields, keepId = false): { status: Status; fault: string } {
+function mapItem(
+  { value: item, key }: Item,
+  fields: Fields,
+  mapping: ItemMapping = {},
+): { status: Status; fault: string } {
   const own = isRecord(item) ? item : {};
-  const variables = { key, ...own, item };
+  const variables = { key, ...own, ...mapping.variables, item };
   const faults: string[] = [];
-  let status = keepId ? withField({}, 'id', own.id) : {};
+  let status = mapping.defaults?.(item) ?? {};
+  if (mapping.keepIds) status = withField(status, 'id', own.id);
   for (const [name, field] of Object.entries(fields)) {
     try {
       status = setFields(status, { [name]: field }, variables);

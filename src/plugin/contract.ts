@@ -65,6 +65,8 @@ export interface Poller {
   title?: string;
   /** The tags that the user has given the feed. */
   folders?: string[];
+  /** In place of the input's `expect_every`, in milliseconds. */
+  expectEvery?: number;
   poll(context: Context): PollResult | Promise<PollResult>;
 }
 
@@ -79,6 +81,8 @@ export interface EmitOptions {
   feed?: { key: string; title?: string };
   /** They were there before the input was, so they are no news. */
   isBackfill?: boolean;
+  /** False if the sender can be asked to try again. `emit` then rejects when the statuses cannot be stored now. */
+  retry?: boolean;
 }
 
 /** One call of `listen`. */
@@ -87,6 +91,8 @@ export interface Session {
   signal: AbortSignal;
   /** Shows the input as healthy before its first status has come. */
   ready(): void;
+  /** A sign of life that makes no status. It counts for `expect_every`, and resolves once that is on disk. */
+  heartbeat(): Promise<void>;
   /** Logs a fault that does not end the session, such as a bad message, and shows it as the last error. */
   report(message: string): void;
 }
@@ -102,7 +108,7 @@ export interface Listener {
 }
 
 /** With `sources`, each has its own state, schedule and health, and gets a context of its own. */
-export type Input = Poller | { sources: (Poller & { url: string })[] } | Listener;
+export type Input = (Poller | { sources: (Poller & { url: string })[] } | Listener) & Partial<Routes>;
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -224,7 +230,7 @@ function define<Kind extends PluginKind>(kind: Kind): Define<Kind> {
 export const defineFilter: Define<'filter'> = define('filter');
 
 /**
- * Defines an input: `create` returns `{ poll }`, `{ sources }` or `{ listen }`.
+ * Defines an input: `create` returns `{ poll }`, `{ sources }` or `{ listen }`, each of which may have `routes` too.
  *
  * @example
  * export default defineInput({

@@ -21,7 +21,7 @@ const LISTEN_ERRORS: Record<string, string> = {
   ENOTFOUND: 'there is no such host',
 };
 
-/** The one socket that all outputs serve on. Its routes can be replaced while its connections stay open. */
+/** The one socket that all inputs and outputs serve on. Its routes can be replaced while its connections stay open. */
 export class SharedServer {
   readonly #options: AppOptions;
   #app: FastifyInstance | undefined;

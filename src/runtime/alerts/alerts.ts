@@ -53,6 +53,7 @@ export class Alerts {
     private readonly main: Main,
     private readonly log: Logger,
     private readonly clock: Clock,
+    private readonly isDryRun = false,
   ) {
     this.#outages = new Outages(new StateSpace(main.storage, clock, 'outages'), {
       began: ({ since }, failures) => this.#raise(`outage ${since}`, 'failing', describeOutage(failures)),
@@ -83,6 +84,15 @@ export class Alerts {
     return { succeededAt: now, error, failures: 0 };
   }
 
+  /** Reports a silence or its end, to `alerts.to` or else to `fallback`. Resolves with whether the alert is stored. */
+  async silence(subject: Subject, state: 'silent' | 'recovered', since: number, fallback: string[]): Promise<boolean> {
+    if (this.isDryRun) return false;
+    const news =
+      state === 'silent' ? `is silent: nothing has come since ${new Date(since).toJSON()}` : 'is no longer silent';
+    const timelines = this.settings?.to?.length ? this.settings.to : fallback;
+    return this.#raise(`silence ${keyOf(subject)} ${since}`, state, { text: `${nameOf(subject)} ${news}` }, timelines);
+  }
+
   /** Resolves with whether it has got an alert of its own. */
   async #tell(failure: Failure, isFinal: boolean, isFirst: boolean): Promise<boolean> {
     const { key, who, since, message } = failure;
@@ -99,8 +109,12 @@ export class Alerts {
   }
 
   /** Resolves with whether the alert is stored. */
-  async #raise(about: string, state: 'failing' | 'recovered', words: Status): Promise<boolean> {
-    const timelines = this.settings?.to ?? [];
+  async #raise(
+    about: string,
+    state: 'failing' | 'silent' | 'recovered',
+    words: Status,
+    timelines = this.settings?.to ?? [],
+  ): Promise<boolean> {
     const status = {
       id: `busybird://alerts/${digest(about)}/${state}`,
       ...words,

@@ -7,6 +7,7 @@ import type { Schedule } from '../../system/schedule.ts';
 import { unlessAborted } from '../../system/signals.ts';
 import type { Main } from '../../timeline/main.ts';
 import type { Alerts, Subject } from '../alerts/alerts.ts';
+import { SilenceWatch } from '../alerts/silence.ts';
 import type { OwnContext } from '../contexts/contexts.ts';
 import type { Policy } from '../entries/carry-out.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
@@ -34,12 +35,15 @@ export interface PollSettings extends Policy {
   input: string;
   type: string;
   schedule: Schedule | undefined;
+  expectEvery: number | undefined;
   /** Changes with any edit of the input. */
   fingerprint: string;
 }
 
 /** Polls one feed, and keeps its due time and health. */
 export class FeedPoller {
+  readonly silence: SilenceWatch | undefined;
+
   constructor(
     private readonly deps: PollerDeps,
     private readonly settings: PollSettings,
@@ -48,7 +52,10 @@ export class FeedPoller {
     private readonly context: OwnContext,
     /** The contexts that its poll may use: its own, and the one that `create` got if no other feed shares that. */
     private readonly contexts: OwnContext[],
-  ) {}
+  ) {
+    const period = poller.expectEvery ?? settings.expectEvery;
+    this.silence = period === undefined ? undefined : this.#watchForSilence(period);
+  }
 
   /** What it shares its turn with: its server, or else its input. */
   get host(): string {
@@ -95,6 +102,7 @@ export class FeedPoller {
       report.error = redact(messageWithLine(error));
       if (!this.context.signal.aborted) await this.#recordFailure(error, report.error, isProbe);
     }
+    if (!this.context.signal.aborted) await this.silence?.polled(report.count > 0);
     measure({
       kind: 'poll',
       input: report.input,
@@ -111,6 +119,23 @@ export class FeedPoller {
 
   get #feed(): FollowedFeed {
     return this.deps.feeds.of(this.configured);
+  }
+
+  #watchForSilence(period: number): SilenceWatch {
+    const { alerts, clock, feeds } = this.deps;
+    return new SilenceWatch(
+      {
+        period,
+        memory: () => feeds.find(this.configured)?.memory,
+        alert: (state, since) => alerts.silence(this.#subject(), state, since, this.settings.inputFlow.to),
+        polled: {
+          isDue: async () => (await this.due()) <= clock.now(),
+          lastEntryAt: async () => (await this.#feed.tally.read(clock.now())).lastEntryAt,
+        },
+      },
+      clock,
+      this.context.log,
+    );
   }
 
   #emptyReport(): PollReport {

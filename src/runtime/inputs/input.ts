@@ -1,6 +1,6 @@
 import type { InputConfig } from '../../config/load.ts';
 import { tlsOptionsOf } from '../../network/tls.ts';
-import type { Poller } from '../../plugin/contract.ts';
+import type { Poller, Routes } from '../../plugin/contract.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';
 import { describe } from '../../status/errors.ts';
 import { spacePrefix } from '../../storage/state.ts';
@@ -36,6 +36,7 @@ export interface Driver {
 export interface LiveInput {
   inputFlow: InputFlow;
   driver: Driver;
+  routes: Routes | undefined;
   /** In the order of the driver's health. */
   feeds: ConfiguredFeed[];
 }
@@ -75,11 +76,13 @@ export async function createInput(
   }
 
   const inputFlow = new InputFlow(deps, name, keys.to);
+  const routes = typeof input.routes === 'function' ? (input as Routes) : undefined;
   const schedule = scheduleOf(config, deps.main);
   const settings: PollSettings = {
     input: name,
     type: plugin.name,
     schedule,
+    expectEvery: keys.expect_every,
     fingerprint: config.fingerprint,
     identifyBy: keys.identify_by,
     onChange: keys.on_change,
@@ -89,7 +92,7 @@ export async function createInput(
     if (schedule && !('every' in options || 'cron' in options))
       throw new Error('it listens, so it takes no "every" or "cron"');
     const feed = heardFeed(deps, config, id, input);
-    return { inputFlow, driver: new Listening(deps, settings, input, feed, context), feeds: [feed] };
+    return { inputFlow, routes, driver: new Listening(deps, settings, input, feed, context), feeds: [feed] };
   }
 
   // Plugins often keep using the context that `create` got. Among several sources, no one commit covers its validators.
@@ -103,6 +106,7 @@ export async function createInput(
   });
   return {
     inputFlow,
+    routes,
     driver: new Polling(feedPollers, turns, deps, context.log),
     feeds: feedPollers.map(({ configured }) => configured),
   };

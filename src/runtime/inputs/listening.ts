@@ -12,6 +12,7 @@ import { Tasks } from '../../system/tasks.ts';
 import { isMadeUpFor, newStatusId } from '../../system/uuid.ts';
 import type { Main } from '../../timeline/main.ts';
 import type { Alerts, Streak, Subject } from '../alerts/alerts.ts';
+import { SilenceWatch } from '../alerts/silence.ts';
 import type { OwnContext } from '../contexts/contexts.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
 import type { Feeds } from '../feeds/feeds.ts';
@@ -39,6 +40,7 @@ export interface ListeningDeps {
 export class Listening {
   readonly #taker: ItemTaker;
   readonly #subject: Subject;
+  readonly #silence: SilenceWatch | undefined;
   readonly #stopped = sharedController();
   readonly #storing = new Tasks();
   #updates: Promise<void> = Promise.resolve();
@@ -59,16 +61,18 @@ export class Listening {
   ) {
     this.#taker = new ItemTaker(deps.main, deps.clock, settings);
     this.#subject = { kind: 'input', name: settings.input, url: configured.url };
+    this.#silence = settings.expectEvery === undefined ? undefined : this.#watchForSilence(settings.expectEvery);
   }
 
   start(): void {
     this.#followed ??= this.#feed;
+    this.#silence?.start();
     this.#running ??= this.#keepListening();
   }
 
   async halt(): Promise<void> {
     this.#stopped.abort();
-    await this.#running;
+    await Promise.all([this.#running, this.#silence?.stop()]);
   }
 
   async finish(): Promise<void> {
@@ -89,6 +93,20 @@ export class Listening {
   /** It stays the same while the input stops, when a reload may have taken it out of the config. */
   get #feed(): FollowedFeed {
     return this.#followed ?? this.deps.feeds.of(this.configured);
+  }
+
+  #watchForSilence(period: number): SilenceWatch {
+    const { alerts, clock } = this.deps;
+    const { to } = this.settings.inputFlow;
+    return new SilenceWatch(
+      {
+        period,
+        memory: () => this.#feed.memory,
+        alert: (state, since) => alerts.silence({ ...this.#subject, feed: this.#feed.id }, state, since, to),
+      },
+      clock,
+      this.context.log,
+    );
   }
 
   #keepListening(): Promise<void> {
@@ -114,6 +132,7 @@ export class Listening {
         this.listener.listen(emit, {
           signal: attempt.signal,
           ready: () => this.#succeed(0),
+          heartbeat: () => this.#storing.track(this.#heartbeat()),
           report: (message) => this.#report(message),
         }),
       );
@@ -142,8 +161,13 @@ export class Listening {
     }
   }
 
+  async #heartbeat(): Promise<void> {
+    await this.#silence?.heard();
+    this.#succeed(0);
+  }
+
   /** A stream cannot be asked again, so a refused batch is offered until it is stored. Its ids make that safe. */
-  async #store(given: Status | Status[], { feed, isBackfill }: EmitOptions): Promise<void> {
+  async #store(given: Status | Status[], { feed, isBackfill, retry = true }: EmitOptions): Promise<void> {
     const { signal } = this.#stopped;
     const checked = await checkStatuses([given].flat());
     for (const fault of checked.faults) this.#report(`a status is left out: ${fault}`);
@@ -158,14 +182,16 @@ export class Listening {
         await this.#taker.take(carried ?? this.#feed, items, isBackfill ? 'backfill' : 'live');
         this.#counted.add(carried ?? this.#feed);
         this.#cancelSaving ??= this.deps.clock.after(TALLY_AFTER, () => this.#saveTallies());
+        await this.#silence?.heard().catch((error: unknown) => this.#complain(error));
         return this.#succeed(SAVE_EVERY);
       } catch (error) {
         if (signal.aborted) throw error;
         if (attempts === 1) {
-          const message = `waiting to store what came: ${this.deps.redact(messageOf(error))}`;
+          const message = `${retry ? 'waiting to' : 'cannot'} store what came: ${this.deps.redact(messageOf(error))}`;
           this.context.log.warn(message);
           this.#fail(message);
         }
+        if (!retry) throw error;
         await sleep(this.deps.clock, backOff(attempts, 100, 30_000), signal);
       }
     }

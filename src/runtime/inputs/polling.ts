@@ -33,13 +33,17 @@ export class Polling {
   start(): void {
     if (this.#state !== 'idle') return;
     this.#state = 'started';
-    for (const poller of this.pollers) this.#pollIfDue(poller);
+    for (const poller of this.pollers) {
+      this.#pollIfDue(poller);
+      poller.silence?.start();
+    }
   }
 
   async halt(): Promise<void> {
     this.#state = 'stopped';
     for (const cancel of this.#timers.values()) cancel();
     for (const poller of this.pollers) this.deps.probing.forget(poller);
+    await Promise.all(this.pollers.map(({ silence }) => silence?.stop()));
   }
 
   async finish(): Promise<void> {

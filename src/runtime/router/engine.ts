@@ -119,7 +119,7 @@ export class Engine {
     this.transport = new Transport(config.http);
     this.#tokens = new TokenStore(openReal ?? (async () => storage), this.stopped);
     this.grants = new Grants(this.transport, { store: this.#tokens, clock, secrets: config.secrets });
-    this.alerts = new Alerts(main, log, clock);
+    this.alerts = new Alerts(main, log, clock, isDryRun);
     this.pauses = new HostPauses(new StateSpace(storage, clock, 'hosts'), clock);
     this.probing = new Probing(clock);
     this.feeds = new Feeds(storage, clock, main.feedNames);

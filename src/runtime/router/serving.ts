@@ -14,11 +14,11 @@ interface ServingDeps {
   redact: (text: string) => string;
 }
 
-/** Keeps the shared server in step with the config. The port is opened once an output needs it. */
+/** Keeps the shared server in step with the config. The port is opened once an input or an output needs it. */
 export class Serving {
   readonly server: SharedServer;
   readonly #gate: Gate;
-  #outputs: Routes[] = [];
+  #served: Routes[] = [];
 
   constructor(
     private readonly deps: ServingDeps,
@@ -37,27 +37,27 @@ export class Serving {
 
   /** Does all that may fail, and returns the function that puts the routes and settings in service. */
   async prepare(components: Components, wanted: ServerSettings): Promise<() => void> {
-    const outputs = routesOf(components);
-    const added = outputs.filter((output) => !this.#outputs.includes(output));
+    const offered = routesOf(components);
+    const added = offered.filter((one) => !this.#served.includes(one));
     const isOpen = this.server.origin !== undefined;
-    if (!isOpen && outputs.length === 0) return () => undefined;
+    if (!isOpen && offered.length === 0) return () => undefined;
 
     // The socket stays where it is until a restart, so that is the address which has to be guarded.
     const settings = isOpen ? { ...wanted, host: this.#gate.settings.host } : wanted;
     checkExposure(settings);
-    const isSame = added.length === 0 && outputs.length === this.#outputs.length;
-    const serve = isSame ? undefined : await this.server.prepare(outputs.map((output) => output.routes.bind(output)));
+    const isSame = added.length === 0 && offered.length === this.#served.length;
+    const serve = isSame ? undefined : await this.server.prepare(offered.map((one) => one.routes.bind(one)));
     if (!isOpen) await this.server.listen(settings);
     return () => {
       this.#gate.settings = settings;
       serve?.();
-      this.#outputs = outputs;
+      this.#served = offered;
       if (!isOpen) this.deps.log.info(`listening on ${this.address}`);
-      for (const output of added) output.onListen?.(this.address ?? '');
+      for (const one of added) one.onListen?.(this.address ?? '');
     };
   }
 }
 
-export function routesOf({ outputs }: Components): Routes[] {
-  return [...outputs.values()].flatMap(({ routes }) => routes ?? []);
+export function routesOf({ inputs, outputs }: Components): Routes[] {
+  return [...inputs.values(), ...outputs.values()].flatMap(({ routes }) => routes ?? []);
 }

@@ -1,0 +1,56 @@
+import { decodeText, isRecord, messageOf, parseJson } from 'busybird';
+import type { Body } from './senders/message.ts';
+
+/** `curl -d` calls everything a form, so a form also has to look like one. */
+const STARTS_AS_FORM = /^[^\s=&]+=/;
+/** The fields in which Slack's and Gitea's forms, and Uptime Kuma's, carry their JSON. */
+const JSON_FIELDS = ['payload', 'data'];
+
+/** Reads JSON, a form or text. What cannot be read as its type says is kept as text. An empty body gives undefined. */
+export async function readBody(
+  bytes: Buffer,
+  type: string | undefined = '',
+  report: (fault: string) => void,
+): Promise<Body | undefined> {
+  const text = decodeText(bytes, type);
+  const trimmed = text.trim();
+  if (trimmed === '') return undefined;
+  try {
+    return { text, value: /json/i.test(type) ? parseJson(trimmed) : await valueIn(bytes, trimmed, type) };
+  } catch (error) {
+    // The message of a SyntaxError quotes the body, which does not belong in the log.
+    report(`a body is kept as text: ${error instanceof SyntaxError ? 'it is not valid JSON' : messageOf(error)}`);
+    return { text, value: trimmed };
+  }
+}
+
+async function valueIn(bytes: Buffer, text: string, type: string): Promise<unknown> {
+  if (/^multipart\/form-data/i.test(type)) {
+    const form = await new Response(new Uint8Array(bytes), { headers: { 'content-type': type } }).formData();
+    return valueOfForm(Array.from(form, ([name, value]) => [name, typeof value === 'string' ? value : value.name]));
+  }
+  const isForm = /x-www-form-urlencoded/i.test(type) && STARTS_AS_FORM.test(text);
+  return structureIn(text) ?? (isForm ? valueOfForm([...new URLSearchParams(text)]) : text);
+}
+
+/** A name that comes more than once gives a list. */
+function valueOfForm(fields: [name: string, value: string][]): unknown {
+  const [[firstName, firstValue] = ['', '']] = fields;
+  const carried = fields.length === 1 && JSON_FIELDS.includes(firstName) ? structureIn(firstValue) : undefined;
+  if (carried) return carried;
+  const lists = new Map<string, string[]>();
+  for (const [name, value] of fields) {
+    if (!lists.has(name)) lists.set(name, []);
+    lists.get(name)?.push(value);
+  }
+  return Object.fromEntries(Array.from(lists, ([name, values]) => [name, values.length > 1 ? values : values[0]]));
+}
+
+function structureIn(text: string): object | undefined {
+  try {
+    const value = parseJson(text);
+    return isRecord(value) || Array.isArray(value) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,73 @@
+import { BusyError, type Context, type Emit, messageOf, type Session } from 'busybird';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { readBody } from './body.ts';
+import { withoutCredentials } from './credentials.ts';
+import { Guard } from './guard.ts';
+import { type Mapping, statusesOf } from './statuses.ts';
+
+interface Intake {
+  emit: Emit;
+  session: Session;
+}
+
+/** The route of one `webhook` input, and the listener that stores what comes to it. */
+export class Endpoint {
+  readonly url: string;
+  /** A reload serves the route a moment before it starts the listener. Requests wait for that, as few senders retry. */
+  readonly #intake: Promise<Intake | undefined>;
+  #open: (intake: Intake | undefined) => void = () => undefined;
+
+  constructor(
+    private readonly options: Mapping & { secret: string | undefined },
+    private readonly context: Context,
+  ) {
+    this.url = `/hooks/${context.name}`;
+    this.#intake = new Promise((resolve) => (this.#open = resolve));
+    context.signal.addEventListener('abort', () => this.#open(undefined));
+  }
+
+  listen(emit: Emit, session: Session): void {
+    this.#open({ emit, session });
+  }
+
+  routes(app: FastifyInstance): void {
+    const { sender, secret } = this.options;
+    const guard = new Guard(sender, secret, this.context.clock);
+    app.removeAllContentTypeParsers();
+    app.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body));
+    app.addHook('onRequest', async (request) => guard.checkHead(request));
+    app.addHook('onError', async ({ ip }, _, { statusCode = 500, message }) => {
+      if (statusCode < 500) (await this.#intake)?.session.report(`refused a request from ${ip}: ${message}`);
+    });
+
+    // To Fastify, a single colon begins a parameter.
+    const path = this.url.replaceAll(':', '::');
+    for (const url of [path, secret === undefined ? `${path}/` : `${path}/*`]) {
+      app.route({
+        method: ['GET', 'POST', 'PUT'],
+        url,
+        config: { access: secret === undefined ? undefined : 'open' },
+        handler: (request, reply) => this.#receive(request, reply, guard),
+      });
+    }
+  }
+
+  async #receive(request: FastifyRequest, reply: FastifyReply, guard: Guard): Promise<string> {
+    const bytes = Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0);
+    guard.checkBody(request, bytes);
+    const intake = await this.#intake;
+    if (!intake) throw new BusyError('the input is stopping');
+    const { emit, session } = intake;
+
+    const body = await readBody(bytes, request.headers['content-type'], session.report);
+    const statuses = body
+      ? await statusesOf(withoutCredentials(request, body, this.options.secret), this.options, session.report)
+      : [];
+    await (statuses.length > 0 ? emit(statuses, { retry: false }) : session.heartbeat()).catch((error: unknown) => {
+      throw new BusyError(`it cannot be stored now: ${messageOf(error)}`);
+    });
+    reply.header('cache-control', 'no-store');
+    // Senders that speak to Slack take any other answer for a failure.
+    return 'ok';
+  }
+}

@@ -1,0 +1,55 @@
+import { isRecord } from 'busybird';
+import type { Headers, Message } from './message.ts';
+import { firstLineOf, join, type Sender, textAt, valueAt } from './sender.ts';
+import { hasHexHmac, type Signature, verdictOnTime } from './signatures.ts';
+import type { Summary } from './summary.ts';
+
+/** Grafana lets the user name both headers, so any header with such a name is tried. */
+const GRAFANA_SIGNATURE: Signature = {
+  header: 'X-Grafana-Alerting-Signature',
+  isIn: (headers) => valuesNamed(headers, /signature/).length > 0,
+  verify({ headers, body, secret, now }) {
+    const given = valuesNamed(headers, /signature/);
+    if (hasHexHmac(given, secret, body)) return 'right';
+    const seconds = valuesNamed(headers, /timestamp/)
+      .slice(0, 3)
+      .find((time) => hasHexHmac(given, secret, Buffer.concat([Buffer.from(`${time}:`), body])));
+    return seconds === undefined ? 'wrong' : verdictOnTime(seconds, now);
+  },
+};
+
+export const alertmanager = alerting('Alertmanager');
+export const grafana: Sender = { ...alerting('Grafana'), signature: GRAFANA_SIGNATURE };
+
+function alerting(author: string): Sender {
+  return {
+    itemsOf(payload) {
+      const alerts = valueAt(payload, 'alerts');
+      return Array.isArray(alerts) ? alerts : undefined;
+    },
+    summarize: (alert, message) => ({ ...summarizeAlert(alert, message), author }),
+  };
+}
+
+function summarizeAlert(alert: unknown, { body }: Message): Summary {
+  const at = (...paths: string[]): string => textAt(alert, ...paths);
+  const labels = valueAt(alert, 'labels');
+  if (!isRecord(labels)) return { title: '' };
+  const state = at('status') || textAt(body.value, 'status');
+  const name = join(' on ', at('labels.alertname'), at('labels.instance'));
+  const gist = firstLineOf(at('annotations.summary', 'annotations.description', 'annotations.message'));
+  const labelLines = Object.keys(labels).map((label) => `${label}=${String(labels[label])}`);
+  return {
+    // A group comes whole each time that one of its alerts changes.
+    id: join(' ', at('fingerprint') || labelLines.toSorted().join(), at('startsAt'), state),
+    title: join(' ', state && `[${state}]`, join(': ', name, gist)),
+    link: at('panelURL', 'dashboardURL', 'generatorURL') || textAt(body.value, 'externalURL'),
+    details: join('\n', at('annotations.description', 'annotations.message'), at('valueString'), ...labelLines),
+    tags: [state, at('labels.severity')],
+    time: at(state === 'resolved' ? 'endsAt' : 'startsAt').replace(/^0001-.*/, ''),
+  };
+}
+
+function valuesNamed(headers: Headers, pattern: RegExp): string[] {
+  return Object.entries(headers).flatMap(([name, value]) => (value && pattern.test(name) ? value : []));
+}

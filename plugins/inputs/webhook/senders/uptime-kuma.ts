@@ -1,0 +1,26 @@
+import { join, type Sender, textAt } from './sender.ts';
+
+/** By the `status` of a heartbeat. */
+const STATES = ['down', 'up', 'pending', 'maintenance'];
+
+export const uptimeKuma: Sender = {
+  summarize(payload) {
+    const at = (...paths: string[]): string => textAt(payload, ...paths);
+    const [name, time] = [at('monitor.name'), at('heartbeat.time')];
+    const state = STATES[Number.parseInt(at('heartbeat.status'), 10)];
+    // A test message and a notice about a certificate have no heartbeat.
+    if (!name || !state) return { title: at('msg'), link: linkOf(at('monitor.url')), author: name || 'Uptime Kuma' };
+    return {
+      id: time && join(' ', at('heartbeat.monitorID', 'monitor.id') || name, time, state),
+      title: join(': ', `${name} is ${state === 'maintenance' ? 'under maintenance' : state}`, at('heartbeat.msg')),
+      link: linkOf(at('monitor.url')),
+      author: name,
+      tags: [state],
+    };
+  },
+};
+
+/** A monitor that has no address gives `https://`, and one that has may hold a login. */
+function linkOf(address: string): string | undefined {
+  return URL.canParse(address) ? address.replace(/(?<=:\/\/)[^/?#]*@/, '') : undefined;
+}
