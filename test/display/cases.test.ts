@@ -145,7 +145,6 @@ test.each([
   [both('<a href="#n" id="n">1</a><img data-src="/a">'), '1', `<a href="${PAGE}#n" id="n">1</a><img data-src="/a">`],
 ])('an entry is known by its content as listed, not as mended: %#', (feed, text, content_html) => {
   const [status] = parseFeed(Buffer.from(feed), { url: SITE }).statuses;
-  const now = Date.now();
   expect(factsOf(status)).toEqual(factsOf({ ...status, text, content_html }));
 });
 
