@@ -33,6 +33,7 @@ to: home`,
     },
   },
   create({ sender: name, secret, items, fields }, context) {
+    if (/[*?#]/.test(context.name)) throw new Error('its name is part of its address, so it cannot have *, ? or #');
     const sender = senderNamed(name);
     if (secret !== undefined) sender.signature?.checkSecret?.(secret);
     return new Endpoint({ sender, secret, items, fields }, context);

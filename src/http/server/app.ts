@@ -24,7 +24,7 @@ const RETRY_AFTER_SECONDS = 1;
 
 /** A Fastify instance with what every route shares: access control, limits, JSON bodies, and errors as `{ error }`. */
 export async function buildApp(plugins: RoutesPlugin[], options: AppOptions): Promise<FastifyInstance> {
-  const { log, gate, load, checkHealth } = options;
+  const { log, redact, gate, load, checkHealth } = options;
   const { fastify } = await import('fastify');
   const fail = (error: FastifyError, request: FastifyRequest, reply: FastifyReply): void =>
     answerError(error?.code === 'FST_ERR_CTP_BODY_TOO_LARGE' ? tooLarge() : error, request, reply, options);
@@ -41,7 +41,7 @@ export async function buildApp(plugins: RoutesPlugin[], options: AppOptions): Pr
   load.limit(app);
   readBodiesAsJson(app);
   app.setNotFoundHandler((request, reply) => {
-    reply.code(404).send({ error: `there is no route ${request.method} ${request.url.split('?')[0]}` });
+    reply.code(404).send({ error: redact(`there is no route ${request.method} ${request.url.split('?')[0]}`) });
   });
 
   app.get('/healthz', { config: { access: 'open' } }, async () => {

@@ -311,6 +311,19 @@ test('inputs of any name keep their ids apart', async () => {
   expect((await texts()).sort()).toEqual(names.sort());
 });
 
+test('a name that no route can have, and a key that is not base64, are mistakes of the config', async () => {
+  const inputs = { 'a*b': { type: 'webhook', to: 'home' } };
+  await expect(setUp({}, { inputs })).rejects.toThrow('cannot have *, ? or #');
+  await expect(setUp({ sender: 'standard', secret: 'whsec_!' })).rejects.toThrow('must be base64');
+});
+
+test('the answer to another method does not repeat the secret', async () => {
+  const { request } = await setUp();
+  expect((await request('DELETE', `/hooks/in/${SECRET}`)).body.error).toBe(
+    'there is no route DELETE /hooks/in/[secret]',
+  );
+});
+
 test('an input that polls can offer routes too', async () => {
   const files = {
     'own.js': plugin('Input', `() => ({ poll: () => [], routes: (app) => app.get('/own', () => 'here') })`),

@@ -2,7 +2,7 @@ import { TestClock } from 'busybird/testing';
 import { expect, test, vi } from 'vitest';
 import { busybird, until } from '../../support/command.ts';
 import { load } from '../../support/config.ts';
-import { folderWith } from '../../support/folder.ts';
+import { folderWith, write } from '../../support/folder.ts';
 import { plugin } from '../../support/plugins.ts';
 import { startReceiver } from '../../support/receiver.ts';
 import { startRouter } from '../../support/router.ts';
@@ -54,6 +54,19 @@ test('a webhook’s deadline outlasts a restart, and is put off by the time that
   expect(await router.alerts()).toEqual([]);
   await clock.advance(MINUTE);
   await until(async () => (await router.alerts()).length === 1);
+});
+
+test('a reload that changes the secret keeps the deadline', async () => {
+  const clock = new TestClock();
+  const { runtime, folder, get, alerts } = await start(HOOK, clock);
+  await clock.advance(40 * MINUTE);
+  write(folder, { 'busybird.yaml': { ...HOOK, inputs: { backup: { ...HOOK.inputs.backup, secret: 'newer' } } } });
+  await runtime.reload();
+  expect((await get('/hooks/backup')).status).toBe(401);
+  await clock.advance(20 * MINUTE);
+  await until(async () => (await alerts()).length === 1);
+  await get('/hooks/backup/newer');
+  expect(await alerts()).toEqual(['recovered', 'silent']);
 });
 
 test('an alert that cannot be stored is raised later, and a ping that cannot be gets 503', async () => {
