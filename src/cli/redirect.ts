@@ -10,6 +10,7 @@ const NOT_THIS_LOGIN = 'that address is not the answer to this login, as its "st
 /** Receives the redirect that ends a login: on loopback, or pasted into the terminal if the browser is elsewhere. */
 export class RedirectReceiver {
   readonly #lines = createInterface({ input: process.stdin });
+  readonly #inputEnded = once(this.#lines, 'close');
   #server: Server | undefined;
   #waiting:
     | { accepts(query: URLSearchParams): boolean; resolve(query: URLSearchParams): void; reject(error: Error): void }
@@ -22,7 +23,6 @@ export class RedirectReceiver {
     const host = url.hostname.replace(/^\[|\]$/g, '');
     this.#lines.on('line', (line) => this.#takePasted(line.trim()));
     if (url.protocol !== 'http:' || !isLoopback(host)) {
-      this.#lines.on('close', () => this.#waiting?.reject(new Error('no address was pasted')));
       return wanted;
     }
     this.#server = createServer((request, response) => {
@@ -40,6 +40,7 @@ export class RedirectReceiver {
   next(accepts: (query: URLSearchParams) => boolean): Promise<URLSearchParams> {
     return new Promise((resolve, reject) => {
       this.#waiting = { accepts, resolve, reject };
+      if (!this.#server) void this.#inputEnded.then(() => reject(new Error('no address was pasted')));
     });
   }
 

@@ -42,7 +42,7 @@ function grantsOf({ components, grants }: Engine, name: string): Grant[] {
 async function inBrowser(grant: Grant, page: string, redirect: string, receiver: RedirectReceiver): Promise<void> {
   const { address, isAnsweredBy, finish } = await beginAuthorization(grant, page, redirect);
   const answer = receiver.next(isAnsweredBy);
-  print(`Open this address in a browser, and log in:\n\n${address}\n`);
+  for (const line of ['Open this address in a browser, and log in:', '', address, '']) print(line);
   print('If the browser is on another machine, its last page will not load. Paste the address of that page here.');
   if (!(await finish(await answer)))
     printError('the server gave no refresh token, so the login ends with this access token; ask for offline access');

@@ -5,7 +5,7 @@ import { digest } from '../../system/digest.ts';
 import type { Secrets } from '../../system/secrets.ts';
 import type { TokenSource } from '../client/auth.ts';
 import type { HttpClient } from '../client/client.ts';
-import { type Issued, LoginError, TokenEndpoint } from './token-endpoint.ts';
+import { InvalidGrant, type Issued, TokenEndpoint } from './token-endpoint.ts';
 import type { TokenStore, Tokens } from './token-store.ts';
 
 const MINUTE = 60_000;
@@ -36,7 +36,7 @@ export class Grant implements TokenSource {
   /** An access token that was refused although it was new. */
   #futile: { token: string; until: number } | undefined;
   /** A refresh token that the server has called invalid. */
-  #spent: { token: string; until: number; error: LoginError } | undefined;
+  #spent: { token: string; until: number; error: Error } | undefined;
 
   /** Throws if the settings cannot work. */
   constructor(
@@ -88,7 +88,7 @@ export class Grant implements TokenSource {
     if (!authorize_url && !refresh_token)
       return this.#tokensOf(await this.#endpoint.request('client_credentials', scope ? { scope } : {}));
     const refreshToken = old?.refreshToken ?? refresh_token;
-    if (!refreshToken) throw new LoginError(`${old ? 'its login has ended' : 'it has no login yet'}; ${this.#advice}`);
+    if (!refreshToken) throw new Error(`${old ? 'its login has ended' : 'it has no login yet'}; ${this.#advice}`);
     return this.#tokensOf(await this.#refresh(refreshToken), refreshToken);
   }
 
@@ -96,8 +96,8 @@ export class Grant implements TokenSource {
     const { clock } = this.deps;
     if (this.#spent?.token === token && clock.now() < this.#spent.until) throw this.#spent.error;
     return this.#endpoint.request('refresh_token', { refresh_token: token }).catch((cause: unknown) => {
-      if (!(cause instanceof LoginError && cause.reason === 'invalid_grant')) throw cause;
-      const error = new LoginError(`${cause.message}; log in again: ${this.#advice}`, cause.reason);
+      if (!(cause instanceof InvalidGrant)) throw cause;
+      const error = new Error(`${cause.message}; log in again: ${this.#advice}`);
       this.#spent = { token, until: clock.now() + REST, error };
       throw error;
     });

@@ -10,19 +10,9 @@ import { HttpError, type HttpResponse } from '../client/response.ts';
 /** The longest that one request to a token endpoint may take, in milliseconds. */
 export const TOKEN_TIMEOUT = 30_000;
 const LARGEST_ANSWER = 1_000_000;
-/** The errors of RFC 6749, 5.2 that asking again does not mend. */
-const REFUSALS = /^(?:invalid_(?:request|client|grant|scope)|unauthorized_client|unsupported_grant_type)$/;
 
-/** There will be no token until the user logs in or mends the config. */
-export class LoginError extends Error {
-  constructor(
-    message: string,
-    /** The server's word for it, such as `invalid_grant`. */
-    readonly reason?: string,
-  ) {
-    super(message);
-  }
-}
+/** The server does not take this refresh token or code, and never will. */
+export class InvalidGrant extends Error {}
 
 export interface Issued {
   accessToken: string;
@@ -93,7 +83,7 @@ export class TokenEndpoint {
     const said = typeof code === 'string' ? [code, description].filter(Boolean).join(': ') : messageOf(error);
     const { host } = new URL(this.settings.token_url);
     const message = `${host} gives no OAuth token (${truncate(collapseSpace(this.redact(said)), 300)})`;
-    return typeof code === 'string' && REFUSALS.test(code) ? new LoginError(message, code) : new Error(message);
+    return code === 'invalid_grant' ? new InvalidGrant(message) : new Error(message);
   }
 }
 

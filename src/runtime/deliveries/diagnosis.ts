@@ -1,5 +1,4 @@
 import { HttpError } from '../../http/client/response.ts';
-import { LoginError } from '../../http/oauth/token-endpoint.ts';
 import { DeliveryError } from '../../plugin/delivery-error.ts';
 import { messageWithLine } from '../../system/plugin-lines.ts';
 import { collapseSpace } from '../../text/space.ts';
@@ -20,7 +19,6 @@ export interface Diagnosis {
 export function diagnose(error: unknown, redact: (text: string) => string): Diagnosis {
   const message = redact(messageWithLine(error));
   if (error instanceof DeliveryError) return { fault: error.fault, message };
-  if (error instanceof LoginError) return { fault: 'destination', message };
   // A template that cannot be rendered for this status would hold up the others for ever.
   if (error instanceof Error && error.name === 'RenderError') return { fault: 'message', message };
   if (!(error instanceof HttpError)) return { fault: 'passing', message };

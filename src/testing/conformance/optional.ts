@@ -1,6 +1,6 @@
 import { deepEqual, equal, match } from 'node:assert/strict';
 import type { Arrival, FeedCounts, StatusStorage } from '../../storage/contract.ts';
-import { getArrival, getFeedCounts } from '../../storage/optional.ts';
+import { getArrival, getFeedCounts, updateState } from '../../storage/optional.ts';
 import { at, type Checks, idsIn, insert, series, status, timeline } from './samples.ts';
 
 const DAY = 86_400_000;
@@ -11,6 +11,13 @@ async function countsIn(storage: StatusStorage, since = 0, name = timeline): Pro
 
 /** A storage that lacks a method is judged on what stands in for it. Where only the router can stand in, it passes. */
 export const OPTIONAL: Checks = {
+  async 'updates of one value that are made at once all count'(storage) {
+    if (!storage.updateState) return;
+    const add = (): Promise<number> => updateState(storage, 'count', (count: number = 0) => count + 1);
+    deepEqual((await Promise.all([add(), add(), add()])).sort(), [1, 2, 3]);
+    equal(await storage.getState({ key: 'count' }), 3);
+  },
+
   async 'the arrival of one status is the one in the log'(storage) {
     const statuses = [status('a'), status('語'.repeat(1000))];
     await storage.putStatuses({ timeline, mode: 'insert', statuses, origin: 'backfill', traces: [['one'], ['two']] });

@@ -16,14 +16,21 @@ function usersOf(folder: string) {
     first_valid_uid = 1\nuserdb {\ndriver = static\nargs = uid=${user} gid=${group} home=${folder}/mail/%u\n}`;
 }
 
-/** A real Dovecot on loopback. With the files of a certificate named `mail`, it offers STARTTLS and a port for TLS. */
-export async function startDovecot(certificate?: object) {
+/**
+ * A real Dovecot on loopback. With the files of a certificate named `mail`, it offers STARTTLS and a port for TLS.
+ * With the address of an OAuth server's `introspection`, it takes XOAUTH2 too, and asks there about each token.
+ */
+export async function startDovecot(certificate?: object, introspection?: string) {
   const folder = folderWith({ ...certificate });
   const [port, securePort] = [await freePort(), certificate ? await freePort() : 0];
   mkdirSync(join(folder, 'mail'));
   chmodSync(folder, 0o755);
   chmodSync(join(folder, 'mail'), 0o777);
+  const oauth = `auth_mechanisms = plain xoauth2
+    passdb {\ndriver = oauth2\nmechanisms = xoauth2\nargs = ${folder}/oauth2.conf\n}`;
   write(folder, {
+    'oauth2.conf': `introspection_url = ${introspection}\nintrospection_mode = post\nusername_attribute = sub
+      active_attribute = active\nactive_value = true\n`,
     'dovecot.conf': `protocols = imap
       listen = 127.0.0.1
       base_dir = ${folder}/run
@@ -34,7 +41,8 @@ export async function startDovecot(certificate?: object) {
       auth_failure_delay = 0
       ${certificate ? `ssl_cert = <${folder}/mail.crt\nssl_key = <${folder}/mail.key` : 'ssl = no'}
       ${usersOf(folder)}
-      passdb {\ndriver = static\nargs = password=${LOGIN.password}\n}
+      ${introspection ? oauth : ''}
+      passdb {\ndriver = static\nmechanisms = plain\nargs = password=${LOGIN.password}\n}
       service anvil {\nchroot =\nunix_listener anvil-auth-penalty {\nmode = 0\n}\n}
       service imap-login {
         chroot =
