@@ -7,6 +7,7 @@ import { certificateFiles } from '../../support/certificate.ts';
 import { busybird, startCommand, until } from '../../support/command.ts';
 import { folderWith, write } from '../../support/folder.ts';
 import { startRouter } from '../../support/router.ts';
+import { startSite } from '../../support/site.ts';
 import { freePort, startDaemon, startRelay } from './daemon.ts';
 
 const PUBACK = 0x40;
@@ -278,4 +279,19 @@ test('TLS and a login work both ways, and a wrong password is not shown', async 
   expect(await errorOf(wrong)).toMatch(/Not authorized|Bad User/);
   expect(wrong.logs.join()).not.toContain('wrong-word');
   expect(await errorOf(await startRouter(listening(url)))).toContain('tls: { ca: FILE }');
+});
+
+test('an OAuth token is the password both ways, and one that is refused is renewed', async () => {
+  const { url } = await startMosquitto((folder) => {
+    execFileSync('mosquitto_passwd', ['-b', '-c', `${folder}/users`, 'house', 'token-2']);
+    return `password_file ${folder}/users`;
+  });
+  let count = 0;
+  const tokens = await startSite(() => JSON.stringify({ access_token: `token-${Math.min(++count, 2)}` }));
+  const auth = { username: 'house', oauth2: { token_url: tokens.url, client_id: 'app', client_secret: 'hidden' } };
+  const reader = await subscribed(listening(url, { auth }));
+  const folder = folderWith({ 'busybird.yaml': publishing(url, { auth, topic: 'house/out', template: 'by token' }) });
+  expect(await busybird(folder, ['send', 'house'])).toMatchObject({ code: 0 });
+  await until(async () => (await reader.texts()).includes('by token'));
+  expect(count).toBe(3);
 });
