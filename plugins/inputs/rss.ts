@@ -1,15 +1,23 @@
 import { readFile } from 'node:fs/promises';
 import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type Context, defineInput, type FeedDocument, type Poller, parseOpml } from 'busybird';
+import {
+  type Context,
+  defineInput,
+  type FeedDocument,
+  HEADERS_OPTION,
+  HTTP_AUTH_OPTION,
+  type Poller,
+  parseOpml,
+} from 'busybird';
 
 const ACCEPT = 'application/atom+xml, application/rss+xml, application/feed+json, application/xml;q=0.9, */*;q=0.8';
 const LOCATION = { type: 'string', format: 'location' } as const;
 const TITLE = { type: 'string', description: 'In place of the own title of the feed at `url`.' } as const;
 const TAGS = { type: 'array', items: { type: 'string' }, default: [] } as const;
-const EXPECT_EVERY = { type: 'string', format: 'interval', description: 'In place of the input’s.' } as const;
+const INTERVAL = { type: 'string', format: 'interval', description: 'In place of the input’s.' } as const;
 
-interface Subscription {
+interface Subscription extends NonNullable<Poller['overrides']> {
   url: string;
   title?: string;
   tags?: string[];
@@ -32,13 +40,23 @@ to: home`,
       title: TITLE,
       urls: {
         type: 'array',
-        description: 'Several of those. An item may also be `{ url, title, tags, expect_every }`.',
+        description:
+          'Several of those. An item may also be `{ url, title, tags }`, with its own `headers`, `auth`, `every`, `expect_every` and `enabled`.',
         items: {
           anyOf: [
             LOCATION,
             {
               type: 'object',
-              properties: { url: LOCATION, title: TITLE, tags: TAGS, expect_every: EXPECT_EVERY },
+              properties: {
+                url: LOCATION,
+                title: TITLE,
+                tags: TAGS,
+                headers: HEADERS_OPTION,
+                auth: HTTP_AUTH_OPTION,
+                every: INTERVAL,
+                expect_every: INTERVAL,
+                enabled: { type: 'boolean', description: '`false` stops polling it.' },
+              },
               required: ['url'],
               additionalProperties: false,
             },
@@ -63,13 +81,14 @@ to: home`,
     ];
     const feeds = new Map<string, Subscription>();
     // A default inside `anyOf` is not filled in.
-    for (const { url: address, title: own, tags: more = [], expect_every } of listed) {
+    for (const { url: address, title: own, tags: more = [], ...keys } of listed) {
       const known = feeds.get(address);
       feeds.set(address, {
+        ...keys,
+        ...known,
         url: address,
         title: known?.title || own,
         tags: [...(known?.tags ?? tags), ...more],
-        expect_every: known?.expect_every ?? expect_every,
       });
     }
     return { sources: Array.from(feeds.values(), sourceFor) };
@@ -82,12 +101,22 @@ async function listedIn(file: string, { log }: Context): Promise<Subscription[]>
   return feeds;
 }
 
-function sourceFor({ url, title, tags = [], expect_every }: Subscription): Poller & { url: string } {
+function sourceFor({
+  url,
+  title,
+  tags = [],
+  expect_every,
+  enabled,
+  every,
+  headers,
+  auth,
+}: Subscription): Poller & { url: string } {
   return {
     url,
     title,
     folders: tags,
     expectEvery: expect_every,
+    overrides: { enabled, every, headers, auth },
     async poll(context) {
       const feed = await (url.startsWith('file:') ? readFeed : fetchFeed)(url, context);
       return feed && { ...feed, tags };

@@ -30,11 +30,12 @@ export interface Component<Kind extends PluginKind = PluginKind> {
   lacks?: string;
   /** A digest of its type and the plugin's options, which a new name does not change. */
   identity: string;
-  /** A digest of all that the config says of it but its name. */
+  /** A digest of all that the config says of it but its name and `enabled`. */
   likeness: string;
   /** A digest of all that it is made from but its filters. While that is the same, a reload leaves it running. */
   fingerprint: string;
   isBuiltIn: boolean;
+  isEnabled: boolean;
 }
 
 /** Reads components against the schemas of their plugins. */
@@ -73,6 +74,7 @@ export class ComponentReader {
     const isOpenTo = (key: string): boolean =>
       Boolean(plugin.options?.additionalProperties) && LATER_KEYS.includes(key) && key in written;
     const isNaming = (key: string): boolean => key === 'was' || (kind === 'filter' && key === 'name' && !isOwn(key));
+    const isSwitch = (key: string): boolean => key === 'enabled' && !isOption(key);
     return {
       name: name ?? (typeof written.name === 'string' && !isOwn('name') ? written.name : plugin.name),
       plugin,
@@ -82,9 +84,10 @@ export class ComponentReader {
       path,
       location: this.reader.source.locate(path),
       isBuiltIn: this.registry.isBuiltIn(plugin),
+      isEnabled: keys.enabled !== false,
       lacks: this.reader.unset.of(path),
       identity: digest(JSON.stringify([plugin.name, sortedEntries(pick(written, isOption))])),
-      likeness: digest(JSON.stringify(sortedEntries(pick(written, (key) => !isNaming(key))))),
+      likeness: digest(JSON.stringify(sortedEntries(pick(written, (key) => !isNaming(key) && !isSwitch(key))))),
       fingerprint: digest(
         JSON.stringify([
           this.registry.versionOf(plugin),

@@ -5,11 +5,14 @@ import type { Plugin, PluginKind } from '../plugin/contract.ts';
 import type { OptionsOf, Schema } from '../plugin/options.ts';
 import { FILTERS, TIMELINES_OPTION, WAS } from './schema.ts';
 
+const ENABLED = { type: 'boolean', description: '`false` switches it off, and keeps what it remembers.' } as const;
+
 /** The keys that the runtime handles for every component of a kind. */
 export const RUNTIME_KEYS = {
   filter: {
     properties: {
       name: { type: 'string', description: 'What logs and `why` call it.' },
+      enabled: ENABLED,
       when: { type: 'string', format: 'condition', description: 'A condition. Other statuses pass by untouched.' },
       timeout: { type: 'string', format: 'interval', default: '30s', description: 'How long it may take.' },
       on_error: {
@@ -23,6 +26,7 @@ export const RUNTIME_KEYS = {
   input: {
     properties: {
       to: { ...TIMELINES_OPTION, description: 'The timeline, or a list of them, that gets its statuses.' },
+      enabled: ENABLED,
       every: {
         type: 'string',
         format: 'interval',
@@ -69,6 +73,7 @@ export const RUNTIME_KEYS = {
     properties: {
       from: { ...TIMELINES_OPTION, description: 'The timeline, or a list of them, that it follows. Default: all.' },
       when: { type: 'string', format: 'condition', description: 'A condition. Other statuses are not delivered.' },
+      enabled: ENABLED,
       include_backfill: {
         type: 'boolean',
         default: false,
@@ -112,7 +117,7 @@ export const RUNTIME_KEYS = {
 export type RuntimeKeys<Kind extends PluginKind> = OptionsOf<(typeof RUNTIME_KEYS)[Kind]>;
 
 /** A plugin that declares one of these keys, or takes any key, has its own meaning for it, and the runtime ignores it. */
-export const YIELDING_KEYS = ['tls', 'expect_every'];
+export const YIELDING_KEYS = ['tls', 'enabled', 'expect_every'];
 
 /** The runtime's keys for one plugin. */
 export function runtimeSchema({ kind, options = {} }: Plugin): Schema {

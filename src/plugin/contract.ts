@@ -2,6 +2,7 @@
 import type { FastifyInstance } from 'fastify';
 import type { FeedDocument } from '../feed/document.ts';
 import type { StatusOperator } from '../flow/filter.ts';
+import type { Auth } from '../http/client/auth.ts';
 import type { HttpClient } from '../http/client/client.ts';
 import type { Status, StoredStatus } from '../status/status.ts';
 import type { StatusStorage } from '../storage/contract.ts';
@@ -67,6 +68,8 @@ export interface Poller {
   folders?: string[];
   /** In place of the input's `expect_every`, in milliseconds. */
   expectEvery?: number;
+  /** The keys of the input that this feed has for itself. Its `headers` join the input's, and `every` is in milliseconds. */
+  overrides?: { enabled?: boolean; every?: number; headers?: Record<string, string>; auth?: Auth };
   poll(context: Context): PollResult | Promise<PollResult>;
 }
 

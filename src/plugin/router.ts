@@ -8,7 +8,7 @@ export interface SourceHealth {
   input: string;
   type: string;
   url: string | null;
-  state: 'new' | 'ok' | 'failing' | 'gone';
+  state: 'new' | 'ok' | 'failing' | 'gone' | 'disabled';
   last_success: string | null;
   /** The latest error, which stays after a recovery. */
   last_error: string | null;
@@ -56,7 +56,7 @@ export interface NewFeed {
 export interface OutputHealth
   extends Pick<SourceHealth, 'type' | 'last_success' | 'last_error' | 'last_error_at' | 'failures'> {
   output: string;
-  state: 'new' | 'ok' | 'failing' | 'paused';
+  state: 'new' | 'ok' | 'failing' | 'paused' | 'disabled';
   /** How many statuses it has yet to deliver. */
   backlog: number;
   next_attempt: string | null;

@@ -1,6 +1,7 @@
 import { defineFilter, type HttpResponse, mapStatus, messageOf, refreshOf, variablesOf } from 'busybird';
 import { type Entry, objectionTo } from './judge.ts';
 import type { Page } from './page.ts';
+import { checkSelection, type Selection } from './selection.ts';
 
 /** As many as the HTTP client allows of its own redirects. */
 const MAX_REFRESHES = 10;
@@ -21,12 +22,24 @@ when: size(content) < 500`,
   options: {
     type: 'object',
     properties: {
+      selector: {
+        type: 'string',
+        minLength: 1,
+        description: 'CSS for the article. All that it matches is taken, and is not judged.',
+      },
+      remove: {
+        type: 'array',
+        items: { type: 'string', minLength: 1 },
+        description: 'CSS for what to take out of it: one selector, or a list.',
+      },
       concurrency: { type: 'integer', minimum: 1, default: 4, description: 'How many articles to fetch at once.' },
       allow_private: { type: 'boolean', default: false, description: 'Fetch from private addresses too.' },
     },
   },
-  create: ({ concurrency, allow_private }, { http }) =>
-    mapStatus(
+  async create({ concurrency, allow_private, selector, remove }, { http }) {
+    const selection = { selector, remove };
+    await checkSelection(selection);
+    return mapStatus(
       async (status, batch) => {
         const { link, text, content } = variablesOf(status);
         const edit = batch.editOf(status);
@@ -43,18 +56,20 @@ when: size(content) < 500`,
             maxSize: 5_000_000,
             reach: allow_private ? 'any' : 'public',
           });
-        const outcome = await fetchArticle(link, { title: text, summary: content }, get, batch.signal);
+        const outcome = await fetchArticle(link, { title: text, summary: content }, selection, get, batch.signal);
         if ('article' in outcome) return { ...status, content_html: outcome.article };
         batch.noteUnchanged(status, `kept the summary: ${outcome.objection}`);
         return status;
       },
       { concurrency },
-    ),
+    );
+  },
 });
 
 async function fetchArticle(
   link: string,
   entry: Entry,
+  selection: Selection,
   get: (url: string) => Promise<HttpResponse>,
   signal?: AbortSignal,
 ): Promise<Outcome> {
@@ -63,10 +78,10 @@ async function fetchArticle(
   for (let refreshes = 0; ; refreshes += 1) {
     const html = htmlOf(response);
     const refresh = refreshOf(html, response.url);
-    if (!refresh) return outcomeOf(await readPage(html, response.url, signal), entry);
+    if (!refresh) return outcomeOf(await readPage(html, response.url, signal, selection), entry, selection);
     if (!refresh.isPrompt) {
-      const page = await readPage(html, response.url, signal);
-      if (page && !objectionTo(page, entry)) return { article: page.article };
+      const page = await readPage(html, response.url, signal, selection);
+      if (page && 'article' in outcomeOf(page, entry, selection)) return { article: page.article };
     }
     if (refreshes === MAX_REFRESHES) throw new Error(`gave up after ${MAX_REFRESHES} redirects`);
     response = await get(refresh.url).catch((error: unknown) => {
@@ -75,7 +90,8 @@ async function fetchArticle(
   }
 }
 
-function outcomeOf(page: Page | undefined, entry: Entry): Outcome {
+function outcomeOf(page: Page | undefined, entry: Entry, { selector }: Selection): Outcome {
+  if (selector) return page ? { article: page.article } : { objection: `"${selector}" matches nothing on the page` };
   if (!page) throw new Error('the page has no article');
   const objection = objectionTo(page, entry);
   return objection ? { objection } : { article: page.article };

@@ -2,6 +2,7 @@ import { Readability } from '@mozilla/readability';
 import { checkHtmlLimits, htmlToText, resolveLinksInHtml, Thread } from 'busybird';
 import { parseHTML } from 'linkedom';
 import { loadLazyImages, type PageElement } from './lazy-images.ts';
+import { applySelection, type Selection } from './selection.ts';
 
 /** Readability's time grows with both, and other pages wait for it. */
 const PAGE_LIMITS = { depth: 200, tags: 50_000 };
@@ -28,12 +29,18 @@ export interface Page {
 const thread = new Thread(import.meta.url, extractPage);
 
 /** Resolves with undefined if the page has no text to speak of. */
-export async function readPage(html: string, url: string, signal?: AbortSignal): Promise<Page | undefined> {
-  const [page] = html.length <= SMALL ? extractPage(html, url) : await thread.run([html, url], signal);
+export async function readPage(
+  html: string,
+  url: string,
+  signal?: AbortSignal,
+  selection: Selection = {},
+): Promise<Page | undefined> {
+  const [page] =
+    html.length <= SMALL ? extractPage(html, url, selection) : await thread.run([html, url, selection], signal);
   return page;
 }
 
-export function* extractPage(html: string, url: string): Generator<Page> {
+export function* extractPage(html: string, url: string, selection: Selection = {}): Generator<Page> {
   checkHtmlLimits(html, PAGE_LIMITS);
   // Unlike a browser, linkedom does not supply the elements that a page may leave out.
   const { document } = parseHTML(/<body[\s>]/i.test(html) ? html : `<html><body>${html}</body></html>`);
@@ -44,7 +51,9 @@ export function* extractPage(html: string, url: string): Generator<Page> {
   const structure = { hasGate: has(GATES), hasControls: has(CONTROLS) };
   loadLazyImages(document);
 
-  const { title, content } = new Readability(document).parse() ?? {};
+  const selected = applySelection(document, selection);
+  const { title, content } =
+    selected === undefined ? (new Readability(document).parse() ?? {}) : { title: '', content: selected };
   if (!content) return;
   yield {
     ...structure,

@@ -56,7 +56,8 @@ export class FilterBuilder {
     const reusable = namesOf(references, 'chain').length === 0;
     // A reload that keeps the operator keeps its slots too, and the conditions that the operator was given.
     const create = async (signal: AbortSignal): Promise<Pick<Filter, 'operator' | 'slots' | 'conditions'>> => {
-      const operator = await this.#create(component, rule, signal);
+      // A disabled rule keeps its place, as a chain of no filters. It has no windows, so what it held goes on.
+      const operator = component.isEnabled ? await this.#create(component, rule, signal) : chainOf([]);
       const conditions = Object.values(component.options).flat().filter(isCondition);
       return { operator, slots: new Semaphore(workOf(operator).concurrency ?? 1), conditions };
     };
@@ -73,7 +74,7 @@ export class FilterBuilder {
       at,
       observe,
       ...instance,
-      when,
+      when: component.isEnabled ? when : undefined,
       timeout,
       onError,
       log,

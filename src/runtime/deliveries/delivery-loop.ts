@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { OutputHealth } from '../../plugin/router.ts';
-import { messageOf } from '../../status/errors.ts';
+import { BadInputError, messageOf } from '../../status/errors.ts';
 import type { StoredStatus } from '../../status/status.ts';
 import { sleep } from '../../system/clock.ts';
 import { sharedController } from '../../system/signals.ts';
@@ -15,6 +15,8 @@ import { type Rest, waitFor } from './waits.ts';
 const LONGEST_WAIT = 10 * 60_000;
 const WAIT_FOR_STORE = 5000;
 const SET_ASIDE_SHOWN = 20;
+/** A disabled output goes on choosing what it is owed, and sends nothing. */
+const DISABLED = { reason: 'disabled', until: Infinity } as const;
 
 /** How a round of deliveries went. */
 export interface DeliveryReport {
@@ -69,6 +71,7 @@ export class DeliveryLoop {
     const { deps, config, context, deliverer } = this.output;
     const { clock, main, redact } = deps;
     const { from, digest, timeout } = config.keys;
+    if (!config.isEnabled) throw new BadInputError(`output "${config.name}" has "enabled: false"`);
     const timelines = given ?? statuses.map(() => from?.[0] ?? main.getAllTimelines()[0]?.name ?? 'home');
     const isDigest = digest !== undefined || statuses.length > 1;
     const message = { id: `msg_${randomUUID()}`, statuses, timelines, time: clock.now(), isDigest, last: 0 };
@@ -82,6 +85,7 @@ export class DeliveryLoop {
   async waitOf(arrival: number): Promise<ReturnType<typeof waitFor> & { progress: Progress }> {
     const { deliveryRecord, pace, deps } = this.output;
     const progress = await this.#progress();
+    if (!this.output.config.isEnabled) return { ...DISABLED, progress };
     return { ...waitFor(arrival, progress, await deliveryRecord.opening(), pace, deps.clock.now()), progress };
   }
 
@@ -91,13 +95,14 @@ export class DeliveryLoop {
     const { waiting: size, setAside: count } = await deliveryRecord.backlog.size();
     const latest = await deliveryRecord.latestSetAside(SET_ASIDE_SHOWN);
     const working = progress.succeededAt === undefined ? 'new' : 'ok';
+    const state = progress.paused ? 'paused' : progress.failures > 0 ? 'failing' : working;
     return {
       output: config.name,
       type: config.plugin.name,
-      state: progress.paused ? 'paused' : progress.failures > 0 ? 'failing' : working,
+      state: config.isEnabled ? state : 'disabled',
       backlog: size,
       ...showStreak(progress),
-      next_attempt: size > 0 ? isoTime((await this.waitOf(progress.cursor + 1)).until) : null,
+      next_attempt: size > 0 && config.isEnabled ? isoTime((await this.waitOf(progress.cursor + 1)).until) : null,
       set_aside: count,
       refusals: latest.map(({ id, error, statuses, timelines }) => ({
         id,
@@ -174,6 +179,7 @@ export class DeliveryLoop {
   }
 
   async #step(): Promise<Rest | undefined> {
+    if (!this.output.config.isEnabled) return DISABLED;
     this.#sender ??= new Sender(
       this.output,
       await this.output.deliveryRecord.opening(),

@@ -3,7 +3,7 @@ import type { Pace } from './pace.ts';
 
 /** Why an output stops for now, and until when. With nothing to send, that is until something arrives. */
 export interface Rest {
-  reason: 'idle' | 'rate' | 'quiet_hours' | 'digest' | 'failure';
+  reason: 'idle' | 'rate' | 'quiet_hours' | 'digest' | 'failure' | 'disabled';
   until: number;
 }
 

@@ -60,6 +60,11 @@ export function healthOf(record: FeedHealth, due: number | undefined): Omit<Sour
   };
 }
 
+/** The health of a feed that the config has switched off. */
+export function asDisabled(health: SourceHealth): SourceHealth {
+  return { ...health, state: 'disabled', next_poll: null };
+}
+
 export function showStreak(
   streak: Streak,
 ): Pick<SourceHealth, 'last_success' | 'last_error' | 'last_error_at' | 'failures'> {

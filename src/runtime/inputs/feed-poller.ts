@@ -13,7 +13,7 @@ import type { Policy } from '../entries/carry-out.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
 import type { Feeds } from '../feeds/feeds.ts';
 import type { FollowedFeed } from '../feeds/followed-feed.ts';
-import { type FeedHealth, healthOf, isoTime } from '../feeds/health.ts';
+import { asDisabled, type FeedHealth, healthOf, isoTime } from '../feeds/health.ts';
 import { type Answer, RefusedStatuses, refreshFeed } from './refresh-feed.ts';
 import { dueTime, errorIn, heldUntil, waitsAfter } from './timing.ts';
 
@@ -30,10 +30,11 @@ export interface PollerDeps {
   feeds: Feeds;
 }
 
-/** What the feeds of one input have in common. */
+/** What an input's keys mean for one of its feeds. */
 export interface PollSettings extends Policy {
   input: string;
   type: string;
+  isEnabled: boolean;
   schedule: Schedule | undefined;
   expectEvery: number | undefined;
   /** Changes with any edit of the input. */
@@ -62,6 +63,10 @@ export class FeedPoller {
     return URL.parse(this.poller.url ?? '')?.host || this.settings.input;
   }
 
+  get isEnabled(): boolean {
+    return this.settings.isEnabled;
+  }
+
   async due(): Promise<number> {
     const { schedule, fingerprint } = this.settings;
     const record = await this.#feed.health.read();
@@ -78,7 +83,13 @@ export class FeedPoller {
 
   async health(): Promise<SourceHealth> {
     const { input, type } = this.settings;
-    return { input, type, url: this.#shownUrl(), ...healthOf(await this.#feed.health.read(), await this.due()) };
+    const health = {
+      input,
+      type,
+      url: this.#shownUrl(),
+      ...healthOf(await this.#feed.health.read(), await this.due()),
+    };
+    return this.isEnabled ? health : asDisabled(health);
   }
 
   /** Polls now, unless the server has asked for a pause. A failure is logged, recorded and reported, not thrown. */

@@ -1,9 +1,11 @@
 import type { InputConfig } from '../../config/load.ts';
+import type { Binding } from '../../http/client/client.ts';
 import { tlsOptionsOf } from '../../network/tls.ts';
 import type { Poller, Routes } from '../../plugin/contract.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';
 import { describe } from '../../status/errors.ts';
 import { spacePrefix } from '../../storage/state.ts';
+import { digest } from '../../system/digest.ts';
 import type { Limiter } from '../../system/limiter.ts';
 import { cronSchedule, type Schedule } from '../../system/schedule.ts';
 import type { Main } from '../../timeline/main.ts';
@@ -57,17 +59,15 @@ export async function createInput(
     timeout: keys.timeout,
     maxSize: keys.max_size,
     pauses: deps.pauses,
-    credentials: keys.headers,
-    auth: keys.auth,
   };
-  const contextFor = (space: ContextOptions['space'], home?: string): OwnContext =>
+  const contextFor = (space: ContextOptions['space'], { url: home, overrides }: Partial<Poller> = {}): OwnContext =>
     deps.contexts.create({
       name,
       label: `input ${name}`,
-      account: `input ${id}`,
+      account: accountOf(id, overrides),
       space,
       signal,
-      http: { ...http, home },
+      http: { ...http, ...credentialsOf(config, overrides), home },
     });
   const context = contextFor(`input ${id}`);
   const input = await plugin.create(options, context);
@@ -76,11 +76,12 @@ export async function createInput(
   }
 
   const inputFlow = new InputFlow(deps, name, keys.to);
-  const routes = typeof input.routes === 'function' ? (input as Routes) : undefined;
-  const schedule = scheduleOf(config, deps.main);
+  const routes = config.isEnabled && typeof input.routes === 'function' ? (input as Routes) : undefined;
+  const schedule = scheduleOf(keys, deps.main);
   const settings: PollSettings = {
     input: name,
     type: plugin.name,
+    isEnabled: config.isEnabled,
     schedule,
     expectEvery: keys.expect_every,
     fingerprint: config.fingerprint,
@@ -101,8 +102,21 @@ export async function createInput(
   const distinct = new Map(pollers.map((poller) => [`${addressOf(poller)} ${loginOf(poller.url ?? '')}`, poller]));
   const feedPollers = Array.from(distinct.values(), (poller) => {
     const feed = polledFeed(deps, config, id, poller, distinct.size === 1);
-    const own = poller.url === undefined ? context : contextFor(spaceOf(deps.feeds, feed, poller), poller.url);
-    return new FeedPoller(deps, settings, poller, feed, own, 'sources' in input ? [own] : [...new Set([own, context])]);
+    const own = poller.url === undefined ? context : contextFor(spaceOf(deps.feeds, feed, poller), poller);
+    const { enabled = true, every } = poller.overrides ?? {};
+    const ownSettings = {
+      ...settings,
+      isEnabled: config.isEnabled && enabled,
+      schedule: scheduleOf({ every }, deps.main) ?? schedule,
+    };
+    return new FeedPoller(
+      deps,
+      ownSettings,
+      poller,
+      feed,
+      own,
+      'sources' in input ? [own] : [...new Set([own, context])],
+    );
   });
   return {
     inputFlow,
@@ -123,7 +137,22 @@ function spaceOf(feeds: Feeds, feed: ConfiguredFeed, poller: Poller): { readonly
   };
 }
 
-function scheduleOf({ keys: { every, cron } }: InputConfig, main: Main): Schedule | undefined {
+/** A feed's own `auth`, or its own Authorization header, takes the place of the input's `auth`. */
+function credentialsOf(
+  { keys }: InputConfig,
+  { headers = {}, auth }: Poller['overrides'] = {},
+): Pick<Binding, 'credentials' | 'auth'> {
+  const hasLogin = Object.keys(headers).some((name) => name.toLowerCase() === 'authorization');
+  return { credentials: { ...keys.headers, ...headers }, auth: auth ?? (hasLogin ? undefined : keys.auth) };
+}
+
+/** Feeds of one input that give different refresh tokens are different logins, even with the same OAuth client. */
+function accountOf(input: string, overrides: Poller['overrides']): string {
+  const token = overrides?.auth?.oauth2?.refresh_token;
+  return token === undefined ? `input ${input}` : `input ${input} ${digest(token)}`;
+}
+
+function scheduleOf({ every, cron }: { every?: number; cron?: string }, main: Main): Schedule | undefined {
   if (cron !== undefined) return cronSchedule(cron, () => zoneOf(main));
   return every === undefined ? undefined : (previous) => previous + every;
 }

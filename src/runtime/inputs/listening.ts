@@ -17,7 +17,7 @@ import type { OwnContext } from '../contexts/contexts.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
 import type { Feeds } from '../feeds/feeds.ts';
 import type { FollowedFeed } from '../feeds/followed-feed.ts';
-import { healthOf } from '../feeds/health.ts';
+import { asDisabled, healthOf } from '../feeds/health.ts';
 import type { PollSettings } from './feed-poller.ts';
 import { ItemTaker } from './item-taker.ts';
 import { checkStatuses, lineOf } from './poll-result.ts';
@@ -65,6 +65,7 @@ export class Listening {
   }
 
   start(): void {
+    if (!this.settings.isEnabled) return;
     this.#followed ??= this.#feed;
     this.#silence?.start();
     this.#running ??= this.#keepListening();
@@ -87,7 +88,13 @@ export class Listening {
 
   async health(): Promise<SourceHealth[]> {
     const { input, type } = this.settings;
-    return [{ input, type, url: this.#subject.url ?? null, ...healthOf(await this.#feed.health.read(), undefined) }];
+    const health = {
+      input,
+      type,
+      url: this.#subject.url ?? null,
+      ...healthOf(await this.#feed.health.read(), undefined),
+    };
+    return [this.settings.isEnabled ? health : asDisabled(health)];
   }
 
   /** It stays the same while the input stops, when a reload may have taken it out of the config. */

@@ -33,7 +33,7 @@ export class Polling {
   start(): void {
     if (this.#state !== 'idle') return;
     this.#state = 'started';
-    for (const poller of this.pollers) {
+    for (const poller of this.#enabled) {
       this.#pollIfDue(poller);
       poller.silence?.start();
     }
@@ -50,14 +50,18 @@ export class Polling {
     await Promise.allSettled(this.#running.values());
   }
 
-  /** One promise for each poller. A poll that is in progress may have missed the news, so a new one follows it. */
+  /** One promise for each poller that is enabled. A poll that is in progress may have missed the news, so a new one follows it. */
   pollAll(only?: ReadonlySet<ConfiguredFeed>): Promise<PollReport>[] {
-    const wanted = this.pollers.filter(({ configured }) => only?.has(configured) ?? true);
+    const wanted = this.#enabled.filter(({ configured }) => only?.has(configured) ?? true);
     return wanted.map((poller) => this.#running.get(poller)?.then(() => this.#poll(poller)) ?? this.#poll(poller));
   }
 
   health(): Promise<SourceHealth[]> {
     return Promise.all(this.pollers.map((poller) => poller.health()));
+  }
+
+  get #enabled(): FeedPoller[] {
+    return this.pollers.filter(({ isEnabled }) => isEnabled);
   }
 
   #poll(poller: FeedPoller, isProbe = false): Promise<PollReport> {

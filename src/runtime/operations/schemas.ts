@@ -101,7 +101,7 @@ const SOURCE_FIELDS = {
   ...STREAK,
   input: TEXT,
   url: TEXT_OR_NULL,
-  state: { type: 'string', enum: ['new', 'ok', 'failing', 'gone'] },
+  state: { type: 'string', enum: ['new', 'ok', 'failing', 'gone', 'disabled'] },
   next_poll: TIME_OR_NULL,
 };
 
@@ -129,7 +129,7 @@ export const OUTPUT_HEALTH: Schema = {
   ...objectOf({
     ...STREAK,
     output: TEXT,
-    state: { type: 'string', enum: ['new', 'ok', 'failing', 'paused'] },
+    state: { type: 'string', enum: ['new', 'ok', 'failing', 'paused', 'disabled'] },
     backlog: INTEGER,
     next_attempt: TIME_OR_NULL,
     set_aside: INTEGER,

@@ -73,19 +73,20 @@ export async function createOutput(
     });
   }
   const { signal } = controller;
+  const duties = config.isEnabled ? output : undefined;
   const check = (): Promise<string | undefined> =>
-    new Promise((resolve) => resolve(output?.checkMachine?.())).then(() => undefined, messageOf);
+    new Promise((resolve) => resolve(duties?.checkMachine?.())).then(() => undefined, messageOf);
   let isStarted = false;
   const start = (): void => {
     if (isStarted) return;
     isStarted = true;
     deliveryLoop?.start();
     void check().then((lack) => lack && context.log.warn(lack));
-    void keepTrying(() => output?.whileRunning?.(signal), context, messageWithLine);
+    void keepTrying(() => duties?.whileRunning?.(signal), context, messageWithLine);
   };
   const stop = async (): Promise<void> => {
     await deliveryLoop?.stop();
     controller.abort();
   };
-  return { routes: serves ? (output as Routes) : undefined, deliveryLoop, check, start, stop };
+  return { routes: serves && config.isEnabled ? (output as Routes) : undefined, deliveryLoop, check, start, stop };
 }

@@ -124,10 +124,11 @@ export class Controls implements Router {
     const feed = this.#feeds().find((known) => known.id === id);
     const [report] = this.#startPolls(feed ? [feed.configured] : []);
     if (report) return report;
-    const input = this.listFeeds().find((listed) => listed.id === id)?.input;
-    throw new BadInputError(
-      input ? `input "${input}" listens, so it cannot be polled` : `the config has no feed with the id ${describe(id)}`,
-    );
+    const listed = (await this.getFeeds()).find((one) => one.id === id);
+    if (!listed) throw new BadInputError(`the config has no feed with the id ${describe(id)}`);
+    const reason =
+      listed.state === 'disabled' ? `"${listed.title}" has "enabled: false"` : `input "${listed.input}" listens`;
+    throw new BadInputError(`${reason}, so it cannot be polled`);
   }
 
   /** Starts one poll of each feed that these names stand for. An input's name stands for all of its feeds. */

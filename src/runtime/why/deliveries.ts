@@ -28,6 +28,7 @@ const WAITS = {
   quiet_hours: 'the end of its quiet hours',
   digest: 'its next digest',
   idle: 'its turn',
+  disabled: 'the config to enable it',
 };
 
 /** Where an arrival stands with each output that follows its timeline, or did when it came. */
