@@ -9,6 +9,9 @@ import { imagesOf, scalarText } from './builders.ts';
 
 /** XML cannot hold these two, nor control characters or lone surrogates. */
 const NONCHARACTERS = /[\uFFFE\uFFFF]/g;
+/** Video sites still enclose their Flash players, which nothing can play. */
+const FLASH_TYPE = /shockwave-flash|futuresplash|vnd\.adobe\.flash/i;
+const FLASH_FILE = /^[^?#]*\.swf(?:$|[?#])/i;
 
 /** A status as feed readers know it. Its texts fit in XML, and its addresses are absolute, and http or https. */
 export interface Article {
@@ -36,7 +39,8 @@ export function articleOf(status: Status): Article {
       const url = resolveLink(scalarText(val('url')));
       const type = plain(scalarText(val('type'))) || 'application/octet-stream';
       const length = Number(scalarText(val('length')));
-      return url ? { url, type, ...(Number.isSafeInteger(length) && length > 0 && { length }) } : [];
+      if (!url || FLASH_TYPE.test(type) || FLASH_FILE.test(url)) return [];
+      return { url, type, ...(Number.isSafeInteger(length) && length > 0 && { length }) };
     });
   return {
     title: plain(text) || '(no text)',

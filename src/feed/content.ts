@@ -3,7 +3,7 @@ import { htmlToText } from '../text/html.ts';
 import { hidden, withoutHidden } from '../text/sanitize/hidden.ts';
 import { attributesOf, nextTag, resumeAfter, type Tag } from '../text/tags.ts';
 import type { Content } from './entry.ts';
-import { isPixel } from './images.ts';
+import { isUnseen } from './images.ts';
 
 const VISIBLE = /[^\s\p{Default_Ignorable_Code_Point}]/u;
 const STARTS_WITH_WORD = /^\s*(?:<(?:p|div|span|b|i|em|strong)>\s*){0,4}[\p{Lu}\p{Ll}\d]/u;
@@ -44,5 +44,5 @@ function endOfFirstShown(html: string): number | undefined {
 }
 
 function isMedia(html: string, { name, start, end }: Tag): boolean {
-  return name === 'img' ? !isPixel(attributesOf(html.slice(start, end))) : MEDIA.test(name);
+  return name === 'img' ? !isUnseen(attributesOf(html.slice(start, end))) : MEDIA.test(name);
 }

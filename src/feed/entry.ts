@@ -21,7 +21,11 @@ export interface UnreadEntry {
 export interface Entry {
   guid?: string;
   title?: string;
+  /** The title as the feed has it, if `title` is mended. The entry is known by this one. */
+  listedTitle?: string;
   link?: string;
+  /** The article's own address, if `link` leads through a click counter. The entry is still known by `link`. */
+  originalLink?: string;
   date?: ZonedTime;
   authors: string[];
   tags: string[];
@@ -29,6 +33,17 @@ export interface Entry {
   enclosures: Enclosure[];
   /** Those that the feed names as such, best first. */
   images: string[];
+  pictures?: Picture[];
+}
+
+/** A picture that is attached to an entry, such as a photo of a post. */
+export interface Picture {
+  url: string;
+  caption: string;
+  width: number | undefined;
+  height: number | undefined;
+  /** The same value for the pictures of one `media:group`. */
+  group: unknown;
 }
 
 /** HTML as the feed has it, and what the links in it are relative to. */

@@ -41,7 +41,7 @@ export interface ListedEntry {
   facts: Facts;
 }
 
-type StandIns = Pick<Status, 'created_at' | 'text' | 'content_html'>;
+type StandIns = Pick<Status, 'created_at' | 'text' | 'content_html'> & { link?: string };
 
 /** What a feed said of an entry, where the parser has put something else in its status. */
 export interface AsListed {
@@ -52,6 +52,8 @@ export interface AsListed {
   /** Its text and content before they were mended for showing, so that better mending makes no entry look edited. */
   text: string | undefined;
   html: string | undefined;
+  /** Its link, which may lead through a click counter. */
+  link?: string;
   /** What the status was given. A field that a plugin has changed since counts as it is now. */
   standIns: StandIns;
 }
@@ -62,7 +64,12 @@ export type ParsedStatus = Status & { [AS_LISTED]?: AsListed };
 
 export function factsOf(status: ParsedStatus): Facts {
   const key = status.id == null ? undefined : withoutScheme(status.id.replace(ID_PREFIX, ''));
-  const address = permalinkOf(status) ?? (key === undefined ? undefined : status.enclosures?.[0]?.url);
+  const listed = status[AS_LISTED];
+  const standIns = listed?.standIns;
+  const permalink = permalinkOf(status);
+  const address =
+    (listed && standIns?.link === permalink ? listed.link : permalink) ??
+    (key === undefined ? undefined : status.enclosures?.[0]?.url);
   const link = typeof address === 'string' ? withoutScheme(address) : undefined;
   if (key === undefined && link === undefined) {
     // Any field may be what tells two such items apart.
@@ -71,8 +78,6 @@ export function factsOf(status: ParsedStatus): Facts {
   }
 
   const { id, created_at, text, content_html, busybird, ...rest } = status;
-  const listed = status[AS_LISTED];
-  const standIns = listed?.standIns;
   const guid = listed?.hasGuid === false ? undefined : key;
   const time = listed && standIns?.created_at === created_at ? listed.time : unlessBlank(parseDate(created_at))?.time;
   const title = listed && standIns?.text === text ? listed.text : text;

@@ -1,12 +1,13 @@
 import { imageSourcesOf } from '../text/image-source.ts';
 import { resolveLink } from '../text/links.ts';
+import { isPixel } from '../text/sanitize/small-images.ts';
+import { styleOf } from '../text/sanitize/style.ts';
 import { attributesOf, nextTag } from '../text/tags.ts';
 import type { Entry } from './entry.ts';
 
 const MAX_IMAGES = 3;
 const MAX_TAGS_EXAMINED = 100;
 const IMAGE_FILE = /\.(?:avif|gif|jpe?g|png|svg|webp)(?:$|[?#])/i;
-const PIXEL_STYLE = /(?:^|[\s;])(?:width|height)\s*:\s*[01]px|display\s*:\s*none/i;
 /** Counters, share buttons and emoji that blog hosts add without giving a size. */
 const DECORATION =
   /^https?:\/\/(?:(?:pixel|stats)\.(?:wp|wordpress)\.com\/|feeds\.wordpress\.com\/|s\.w\.org\/|medium\.com\/_\/stat|[^/]+\/~(?:r|ff)\/)/;
@@ -25,10 +26,9 @@ export function isImage(url: string, type: string | undefined): boolean {
   return type ? /^image/i.test(type) : IMAGE_FILE.test(url);
 }
 
-/** Whether an image is too small to see, as those that count readers are. */
-export function isPixel(attributes: ReadonlyMap<string, string>): boolean {
-  const isTiny = (side: string): boolean => /^\s*[01](?:px)?\s*$/.test(attributes.get(side) ?? '');
-  return isTiny('width') || isTiny('height') || PIXEL_STYLE.test(attributes.get('style') ?? '');
+/** Whether an image is there only to count readers. */
+export function isUnseen(attributes: ReadonlyMap<string, string>): boolean {
+  return isPixel(attributes) || styleOf(attributes).get('display') === 'none';
 }
 
 function* imagesOf({ images, enclosures, content }: Entry): Generator<string> {
@@ -48,6 +48,6 @@ function* imagesOf({ images, enclosures, content }: Entry): Generator<string> {
     const url = imageSourcesOf(attributes)
       .map((source) => resolveLink(source, base))
       .find(Boolean);
-    if (url && !isPixel(attributes)) yield url;
+    if (url && !isUnseen(attributes)) yield url;
   }
 }

@@ -3,6 +3,7 @@ import { BadInputError } from '../status/errors.ts';
 import { isRecord, LongInteger, stringifyJson } from '../status/json.ts';
 import { digest } from '../system/digest.ts';
 import { resolveLink } from '../text/links.ts';
+import { decodeReferences } from '../text/references.ts';
 import { collapseSpace } from '../text/space.ts';
 import { chooseContent } from './content.ts';
 import { parseLooseDate } from './date.ts';
@@ -30,7 +31,7 @@ export function readJsonFeed(text: string, documentUrl: string | undefined): Cha
     source: () => inherited + stringifyJson(item),
     read: () => readItem(item, base, authors),
   }));
-  return { title: lineOf(feed.title), siteUrl, entries, isCutOff };
+  return { title: titleOf(feed), siteUrl, entries, isCutOff };
 }
 
 /** Many APIs answer with `items`, so a feed that leaves out its version must show other signs. */
@@ -46,7 +47,8 @@ function readItem(item: Json, base: string | undefined, feedAuthors: string[]): 
   const link = linkOf(item.url) ?? linkOf(item.external_url) ?? resolveLink(guid);
   return {
     guid,
-    title: lineOf(item.title),
+    title: titleOf(item),
+    listedTitle: lineOf(item.title),
     link,
     date: dateOf(item.date_published) ?? dateOf(item.date_modified),
     authors: authorsOf(item) ?? feedAuthors,
@@ -63,6 +65,11 @@ function* contentsOf(item: Json, base: string | undefined): Generator<Content> {
   const html = stringOf(item.content_html);
   if (html) yield { html, base };
   for (const text of [item.content_text, item.summary].map(stringOf)) if (text) yield { html: textToHtml(text), base };
+}
+
+/** A title should be plain text, but blog engines escape it as they do for HTML. */
+function titleOf({ title }: Json): string | undefined {
+  return lineOf(decodeReferences(stringOf(title) ?? ''));
 }
 
 function authorsOf(owner: Json): string[] | undefined {

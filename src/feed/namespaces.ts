@@ -13,6 +13,8 @@ const PREFIXES: [RegExp, string][] = [
   [/purl\.org\/rss\/1\.0\/?$|netscape\.com\/rdf\/simple|userland\.com\/rss|harvard\.edu\/tech\/rss|^$/i, ''],
   [/yahoo\.com\/mrss|rssboard\.org\/media-rss/i, 'media'],
   [/itunes\.com\/dtds\/podcast/i, 'itunes'],
+  [/rssnamespace\.org\/feedburner/i, 'feedburner'],
+  [/pheedo\.com\/namespace/i, 'pheedo'],
   [/w3\.org\/1999\/xhtml/i, 'xhtml'],
 ];
 

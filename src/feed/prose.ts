@@ -14,7 +14,10 @@ const HTML_SIGN =
 
 /** Any tag that HTML is written with. `<me@example.org>` and `List<String>` are none. */
 const ANY_MARKUP =
-  /<(?:\/[a-z]|[!?]|[a-z][\w:-]*(?:\s[^<>=]*=|\s*\/>)|(?:[abipsu]|blockquote|br|center|code|d[dlt]|div|em|h[1-6r]|li|[ou]l|pre|script|section|span|strong|style|t[dhr]|table)\s*>)/i;
+  /<(?:\/[a-z]|[!?]|[a-z][\w:-]*(?:\s+[\w:-]+=[^<>]*>|\s[\w\s:-]*=\s*["']|\s*\/>)|(?:[abipsu]|blockquote|br|center|code|d[dlt]|div|em|h[1-6r]|li|[ou]l|pre|script|section|span|strong|style|t[dhr]|table)\s*>)/i;
+
+/** A `<` before a letter, where what follows is mathematics or prose that no tag has: `$k<n$`, `i<n, so`. */
+const LESS_THAN = /<(?=[a-z][\w:-]*(?:\s[\w\s:-]*)?(?:[$\\,(){}+^|]|\.\s|<\/))/gi;
 
 /** Reads a title or a name as one line of plain text. */
 export function lineOf(element: XmlElement, isAtom: boolean): string {
@@ -34,9 +37,9 @@ export function htmlOf(element: XmlElement, isAtom: boolean): string {
   return kind === 'text' && !forgotType ? textToHtml(body) : body;
 }
 
-/** Where a feed does not say what an element holds, `html` may be plain text. Then its lines and brackets are kept. */
+/** Keeps the less-than signs of `html`. Where a feed does not say what it is, it may be plain text, whose lines are kept too. */
 export function withLines(element: XmlElement, isAtom: boolean, html: string): string {
-  if (kindOf(element, isAtom) !== 'unknown' || ANY_MARKUP.test(html)) return html;
+  if (kindOf(element, isAtom) !== 'unknown' || ANY_MARKUP.test(html)) return html.replace(LESS_THAN, '&lt;');
   // References stay: publishers who write no tags still write `&amp;` and `&#8217;`.
   return html.replace(/<(?=[a-z])/gi, '&lt;').replace(/\r\n?|\n/g, '<br>');
 }

@@ -7,6 +7,7 @@ import { truncate } from '../text/truncate.ts';
 import { wordsOf } from './content.ts';
 import type { Enclosure, Entry } from './entry.ts';
 import { AS_LISTED, type ParsedStatus } from './facts.ts';
+import { galleryOf } from './gallery.ts';
 import { firstImagesOf } from './images.ts';
 
 const EXCERPT_LENGTH = 280;
@@ -30,7 +31,8 @@ export function statusOf(entry: Entry, { idPrefix, title, now }: Origin): Status
   const key = keyOf(entry);
   if (!key) return undefined;
 
-  const { date, content, link } = entry;
+  const { date, content } = entry;
+  const link = entry.originalLink ?? entry.link;
   const listed = content?.listed ?? content;
   const html = content && resolveStandardLinks(content.html, content.base);
   const text = entry.title ?? (content && truncate(wordsOf(content), EXCERPT_LENGTH));
@@ -45,7 +47,9 @@ export function statusOf(entry: Entry, { idPrefix, title, now }: Origin): Status
   if (title) status.user = { screen_name: truncate(title, NAME_LENGTH) };
   if (entry.authors.length > 0) status.author = bylineOf(entry.authors);
   if (tags.length > 0) status.tags = tags;
-  if (html) status.content_html = refineLinks(html, content?.base);
+  const shown = html ? refineLinks(html, content?.base) : '';
+  const gallery = galleryOf(entry.pictures ?? [], shown);
+  if (shown || gallery) status.content_html = shown + gallery;
   if (entry.enclosures.length > 0) status.enclosures = withoutRepeats(entry.enclosures);
   if (images.length > 0) status.extended_entities = { media: images.map((url) => ({ media_url: url })) };
   if (link) status.busybird = { status_permalink: link };
@@ -53,19 +57,21 @@ export function statusOf(entry: Entry, { idPrefix, title, now }: Origin): Status
   const said = {
     hasGuid: Boolean(entry.guid),
     time: date?.time,
-    text: (entry.title ?? truncate(htmlToText(listed?.html ?? ''), EXCERPT_LENGTH)) || undefined,
+    link: entry.link,
+    text: (entry.listedTitle ?? entry.title ?? truncate(htmlToText(listed?.html ?? ''), EXCERPT_LENGTH)) || undefined,
     html: content?.listed ? resolveStandardLinks(content.listed.html, content.listed.base) : html,
   };
-  const isFaithful = date && date.time <= now && said.text === status.text && said.html === status.content_html;
+  const isFaithful =
+    date && date.time <= now && said.link === link && said.text === status.text && said.html === status.content_html;
   if (!said.hasGuid || !isFaithful) {
-    const standIns = { created_at: status.created_at, text: status.text, content_html: status.content_html };
+    const standIns = { created_at: status.created_at, text: status.text, content_html: status.content_html, link };
     status[AS_LISTED] = { ...said, standIns };
   }
   return status;
 }
 
-function keyOf({ guid, link, enclosures, title, content, images }: Entry): string | undefined {
-  const words = title ?? (content?.listed ?? content)?.html;
+function keyOf({ guid, link, enclosures, listedTitle, title, content, images }: Entry): string | undefined {
+  const words = listedTitle ?? title ?? (content?.listed ?? content)?.html;
   return guid || link || enclosures[0]?.url || (words ? digest(words, 32) : images[0]);
 }
 

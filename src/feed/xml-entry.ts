@@ -3,9 +3,9 @@ import { resolveLink } from '../text/links.ts';
 import { collapseSpace } from '../text/space.ts';
 import { chooseContent } from './content.ts';
 import { parseLooseDate } from './date.ts';
-import { type Content, type Enclosure, type Entry, enclosureOf } from './entry.ts';
+import { type Content, type Enclosure, type Entry, enclosureOf, type Picture } from './entry.ts';
 import type { Fields } from './fields.ts';
-import { isImage, isPixel } from './images.ts';
+import { isImage, isUnseen } from './images.ts';
 import { htmlOf, lineOf, textToHtml, withLines } from './prose.ts';
 import type { XmlElement } from './xml.ts';
 import { type Links, relationOf } from './xml-links.ts';
@@ -26,6 +26,7 @@ const PROSE = [...CONTENTS, ...ABSTRACTS];
 const PUBLISHED = ['pubdate', 'published', 'atom:published', 'issued', 'dcterms:issued', 'dc:date', 'dcterms:date'];
 const OTHER_DATES = ['created', 'dcterms:created', 'updated', 'atom:updated', 'modified', 'dcterms:modified', 'date'];
 const DATES = [...PUBLISHED, ...OTHER_DATES];
+const ORIGINAL_LINKS = ['feedburner:origlink', 'pheedo:origlink'];
 const AUTHORS = ['dc:creator', 'dcterms:creator', 'author', 'atom:author', 'itunes:author', 'dc:author'];
 
 /** Reads an RSS item or an Atom entry. */
@@ -36,6 +37,7 @@ export function readEntry(fields: Fields, feed: FeedContext): Entry {
     guid: fields.text('guid', 'id', 'atom:id') ?? aboutOf(fields.element),
     title: titleOf(fields, feed.isAtom),
     link,
+    originalLink: fields.first(ORIGINAL_LINKS, (original) => resolveLink(textOf(original))),
     date: fields.first(DATES, (date) => unlessBlank(parseLooseDate(textOf(date)))),
     authors:
       authorsOf(fields) ?? fields.first(['source'], (source) => authorsOf(fields.inside(source))) ?? feed.authors,
@@ -43,6 +45,7 @@ export function readEntry(fields: Fields, feed: FeedContext): Entry {
     content: chooseContent(contentsOf(fields, media, feed, link)),
     enclosures: enclosuresOf(fields, media, feed.links),
     images: imagesOf(media, feed.links),
+    pictures: picturesOf(fields, media, feed.links),
   };
 }
 
@@ -142,8 +145,22 @@ function imagesOf(media: Fields[], links: Links): string[] {
   const images = allIn(media, 'media:thumbnail', 'itunes:image').concat(filesOf(media).filter(isImageFile));
   if (images.length === 0) return [];
   return images
-    .filter(({ attributes }) => !isPixel(attributes))
+    .filter(({ attributes }) => !isUnseen(attributes))
     .flatMap((image) => links.of(image, image.attributes.has('url') ? 'url' : 'href') ?? []);
+}
+
+function picturesOf(fields: Fields, media: Fields[], links: Links): Picture[] {
+  const files = filesOf(media);
+  if (files.length < 2) return [];
+  return files.flatMap((file) => {
+    const { attributes, parent } = file;
+    const url = isImageFile(file) && !isUnseen(attributes) && links.of(file, 'url');
+    if (!url) return [];
+    const caption =
+      fields.inside(file).first(['media:description', 'media:title'], (text) => lineOf(text, false)) ?? '';
+    const [width, height] = ['width', 'height'].map((side) => Number(attributes.get(side)) || undefined);
+    return { url, caption, width, height, group: parent === fields.element ? undefined : parent };
+  });
 }
 
 function filesOf(media: Fields[]): readonly XmlElement[] {

@@ -1,38 +1,51 @@
 import { checkHtmlLimits, escapeHtml, resolveLink, sanitizeHtml } from 'busybird';
 import { parseHTML } from 'linkedom';
 import type { Email } from 'postal-mime';
-import { linkInText, UNSUBSCRIBE, VIEW_IN_BROWSER } from './web-link.ts';
+import { linkAmong, linkInText, type Piece } from './web-link.ts';
 
 /** The sanitiser would cut or flatten more than this. Such HTML is stored whole, and is sanitised where it is shown. */
 const LIMITS = { depth: 200, tags: 50_000, length: 1_000_000 };
 /** How much of a mail's own images is kept, in characters of base64. */
 const IMAGE_BUDGET = 300_000;
-const LONGEST_HINT = 200;
 const CONTROLS = /[^\P{Cc}\t\n]/gu;
 /** What senders pad their preview text with. */
 const FILLER = /(?:(?:\u034f|[\u00ad\u200b\u200c\u2007])\s*){3,}/g;
 const ADDRESS = /(https?:\/\/[^\s<>"]*[^\s<>".,;:!?)\]'])/;
+/** Senders label images carelessly, so their first bytes tell the type. */
+const IMAGE_SIGNATURES = Object.entries({
+  png: /^\x89PNG/,
+  jpeg: /^\xff\xd8\xff/,
+  gif: /^GIF8/,
+  webp: /^RIFF.{4}WEBP/s,
+  avif: /^.{4}ftypavi/s,
+  bmp: /^BM/,
+});
+const BLOCK = /^(?:p|div|center|table|tr|t[dh]|li|h[1-6]|hr|style|script|title)$/;
 
 /** As much of linkedom's elements as is used here. */
 interface Element {
   textContent: string;
-  childNodes: Iterable<unknown>;
+  /** Text and comments have none. */
+  localName?: string;
+  nodeName: string;
+  childNodes: Element[];
   getAttribute(name: string): string | null;
   setAttribute(name: string, value: string): void;
   querySelectorAll(selector: string): Element[];
-  closest(selector: string): Element | null;
-  append(...nodes: unknown[]): void;
-  replaceWith(node: Element): void;
   remove(): void;
 }
 
-interface Document extends Pick<Element, 'querySelectorAll'> {
-  createElement(name: string): Element;
+interface Document extends Pick<Element, 'querySelectorAll' | 'childNodes'> {
   toString(): string;
 }
 
 /** A mail's text as HTML that suits a reader, and its "view in browser" link. */
-export function contentOf(email: Email, subject: string): { html: string; link: string | undefined } {
+export interface Content {
+  html: string;
+  link: string | undefined;
+}
+
+export function contentOf(email: Email, subject: string): Content {
   const [html = '', text = ''] = [email.html, email.text].map((given) =>
     given
       ?.replace(/\r\n?/g, '\n')
@@ -45,10 +58,9 @@ export function contentOf(email: Email, subject: string): { html: string; link: 
 
   const document: Document = parseHTML(html).document;
   const title = repeatedTitle(document, subject);
-  const link = webLink(document) ?? linkInText(text) ?? hrefOf(title?.querySelectorAll('a')[0]);
+  const link = linkAmong(piecesOf(document)) ?? linkInText(text) ?? hrefOf(title?.querySelectorAll('a')[0]);
   title?.remove();
   placeImages(document, email, Math.min(IMAGE_BUDGET, LIMITS.length - html.length));
-  flattenLayout(document);
   return { html: withoutGaps(sanitizeHtml(document.toString(), { address: link }).replace(FILLER, ' ')), link };
 }
 
@@ -83,14 +95,21 @@ function repeatedTitle(document: Document, subject: string): Element | undefined
     .find((heading) => subject !== '' && wordsIn(heading) === subject);
 }
 
-/** The words may be the link's own, or stand around one that says "here". */
-function webLink(document: Document): string | undefined {
-  const links = document
-    .querySelectorAll('a')
-    .filter((link) => hrefOf(link) && !UNSUBSCRIBE.test(`${wordsIn(link)} ${hrefOf(link)}`));
-  const says = (element: Element | null): boolean =>
-    element !== null && wordsIn(element).length <= LONGEST_HINT && VIEW_IN_BROWSER.test(wordsIn(element));
-  return hrefOf(links.find(says) ?? links.find((link) => says(link.closest('p, td, div, center'))));
+/** The text and the links, in order. A line break stands at each edge of a block. */
+function piecesOf({ childNodes }: Pick<Element, 'childNodes'>, pieces: Piece[] = []): Piece[] {
+  for (const node of childNodes) {
+    const href = node.localName === 'a' ? hrefOf(node) : undefined;
+    if (href) {
+      pieces.push({ href, words: wordsIn(node) || (node.querySelectorAll('img')[0]?.getAttribute('alt') ?? '') });
+    } else if (node.nodeName === '#text') {
+      pieces.push({ words: node.textContent.replace(/\s+/g, ' ') });
+    } else if (node.localName) {
+      const edge = { words: BLOCK.test(node.localName) ? '\n' : node.localName === 'br' ? ' ' : '' };
+      pieces.push(edge);
+      piecesOf(node, pieces).push(edge);
+    }
+  }
+  return pieces;
 }
 
 /** An image that the mail carries goes into the HTML while there is room. The sanitiser removes the others. */
@@ -102,34 +121,21 @@ function placeImages(document: Document, { attachments }: Email, budget: number)
       attachments.find(({ contentId }) => id && contentId?.replace(/^<|>$/g, '') === id) ?? {};
     if (typeof content !== 'string' || content.length > left) continue;
     left -= content.length;
-    image.setAttribute('src', `data:${mimeType};base64,${content}`);
+    image.setAttribute('src', `data:${imageTypeOf(content) ?? mimeType};base64,${content}`);
   }
 }
 
-/** Mail is laid out in tables, which a reader would draw as such. Those that hold data stay. */
-function flattenLayout(document: Document): void {
-  const isLayout = (table: Element): boolean => {
-    const count = (selector: string): number => table.querySelectorAll(selector).length;
-    if (/^(?:presentation|none)$/.test(table.getAttribute('role') ?? '') || count('table') > 0) return true;
-    return count('th') === 0 && (count('tr') < 2 || count('td') <= count('tr'));
-  };
-  const layout = new Set<Element | null>(document.querySelectorAll('table').filter(isLayout));
-  const parts = document.querySelectorAll('table, thead, tbody, tfoot, tr, td, th');
-  for (const part of parts.filter((one) => layout.has(one.closest('table')))) {
-    const block = document.createElement('div');
-    // These two may hide it.
-    for (const name of ['style', 'hidden']) {
-      const value = part.getAttribute(name);
-      if (value !== null) block.setAttribute(name, value);
-    }
-    block.append(...part.childNodes);
-    part.replaceWith(block);
-  }
+function imageTypeOf(base64: string): string | undefined {
+  const start = Buffer.from(base64.slice(0, 16), 'base64').toString('latin1');
+  const [format] = IMAGE_SIGNATURES.find(([, signature]) => signature.test(start)) ?? [];
+  return format && `image/${format}`;
 }
 
 /** Spacers would leave a gap that looks like an empty article. The HTML is sanitised, so its tags are regular. */
 function withoutGaps(html: string): string {
-  const tighter = html.replace(/<span>(\s*)<\/span>/g, '$1').replace(/<(div|p)>(?:\s|<br \/>)*<\/\1>/g, ' ');
+  const tighter = html
+    .replace(/<span>(\s*)<\/span>/g, '$1')
+    .replace(/<(div|p)(?: dir="\w+")?>(?:\s|<br \/>)*<\/\1>/g, ' ');
   return tighter === html ? html.trim() : withoutGaps(tighter);
 }
 

@@ -1,12 +1,17 @@
 import { createHash } from 'node:crypto';
-import { decodeText, escapeHtml, parseDate, printable, type Status, Thread, truncate } from 'busybird';
+import { decodeText, escapeHtml, htmlToText, parseDate, printable, type Status, Thread, truncate } from 'busybird';
 import type { Email } from 'postal-mime';
+import type { Content } from './content.ts';
 import type { Download } from './download.ts';
 import { archiveLink } from './web-link.ts';
 
 const LONGEST_SUBJECT = 1000;
 const LONGEST_NAME = 200;
 const FILES_SHOWN = 20;
+/** How many forwards of a forward are opened. */
+const FORWARDS_OPENED = 3;
+/** A mail with no more text than this, such as a signature, is only the cover of the mail that is attached to it. */
+const LONGEST_COVER = 200;
 /** A sender's clock may be this far ahead. */
 const SKEW = 3_600_000;
 
@@ -19,22 +24,15 @@ export const thread = new Thread(import.meta.url, readMail);
 
 /** With `headLength`, it reads no more than that much of the headers, and nothing of the text. */
 export async function* readMail(download: Download, now: number, headLength?: number): AsyncGenerator<Mail> {
-  const [{ default: PostalMime, decodeWords }, { contentOf }, { TextDecoder }] = await Promise.all([
-    import('postal-mime'),
-    import('./content.ts'),
-    import('@exodus/bytes/encoding.js'),
-  ]);
-  // Node's own decoder misreads windows-1252, which postal-mime takes from this thread's globals.
-  Object.assign(globalThis, { TextDecoder });
-  const { head, body } = split(download.source);
-  const email = await PostalMime.parse(headLength ? head.subarray(0, headLength) : Buffer.concat([head, body]), {
-    attachmentEncoding: 'base64',
-  });
+  const [{ decodeWords }, { MailDecoder }] = await Promise.all([import('postal-mime'), import('./decoder.ts')]);
+  // postal-mime takes its decoder from this thread's globals.
+  Object.assign(globalThis, { TextDecoder: MailDecoder });
+  const email = await parse(download.source, headLength);
   const header = (name: string): string => decodeWords(email.headers.find(({ key }) => key === name)?.value ?? '');
   const subject = lineOf(email.subject, LONGEST_SUBJECT);
   const sender = senderOf(email);
   const feed = listOf(header, sender.name) ?? { key: sender.address ?? sender.name, title: sender.name };
-  const { html, link } = contentOf(email, subject);
+  const { html, link } = await withForwarded(email, subject, FORWARDS_OPENED);
   const remarks = [filesIn(email), download.remark].flatMap((remark) =>
     remark ? `<p><i>${escapeHtml(remark)}</i></p>` : [],
   );
@@ -50,6 +48,30 @@ export async function* readMail(download: Download, now: number, headLength?: nu
     busybird: { status_permalink: link ?? archiveLink(header) },
   };
   yield { status, feed };
+}
+
+async function parse(source: Uint8Array, headLength?: number): Promise<Email> {
+  const { default: PostalMime } = await import('postal-mime');
+  const { head, body } = split(source);
+  return PostalMime.parse(headLength ? head.subarray(0, headLength) : Buffer.concat([head, body]), {
+    attachmentEncoding: 'base64',
+  });
+}
+
+/** The content of a mail, followed by that of the mail which it forwards as an attachment. */
+async function withForwarded(email: Email, subject: string, depth: number): Promise<Content> {
+  const { contentOf } = await import('./content.ts');
+  const own = contentOf(email, subject);
+  const { content } =
+    email.attachments.find(
+      ({ mimeType, filename }) => mimeType === 'message/rfc822' || /\.eml$/i.test(filename ?? ''),
+    ) ?? {};
+  if (depth === 0 || typeof content !== 'string' || htmlToText(own.html).length > LONGEST_COVER) return own;
+  // An attachment that cannot be read is still named, like any other.
+  const attached = await parse(Buffer.from(content, 'base64')).catch(() => undefined);
+  if (!attached) return own;
+  const { html, link } = await withForwarded(attached, subject, depth - 1);
+  return { html: own.html + html, link: own.link ?? link };
 }
 
 /** Headers should be ASCII. Those that are not are most likely in the charset of the text. */

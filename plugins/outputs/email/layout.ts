@@ -31,10 +31,11 @@ export type Body = Record<'text' | 'html', string>;
 export function singleBody(status: Status): Body {
   const { title, link, heading, author, content, files } = partsOf(status);
   const from = [status.user?.screen_name, author].filter(Boolean).join(' · ');
-  const top = `<h3>${heading}</h3><p><small>${escapeHtml(from)}</small></p>`;
+  const body = sanitizeHtml(status.content_html);
+  const top = `<h3 dir="auto">${heading}</h3><p dir="auto"><small>${escapeHtml(from)}</small></p>`;
   return {
     text: lines(title, link, from, files.text, content && `\n${content}`),
-    html: `${top}${files.html && `<p>${files.html}</p>`}${sanitizeHtml(status.content_html)}`,
+    html: `${top}${files.html && `<p>${files.html}</p>`}${body && `<div dir="auto">${body}</div>`}`,
   };
 }
 
@@ -45,7 +46,7 @@ export function digestBody(statuses: Status[], main: Main): Body {
   const blocks = groups.flatMap(({ title, statuses }): Body[] => {
     // Without a heading, statuses of no feed would seem to belong to the one above.
     const name = oneLine(title) || (groups.length > 1 ? 'Other' : '');
-    const heading = { text: `== ${name} ==`, html: `<h2 style="${STYLES.feed}">${escapeHtml(name)}</h2>` };
+    const heading = { text: `== ${name} ==`, html: `<h2 dir="auto" style="${STYLES.feed}">${escapeHtml(name)}</h2>` };
     return [...(name ? [heading] : []), ...statuses.map((status) => excerptOf(status, remarks.get(status)))];
   });
   return {

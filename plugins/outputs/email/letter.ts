@@ -44,6 +44,6 @@ export function letterFor(
 function bodyOfTexts(texts: string[]): Body {
   return {
     text: texts.join('\n\n\n'),
-    html: texts.map((text) => `<p>${escapeHtml(text).replaceAll('\n', '<br>')}</p>`).join('\n'),
+    html: texts.map((text) => `<p dir="auto">${escapeHtml(text).replaceAll('\n', '<br>')}</p>`).join('\n'),
   };
 }

@@ -10,6 +10,9 @@ const LARGE = 1_000_000;
 const PIECE_SIZE = 250_000;
 /** Each level that is taken apart costs one more pass over the whole. */
 const DEEPEST_SPLIT = 8;
+/** What sites put before their JSON so that no page can run it as a script: `)]}',`, `while(1);`, `{}&&` and the like. */
+const GUARD =
+  /^\s*(?:[)\]}]{3}'?,?|(?:while ?\((?:1|true)\)|for ?\(; ?; ?\));(?:<\/x>)?|(?:\{\} ?)?&&|throw [^;\n]{1,80};(?: ?<[^>\n]{1,40}>)?){1,2}/;
 
 type Container = Record<string, unknown>;
 
@@ -22,7 +25,7 @@ interface Piece {
 const thread = new Thread(import.meta.url, jsonInPieces);
 
 export function readJson(body: Uint8Array, contentType: string | undefined): unknown {
-  const text = decodeText(body, contentType);
+  const text = decodeText(body, contentType).replace(GUARD, '');
   try {
     return parseJson(text);
   } catch (error) {

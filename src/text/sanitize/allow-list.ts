@@ -50,8 +50,7 @@ const OPTIONS: Sanitize.IOptions = {
   allowedSchemes: ['http', 'https'],
   allowedSchemesByTag: { a: ['http', 'https', ...APP_SCHEMES], img: ['http', 'https', 'data'] },
   selfClosing: ['br', 'hr', 'img', 'source', 'wbr'],
-  exclusiveFilter: ({ tag, attribs }) =>
-    tag === 'img' && (!attribs.src || (attribs.width === '1' && attribs.height === '1')),
+  exclusiveFilter: ({ tag, attribs }) => tag === 'img' && !attribs.src,
 };
 
 /** Whether an element comes through, so that it can carry an id. */

@@ -1,17 +1,20 @@
 import { checkHtmlLimits } from '../html-limits.ts';
 import { LIMITS } from './allow-list.ts';
 import type { Repair } from './repair.ts';
-import { type Element, type Node, parseTree, replaceElements, writeTree } from './tree.ts';
+import { pixelsOf, type Style, styleOf } from './style.ts';
+import { type Element, elementsIn, type Node, parseTree, replaceElements, writeTree } from './tree.ts';
 
 /** A browser shows nothing of what these hold. */
 const UNSHOWN = new Set('datalist noembed noframes template title'.split(' '));
 const UNSHOWN_IN_SVG = new Set(['defs', 'desc', 'metadata', 'symbol']);
-const COMMENT = /\/\*.*?(?:\*\/|$)/gs;
-const ESCAPE = /\\(?:([\da-f]{1,6})\s?|(.))/gi;
-const ZERO = /^0[a-z%]*$/;
+const MEDIA = /^(?:img|picture|video|iframe|embed|object)$/;
+const ANIMATED = /^(?:transition|animation|transform|will-change|data-)/;
+/** In pixels: nobody can read text of this size, or in a box of this size. */
+const UNREADABLE = 2;
 const SIGNS = [
   /[\s"'/]hidden[\s=/>]/,
-  /display\s*:\s*none|visibility\s*:\s*(?:hidden|collapse)|max-height\s*:\s*0/,
+  /display\s*:\s*none|visibility\s*:\s*(?:hidden|collapse)/,
+  /(?:height|width|font-size|opacity)\s*:\s*(?:0|\.\d|[12](?:p[xt]|\.\d))/,
   // Escapes, references and comments can spell a style in any way.
   /style\s*=\s*(?:"[^"]*?|'[^']*?|[^\s"'=>]*?)(?:\\|&(?!quot;|amp;)|\/\*)/,
   /<(?:svg|datalist|dialog|noembed|noframes|template|title)/,
@@ -22,7 +25,9 @@ export const hidden = {
   sign: new RegExp(SIGNS.map(({ source }) => source).join('|'), 'i'),
   apply: (nodes: Node[]): Node[] =>
     replaceElements(nodes, (element) => {
-      if (isHidden(element)) return [];
+      const style = styleOf(element.attributes);
+      if (isHidden(element, style)) return [];
+      if (isUnreadable(style.get('font-size'))) element.children = withoutText(element.children);
       return element.name === 'svg' ? replaceElements(element.children, labelsOf) : element;
     }),
 } satisfies Repair;
@@ -44,31 +49,42 @@ function labelsOf(part: Element): Node | Node[] {
   return part.name === 'text' ? [' ', ...part.children, ' '] : part;
 }
 
-function isHidden({ name, attributes }: Element): boolean {
+function isHidden(element: Element, style: Style): boolean {
+  const { name, attributes } = element;
   if (UNSHOWN.has(name) || (name === 'dialog' && !attributes.has('open'))) return true;
   // "until-found" folds a part of the article away, for the reader to open.
   if (attributes.has('hidden') && attributes.get('hidden')?.toLowerCase() !== 'until-found') return true;
-  const written = attributes.get('style');
-  if (!written) return false;
-  const style = declarationsOf(written);
-  const isFlat = ZERO.test(style.get('max-height') ?? '') && style.get('overflow') === 'hidden';
-  return isFlat || style.get('display') === 'none' || /^(?:hidden|collapse)$/.test(style.get('visibility') ?? '');
+  if (style.size === 0) return false;
+  if (style.get('display') === 'none' || /^(?:hidden|collapse)$/.test(style.get('visibility') ?? '')) return true;
+  const isClipped = ['overflow', 'overflow-y'].some((property) => /^(?:hidden|clip)$/.test(style.get(property) ?? ''));
+  if (isClipped && ['max-height', 'max-width'].some((side) => isUnreadable(style.get(side)))) return true;
+  const isFlat = isClipped && ['height', 'width'].some((side) => isUnreadable(style.get(side)));
+  return (isFlat || Number.parseFloat(style.get('opacity') ?? '') < 0.05) && !mayComeToLight(element, style);
 }
 
-/** The value that wins for each property: the last, unless an earlier one is important. */
-function declarationsOf(style: string): Map<string, string> {
-  const plain = style
-    .replace(COMMENT, '')
-    .replace(ESCAPE, (_, code?: string, itself = '') =>
-      code ? String.fromCharCode(Number.parseInt(code, 16)) : itself,
-    )
-    .replace(/\s/g, '')
-    .toLowerCase();
-  const normal = new Map<string, string>();
-  const important = new Map<string, string>();
-  for (const declaration of plain.split(';')) {
-    const [property = '', value = '', priority] = declaration.split(/[:!]/, 3);
-    (priority === 'important' ? important : normal).set(property, value);
-  }
-  return new Map([...normal, ...important]);
+/** Pages fade their parts in, and keep the shape of a video with a box that has padding in place of a height. */
+function mayComeToLight(element: Element, style: Style): boolean {
+  if ([...style.keys(), ...element.attributes.keys()].some((key) => ANIMATED.test(key))) return true;
+  return elementsIn([element]).some(({ name }) => MEDIA.test(name));
+}
+
+function isUnreadable(length: string | undefined): boolean {
+  return (pixelsOf(length) ?? Infinity) <= UNREADABLE;
+}
+
+/** Removes the text that inherits an unreadable size. Layouts set such a size to close gaps, and set another inside. */
+function withoutText(nodes: Node[]): Node[] {
+  return nodes.map((node) => {
+    if (typeof node === 'string') return /^\s*$/.test(node) ? node : '';
+    return mayHaveOwnSize(node) ? node : { ...node, children: withoutText(node.children) };
+  });
+}
+
+function mayHaveOwnSize({ name, attributes }: Element): boolean {
+  return (
+    name === 'table' ||
+    attributes.has('class') ||
+    attributes.has('size') ||
+    /font(?:-size)?\s*:/i.test(attributes.get('style') ?? '')
+  );
 }

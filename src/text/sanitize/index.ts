@@ -3,20 +3,39 @@ import { escapeHtml, htmlToText } from '../html.ts';
 import { checkHtmlLimits } from '../html-limits.ts';
 import { stripControls } from '../space.ts';
 import { truncate } from '../truncate.ts';
+import { addresses } from './addresses.ts';
 import { keepAllowed, LIMITS } from './allow-list.ts';
+import { direction } from './direction.ts';
 import { embeds } from './embeds.ts';
 import { footnotes } from './footnotes.ts';
 import { formulas } from './formulas.ts';
 import { hidden } from './hidden.ts';
 import { media } from './media.ts';
 import type { Repair, Source } from './repair.ts';
+import { smallImages } from './small-images.ts';
+import { stylesheets } from './stylesheets.ts';
+import { tables } from './tables.ts';
 import { parseTree, writeTree } from './tree.ts';
 
 const LONGEST = 1_000_000;
 /** The address is copied into every relative link, so a long one would multiply. */
 const LONGEST_ADDRESS = 300;
-/** What is hidden goes first, so that it gets no link. Footnotes go last, so that they lead only to what is left. */
-const REPAIRS: Repair[] = [hidden, formulas, embeds, media, footnotes];
+/**
+ * Style sheets go first, as the others read styles. What is hidden goes next, so that it gets no link. Footnotes lead
+ * only to what is left, and tables are judged by it.
+ */
+const REPAIRS: Repair[] = [
+  stylesheets,
+  hidden,
+  direction,
+  formulas,
+  embeds,
+  media,
+  smallImages,
+  footnotes,
+  tables,
+  addresses,
+];
 
 /**
  * Leaves only harmless formatting, links and media in untrusted HTML. What is too large or deep is given as its text.

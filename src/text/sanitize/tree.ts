@@ -35,7 +35,11 @@ export function parseTree(html: string): Node[] {
       open.at(-1)?.children.push(child);
       if (open.push(child) > MAX_DEPTH) throw new Error(`the HTML is over the limit of ${MAX_DEPTH} levels of nesting`);
     },
-    ontext: (text) => open.at(-1)?.children.push(text),
+    ontext(text) {
+      // The parser reports each character reference apart from the text around it.
+      const siblings = open.at(-1)?.children ?? [];
+      siblings.push(typeof siblings.at(-1) === 'string' ? siblings.pop() + text : text);
+    },
     onclosetag(_, isImplied) {
       const closed = open.length > 1 ? open.pop() : undefined;
       if (closed) closed.isUnclosed = isImplied;
@@ -64,6 +68,13 @@ export function replaceElements(nodes: Node[], replace: (element: Element) => No
     else result.push(replaced);
   }
   return result;
+}
+
+/** The text at any depth, without that of scripts and style sheets. */
+export function textIn(nodes: Node[]): string {
+  const textOf = (node: Node): string =>
+    typeof node === 'string' ? node : node.name === 'script' || node.name === 'style' ? '' : textIn(node.children);
+  return nodes.map(textOf).join('');
 }
 
 /** The elements at any depth, in document order. */

@@ -92,7 +92,11 @@ test.each([{}, { digest: '100ms' }])(
 );
 
 test.each([
-  [{ template: '{{ text }}/{{ count }}' }, /^low\/2\n\n\nhigh\/2\s*$/, '<p>low/2</p>\n<p>high/2</p>'],
+  [
+    { template: '{{ text }}/{{ count }}' },
+    /^low\/2\n\n\nhigh\/2\s*$/,
+    '<p dir="auto">low/2</p>\n<p dir="auto">high/2</p>',
+  ],
   [{ html: '<b>{{ text }}</b>' }, /^== News ==/, '<b>low</b>\n<b>high</b>'],
 ])(
   "the user's templates get each status in order of arrival, and nothing is added: %j",

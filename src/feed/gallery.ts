@@ -1,0 +1,37 @@
+import { escapeHtml } from '../text/html.ts';
+import type { Picture } from './entry.ts';
+
+const MOST_PICTURES = 30;
+/** WordPress attaches the author's portrait to every post. */
+const PORTRAIT = /^https?:\/\/[^/]*gravatar\.com\//;
+
+/** HTML for the attached pictures that the content lacks. A single picture is the entry's thumbnail, and needs none. */
+export function galleryOf(pictures: Picture[], content: string): string {
+  if (pictures.length < 2) return '';
+  const distinct = pictures
+    .slice(0, MOST_PICTURES)
+    .filter(({ url }) => !PORTRAIT.test(url))
+    .filter((picture, index, all) => !all.slice(0, index).some((earlier) => areSizesOfOne(earlier, picture)));
+  if (distinct.length < 2) return '';
+  return distinct
+    .filter(({ url }) => !content.includes(fileOf(url)))
+    .map(({ url, caption }) => `<p><img src="${escapeHtml(url)}" alt="${escapeHtml(caption)}"></p>`)
+    .join('');
+}
+
+/** News sites list one picture in several sizes. */
+function areSizesOfOne(a: Picture, b: Picture): boolean {
+  if (a.caption !== b.caption) return false;
+  if (fileOf(a.url) === fileOf(b.url) || (a.group !== undefined && a.group === b.group)) return true;
+  return a.width !== undefined && b.width !== undefined && a.width !== b.width && haveOneShape(a, b);
+}
+
+function haveOneShape(a: Picture, b: Picture): boolean {
+  const shapeOf = ({ width = 0, height }: Picture): number => (height ? width / height : 0);
+  return Math.abs(shapeOf(a) - shapeOf(b)) < 0.02;
+}
+
+/** The path of an image, without what tells its size. The query counts only where the path names no image. */
+function fileOf(url: string): string {
+  return url.replace(/^https?:\/\/[^/]*|(?:-\d+x\d+)?\.(?:avif|gif|jpe?g|png|webp)(?:\?.*)?$/gi, '');
+}

@@ -1,0 +1,100 @@
+import type { Repair } from './repair.ts';
+import { type Element, elementsIn, type Node, replaceElements, textIn } from './tree.ts';
+
+const SECTIONS = new Set(['thead', 'tbody', 'tfoot']);
+const PARTS = new Set([...SECTIONS, 'tr', 'td', 'th', 'caption']);
+const LAYOUT_ATTRIBUTES = ['width', 'align', 'cellpadding', 'cellspacing', 'bgcolor'];
+const HEADING = /^h[1-6]$/;
+const BLOCK = /^(?:p|div|center|h[1-6]|[ou]l|img)$/;
+/** Elements that mean something without any text. */
+const SHOWN = /^(?:img|hr|audio|video|math)$/;
+const VISIBLE = /[^\s\p{Default_Ignorable_Code_Point}]/u;
+/** A number, with at most a sign, a currency or a unit around it. */
+const FIGURE = /^[^\p{L}\d]*(?:\p{L}{1,3}[^\p{L}\d]+)?\d\P{L}*(?:\p{L}{1,6}\P{L}*)?$/u;
+const LIST_NUMBER = /^\d{1,2}[.)]$/;
+const LONGEST = { figure: 30, label: 120 };
+
+/** A cell that has words in it. */
+interface Cell {
+  isHeader: boolean;
+  text: string;
+  /** The names of the elements in it. */
+  holds: string[];
+}
+
+/** Turns the tables that only lay out a page, as those of newsletters do, into blocks. Tables of data stay. */
+export const tables: Repair = {
+  sign: /<table/i,
+  apply(nodes) {
+    const all = elementsIn(nodes).filter(({ name }) => name === 'table');
+    const layout = new Set(all.filter(isLayout));
+    return replaceElements(nodes, (found) => (layout.has(found) ? blockOf(found) : found));
+  },
+};
+
+function isLayout(table: Element): boolean {
+  const rows = rowsOf(table)
+    .map(cellsOf)
+    .filter((row) => row.length > 0);
+  if (holdsFigures(rows)) return false;
+  if (/^\s*(?:presentation|none)\s*$/i.test(table.attributes.get('role') ?? '')) return true;
+  if (childrenOf(table).some(({ name }) => name === 'caption') || hasHeader(rows)) return false;
+
+  const holds = rows.flat().flatMap((cell) => cell.holds);
+  if (holds.some((name) => name === 'table' || HEADING.test(name))) return true;
+  const wide = rows.filter((row) => row.length > 1);
+  if (wide.length !== 1) return wide.length === 0;
+  // One row of several cells may be either. Code beside its line numbers is laid out in this way.
+  if (holds.includes('pre')) return false;
+  return holds.some((name) => BLOCK.test(name)) || LAYOUT_ATTRIBUTES.some((name) => table.attributes.has(name));
+}
+
+/** Receipts and league tables are often marked as layout, but a figure means nothing apart from its row. */
+function holdsFigures(rows: Cell[][]): boolean {
+  const isFigure = ({ text }: Cell): boolean =>
+    text.length <= LONGEST.figure && FIGURE.test(text) && !LIST_NUMBER.test(text);
+  const ofFigures = rows.filter(
+    (row) => row.length > 1 && row.some(isFigure) && row.every(({ text }) => text.length <= LONGEST.label),
+  );
+  return ofFigures.length > 0 && ofFigures.length >= rows.length / 3;
+}
+
+/** Some newsletters make every cell a `th`, so a header counts only above other cells. */
+function hasHeader([first = [], ...rest]: Cell[][]): boolean {
+  const isLabel = ({ isHeader, text, holds }: Cell): boolean =>
+    isHeader && text.length <= LONGEST.label && !holds.includes('table');
+  return first.every(isLabel) && rest.flat().some(({ isHeader }) => !isHeader);
+}
+
+function rowsOf(table: Element): Element[] {
+  return childrenOf(table).flatMap((child) => (SECTIONS.has(child.name) ? childrenOf(child) : child));
+}
+
+function cellsOf(row: Element): Cell[] {
+  return childrenOf(row).flatMap(({ name, children }) => {
+    const text = textIn(children).replace(/\s+/g, ' ').trim();
+    if (!VISIBLE.test(text)) return [];
+    return { isHeader: name === 'th', text, holds: elementsIn(children).map((held) => held.name) };
+  });
+}
+
+function childrenOf({ children }: Element): Element[] {
+  return children.filter((child) => typeof child !== 'string');
+}
+
+/** A spacer leaves nothing, and a part that only wraps another block leaves that block. */
+function blockOf(part: Element): Node[] {
+  const children = part.children.flatMap((child) =>
+    typeof child !== 'string' && PARTS.has(child.name) ? blockOf(child) : child,
+  );
+  const shown = children.filter(isShown);
+  if (shown.length === 0) return [];
+  const isWrapper = shown.every((child) => typeof child !== 'string' && child.name === 'div');
+  const saysMore = ['dir', 'lang', 'id'].some((name) => part.attributes.has(name));
+  return isWrapper && !saysMore ? shown : [{ ...part, name: 'div', children }];
+}
+
+function isShown(node: Node): boolean {
+  if (typeof node === 'string') return VISIBLE.test(node);
+  return SHOWN.test(node.name) || node.attributes.has('id') || node.children.some(isShown);
+}
