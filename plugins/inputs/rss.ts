@@ -10,6 +10,8 @@ import {
   type Poller,
   parseOpml,
 } from 'busybird';
+import { explainRefusal, refuseBrowserCheck } from '../fetching/browser-check.ts';
+import { checkFetchWith, FETCH_WITH_OPTION } from '../fetching/fetch-with.ts';
 
 const ACCEPT = 'application/atom+xml, application/rss+xml, application/feed+json, application/xml;q=0.9, */*;q=0.8';
 const LOCATION = { type: 'string', format: 'location' } as const;
@@ -68,12 +70,14 @@ to: home`,
         format: 'file',
         description: 'An OPML file that lists feeds. Its folders become tags, and its titles count as `title`.',
       },
+      fetch_with: FETCH_WITH_OPTION,
       tags: { ...TAGS, description: 'Tags for every entry.' },
     },
     anyOf: [{ required: ['url'] }, { required: ['urls'] }, { required: ['opml'] }],
     dependencies: { title: ['url'] },
   },
-  async create({ url, title, urls = [], opml, tags }, context) {
+  async create({ url, title, urls = [], opml, tags, fetch_with }, context) {
+    checkFetchWith(fetch_with);
     const listed: Subscription[] = [
       ...(url ? [{ url, title }] : []),
       ...urls.map((feed) => (typeof feed === 'string' ? { url: feed } : feed)),
@@ -91,7 +95,7 @@ to: home`,
         tags: [...(known?.tags ?? tags), ...more],
       });
     }
-    return { sources: Array.from(feeds.values(), sourceFor) };
+    return { sources: Array.from(feeds.values(), (feed) => sourceFor(feed, fetch_with)) };
   },
 });
 
@@ -101,16 +105,10 @@ async function listedIn(file: string, { log }: Context): Promise<Subscription[]>
   return feeds;
 }
 
-function sourceFor({
-  url,
-  title,
-  tags = [],
-  expect_every,
-  enabled,
-  every,
-  headers,
-  auth,
-}: Subscription): Poller & { url: string } {
+function sourceFor(
+  { url, title, tags = [], expect_every, enabled, every, headers, auth }: Subscription,
+  command: string[] | undefined,
+): Poller & { url: string } {
   return {
     url,
     title,
@@ -118,15 +116,20 @@ function sourceFor({
     expectEvery: expect_every,
     overrides: { enabled, every, headers, auth },
     async poll(context) {
-      const feed = await (url.startsWith('file:') ? readFeed : fetchFeed)(url, context);
+      const feed = await (url.startsWith('file:') ? readFeed(url, context) : fetchFeed(url, command, context));
       return feed && { ...feed, tags };
     },
   };
 }
 
-async function fetchFeed(url: string, { http, baseOf }: Context): Promise<FeedDocument | undefined> {
-  const response = await http.getIfChanged(url, { headers: { accept: ACCEPT } });
+async function fetchFeed(
+  url: string,
+  command: string[] | undefined,
+  { http, baseOf }: Context,
+): Promise<FeedDocument | undefined> {
+  const response = await http.getIfChanged(url, { headers: { accept: ACCEPT }, command }).catch(explainRefusal);
   if (!response) return undefined;
+  refuseBrowserCheck(response);
   const contentType = response.headers['content-type'];
   // Ids follow the address in the config, so that a redirect makes no entry new.
   return { document: response.body, url: baseOf(response.url), scope: url, contentType };

@@ -17,14 +17,16 @@ const FLASH_FILE = /^[^?#]*\.swf(?:$|[?#])/i;
 export interface Article {
   title: string;
   link: string | undefined;
+  /** The page with its comments. */
+  commentsLink?: string;
   /** When it was created, in milliseconds since 1970. */
   time: number;
   /** Its content, sanitised. */
   html: string;
   author: string;
   tags: string[];
-  /** Its enclosures. `length` is in bytes. */
-  files: { url: string; type: string; length?: number }[];
+  /** Its enclosures. `length` is in bytes, and `duration` in seconds. */
+  files: { url: string; type: string; length?: number; duration?: number }[];
   /** The first of its images. */
   thumbnail?: string;
 }
@@ -39,12 +41,14 @@ export function articleOf(status: Status): Article {
       const url = resolveLink(scalarText(val('url')));
       const type = plain(scalarText(val('type'))) || 'application/octet-stream';
       const length = Number(scalarText(val('length')));
+      const duration = Math.round(Number(scalarText(val('duration'))));
       if (!url || FLASH_TYPE.test(type) || FLASH_FILE.test(url)) return [];
-      return { url, type, ...(Number.isSafeInteger(length) && length > 0 && { length }) };
+      return { url, type, ...(isCount(length) && { length }), ...(isCount(duration) && { duration }) };
     });
   return {
     title: plain(text) || '(no text)',
     link: resolveLink(link),
+    commentsLink: resolveLink(scalarText(status.comments_url)),
     time: parseDate(status.created_at)?.time ?? 0,
     html: sanitizeHtml(status.content_html, { address: resolveLink(link), id: status.id }).replace(NONCHARACTERS, ''),
     author: plain(author || scalarText(safed(status).val('user', 'screen_name'))),
@@ -54,6 +58,10 @@ export function articleOf(status: Status): Article {
       .map((url) => resolveLink(scalarText(url)))
       .find(Boolean),
   };
+}
+
+function isCount(value: number): boolean {
+  return Number.isSafeInteger(value) && value > 0;
 }
 
 function plain(text: string): string {

@@ -1,4 +1,5 @@
 import type { ZonedTime } from '../status/date.ts';
+import { durationOf } from './duration.ts';
 
 /** A feed in any format. Here and in its entries, texts are plain and on one line, and links are absolute. */
 export interface Channel {
@@ -26,6 +27,7 @@ export interface Entry {
   link?: string;
   /** The article's own address, if `link` leads through a click counter. The entry is still known by `link`. */
   originalLink?: string;
+  commentsUrl?: string;
   date?: ZonedTime;
   authors: string[];
   tags: string[];
@@ -62,14 +64,23 @@ export interface Enclosure {
   url: string;
   type?: string;
   length?: number;
+  /** How long it plays, in seconds. */
+  duration?: number;
 }
 
 /** Makes an enclosure if there is a URL. A length of 0 is how feeds say that they do not know it. */
-export function enclosureOf(url: string | undefined, type: string | undefined, size: unknown): Enclosure | undefined {
+export function enclosureOf(
+  url: string | undefined,
+  type: string | undefined,
+  size: unknown,
+  playTime?: string,
+): Enclosure | undefined {
   if (!url) return undefined;
   const enclosure: Enclosure = { url };
   const length = typeof size === 'string' || typeof size === 'number' ? Number(size) : 0;
   if (type?.trim()) enclosure.type = type.trim();
   if (Number.isSafeInteger(length) && length > 0) enclosure.length = length;
+  const duration = durationOf(playTime);
+  if (duration) enclosure.duration = duration;
   return enclosure;
 }

@@ -104,7 +104,10 @@ export function factsOf(status: ParsedStatus): Facts {
     content: digestIfOther(html, plainHtml),
   };
   if (denoised.guid || denoised.link || denoised.content) facts.denoised = denoised;
-  facts.whole = shortDigest(signatureOf(facts) + stringifyJson([rest, { ...busybird, status_permalink: undefined }]));
+  facts.whole = shortDigest(
+    signatureOf(facts) +
+      stringifyJson([listed ? withoutExtras(rest) : rest, { ...busybird, status_permalink: undefined }]),
+  );
   return facts;
 }
 
@@ -117,6 +120,12 @@ export function signatureOf({ guid, link, path, title, date, content }: Facts): 
 export function shortDigest(value: unknown): string | undefined {
   if (value == null) return undefined;
   return digest(typeof value === 'string' ? value : stringifyJson(value)).slice(0, 11);
+}
+
+/** Stores hold digests of parsed entries that were made without the comments link and durations, so neither may count. */
+function withoutExtras({ comments_url, ...rest }: Status): Status {
+  if (!Array.isArray(rest.enclosures)) return rest;
+  return { ...rest, enclosures: rest.enclosures.map((file) => file && { ...file, duration: undefined }) };
 }
 
 function digestIfOther(value: unknown, denoised: unknown): string | undefined {

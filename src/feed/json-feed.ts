@@ -56,7 +56,15 @@ function readItem(item: Json, base: string | undefined, feedAuthors: string[]): 
     content: chooseContent(contentsOf(item, linkOf(item.url) ?? base)),
     enclosures: listOf(item.attachments)
       .filter(isRecord)
-      .flatMap((file) => enclosureOf(linkOf(file.url), stringOf(file.mime_type), file.size_in_bytes) ?? []),
+      .flatMap(
+        (file) =>
+          enclosureOf(
+            linkOf(file.url),
+            stringOf(file.mime_type),
+            file.size_in_bytes,
+            stringOf(file.duration_in_seconds),
+          ) ?? [],
+      ),
     images: [item.image, item.banner_image].flatMap((image) => linkOf(image) ?? []),
   };
 }

@@ -52,6 +52,7 @@ export function statusOf(entry: Entry, { idPrefix, title, now }: Origin): Status
   if (shown || gallery) status.content_html = shown + gallery;
   if (entry.enclosures.length > 0) status.enclosures = withoutRepeats(entry.enclosures);
   if (images.length > 0) status.extended_entities = { media: images.map((url) => ({ media_url: url })) };
+  if (entry.commentsUrl) status.comments_url = entry.commentsUrl;
   if (link) status.busybird = { status_permalink: link };
 
   const said = {
@@ -63,7 +64,8 @@ export function statusOf(entry: Entry, { idPrefix, title, now }: Origin): Status
   };
   const isFaithful =
     date && date.time <= now && said.link === link && said.text === status.text && said.html === status.content_html;
-  if (!said.hasGuid || !isFaithful) {
+  const hasExtras = entry.commentsUrl || entry.enclosures.some(({ duration }) => duration);
+  if (!said.hasGuid || !isFaithful || hasExtras) {
     const standIns = { created_at: status.created_at, text: status.text, content_html: status.content_html, link };
     status[AS_LISTED] = { ...said, standIns };
   }

@@ -38,6 +38,7 @@ export function readEntry(fields: Fields, feed: FeedContext): Entry {
     title: titleOf(fields, feed.isAtom),
     link,
     originalLink: fields.first(ORIGINAL_LINKS, (original) => resolveLink(textOf(original))),
+    commentsUrl: feed.links.commentsOf(fields),
     date: fields.first(DATES, (date) => unlessBlank(parseLooseDate(textOf(date)))),
     authors:
       authorsOf(fields) ?? fields.first(['source'], (source) => authorsOf(fields.inside(source))) ?? feed.authors,
@@ -128,16 +129,18 @@ function* contentsOf(fields: Fields, media: Fields[], feed: FeedContext, link: s
 }
 
 function enclosuresOf(fields: Fields, media: Fields[], links: Links): Enclosure[] {
-  const read = (file: XmlElement, url: string, size: string): Enclosure | [] =>
-    enclosureOf(links.of(file, url), file.attributes.get('type'), file.attributes.get(size)) ?? [];
+  const read = (file: XmlElement, url: string, size: string, playTime?: string): Enclosure | [] =>
+    enclosureOf(links.of(file, url), file.attributes.get('type'), file.attributes.get(size), playTime) ?? [];
   const attached = fields.all('link', 'atom:link').filter((link) => relationOf(link) === 'enclosure');
   const played = filesOf(media).filter((file) => file.attributes.has('url') && !isImageFile(file));
   const enclosed = fields.all('enclosure');
   if (enclosed.length + attached.length + played.length === 0) return [];
+  const episodeTime = (file: XmlElement): string | undefined =>
+    isImageFile(file) ? undefined : fields.text('itunes:duration');
   return [
-    ...enclosed.flatMap((file) => read(file, 'url', 'length')),
-    ...attached.flatMap((file) => read(file, 'href', 'length')),
-    ...played.flatMap((file) => read(file, 'url', 'filesize')),
+    ...enclosed.flatMap((file) => read(file, 'url', 'length', episodeTime(file))),
+    ...attached.flatMap((file) => read(file, 'href', 'length', episodeTime(file))),
+    ...played.flatMap((file) => read(file, 'url', 'filesize', file.attributes.get('duration') ?? episodeTime(file))),
   ];
 }
 

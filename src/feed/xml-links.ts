@@ -32,6 +32,16 @@ export class Links {
     return resolveLink(link, this.xmlBaseOf(element) ?? this.siteUrl ?? this.documentUrl);
   }
 
+  /** The page with an entry's comments. Some feeds put their number in `comments`, and a bare `replies` link is to a feed. */
+  commentsOf(fields: Fields): string | undefined {
+    const isPageOfReplies = (link: XmlElement): boolean =>
+      relationOf(link) === 'replies' && Boolean(link.attributes.get('type')?.includes('html'));
+    return (
+      fields.first(['comments'], (element) => (textOf(element).includes('/') ? this.of(element) : undefined)) ??
+      fields.first(['link', 'atom:link'], (link) => (isPageOfReplies(link) ? this.of(link) : undefined))
+    );
+  }
+
   /** The web page of a channel or an entry. */
   pageOf(fields: Fields): string | undefined {
     const alternate = (link: XmlElement): string | undefined =>

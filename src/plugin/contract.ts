@@ -35,6 +35,8 @@ export interface Context {
 export interface FilterContext extends Context {
   /** The filters of one of the config's `chains`, as one operator. The option that names it has `format: 'chain'`. */
   chain(name: string): Promise<StatusOperator>;
+  /** Like `http`, but its `get` also sends the `headers` and `auth` of the status's feed, to that feed's origin only. */
+  httpFor(status: Status): HttpClient;
 }
 
 export type StorageContext = Pick<Context, 'folder' | 'log' | 'clock'>;

@@ -12,7 +12,9 @@ export interface Status {
   tags?: string[];
   /** Untrusted: sanitise it before it is shown. */
   content_html?: string;
-  enclosures?: { url: string; type?: string; length?: number }[];
+  enclosures?: { url: string; type?: string; length?: number; duration?: number }[];
+  /** The page with its comments. */
+  comments_url?: string;
   entities?: Record<string, unknown>;
   extended_entities?: Record<string, unknown>;
   busybird?: {

@@ -1,4 +1,6 @@
 import { defineFilter, type HttpResponse, mapStatus, messageOf, refreshOf, variablesOf } from 'busybird';
+import { explainRefusal } from '../../fetching/browser-check.ts';
+import { checkFetchWith, FETCH_WITH_OPTION } from '../../fetching/fetch-with.ts';
 import { type Entry, objectionTo } from './judge.ts';
 import type { Page } from './page.ts';
 import { checkSelection, type Selection } from './selection.ts';
@@ -16,7 +18,9 @@ unchanged, and \`busybird why\` gives the reason, if the fetch fails, if the art
 status has, or if the page stands in for the article: a consent wall, a paywall or login, a browser check or an error
 page. That is judged by what the text shares with the entry's title and summary, by its length and by the page's forms,
 with common phrases as support. A link comes from a stranger, so one that leads to a loopback, private or link-local
-address is not fetched, even by redirect. An edit that leaves the link as it was gets the article that was fetched before.`,
+address is not fetched, even by redirect. An edit that leaves the link as it was gets the article that was fetched before.
+
+The \`headers\` and \`auth\` of the status's feed go to that feed's origin, and nowhere else.`,
   example: `type: full-text
 when: size(content) < 500`,
   options: {
@@ -32,11 +36,13 @@ when: size(content) < 500`,
         items: { type: 'string', minLength: 1 },
         description: 'CSS for what to take out of it: one selector, or a list.',
       },
+      fetch_with: FETCH_WITH_OPTION,
       concurrency: { type: 'integer', minimum: 1, default: 4, description: 'How many articles to fetch at once.' },
       allow_private: { type: 'boolean', default: false, description: 'Fetch from private addresses too.' },
     },
   },
-  async create({ concurrency, allow_private, selector, remove }, { http }) {
+  async create({ concurrency, allow_private, selector, remove, fetch_with }, { httpFor }) {
+    checkFetchWith(fetch_with);
     const selection = { selector, remove };
     await checkSelection(selection);
     return mapStatus(
@@ -50,12 +56,15 @@ when: size(content) < 500`,
         if (edit && !edit.changed.includes('link')) return status;
 
         const get = (url: string): Promise<HttpResponse> =>
-          http.get(url, {
-            headers: { accept: 'text/html, application/xhtml+xml' },
-            signal: batch.signal,
-            maxSize: 5_000_000,
-            reach: allow_private ? 'any' : 'public',
-          });
+          httpFor(status)
+            .get(url, {
+              command: fetch_with,
+              headers: { accept: 'text/html, application/xhtml+xml' },
+              signal: batch.signal,
+              maxSize: 5_000_000,
+              reach: allow_private ? 'any' : 'public',
+            })
+            .catch(explainRefusal);
         const outcome = await fetchArticle(link, { title: text, summary: content }, selection, get, batch.signal);
         if ('article' in outcome) return { ...status, content_html: outcome.article };
         batch.noteUnchanged(status, `kept the summary: ${outcome.objection}`);

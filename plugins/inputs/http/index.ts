@@ -70,6 +70,12 @@ to: home`,
         anyOf: [{ type: 'string' }, { type: 'object' }, { type: 'array' }],
         description: 'A text, which is sent as it is, or YAML, which is sent as JSON.',
       },
+      script: {
+        type: 'string',
+        minLength: 1,
+        description:
+          'For a web page: a CSS selector for the element that holds the JSON, such as `script#__NEXT_DATA__`.',
+      },
       ...ITEM_OPTIONS,
       next: { type: 'string', description: 'The dotted path to the next page’s address, or to its cursor.' },
       cursor_param: { type: 'string', description: 'The query parameter in which to send the cursor at `next`.' },
@@ -80,17 +86,18 @@ to: home`,
     dependencies: { cursor_param: ['next'], cursor_field: ['next', 'body'] },
     not: { required: ['cursor_param', 'cursor_field'] },
   },
-  create(
-    { url, body, method = body === undefined ? 'GET' : 'POST', items, fields, max_pages, ...paging },
+  async create(
+    { url, body, method = body === undefined ? 'GET' : 'POST', script, items, fields, max_pages, ...paging },
     { log, baseOf, signal },
   ) {
     if (paging.cursor_field && typeof body === 'string')
       throw new Error('"cursor_field" needs a "body" in YAML, not a text');
-    const first = { url, method, body };
+    const jsonOf = await jsonReader(script, signal);
+    const first = { url, method, body, isForPage: script !== undefined };
     const onFault = (message: string): void => log.warn(message);
     const read: Read = async (request, response) => {
       if (response.status === 204) return { statuses: [] };
-      const json = await response.jsonAsync(signal);
+      const json = await jsonOf(response);
       try {
         const statuses = await mapItemsAsync(json, {
           items,
@@ -109,6 +116,17 @@ to: home`,
     return { url, query, poll: (context) => poll(first, max_pages, read, context) };
   },
 });
+
+/** Reads the JSON of an answer: its body, or with `script` an element of the page. */
+async function jsonReader(
+  script: string | undefined,
+  signal: AbortSignal,
+): Promise<(response: HttpResponse) => Promise<unknown>> {
+  if (script === undefined) return (response) => response.jsonAsync(signal);
+  const { checkScript, jsonInPage } = await import('./script.ts');
+  checkScript(script);
+  return (response) => jsonInPage(response.text(), script, signal);
+}
 
 async function poll(
   request: Request,

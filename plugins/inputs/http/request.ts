@@ -5,9 +5,10 @@ export interface Request {
   method: string;
   /** A text is sent as it is, and anything else as JSON. */
   body?: unknown;
+  /** True if the JSON is in a web page. */
+  isForPage?: boolean;
 }
 
-const HEADERS = { accept: 'application/json, */*;q=0.8' };
 const MAX_REDIRECTS = 10;
 /** These say where the result is. */
 const SEE_OTHER = [302, 303];
@@ -22,12 +23,14 @@ export function isPlainGet({ method, body }: Request): boolean {
 }
 
 export function ask(http: HttpClient, request: Request): Promise<HttpResponse> {
-  return isPlainGet(request) ? http.get(request.url, { headers: HEADERS }) : send(http, request, MAX_REDIRECTS);
+  return isPlainGet(request)
+    ? http.get(request.url, { headers: headersOf(request) })
+    : send(http, request, MAX_REDIRECTS);
 }
 
 /** Only a plain GET is conditional: on any other request, validators mean "do this only if", and get a 412. */
 export function askIfChanged(http: HttpClient, request: Request): Promise<HttpResponse | undefined> {
-  return isPlainGet(request) ? http.getIfChanged(request.url, { headers: HEADERS }) : ask(http, request);
+  return isPlainGet(request) ? http.getIfChanged(request.url, { headers: headersOf(request) }) : ask(http, request);
 }
 
 /** The same request at an address that the server has named. A body may hold secrets, so it stays with its server. */
@@ -59,18 +62,23 @@ function hide(value: string, message: string): string {
 async function send(http: HttpClient, request: Request, redirectsLeft: number): Promise<HttpResponse> {
   const { url, method, body } = request;
   const text = typeof body === 'string' || body === undefined ? body : stringifyJson(body);
-  const headers = { ...HEADERS, ...(text !== undefined && { 'content-type': contentTypeOf(text) }) };
+  const headers = { ...headersOf(request), ...(text !== undefined && { 'content-type': contentTypeOf(text) }) };
   try {
     return await http.send(url, { method, headers, body: text });
   } catch (error) {
     if (!(error instanceof HttpError)) throw error;
     const { location } = error.response.headers;
     const target = location && URL.parse(location, url);
-    if (target && SEE_OTHER.includes(error.status)) return http.get(target.href, { headers: HEADERS, referrer: url });
+    if (target && SEE_OTHER.includes(error.status))
+      return http.get(target.href, { headers: headersOf(request), referrer: url });
     if (!target || !MOVED.includes(error.status)) throw error;
     if (redirectsLeft === 0) throw new Error(`gave up after ${MAX_REDIRECTS} redirects`);
     return send(http, redirected(request, target), redirectsLeft - 1);
   }
+}
+
+function headersOf({ isForPage }: Request): Record<string, string> {
+  return { accept: `${isForPage ? 'text/html' : 'application/json'}, */*;q=0.8` };
 }
 
 function contentTypeOf(text: string): string {

@@ -1,4 +1,6 @@
 import { defineInput } from 'busybird';
+import { explainRefusal, refuseBrowserCheck } from '../../fetching/browser-check.ts';
+import { checkFetchWith, FETCH_WITH_OPTION } from '../../fetching/fetch-with.ts';
 import { checkSelector, extractorsFor } from './fields.ts';
 import { scrape } from './scrape.ts';
 
@@ -11,7 +13,7 @@ export default defineInput({
 \`created_at\` its first \`<time datetime>\`, and \`user.screen_name\` the page’s title.
 \`content\` takes inner HTML, with absolute links, and \`tags\` takes every match.
 
-Selectors see the HTML as the server sent it: no script runs, and no \`tbody\` is added to a table.
+Selectors see the HTML as the server sent it: no script runs without \`fetch_with\`, and no \`tbody\` is added to a table.
 A page on which \`items\` matches nothing is a failure.`,
   example: `type: scrape
 url: https://example.org/news/
@@ -25,6 +27,7 @@ to: home`,
     type: 'object',
     properties: {
       url: { type: 'string', format: 'url', description: 'The address of the page.' },
+      fetch_with: FETCH_WITH_OPTION,
       items: { type: 'string', minLength: 1, description: 'A selector that matches each item.' },
       fields: {
         type: 'object',
@@ -35,18 +38,24 @@ to: home`,
     },
     required: ['url', 'items'],
   },
-  create({ url, items, fields = {} }) {
+  create({ url, fetch_with, items, fields = {} }) {
+    checkFetchWith(fetch_with);
     checkSelector(items, 'items');
     // Only to report a bad selector now, and not at the first poll.
     extractorsFor(fields);
     return {
       url,
       async poll({ http, log, baseOf, signal }) {
-        const response = await http.getIfChanged(url, { headers: { accept: ACCEPT } });
+        const response = await http
+          .getIfChanged(url, { headers: { accept: ACCEPT }, command: fetch_with })
+          .catch(explainRefusal);
         if (!response) return undefined;
         const { body, headers } = response;
         const job = { body, contentType: headers['content-type'], url, base: baseOf(response.url), items, fields };
-        const { statuses, title, faults } = await scrape(job, signal);
+        const { statuses, title, faults } = await scrape(job, signal).catch((error: unknown) => {
+          refuseBrowserCheck(response);
+          throw error;
+        });
         for (const fault of new Set(faults)) log.warn(fault);
         return { statuses, title, siteUrl: baseOf(url) };
       },

@@ -37,7 +37,10 @@ export function jsonItem({ number, status, arrivedAt, subscription }: Item, site
     canonical: links,
     categories: [stateId('reading-list'), ...subscription.folders.map(labelId), ...states.flat()],
     origin: { streamId: subscription.id, title: subscription.title, htmlUrl: siteLinkOf(subscription, site) },
-    enclosure: [...files, ...thumbnailFileOf(article)].map(({ url, ...rest }) => ({ href: url, ...rest })),
+    enclosure: [...files.map(({ duration, ...file }) => file), ...thumbnailFileOf(article)].map(({ url, ...rest }) => ({
+      href: url,
+      ...rest,
+    })),
   };
 }
 

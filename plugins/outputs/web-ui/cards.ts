@@ -1,4 +1,5 @@
 import {
+  articleOf,
   type Context,
   displayFor,
   htmlToText,
@@ -37,12 +38,15 @@ export function card(
   const name =
     feed && feedTitle && !retweetedBy ? linkTo({ timeline, feed }, feedTitle) : userHtml && new Markup(userHtml);
   const isEdited = parseDate(status.busybird?.edited_at) !== undefined;
+  const { commentsLink, files } = articleOf({ comments_url: status.comments_url, enclosures: status.enclosures });
+  const duration = files.find((file) => file.duration)?.duration;
   const facts = {
     timeline: isMixed && linkTo({ timeline }, timeline),
     name: name && html`<b>${name}</b>`,
     author: author !== feedTitle && author,
     retweet: retweetedBy && `retweeted by ${retweetedBy}`,
     time: new Markup(timeHtml),
+    duration: duration !== undefined && playTime(duration),
     edited: isEdited && 'edited',
   };
   return html`<li class="status ${isAcked(status) ? 'acked' : 'unacked'} ${isStarred(status) && 'starred'}" tabindex="-1"
@@ -63,6 +67,7 @@ export function card(
       <button class="writes" data-command="mark">Mark ${isAcked(status) ? 'unread' : 'read'}</button>
       <button class="writes" data-command="star" aria-pressed="${`${isStarred(status)}`}">Star</button>
       ${link && html`<a class="visit" href="${link}" target="_blank" rel="noopener noreferrer">Visit</a>`}
+      ${commentsLink && html`<a class="comments" href="${commentsLink}" target="_blank" rel="noopener noreferrer">Comments</a>`}
       <button data-command="why" aria-expanded="false">Why</button>
       ${isEdited && html`<button data-command="changes" aria-expanded="false">Changes</button>`}
       ${also && html`<button data-command="also" aria-expanded="false">${also}</button>`}
@@ -71,6 +76,14 @@ export function card(
     ${isEdited && html`<div class="changes" hidden></div>`}
     <div class="why" hidden></div>
   </li>`;
+}
+
+/** As a player shows it: `4:05` or `1:02:03`. */
+function playTime(seconds: number): string {
+  const parts = [seconds / 3600, (seconds / 60) % 60, seconds % 60].map((part) =>
+    String(Math.floor(part)).padStart(2, '0'),
+  );
+  return parts.join(':').replace(/^(?:00:)?0?/, '');
 }
 
 export function gallery(urls: string[]): Markup | false {

@@ -38,7 +38,7 @@ function table(feeds: FeedOverview[], base: string): Markup {
     .toSorted((a, b) => Number(isFailing(b)) - Number(isFailing(a)) || b.came - a.came)
     .map(
       (feed) => html`<tr><th scope="row"><a href="${base}${addressOfFeed(feed.id)}" dir="auto">${feed.title}</a>
-        ${isFailing(feed) && html`<span class="state">${feed.state}</span>`}</th>
+        ${(isFailing(feed) || feed.state === 'disabled') && html`<span class="state ${feed.state}">${feed.state}</span>`}</th>
         <td>${feed.came}</td><td>${feed.dropped}</td><td>${feed.starred}</td></tr>`,
     );
   return html`<table class="feeds"><caption>Entries in the last 30 days</caption>

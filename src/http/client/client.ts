@@ -11,9 +11,10 @@ import { type Clock, TimeoutError } from '../../system/clock.ts';
 import { digest } from '../../system/digest.ts';
 import { toUrl } from './address.ts';
 import { type Auth, basicAuth, bearerAuth, fixedHeaderOf, type TokenSource } from './auth.ts';
+import { fetchByCommand } from './command-fetch.ts';
 import { type HostPauses, PausedError } from './host-pauses.ts';
 import { conditionsOf, isStillThere, isTrusted, KEEP_MEMO_FOR, type Memo, memoAfter } from './memo.ts';
-import { type Arrival, followRedirects } from './redirects.ts';
+import { type Arrival, followRedirects, type Route } from './redirects.ts';
 import { HttpError, type HttpResponse } from './response.ts';
 import { type Exchange, type Transport, USER_AGENT } from './transport.ts';
 
@@ -31,9 +32,11 @@ export interface GetOptions {
   reach?: 'public' | 'any';
   /** The page that named this address. It counts as having redirected here. */
   referrer?: string;
+  /** A program and its arguments, which prints the page in place of a request. The argument `{url}` is the address. */
+  command?: readonly string[];
 }
 
-export interface SendOptions extends GetOptions {
+export interface SendOptions extends Omit<GetOptions, 'command'> {
   /** Default POST. */
   method?: string;
   body?: string | Uint8Array;
@@ -80,6 +83,10 @@ export interface Binding {
   tokensFor?(settings: OAuth2Settings, binding: Binding): TokenSource;
   /** If set, only this address's origin gets the credentials. */
   home?: string;
+  /** A client whose credentials a `get` takes along, for that client's `home` only. */
+  lender?: Client;
+  /** Where a request's `command` runs. */
+  folder?: string;
   /** Makes `getIfChanged` a plain `get`, where validators cannot be saved together with the statuses. */
   unconditional?: boolean;
   /** Makes `getIfChanged` ask for everything, and keep the validators that it gets. */
@@ -115,6 +122,10 @@ export class Client implements HttpClient {
     return auth ? new Client(this.transport, { ...this.binding, auth }) : this;
   }
 
+  borrowingFrom(lender: Client | undefined): Client {
+    return lender ? new Client(this.transport, { ...this.binding, lender }) : this;
+  }
+
   withToken<T>(connect: (token: string | undefined) => Promise<T>, isRefusal: (error: unknown) => boolean): Promise<T> {
     return this.#tokens ? this.#tokens.use(connect, isRefusal) : connect(undefined);
   }
@@ -130,7 +141,7 @@ export class Client implements HttpClient {
 
   async getIfChanged(url: string, options: GetOptions = {}): Promise<HttpResponse | undefined> {
     const { state, clock, unconditional, afresh, isFailing } = this.binding;
-    if (unconditional) return this.get(url, options);
+    if (unconditional || options.command) return this.get(url, options);
     const key = `http ${digest(url)}`;
     const now = clock.now();
     const stored = await state.get<Memo>(key);
@@ -177,11 +188,21 @@ export class Client implements HttpClient {
 
   async #follow(address: string, options: GetOptions, memo?: Memo): Promise<Arrival> {
     const first = toUrl(address);
-    return this.#authorized(first, options, async (own) => {
-      const arrival = await this.#followWith(first, own, options, memo);
-      if (arrival.response.status === 401) throw new HttpError(arrival.response, this.binding.clock.now());
-      return arrival;
-    });
+    if (options.command) return this.#followWith({ first, own: {} }, options);
+    return this.#authorized(first, options, (own) =>
+      this.#withLoan(async (lent) => {
+        const arrival = await this.#followWith({ first, own, lent }, options, memo);
+        if (arrival.response.status === 401) throw new HttpError(arrival.response, this.binding.clock.now());
+        return arrival;
+      }),
+    );
+  }
+
+  /** Makes a request with the credentials of the lender, if there is one. */
+  #withLoan<T>(ask: (lent?: Route['lent']) => Promise<T>): Promise<T> {
+    const { lender } = this.binding;
+    const home = URL.parse(lender?.binding.home ?? '');
+    return lender && home ? lender.#authorized(home, {}, (headers) => ask({ origin: home.origin, headers })) : ask();
   }
 
   /** Makes a request with the headers for its address. If its OAuth token is refused, it is made again with a new one. */
@@ -193,7 +214,11 @@ export class Client implements HttpClient {
     return this.#tokens.use((token) => ask({ ...headers, ...bearerAuth(token) }), isRefusal);
   }
 
-  async #followWith(first: URL, own: Record<string, string>, options: GetOptions, memo?: Memo): Promise<Arrival> {
+  async #followWith(
+    { first, own, lent }: Pick<Route, 'first' | 'own' | 'lent'>,
+    options: GetOptions,
+    memo?: Memo,
+  ): Promise<Arrival> {
     const shared = {
       ...(own.accept && { accept: own.accept }),
       ...(own['user-agent'] && { 'user-agent': own['user-agent'] }),
@@ -201,14 +226,16 @@ export class Client implements HttpClient {
     };
     const { reach = this.binding.reach, referrer } = options;
     let spent = 0;
-    const arrival = await followRedirects({ first, movedTo: memo?.movedTo, own, shared, reach, referrer }, (step) =>
-      // Time spent waiting for a turn does not count against the timeout.
-      this.transport.limiter.run(step.url.host, async () => {
-        const started = this.binding.clock.now();
-        const answer = await this.#exchange(extend(step, { method: 'GET' }), options, spent);
-        spent += this.binding.clock.now() - started;
-        return answer;
-      }),
+    const arrival = await followRedirects(
+      { first, movedTo: memo?.movedTo, own, lent, shared, reach, referrer },
+      (step) =>
+        // Time spent waiting for a turn does not count against the timeout.
+        this.transport.limiter.run(step.url.host, async () => {
+          const started = this.binding.clock.now();
+          const answer = await this.#exchange(extend(step, { method: 'GET' }), options, spent);
+          spent += this.binding.clock.now() - started;
+          return answer;
+        }),
     );
     this.maxAge = maxAgeOf(arrival.response);
     return arrival;
@@ -232,7 +259,10 @@ export class Client implements HttpClient {
     const cancel = clock.after(timeout - spent, () => controller.abort(new TimeoutError(timeout)));
     for (const signal of outer) signal.addEventListener('abort', stop);
     try {
-      const response = await this.transport.exchange(extend(request, { maxSize, tls, signal: controller.signal }));
+      const exchange = extend(request, { maxSize, tls, signal: controller.signal });
+      const response = await (options.command
+        ? fetchByCommand(options.command, exchange, this.binding)
+        : this.transport.exchange(exchange));
       if (response.status === 429)
         await pauses?.pause(request.url.host, new HttpError(response, clock.now()).retryAfter);
       return response;

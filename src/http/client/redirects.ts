@@ -12,6 +12,8 @@ export interface Route {
   movedTo?: string;
   /** Headers for the origin of `first` only. */
   own: Record<string, string>;
+  /** Headers for another origin, wherever among the steps that comes. */
+  lent?: { origin: string; headers: Record<string, string> };
   /** Headers for every step. */
   shared: Record<string, string>;
   reach?: 'public' | 'any';
@@ -33,7 +35,7 @@ const PERMANENT_REDIRECTS = [301, 308];
 
 /** Asks until an answer is no redirect. Only their number ends a loop, as a new cookie may change an address's answer. */
 export async function followRedirects(route: Route, ask: (step: Step) => Promise<HttpResponse>): Promise<Arrival> {
-  const { first, own, shared, reach } = route;
+  const { first, own, lent, shared, reach } = route;
   const cookies = new Cookies();
   let { movedTo } = route;
   let url = movedTo ? toUrl(movedTo) : first;
@@ -44,7 +46,8 @@ export async function followRedirects(route: Route, ask: (step: Step) => Promise
   for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
     publicOnly ||= reach !== 'any' && url.hostname !== previous.hostname && !(await isPrivateHost(previous));
     previous = url;
-    const headers = cookies.addTo(url.origin === first.origin ? { ...own, ...shared } : shared, url);
+    const given = url.origin === first.origin ? { ...own, ...shared } : shared;
+    const headers = cookies.addTo(url.origin === lent?.origin ? { ...lent.headers, ...given } : given, url);
     const response = await ask({ url, headers, publicOnly });
     const { location } = response.headers;
     // A short cut would miss the step that sets the cookie.

@@ -5,9 +5,11 @@ import type { PendingBatch } from '../../flow/batch.ts';
 import type { Filter, StatusOperator } from '../../flow/filter.ts';
 import { Semaphore } from '../../flow/scheduler.ts';
 import { chainOf, workOf } from '../../flow/work.ts';
+import type { Client } from '../../http/client/client.ts';
 import { tlsOptionsOf } from '../../network/tls.ts';
 import type { Measurement } from '../../plugin/router.ts';
 import { describe } from '../../status/errors.ts';
+import { feedIdOf, type Status } from '../../status/status.ts';
 import type { Clock } from '../../system/clock.ts';
 import type { Logger } from '../../system/log.ts';
 import { unknown } from '../../text/unknown.ts';
@@ -24,6 +26,7 @@ export interface FilterDeps {
   clock: Clock;
   redact: (text: string) => string;
   measure: (measurement: Measurement) => void;
+  clientOfFeed(id: string): Client | undefined;
 }
 
 /** Makes the filters of timelines and inputs from their declarations. */
@@ -109,7 +112,9 @@ export class FilterBuilder {
         usedBy: rule.id,
       });
     };
-    const operator = await plugin.create(options, { ...context, chain });
+    const httpFor = (status: Status): Client =>
+      context.http.borrowingFrom(this.deps.clientOfFeed(feedIdOf(status) ?? ''));
+    const operator = await plugin.create(options, { ...context, httpFor, chain });
     if (typeof operator === 'function') return operator;
     throw new Error(`create must return an RxJS operator, not ${describe(operator)}`);
   }

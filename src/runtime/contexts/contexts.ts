@@ -53,7 +53,7 @@ export class Contexts {
     const state = new StateSpace(storage, clock, space);
     const tokensFor: Binding['tokensFor'] = (settings, binding) =>
       grants.create(settings, { name, account: binding.auth?.username ?? account }, binding);
-    const client = new Client(transport, { state, clock, signal, tokensFor, ...http });
+    const client = new Client(transport, { state, clock, signal, folder, tokensFor, ...http });
     return {
       name,
       folder,

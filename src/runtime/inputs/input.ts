@@ -1,11 +1,10 @@
 import type { InputConfig } from '../../config/load.ts';
-import type { Binding } from '../../http/client/client.ts';
+import type { Binding, Client } from '../../http/client/client.ts';
 import { tlsOptionsOf } from '../../network/tls.ts';
 import type { Poller, Routes } from '../../plugin/contract.ts';
 import type { PollReport, SourceHealth } from '../../plugin/router.ts';
 import { describe } from '../../status/errors.ts';
 import { spacePrefix } from '../../storage/state.ts';
-import { digest } from '../../system/digest.ts';
 import type { Limiter } from '../../system/limiter.ts';
 import { cronSchedule, type Schedule } from '../../system/schedule.ts';
 import type { Main } from '../../timeline/main.ts';
@@ -41,6 +40,8 @@ export interface LiveInput {
   routes: Routes | undefined;
   /** In the order of the driver's health. */
   feeds: ConfiguredFeed[];
+  /** The client of each feed that is polled, which has the feed's credentials. */
+  clients?: Map<ConfiguredFeed, Client>;
 }
 
 export async function createInput(
@@ -64,7 +65,7 @@ export async function createInput(
     deps.contexts.create({
       name,
       label: `input ${name}`,
-      account: accountOf(id, overrides),
+      account: `input ${id}`,
       space,
       signal,
       http: { ...http, ...credentialsOf(config, overrides), home },
@@ -100,9 +101,11 @@ export async function createInput(
   context.http.amend('sources' in input ? { unconditional: true } : { home: input.url });
   const pollers = 'sources' in input ? input.sources : [input];
   const distinct = new Map(pollers.map((poller) => [`${addressOf(poller)} ${loginOf(poller.url ?? '')}`, poller]));
+  const clients = new Map<ConfiguredFeed, Client>();
   const feedPollers = Array.from(distinct.values(), (poller) => {
     const feed = polledFeed(deps, config, id, poller, distinct.size === 1);
     const own = poller.url === undefined ? context : contextFor(spaceOf(deps.feeds, feed, poller), poller);
+    clients.set(feed, own.http);
     const { enabled = true, every } = poller.overrides ?? {};
     const ownSettings = {
       ...settings,
@@ -121,6 +124,7 @@ export async function createInput(
   return {
     inputFlow,
     routes,
+    clients,
     driver: new Polling(feedPollers, turns, deps, context.log),
     feeds: feedPollers.map(({ configured }) => configured),
   };
@@ -144,12 +148,6 @@ function credentialsOf(
 ): Pick<Binding, 'credentials' | 'auth'> {
   const hasLogin = Object.keys(headers).some((name) => name.toLowerCase() === 'authorization');
   return { credentials: { ...keys.headers, ...headers }, auth: auth ?? (hasLogin ? undefined : keys.auth) };
-}
-
-/** Feeds of one input that give different refresh tokens are different logins, even with the same OAuth client. */
-function accountOf(input: string, overrides: Poller['overrides']): string {
-  const token = overrides?.auth?.oauth2?.refresh_token;
-  return token === undefined ? `input ${input}` : `input ${input} ${digest(token)}`;
 }
 
 function scheduleOf({ every, cron }: { every?: number; cron?: string }, main: Main): Schedule | undefined {

@@ -1,5 +1,6 @@
 import type { Config } from '../../config/load.ts';
 import { ConfigError, type Problem } from '../../config/problems.ts';
+import type { Client } from '../../http/client/client.ts';
 import { HostPauses } from '../../http/client/host-pauses.ts';
 import { Transport } from '../../http/client/transport.ts';
 import { Grants } from '../../http/oauth/grants.ts';
@@ -149,6 +150,12 @@ export class Engine {
   /** True if it has stopped because a router wanted the claim. */
   get hasGivenWay(): boolean {
     return this.#hasGivenWay;
+  }
+
+  /** The client that polls the feed with this id. */
+  clientOfFeed(id: string): Client | undefined {
+    const all = [...this.components.inputs.values()].flatMap(({ clients = [] }) => [...clients]);
+    return all.find(([configured]) => this.feeds.find(configured)?.id === id)?.[1];
   }
 
   /** Throws if a `Runner` would refuse to serve on the config's address, or the machine lacks what an output needs. */

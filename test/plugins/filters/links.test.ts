@@ -1,7 +1,7 @@
 import type { Status } from 'busybird';
 import { runFilter } from 'busybird/testing';
 import { expect, test } from 'vitest';
-import cleanLinks from '../../../plugins/filters/clean-links.ts';
+import cleanLinks from '../../../plugins/filters/clean-links/index.ts';
 import fullText from '../../../plugins/filters/full-text/index.ts';
 import { startRouter } from '../../support/router.ts';
 import { startSite } from '../../support/site.ts';

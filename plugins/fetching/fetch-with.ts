@@ -1,0 +1,15 @@
+/** The schema of `fetch_with`. Its value is the `command` of a request. */
+export const FETCH_WITH_OPTION = {
+  type: 'array',
+  items: { type: 'string' },
+  minItems: 1,
+  description:
+    'A command that prints the page, in place of a request. The argument `"{url}"` is its address. See [sites](../sites.md#blocked-and-script-only-sites).',
+} as const;
+
+/** Throws unless `{url}` only stands as a whole argument. Inside a longer one, such as a script, a link could become code. */
+export function checkFetchWith(command: string[] = []): void {
+  const misplaced = command.find((word, index) => word.includes('{url}') && (index === 0 || word !== '{url}'));
+  if (misplaced !== undefined)
+    throw new Error('"fetch_with" is a list of a program and its arguments, and "{url}" must be one whole argument');
+}
