@@ -1,15 +1,13 @@
 import { createHmac } from 'node:crypto';
-import {
-  type Delivery,
-  defineOutput,
-  escapeHtml,
-  HEADERS_OPTION,
-  type StoredStatus,
-  stringifyJson,
-  variablesOf,
-} from 'busybird';
+import { type Delivery, defineOutput, HEADERS_OPTION, type StoredStatus, stringifyJson, variablesOf } from 'busybird';
+import { escapeFor } from '../requests/escaping.ts';
 
 const BASE64 = /^(?:[A-Za-z\d+/]{4})+(?:[A-Za-z\d+/]{2}(?:==)?|[A-Za-z\d+/]{3}=?)?$/;
+
+interface Message {
+  headers: Record<string, string>;
+  body?: string;
+}
 
 export default defineOutput({
   name: 'webhook',
@@ -18,7 +16,10 @@ export default defineOutput({
 and \`data.statuses\` lists such pairs. \`webhook-id\` is the same on every retry.
 
 A \`template\` sees the status’s variables, \`timeline\`, and all of a digest as \`statuses\`. Its values are escaped to suit
-the \`content-type\` in \`headers\`, which is JSON by default: write \`"{{ text }}"\` or \`{{ tags | json }}\`.`,
+the \`content-type\` in \`headers\`, which is JSON by default: write \`"{{ text }}"\` or \`{{ tags | json }}\`.
+
+The values of \`headers\` are [templates](../templates.md#headers) with the same variables, as in
+\`Idempotency-Key: '{{ id }}'\`.`,
   example: `type: webhook
 from: home
 url: https://example.org/hook
@@ -27,7 +28,12 @@ secret: \${HOOK_SECRET}`,
     type: 'object',
     properties: {
       url: { type: 'string', format: 'url', secret: true, description: 'Where to post.' },
-      headers: HEADERS_OPTION,
+      method: { enum: ['POST', 'PUT', 'PATCH', 'DELETE', 'GET'], default: 'POST', description: 'A GET has no body.' },
+      headers: {
+        ...HEADERS_OPTION,
+        description: 'More request headers, each a template. Their values count as secrets.',
+        additionalProperties: { type: 'string', format: 'header-template', secret: true },
+      },
       secret: {
         type: 'string',
         secret: true,
@@ -38,32 +44,44 @@ secret: \${HOOK_SECRET}`,
     },
     required: ['url'],
   },
-  create({ url, headers = {}, secret, template }, { http, clock, main }) {
-    const type = new Headers(headers).get('content-type') ?? 'application/json';
+  create({ url, method, headers = {}, secret, template }, { http, clock, main }) {
+    if (method === 'GET' && template) throw new Error('a GET has no body, so it takes no "template"');
     const key = secret && keyOf(secret);
 
-    const bodyOf = (statuses: StoredStatus[], { timelines, time, isDigest }: Delivery): string => {
+    const compose = (statuses: StoredStatus[], { timelines, time, isDigest }: Delivery): Message => {
       const items = statuses.map((status, index) => ({ timeline: timelines[index], status }));
-      if (template) {
-        const all = items.map(({ timeline, status }) => variablesOf(status, { timeline }, main));
-        return template.render(Object.assign({ statuses: all }, all[0]), escapeFor(type));
-      }
+      const all = items.map(({ timeline, status }) => variablesOf(status, { timeline }, main));
+      // Copying descriptors leaves `content` a getter, so no HTML is converted unless a template reads it.
+      const variables = Object.defineProperties({ statuses: all }, Object.getOwnPropertyDescriptors(all[0] ?? {}));
+      const given = Object.fromEntries(
+        Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value.render(variables)]),
+      );
+      if (method === 'GET') return { headers: given };
+
+      const type = given['content-type'] ?? 'application/json';
       const data = isDigest ? { statuses: items } : items[0];
-      return stringifyJson({ type: isDigest ? 'status.digest' : 'status.added', timestamp: new Date(time), data });
+      const body =
+        template?.render(variables, escapeFor(type)) ??
+        stringifyJson({ type: isDigest ? 'status.digest' : 'status.added', timestamp: new Date(time), data });
+      return { headers: { ...given, 'content-type': type }, body };
     };
 
     return {
       deliver(statuses, delivery) {
         const { id, signal } = delivery;
-        const body = bodyOf(statuses, delivery);
+        const message = compose(statuses, delivery);
         const timestamp = `${Math.floor(clock.now() / 1000)}`;
-        const signature = key && createHmac('sha256', key).update(`${id}.${timestamp}.${body}`).digest('base64');
+        const signature =
+          key &&
+          createHmac('sha256', key)
+            .update(`${id}.${timestamp}.${message.body ?? ''}`)
+            .digest('base64');
         const own = {
           'webhook-id': id,
           'webhook-timestamp': timestamp,
           ...(signature && { 'webhook-signature': `v1,${signature}` }),
         };
-        return http.send(url, { body, signal, headers: { 'content-type': type, ...headers, ...own } });
+        return http.send(url, { method, body: message.body, signal, headers: { ...message.headers, ...own } });
       },
     };
   },
@@ -72,10 +90,4 @@ secret: \${HOOK_SECRET}`,
 function keyOf(secret: string): Buffer {
   const bare = secret.replace(/^whsec_/, '');
   return BASE64.test(bare) ? Buffer.from(bare, 'base64') : Buffer.from(secret);
-}
-
-function escapeFor(type: string): (text: string) => string {
-  if (/json/i.test(type)) return (text) => JSON.stringify(text).slice(1, -1);
-  if (/urlencoded/i.test(type)) return (text) => encodeURIComponent(text.toWellFormed());
-  return /xml|html/i.test(type) ? escapeHtml : String;
 }

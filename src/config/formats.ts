@@ -5,7 +5,8 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { compileCondition, type Evaluate } from '../expression/condition.ts';
 import { compilePattern } from '../expression/pattern.ts';
-import { compileTemplate } from '../expression/template.ts';
+import { compileHeaderTemplate, compileUrlTemplate } from '../expression/request-templates.ts';
+import { compileTemplate, literalTemplate, type Template } from '../expression/template.ts';
 import type { Condition } from '../flow/filter.ts';
 import { checkCertificateFile, checkKeyFile } from '../network/pem.ts';
 import { parseQuery } from '../query/query.ts';
@@ -46,6 +47,8 @@ export const FORMATS: Record<string, Format> = {
   'private-key': (text, surroundings) => checkKeyFile(toFile(text, surroundings)),
   endpoint: (text, { folder }) => parseEndpoint(text, (path) => toPath(path, folder)),
   template: compileTemplate,
+  'url-template': compileUrlTemplate,
+  'header-template': toHeaderTemplate,
   pattern: compilePattern,
   condition: (text, surroundings) => toCondition(text.trim(), compileCondition(text), surroundings),
   query(text, { clock, timelines }) {
@@ -65,13 +68,7 @@ export const FORMATS: Record<string, Format> = {
       return toWebUrl(text.replace(/^feed:(?:https?:)?/i, (scheme) => scheme.slice(5) || 'http:'));
     return /^\s*[a-z][a-z\d+.-]+:/i.test(text) ? toWebUrl(text) : pathToFileURL(toPath(text, folder)).href;
   },
-  header(text) {
-    attempt(
-      () => validateHeaderValue('name', text),
-      'a header can hold neither line breaks nor characters beyond Latin-1',
-    );
-    return text;
-  },
+  header: toHeader,
   timeline: (name, { timelines }) => (timelines.includes(name) ? name : fail(unknown('timeline', name, timelines))),
   chain: (name, { chains }) => (chains.includes(name) ? name : fail(unknown('chain', name, chains))),
   cron: toCron,
@@ -86,6 +83,21 @@ export const FORMATS: Record<string, Format> = {
 
 function toInterval(text: string): number {
   return parseDuration(text) || fail('it must be longer than 0');
+}
+
+function toHeader(text: string): string {
+  attempt(
+    () => validateHeaderValue('name', text),
+    'a header can hold neither line breaks nor characters beyond Latin-1',
+  );
+  return text;
+}
+
+/** A header's braces may be part of a password, or meant for the receiver, so what is not Liquid is no mistake. */
+function toHeaderTemplate(text: string, { warn }: Surroundings): Template {
+  const template = compileHeaderTemplate(text);
+  if (!template && text.includes('{{')) warn('this header is not a Liquid template, so it is sent as it is written');
+  return template ?? literalTemplate(toHeader(text));
 }
 
 function toCron(text: string): string {

@@ -34,7 +34,7 @@ const REFERRING: Record<string, string> = {
   timeline: 'timeline',
   chain: 'chain',
 };
-const EXPRESSIONS = ['condition', 'template', 'pattern'];
+const EXPRESSIONS = ['condition', 'template', 'url-template', 'pattern'];
 
 /** Reads parts of a config against their schemas, and gathers what is wrong instead of stopping at it. */
 export class Reader {
@@ -147,7 +147,8 @@ function walk(given: unknown, whole: Schema, path: Path, visit: Visit): unknown 
   const value = visit(given, schema, path);
   if (typeof given === 'string' && schema.format) return value;
 
-  const { items, properties = {}, additionalProperties } = schema;
+  const inside: Schema | undefined = schema.nested ? { format: schema.format, nested: true } : undefined;
+  const { items = inside, properties = {}, additionalProperties = inside } = schema;
   if (Array.isArray(value))
     return items ? value.map((item, index) => walk(item, items, [...path, index], visit) ?? null) : value;
   if (!isRecord(value)) return value;

@@ -24,7 +24,7 @@ let escaping: ((text: string) => string) | undefined;
 
 /** Throws an error with the `offset` of the fault if the text is no template. */
 export function compileTemplate(text: string): Template {
-  if (!MARKUP.test(text)) return { text, render: () => text, evaluate: () => text };
+  if (!MARKUP.test(text)) return literalTemplate(text);
   loaded ??= load();
   const { liquid, engine } = loaded;
   const parts = parse(engine, text);
@@ -45,6 +45,11 @@ export function compileTemplate(text: string): Template {
       return liquid.toValue(liquid.toValueSync(expression.value(context, false)));
     },
   };
+}
+
+/** A template that gives this text, whatever is in it. */
+export function literalTemplate(text: string): Template {
+  return { text, render: () => text, evaluate: () => text };
 }
 
 /** Where a sound template reads a variable that it does not set itself. */

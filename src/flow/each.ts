@@ -21,7 +21,7 @@ const TIMEOUTS_BEFORE_GIVING_UP = 3;
 export function mapEach(
   statuses: Status[],
   map: (status: Status, batch: Batch) => Eventually<unknown>,
-  { concurrency, slots }: { concurrency: number; slots?: Semaphore },
+  { concurrency, slots, selfPaced }: { concurrency: number; slots?: Semaphore; selfPaced?: boolean },
   run: FilterRun,
 ): Eventually<Status[]> {
   const { clock, timeout, onError } = run.filter;
@@ -45,7 +45,7 @@ export function mapEach(
       if (timeouts >= TIMEOUTS_BEFORE_GIVING_UP * concurrency) throw new TimeoutError(timeout);
       const result = map(statuses[index] as Status, run);
       if (isPromise(result)) {
-        return within(clock, timeout, result)
+        return (selfPaced ? Promise.resolve(result) : within(clock, timeout, result))
           .then((value) => accept(index, value))
           .catch((error: unknown) => reject(index, error))
           .then(() => slots && ticket.leave(slots));

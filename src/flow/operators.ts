@@ -13,6 +13,11 @@ import { enclosingRun, type Work } from './work.ts';
 export interface EachOptions {
   /** How many calls may be pending at once. Default 1. */
   concurrency?: number;
+  /**
+   * True if the function limits and times its own work, as one that waits for a rate does. Its calls then have no
+   * timeout, and `concurrency` counts within each batch, so that a batch with nothing to wait for overtakes the others.
+   */
+  selfPaced?: boolean;
 }
 
 /**
@@ -24,14 +29,17 @@ export interface EachOptions {
  */
 export function mapStatus(
   map: (status: Status, batch: Batch) => Eventually<Status | Status[]>,
-  { concurrency = 1 }: EachOptions = {},
+  { concurrency = 1, selfPaced = false }: EachOptions = {},
 ): StatusOperator {
   checkFunction(map);
   checkLimit('concurrency', concurrency, 1);
   // The slots are the filter's, so an operator that is nested in another takes none.
   const operator: StatusOperator = overBatch(
-    (statuses, run) =>
-      mapEach(statuses, map, { concurrency, slots: run.filter.operator === operator ? run.slots : undefined }, run),
+    (statuses, run) => {
+      if (selfPaced) run.batch.commit.ticket.watcher?.onSlow?.();
+      const slots = run.filter.operator === operator && !selfPaced ? run.slots : undefined;
+      return mapEach(statuses, map, { concurrency, slots, selfPaced }, run);
+    },
     { mayOverlap: true, concurrency },
   );
   return operator;

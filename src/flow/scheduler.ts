@@ -48,9 +48,17 @@ export class Scheduler {
   }
 }
 
+/** What the source of a batch wants to hear of, so that it can let go of what it holds. */
+export interface Watcher {
+  /** Called once the batch is queued for the store. */
+  onQueued?(): void;
+  /** Called when the batch enters a self-paced filter, where it may stay for minutes. */
+  onSlow?(): void;
+}
+
 /** What one batch holds and waits for, in all the timelines that it reaches. Its methods give a promise only if it must wait. */
 export class Ticket {
-  onQueued: (() => void) | undefined;
+  watcher: Watcher | undefined;
   #admissions: Semaphore[] = [];
   #waits: Wait[] = [];
   #keys: [Scheduler, string[]][] = [];
@@ -95,7 +103,7 @@ export class Ticket {
   markQueued(): void {
     if (this.#isQueued) return;
     this.#isQueued = true;
-    this.onQueued?.();
+    this.watcher?.onQueued?.();
     for (const wait of this.#waits.filter(({ kind }) => kind === 'admission')) Ticket.#grant(wait);
     for (const flow of this.#admissions.splice(0)) this.leave(flow);
   }

@@ -33,6 +33,8 @@ export interface Context {
 }
 
 export interface FilterContext extends Context {
+  /** True in `busybird preview`, where a filter that is slow or costs money should try a few statuses only. */
+  isPreview: boolean;
   /** The filters of one of the config's `chains`, as one operator. The option that names it has `format: 'chain'`. */
   chain(name: string): Promise<StatusOperator>;
   /** Like `http`, but its `get` also sends the `headers` and `auth` of the status's feed, to that feed's origin only. */

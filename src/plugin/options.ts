@@ -11,6 +11,8 @@ export interface Schema {
   enum?: readonly unknown[];
   format?: string;
   secret?: boolean;
+  /** The `format` also applies to each text inside a list or a map, at any depth. */
+  nested?: boolean;
   properties?: Record<string, Schema>;
   additionalProperties?: boolean | Schema;
   required?: readonly string[];
@@ -32,6 +34,8 @@ interface Converted {
   schedule: number | string;
   endpoint: Endpoint;
   template: Template;
+  'url-template': Template;
+  'header-template': Template;
   condition: Condition;
   pattern: Pattern;
 }
@@ -47,21 +51,23 @@ interface Scalars {
 }
 
 /** The type of what a schema accepts, once defaults are filled in and formats converted. */
-export type OptionsOf<Given> = Given extends { format: infer Format extends keyof Converted }
-  ? Converted[Format]
-  : Given extends { enum: readonly (infer Choice)[] }
-    ? Choice
-    : Given extends { type: 'array'; items: infer Item }
-      ? OptionsOf<Item>[]
-      : Given extends { properties: infer Properties }
-        ? Fields<Properties, Given extends { required: readonly (infer Key)[] } ? Key : never>
-        : Given extends { additionalProperties: infer Value extends object }
-          ? Record<string, OptionsOf<Value>>
-          : Given extends { type: infer Names }
-            ? Scalars[(Names extends readonly (infer Name)[] ? Name : Names) & keyof Scalars]
-            : Given extends { anyOf: readonly (infer Branch)[] } | { oneOf: readonly (infer Branch)[] }
-              ? OptionsOf<Branch>
-              : unknown;
+export type OptionsOf<Given> = Given extends { nested: true }
+  ? unknown
+  : Given extends { format: infer Format extends keyof Converted }
+    ? Converted[Format]
+    : Given extends { enum: readonly (infer Choice)[] }
+      ? Choice
+      : Given extends { type: 'array'; items: infer Item }
+        ? OptionsOf<Item>[]
+        : Given extends { properties: infer Properties }
+          ? Fields<Properties, Given extends { required: readonly (infer Key)[] } ? Key : never>
+          : Given extends { additionalProperties: infer Value extends object }
+            ? Record<string, OptionsOf<Value>>
+            : Given extends { type: infer Names }
+              ? Scalars[(Names extends readonly (infer Name)[] ? Name : Names) & keyof Scalars]
+              : Given extends { anyOf: readonly (infer Branch)[] } | { oneOf: readonly (infer Branch)[] }
+                ? OptionsOf<Branch>
+                : unknown;
 
 type Fields<Properties, Required> = {
   [Key in keyof Properties]?: OptionsOf<Properties[Key]>;

@@ -27,6 +27,7 @@ export interface FilterDeps {
   redact: (text: string) => string;
   measure: (measurement: Measurement) => void;
   clientOfFeed(id: string): Client | undefined;
+  isPreview: boolean;
 }
 
 /** Makes the filters of timelines and inputs from their declarations. */
@@ -114,7 +115,7 @@ export class FilterBuilder {
     };
     const httpFor = (status: Status): Client =>
       context.http.borrowingFrom(this.deps.clientOfFeed(feedIdOf(status) ?? ''));
-    const operator = await plugin.create(options, { ...context, httpFor, chain });
+    const operator = await plugin.create(options, { ...context, httpFor, chain, isPreview: this.deps.isPreview });
     if (typeof operator === 'function') return operator;
     throw new Error(`create must return an RxJS operator, not ${describe(operator)}`);
   }

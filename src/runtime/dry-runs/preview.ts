@@ -21,5 +21,5 @@ export function preview(
     const polls = await Promise.all(router.pollEach(wanted));
     return { rules: await router.getRules(), polls, results: await allResults(sandbox, timelines) };
   };
-  return inSandbox(config, log, storage, run, { clock, windows: 'tell' });
+  return inSandbox(config, log, storage, run, { clock, windows: 'tell', isPreview: true });
 }

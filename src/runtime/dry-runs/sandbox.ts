@@ -90,6 +90,7 @@ export interface Sandboxed {
 export interface SandboxOptions {
   clock?: Clock;
   isRouter?: boolean;
+  isPreview?: boolean;
   /** Whether filters start with the memory that they have in the real store. By default they do. */
   remembers?: boolean;
   /** Keeps even what is set with `immediately` in the sandbox, so that a config's tests are repeatable. */

@@ -1,6 +1,7 @@
 import type { Provenance } from '../../flow/branch.ts';
 import { type BatchItem, itemOf } from '../../flow/item.ts';
 import type { EditTarget } from '../../flow/place.ts';
+import type { Watcher } from '../../flow/scheduler.ts';
 import { changesBetween, type TraceStep } from '../../flow/trace.ts';
 import { formatDate } from '../../status/date.ts';
 import { type Status, type StoredStatus, withBusybird } from '../../status/status.ts';
@@ -25,7 +26,7 @@ export interface Intake {
   /** How a story names the input. */
   scope: string;
   to: string[];
-  take(items: BatchItem[], provenance: Omit<Provenance, 'time'>, onQueued?: () => void): Promise<void>;
+  take(items: BatchItem[], provenance: Omit<Provenance, 'time'>, watcher?: Watcher): Promise<void>;
   heldWithIds(ids: string[]): Promise<EditTarget[]>;
 }
 
@@ -36,13 +37,12 @@ export interface Policy {
   onChange: OnChange;
 }
 
-export interface Surroundings {
+/** `onQueued` is called once the new statuses are queued for the store. */
+export interface Surroundings extends Watcher {
   main: Main;
   clock: Clock;
   policy: Policy;
   slice?: TimeSlice;
-  /** Called once the new statuses are queued for the store. */
-  onQueued?(): void;
 }
 
 /** The feed whose entries they are. `title` is the one that the config gives it. */
@@ -129,6 +129,7 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
     await policy.inputFlow.take(
       round.map(({ item }) => item),
       { origin: 'import', sender: feed.id, isEdit: true },
+      { onSlow: surroundings.onSlow },
     );
     // While an edit was in the filters, its status may have left a window, or have been deleted.
     for (const { status, seen, item } of round) {
@@ -141,7 +142,11 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
   for (const origin of ['backfill', 'live'] as const) {
     const items = fresh.filter((one) => one.origin === origin).map(({ item }) => item);
     const isAll = items.length === fresh.length;
-    await policy.inputFlow.take(items, { origin, sender: feed.id }, isAll ? surroundings.onQueued : undefined);
+    await policy.inputFlow.take(
+      items,
+      { origin, sender: feed.id },
+      isAll ? surroundings : { onSlow: surroundings.onSlow },
+    );
   }
   await slice.each(fresh, ({ item: { place }, seen, status, origin }) => {
     lastEntryAt = Math.max(lastEntryAt, entryTime(status, origin, now));

@@ -93,7 +93,7 @@ export class FeedPoller {
   }
 
   /** Polls now, unless the server has asked for a pause. A failure is logged, recorded and reported, not thrown. */
-  async poll({ isProbe = false } = {}): Promise<PollReport> {
+  async poll({ isProbe = false, onSlow }: { isProbe?: boolean; onSlow?: () => void } = {}): Promise<PollReport> {
     const { clock, redact, measure, pauses, alerts } = this.deps;
     const started = performance.now();
     const feed = this.deps.feeds.find(this.configured);
@@ -103,7 +103,7 @@ export class FeedPoller {
     const held = heldUntil(record, clock.now()) ?? (await pauses.until(this.host));
     if (held !== undefined) return { ...report, held_until: isoTime(held) };
     try {
-      await alerts.polls.track(this.#refresh(feed, record, report));
+      await alerts.polls.track(this.#refresh(feed, record, report, onSlow));
     } catch (error) {
       const paused = errorIn(error, PausedError);
       if (paused) {
@@ -153,7 +153,7 @@ export class FeedPoller {
     return { input: this.settings.input, url: this.#shownUrl(), count: 0, error: null, held_until: null };
   }
 
-  #refresh(feed: FollowedFeed, health: FeedHealth, report: PollReport): Promise<void> {
+  #refresh(feed: FollowedFeed, health: FeedHealth, report: PollReport, onSlow?: () => void): Promise<void> {
     const { feeds, main, clock, alerts } = this.deps;
     const { log, signal } = this.context;
     return refreshFeed(feed, health, {
@@ -165,6 +165,7 @@ export class FeedPoller {
       fetch: (afresh) => this.#ask(afresh, health.failures > 0),
       tell: (level, message) => log[level](this.#fields(), message),
       onStored: (count) => (report.count = count),
+      onSlow,
       succeeded: (record) => alerts.succeeded(this.#subject(), record, clock.now()),
     });
   }

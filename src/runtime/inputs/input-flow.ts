@@ -5,6 +5,7 @@ import { Flow } from '../../flow/flow.ts';
 import { type BatchItem, copyOf } from '../../flow/item.ts';
 import { pass } from '../../flow/pass.ts';
 import type { EditTarget } from '../../flow/place.ts';
+import type { Watcher } from '../../flow/scheduler.ts';
 import { stage } from '../../flow/stage.ts';
 import type { Clock } from '../../system/clock.ts';
 import { Tasks } from '../../system/tasks.ts';
@@ -41,10 +42,10 @@ export class InputFlow {
    * Resolves once the statuses, or the records of their drops, are committed in every timeline. The caller holds the lock
    * of their feed, at least until `onQueued` is called.
    */
-  async take(items: BatchItem[], provenance: Omit<Provenance, 'time'>, onQueued?: () => void): Promise<void> {
+  async take(items: BatchItem[], provenance: Omit<Provenance, 'time'>, watcher?: Watcher): Promise<void> {
     if (items.length === 0) return;
     const batch = newBatch(items, { ...provenance, time: this.deps.clock.now() });
-    batch.commit.ticket.onQueued = onQueued;
+    batch.commit.ticket.watcher = watcher;
     await this.receive(batch);
   }
 

@@ -70,15 +70,29 @@ export class Polling {
     const poll = this.deps.pauses
       .giveWay(poller.host, async () => (await poller.record()).succeededAt ?? 0)
       .catch(() => undefined)
-      .then(() =>
-        this.turns.run(poller.host, async () => (this.#state === 'stopped' ? poller.skip() : poller.poll({ isProbe }))),
-      )
+      .then(() => this.#pollInTurn(poller, isProbe))
       .finally(() => {
         this.#running.delete(poller);
         this.#pollIfDue(poller);
       });
     this.#running.set(poller, poll);
     return poll;
+  }
+
+  /** A poll gives up its turn early at a slow filter, or a few such polls would keep all other feeds from theirs. */
+  async #pollInTurn(poller: FeedPoller, isProbe: boolean): Promise<PollReport> {
+    let report: Promise<PollReport> | undefined;
+    await this.turns.run(poller.host, async () => {
+      if (this.#state === 'stopped') return;
+      await new Promise<void>((endTurn) => {
+        report = poller.poll({ isProbe, onSlow: endTurn });
+        report.then(
+          () => endTurn(),
+          () => endTurn(),
+        );
+      });
+    });
+    return report ?? poller.skip();
   }
 
   #pollIfDue(poller: FeedPoller): void {

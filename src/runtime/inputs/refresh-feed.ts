@@ -40,6 +40,8 @@ export interface Refreshing {
   fetch(afresh: boolean): Promise<Answer>;
   tell(level: 'debug' | 'info' | 'warn', message: string): void;
   onStored(count: number): void;
+  /** Called when the entries reach a filter that may keep them for minutes. */
+  onSlow?(): void;
   /** Ends a streak of failures, with an alert if one has reported it. */
   succeeded(health: FeedHealth): Promise<Streak>;
 }
@@ -95,6 +97,7 @@ export async function refreshFeed(polled: FollowedFeed, before: FeedHealth, refr
         clock,
         policy,
         slice,
+        onSlow: refreshing.onSlow,
       });
       count = done.count;
 

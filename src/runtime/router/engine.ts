@@ -48,6 +48,7 @@ export interface EngineOptions {
   windows?: WindowMode;
   /** Set for a sandbox, whose config may be a draft. */
   isDryRun?: boolean;
+  isPreview?: boolean;
   /** For a sandbox: gives the real store, where OAuth tokens are kept whatever the run. */
   openReal?: () => Promise<StatusStorage>;
 }
@@ -75,6 +76,7 @@ export class Engine {
   readonly deliveryRecords: DeliveryRecords;
   readonly housekeeping: Housekeeping;
   readonly router: Controls;
+  readonly isPreview: boolean;
   readonly inSandbox: InSandbox = inSandbox;
   readonly measure = (measurement: Measurement): void => this.router.measurements.next(measurement);
   /** Bounds how many answers can be in memory, waiting to be stored. */
@@ -93,11 +95,22 @@ export class Engine {
 
   static async open(
     config: Config,
-    { log: plain, clock = systemClock, storage, isRouter, hasClaim, isDryRun, openReal, windows }: EngineOptions,
+    {
+      log: plain,
+      clock = systemClock,
+      storage,
+      isRouter,
+      hasClaim,
+      isDryRun,
+      isPreview,
+      openReal,
+      windows,
+    }: EngineOptions,
   ): Promise<Engine> {
     const log = redacting(plain, config.secrets.redact);
     const engine = new Engine(config, log, clock, storage ?? (await openStorage(config, log, clock)), {
       isDryRun,
+      isPreview,
       openReal,
       windows,
     });
@@ -111,12 +124,18 @@ export class Engine {
     readonly log: Logger,
     readonly clock: Clock,
     readonly storage: StatusStorage,
-    { isDryRun = false, openReal, windows }: Pick<EngineOptions, 'isDryRun' | 'openReal' | 'windows'>,
+    {
+      isDryRun = false,
+      isPreview = false,
+      openReal,
+      windows,
+    }: Pick<EngineOptions, 'isDryRun' | 'isPreview' | 'openReal' | 'windows'>,
   ) {
     const main = new Main({ storage, log, clock });
     this.folder = config.source.folder;
     this.redact = config.secrets.redact;
     this.main = main;
+    this.isPreview = isPreview;
     this.transport = new Transport(config.http);
     this.#tokens = new TokenStore(openReal ?? (async () => storage), this.stopped);
     this.grants = new Grants(this.transport, { store: this.#tokens, clock, secrets: config.secrets });

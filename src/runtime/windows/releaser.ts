@@ -174,7 +174,7 @@ export class Releaser {
     const { rule, owner } = route;
     const batch = newBatch([], { origin: 'live', time: this.clock.now(), sender: 'hold', isRelease: true });
     const { ticket } = batch.commit;
-    ticket.onQueued = onQueued;
+    ticket.watcher = { onQueued };
     try {
       await ticket.lockKeys(Scheduler.of(storage), [windowKey(rule, id)]);
       const draft = new Draft(storage);
