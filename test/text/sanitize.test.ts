@@ -63,7 +63,7 @@ test.each([
   [
     'columns and spacers',
     '<table width="600"><tr><td>a</td><td>&nbsp;</td><td>b</td></tr></table>',
-    '<div>a</div><div>b</div>',
+    '<div><div><div>a</div><div>b</div></div></div>',
   ],
 ])('%s', (_, html, clean) => {
   expect(shown(html)).toBe(clean);
@@ -76,6 +76,15 @@ test.each([
   ['<tr><td>Dover</td><td>open</td></tr><tr><td>Calais</td><td>shut</td></tr>', ' width="100%"'],
 ])('a table of data stays, inside a layout too: %s', (rows, attributes) => {
   const html = shown(`<table role="presentation"><tr><td><table${attributes}>${rows}</table></td></tr></table>`);
-  expect(html).toBe(`<div><table>${rows}</table></div>`);
+  expect(html).toBe(`<div><div><div><table>${rows}</table></div></div></div>`);
   expect(shown(html)).toBe(html);
+});
+
+test('rows of figures among the rows of a layout stay together', () => {
+  const story = 'Word '.repeat(40);
+  const figures = '<tr><td>Rope</td><td>12</td></tr><tr><td>Tar</td><td>3</td></tr>';
+  const [row, block] = [`<tr><td>${story}</td></tr>`, `<div><div>${story}</div></div>`];
+  expect(shown(`<table role="presentation">${row}${figures}${row}</table>`)).toBe(
+    `<div>${block}<table>${figures}</table>${block}</div>`,
+  );
 });

@@ -47,8 +47,8 @@ export interface Piece {
   href?: string;
 }
 
-/** A link, and the text on each side of it, up to the next link or boundary. */
-type LinkInText = Record<'href' | 'before' | 'words' | 'after', string>;
+/** A link, and the text on each side of it, up to the next link or boundary. `lead` goes back past other links. */
+type LinkInText = Record<'href' | 'lead' | 'before' | 'words' | 'after', string>;
 
 /** Finds the link by its own words, or else by the sentence that it is part of. */
 export function linkAmong(pieces: Piece[]): string | undefined {
@@ -64,7 +64,8 @@ export function linkAmong(pieces: Piece[]): string | undefined {
     vague.find(({ before, words, after }) => says(lastSentenceOf(before) + words + firstSentenceOf(after))) ??
     vague.find(({ before }) => says(before)) ??
     plain.find(({ before, words }) => says(before + words)) ??
-    plain.find(({ words, after }) => says(words + after) && !says(after));
+    plain.find(({ words, after }) => says(words + after) && !says(after)) ??
+    vague.find(({ lead }) => says(lead));
   return found?.href;
 }
 
@@ -79,7 +80,9 @@ function linksOf(pieces: Piece[]): LinkInText[] {
     const parts = between.replace(/ +/g, ' ').split(BOUNDARY);
     const previous = links.at(-1);
     if (previous) previous.after = parts[0] ?? '';
-    if (href) links.push({ href, before: parts.at(-1) ?? '', words, after: '' });
+    const before = parts.at(-1) ?? '';
+    const lead = parts.length === 1 ? (previous?.lead ?? '') + before : before;
+    if (href) links.push({ href, lead, before, words, after: '' });
     between = '';
   }
   return links;

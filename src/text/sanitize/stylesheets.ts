@@ -14,7 +14,7 @@ const WIDE_SCREEN = /^(?:\s|only|all|screen|and|\(\s*min-(?:device-)?width[^()]*
 const WHOLE_PAGE = new Set(['html', 'body']);
 const DIRECTION = /direction[^;]*/i;
 const LONGEST_RULE = 300;
-/** Limits the number of rules times the number of elements. */
+/** Limits the number of rules times the number of elements, and the number of steps to a parent. */
 const MOST_COMPARISONS = 300_000;
 
 const library = lazyModule<typeof CssSelect>('css-select');
@@ -99,12 +99,13 @@ function matcherOf(selector: string, adapter: Adapter): (element: Element) => bo
 function adapterFor(nodes: Node[]): Adapter {
   const parents = new Map<Node, Element>();
   for (const parent of elementsIn(nodes)) for (const child of parent.children) parents.set(child, parent);
+  let steps = 0;
   return {
     isTag: (node) => typeof node !== 'string',
     getName: ({ name }) => name,
     getAttributeValue: ({ attributes }, name) => attributes.get(name),
     hasAttrib: ({ attributes }, name) => attributes.has(name),
-    getParent: (node) => parents.get(node) ?? null,
+    getParent: (node) => (++steps <= MOST_COMPARISONS && parents.get(node)) || null,
     getChildren: (node) => (typeof node === 'string' ? [] : node.children),
     getSiblings: (node) => parents.get(node)?.children ?? nodes,
     getText: (node) => textIn([node]),

@@ -1,5 +1,5 @@
 import type { Repair } from './repair.ts';
-import { type Element, elementsIn, type Node, replaceElements, textIn } from './tree.ts';
+import { type Element, element, elementsIn, type Node, replaceElements, textIn } from './tree.ts';
 
 const SECTIONS = new Set(['thead', 'tbody', 'tfoot']);
 const PARTS = new Set([...SECTIONS, 'tr', 'td', 'th', 'caption']);
@@ -51,18 +51,23 @@ function isLayout(table: Element): boolean {
 
 /** Receipts and league tables are often marked as layout, but a figure means nothing apart from its row. */
 function holdsFigures(rows: Cell[][]): boolean {
+  const count = rows.filter(isRowOfFigures).length;
+  return rows.flat().every(isBrief) ? count > 0 && count >= rows.length / 3 : count > rows.length / 2;
+}
+
+function isRowOfFigures(row: Cell[]): boolean {
   const isFigure = ({ text }: Cell): boolean =>
     text.length <= LONGEST.figure && FIGURE.test(text) && !LIST_NUMBER.test(text);
-  const ofFigures = rows.filter(
-    (row) => row.length > 1 && row.some(isFigure) && row.every(({ text }) => text.length <= LONGEST.label),
-  );
-  return ofFigures.length > 0 && ofFigures.length >= rows.length / 3;
+  return row.length > 1 && row.some(isFigure) && row.every(isBrief);
+}
+
+function isBrief({ text }: Cell): boolean {
+  return text.length <= LONGEST.label;
 }
 
 /** Some newsletters make every cell a `th`, so a header counts only above other cells. */
 function hasHeader([first = [], ...rest]: Cell[][]): boolean {
-  const isLabel = ({ isHeader, text, holds }: Cell): boolean =>
-    isHeader && text.length <= LONGEST.label && !holds.includes('table');
+  const isLabel = (cell: Cell): boolean => cell.isHeader && isBrief(cell) && !cell.holds.includes('table');
   return first.every(isLabel) && rest.flat().some(({ isHeader }) => !isHeader);
 }
 
@@ -82,16 +87,31 @@ function childrenOf({ children }: Element): Element[] {
   return children.filter((child) => typeof child !== 'string');
 }
 
-/** A spacer leaves nothing, and a part that only wraps another block leaves that block. */
+/** A spacer leaves nothing. */
 function blockOf(part: Element): Node[] {
-  const children = part.children.flatMap((child) =>
+  const children = withFiguresApart(part.children).flatMap((child) =>
     typeof child !== 'string' && PARTS.has(child.name) ? blockOf(child) : child,
   );
-  const shown = children.filter(isShown);
-  if (shown.length === 0) return [];
-  const isWrapper = shown.every((child) => typeof child !== 'string' && child.name === 'div');
-  const saysMore = ['dir', 'lang', 'id'].some((name) => part.attributes.has(name));
-  return isWrapper && !saysMore ? shown : [{ ...part, name: 'div', children }];
+  return children.some(isShown) ? [{ ...part, name: 'div', children }] : [];
+}
+
+/** Puts each run of two or more rows of figures in a table of its own. */
+function withFiguresApart(nodes: Node[]): Node[] {
+  const result: Node[] = [];
+  let run: Element[] = [];
+  const endRun = (): void => {
+    result.push(...(run.length > 1 ? [element('table', {}, run)] : run));
+    run = [];
+  };
+  for (const node of nodes) {
+    if (typeof node !== 'string' && node.name === 'tr' && isRowOfFigures(cellsOf(node))) run.push(node);
+    else if (run.length === 0 || isShown(node)) {
+      endRun();
+      result.push(node);
+    }
+  }
+  endRun();
+  return result;
 }
 
 function isShown(node: Node): boolean {
