@@ -57,7 +57,7 @@ export async function changeFeed(config: Config, place: FeedPlace, changes?: Fee
   });
   if (leaves) {
     const own = ownInput(config, place, { title, folders, timeline: to }, outlined);
-    const name = freeName(own.title || input.name, config);
+    const name = freeName(titleIn(own) || input.name, config);
     text = insertEntry(text, 'inputs', name, own);
     value = { ...(value as Written), inputs: { ...(value as Written).inputs, [name]: own } };
   }
@@ -89,14 +89,14 @@ function ownInput(config: Config, place: FeedPlace, changes: FeedChanges, outlin
   const given = literally(changes);
   const ownTitle = given.title ?? mentions.find((mention) => mention.title)?.title;
   const ownTags = given.folders ?? [...new Set([tags, ...mentions.map((mention) => mention.tags ?? [])].flat())];
-  const own = {
-    ...shared,
-    ...mentions[0],
-    title: ownTitle || undefined,
-    tags: ownTags[0] && ownTags,
-    to: given.timeline,
-  };
-  return JSON.parse(JSON.stringify(own));
+  const feed = { ...mentions[0], title: ownTitle || undefined, tags: ownTags[0] && ownTags };
+  // As keys of the input, these would replace the shared ones that they now join or give way to.
+  const staysItem = ['headers', 'every', 'enabled'].some((key) => key in feed);
+  return JSON.parse(JSON.stringify({ ...shared, ...(staysItem ? { urls: [feed] } : feed), to: given.timeline }));
+}
+
+function titleIn({ title, urls: [item] = [] }: RssOptions): string | undefined {
+  return typeof item === 'object' ? item.title : title;
 }
 
 /** The node of an `rss` input, in which a feed may be the `url`, an item of `urls`, or in the OPML file. */

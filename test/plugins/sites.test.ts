@@ -1,5 +1,6 @@
 import { parseFeed } from 'busybird';
 import { describe, expect, test } from 'vitest';
+import { stringify } from 'yaml';
 import { unwrap } from '../../plugins/filters/clean-links/unwrap.ts';
 import { durationOf } from '../../src/feed/duration.ts';
 import { factsOf } from '../../src/feed/facts.ts';
@@ -36,6 +37,18 @@ test('an item of urls has its own headers, auth and interval', async () => {
     (one) => Date.parse(one.next_poll) - Date.parse(one.last_success),
   );
   expect(waits.map((wait) => Math.round(wait / 60_000))).toEqual([5, 60]);
+});
+
+test('a feed that moves to another timeline keeps its own keys beside those of its input', async () => {
+  const site = await startSite(() => rss(['a']));
+  const urls = [{ url: `${site.url}/own`, headers: { 'x-own': 'own' }, every: '5m' }, `${site.url}/plain`];
+  const news = { type: 'rss', urls, headers: { 'x-both': 'both' }, cron: '0 0 * * *', to: 'home' };
+  const { runtime } = await startRouter(stringify({ timelines: { home: {}, other: {} }, inputs: { news } }));
+  const [{ id }] = runtime.router.listFeeds();
+  await runtime.router.editFeed(id, { timeline: 'other' });
+  await runtime.router.pollFeed(id);
+  const { headers } = site.requests.findLast(({ url }) => url === '/own');
+  expect(headers).toMatchObject({ 'x-own': 'own', 'x-both': 'both' });
 });
 
 describe('full-text', () => {
