@@ -10,7 +10,7 @@ import { reportFailedPolls } from './poll.ts';
 export default function preview(program: Command): void {
   program
     .command('preview')
-    .description('fetch and filter, show what the rules would do, and write nothing')
+    .description('fetch and filter, show what the rules would do, and store no status')
     .argument('[names...]', 'inputs, or feeds by address, title or id (default: all)')
     .option('--all', 'list the statuses that no rule touches too')
     .option('--json', 'print every status as JSON')

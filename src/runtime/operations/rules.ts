@@ -42,7 +42,7 @@ export const rules = defineOperation({
 });
 
 export const preview = defineOperation({
-  summary: 'Fetch and filter, tell what the rules would do, and write nothing',
+  summary: 'Fetch and filter, tell what the rules would do, and store no status',
   routes: [{ method: 'POST', path: '/preview.json' }],
   writes: false,
   input: {
