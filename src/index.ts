@@ -126,6 +126,8 @@ export { COMMAND_OPTIONS, runCommand } from './system/command.ts';
 // Reading feeds and JSON
 
 export type { FeedDocument } from './feed/document.ts';
+export { type Readings, withReadings } from './feed/facts.ts';
+export { addressWithoutNoise } from './feed/noise.ts';
 export { parseOpml } from './feed/opml.ts';
 export { type Feed, parseFeed } from './feed/parse.ts';
 export { parseFeedAsync } from './feed/parse-async.ts';
@@ -142,6 +144,7 @@ export { checkHtmlLimits } from './text/html-limits.ts';
 export { resolveLink, resolveLinksInHtml } from './text/links.ts';
 export { printable, printableJson } from './text/printable.ts';
 export { refreshOf } from './text/refresh.ts';
+export { withoutHidden } from './text/sanitize/hidden.ts';
 export { sanitizeHtml } from './text/sanitize/index.ts';
 export { mapLinksInHtml, stripTracking } from './text/tracking.ts';
 export { truncate } from './text/truncate.ts';

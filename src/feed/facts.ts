@@ -33,6 +33,8 @@ export interface Facts {
   whole?: string;
   /** Its source in the feed's document, by which it is known again without being read. */
   bytes?: string;
+  /** For a status with `Readings`: the signature of its earlier reading. */
+  former?: string;
 }
 
 /** What a feed lists: the status that it would become, and the facts by which it is judged. */
@@ -60,9 +62,27 @@ export interface AsListed {
 
 /** The key under which a status carries its `AsListed`. `{ ...status }` keeps a symbol, and JSON leaves it out. */
 export const AS_LISTED = Symbol('as listed');
-export type ParsedStatus = Status & { [AS_LISTED]?: AsListed };
+
+/** Two other ways to read the item that a status was made from. */
+export interface Readings {
+  /** Only that in which a change counts. The item is judged by this. */
+  essence: Status;
+  /** The status that the plugin made before it gave readings. An entry that was remembered so is known again by it. */
+  former: Status;
+}
+
+const READINGS = Symbol('readings');
+export type ParsedStatus = Status & { [AS_LISTED]?: AsListed; [READINGS]?: Readings };
+
+/** For a poller: returns a copy of the status that is judged new, edited or unchanged by these readings. */
+export function withReadings(status: Status, readings: Readings): ParsedStatus {
+  return { ...status, [READINGS]: readings };
+}
 
 export function factsOf(status: ParsedStatus): Facts {
+  const readings = status[READINGS];
+  if (readings) return { ...factsOf(readings.essence), former: signatureOf(factsOf(readings.former)) };
+
   const key = status.id == null ? undefined : withoutScheme(status.id.replace(ID_PREFIX, ''));
   const listed = status[AS_LISTED];
   const standIns = listed?.standIns;

@@ -18,6 +18,7 @@ const IN_CONTENT = new RegExp(
   'gi',
 );
 
+/** An address without its sessions, signatures and cache counters. It is for comparing, and may not be fetchable. */
 export function addressWithoutNoise(address: string): string {
   return address.includes('=') || address.includes('(') ? address.replace(IN_ADDRESS, '') : address;
 }

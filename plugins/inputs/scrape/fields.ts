@@ -1,16 +1,17 @@
 import { messageOf, resolveLink, resolveLinksInHtml } from 'busybird';
 import { compile } from 'css-select';
-import { type Element, innerHtmlOf, select, textOf } from './page.ts';
+import { type Element, select } from './page.ts';
+import type { View } from './view.ts';
 
 /** Gives a field's value for one item. */
-export type Extractor = (item: Element, base: string) => unknown;
+export type Extractor = (item: Element, base: string, view: View) => unknown;
 
 const LINK_ATTRIBUTES = new Set(['href', 'src', 'poster']);
 
 /** For the fields that the config leaves out. */
 const DEFAULT_FIELDS: Record<string, Extractor> = {
-  text: (item) =>
-    [...select('h1, h2, h3, h4, h5, h6', item), ...select('a[href]', item), item].map(textOf).find(Boolean),
+  text: (item, _, view) =>
+    firstOf([...select('h1, h2, h3, h4, h5, h6', item), ...select('a[href]', item), item], view, view.textOf),
   link: linkIn,
   created_at: (item) => select('time[datetime]', item)[0]?.attribs.datetime,
 };
@@ -34,27 +35,38 @@ export function extractorsFor(fields: Record<string, string>): Record<string, Ex
 function compileField(name: string, written: string): Extractor {
   const [, selector = '', attribute] = /^(.*?)\s*(?:@([\w:.-]+))?$/s.exec(written.trim()) ?? [];
   if (selector) checkSelector(selector, `fields.${name}`);
-  return (item, base) => {
-    const matches = selector ? select(selector, item) : [item];
-    const read = (element: Element): string | undefined => readField(element, name, attribute?.toLowerCase(), base);
+  return (item, base, view) => {
+    const matches = selector ? view.select(selector, item) : [item];
+    const read = (element: Element): string | undefined => readField(element, name, attribute?.toLowerCase(), base, view);
     if (name === 'tags') return matches.length > 0 ? matches.map(read) : undefined;
-    for (const match of matches) {
-      const value = read(match);
-      if (value) return value;
-    }
-    return undefined;
+    // A link or an attribute may be what an item is known by, so hiding its element must not put another in its place.
+    return attribute || isLinkField(name) ? matches.map(read).find(Boolean) : firstOf(matches, view, read);
   };
 }
 
-function readField(element: Element, name: string, attribute: string | undefined, base: string): string | undefined {
-  const isLink = name === 'link' || name === 'busybird.status_permalink';
+/** The first value that the elements give. Hidden ones count only if none is shown. */
+function firstOf(elements: Element[], view: View, read: (element: Element) => string | undefined): string | undefined {
+  const shown = elements.filter(view.isShown);
+  for (const element of shown.length > 0 ? shown : elements) {
+    const value = read(element);
+    if (value) return value;
+  }
+  return undefined;
+}
+
+function isLinkField(name: string): boolean {
+  return name === 'link' || name === 'busybird.status_permalink';
+}
+
+function readField(element: Element, name: string, attribute: string | undefined, base: string, view: View): string | undefined {
+  const isLink = isLinkField(name);
   if (attribute) {
     const value = element.attribs[attribute]?.trim();
     return isLink || LINK_ATTRIBUTES.has(attribute) ? resolveLink(value, base) : value;
   }
   if (isLink) return linkIn(element, base);
-  if (name === 'content' || name === 'content_html') return resolveLinksInHtml(innerHtmlOf(element).trim(), base);
-  return (name === 'created_at' && element.attribs.datetime) || textOf(element);
+  if (name === 'content' || name === 'content_html') return resolveLinksInHtml(view.htmlOf(element).trim(), base);
+  return (name === 'created_at' && element.attribs.datetime) || view.textOf(element);
 }
 
 /** A bare `#` marks a button, not a link. */

@@ -4,13 +4,15 @@ import { DomHandler, DomUtils, Parser } from 'htmlparser2';
 
 /** Parsing takes time by the square of the depth. */
 const MAX_DEPTH = 1000;
-const MAX_ELEMENTS = 500_000;
+export const MAX_ELEMENTS = 500_000;
 
-type Node = DomHandler['root']['children'][number];
+export type Node = DomHandler['root']['children'][number];
 export type Element = Extract<Node, { attribs: unknown }>;
 
 export interface Page {
+  html: string;
   root: Node;
+  language: string | undefined;
   title: string;
   /** What its relative links are resolved against. */
   base: string;
@@ -29,12 +31,13 @@ class BoundedHandler extends DomHandler {
 
 /** Parses the HTML of the page at `address`. */
 export function readPage(html: string, address: string): Page {
-  const handler = new BoundedHandler();
+  const handler = new BoundedHandler(null, { withStartIndices: true });
   new Parser(handler).end(html);
   const { root } = handler;
   const [title] = select('title:not(svg title)', root);
   const base = resolveLink(select('base[href]', root)[0]?.attribs.href, address) ?? address;
-  return { root, base, title: (title && textOf(title)) || new URL(address).hostname };
+  const language = select('html[lang]', root)[0]?.attribs.lang;
+  return { html, root, language, base, title: (title && textOf(title)) || new URL(address).hostname };
 }
 
 /** The elements that match, within a node. */
@@ -47,7 +50,7 @@ export function innerHtmlOf(element: Element): string {
   return DomUtils.getInnerHTML(element, { encodeEntities: 'utf8' });
 }
 
-/** The text that a reader would see, on one line. */
+/** All of an element's text on one line, even what the page hides. */
 export function textOf(element: Element): string {
   return htmlToText(innerHtmlOf(element));
 }

@@ -1,7 +1,11 @@
 import { createHash } from 'node:crypto';
-import { decodeText, messageOf, type Status, Thread, withBusybird, withField } from 'busybird';
+import { decodeText, messageOf, type Status, Thread, withBusybird, withField, withReadings, type Readings } from 'busybird';
+import { dateReaderFor } from './dates.ts';
+import { essenceOf } from './essence.ts';
 import { type Extractor, extractorsFor } from './fields.ts';
-import { type Element, type Page, readPage, select } from './page.ts';
+import { type Element, type Page, readPage } from './page.ts';
+import { readerViewOf } from './reader-view.ts';
+import { SOURCE_VIEW, type View } from './view.ts';
 
 /** In bytes. A page that is no larger is read sooner than a thread starts. */
 const SMALL = 100_000;
@@ -16,6 +20,8 @@ export interface Job {
   base: string;
   items: string;
   fields: Record<string, string>;
+  /** What dates such as "3 hours ago" count back from. */
+  now: number;
 }
 
 export interface Scraped {
@@ -25,42 +31,79 @@ export interface Scraped {
   faults: string[];
 }
 
+/** The symbol under which a status carries its readings would not pass from one thread to another. */
+interface Piece extends Omit<Scraped, 'statuses'> {
+  entries: { status: Status; readings: Readings }[];
+}
+
 const thread = new Thread(import.meta.url, scrapeInPieces);
 
 export async function scrape(job: Job, signal: AbortSignal): Promise<Scraped> {
   const pieces = job.body.length <= SMALL ? [...scrapeInPieces(job)] : await thread.run([job], signal);
   return {
     title: pieces[0]?.title ?? '',
-    statuses: pieces.flatMap(({ statuses }) => statuses),
+    statuses: pieces.flatMap(({ entries }) => entries.map(({ status, readings }) => withReadings(status, readings))),
     faults: pieces.flatMap(({ faults }) => faults),
   };
 }
 
-export function* scrapeInPieces({ body, contentType, url, base, items, fields }: Job): Generator<Scraped> {
+export function* scrapeInPieces({ body, contentType, url, base, items, fields, now }: Job): Generator<Piece> {
   const page = readPage(decodeText(body, contentType), base);
-  const matches = select(items, page.root);
-  if (matches.length === 0)
-    throw new Error(`"items" (${items}) matches nothing on the page "${page.title.slice(0, 80)}"`);
+  const view = readerViewOf(page);
+  const matches = view.select(items, page.root);
+  const where = `on the page "${page.title.slice(0, 80)}"`;
+  if (matches.length === 0) throw new Error(`"items" (${items}) matches nothing ${where}`);
+
   const extractors = extractorsFor(fields);
+  const { created_at: dateOf, ...undated } = extractors;
+  const missing = missingWords(fields, matches, (name, item) => extractors[name]?.(item, page.base, view));
+  if (missing) throw new Error(`"fields.${missing}" (${fields[missing]}) gives nothing ${where}`);
+  const dateTexts = matches.map((item) => String(dateOf?.(item, page.base, view) ?? ''));
+  const readDate = dateReaderFor(dateTexts, page.language, now);
+
   for (let start = 0; start < matches.length; start += ITEMS_IN_PIECE) {
     const faults: string[] = [];
-    const statuses = matches
-      .slice(start, start + ITEMS_IN_PIECE)
-      .map((item) => identified(statusOf(item, page, extractors, faults), url));
-    yield { title: page.title, statuses, faults };
+    const entries = matches.slice(start, start + ITEMS_IN_PIECE).flatMap((item, index) => {
+      const found = statusOf(item, page, view, undated, faults);
+      // The page's title is all that such an item would say.
+      if (Object.keys(found).length === 1) return [];
+      const dateText = dateTexts[start + index];
+      const { date, isFixed } = (dateText && readDate(dateText)) || {};
+      const content = found.content_html && essenceOf(found.content_html);
+      const essence = identified(withField(withField(found, 'content', content), 'created_at', isFixed ? date : ''), url);
+      const former = identified(statusOf(item, page, SOURCE_VIEW, extractors, []), url);
+      const status = withField(withField(found, 'id', essence.id), 'created_at', date);
+      return { status, readings: { essence, former } };
+    });
+    yield { title: page.title, entries, faults };
   }
+}
+
+/**
+ * Names a field for the text or content if the config has such, and no item gives any of them. Several items may all
+ * lack their content, as they have their headings for text.
+ */
+function missingWords(
+  fields: Record<string, string>,
+  items: Element[],
+  read: (name: string, item: Element) => unknown,
+): string | undefined {
+  const names = ['text', 'content', 'content_html'].filter((name) => name in fields);
+  if (items.length > 1 && !names.includes('text')) return undefined;
+  return items.some((item) => names.some((name) => read(name, item))) ? undefined : names[0];
 }
 
 function statusOf(
   item: Element,
   { title, base }: Page,
+  view: View,
   extractors: Record<string, Extractor>,
   faults: string[],
 ): Status {
   let status: Status = { user: { screen_name: title } };
   for (const [name, extract] of Object.entries(extractors)) {
     try {
-      status = withField(status, name, extract(item, base));
+      status = withField(status, name, extract(item, base, view));
     } catch (error) {
       const fault = `field "${name}": ${messageOf(error)}`;
       faults.push(fault);

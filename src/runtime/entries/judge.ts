@@ -1,4 +1,4 @@
-import type { Facts, ListedEntry } from '../../feed/facts.ts';
+import { type Facts, type ListedEntry, signatureOf } from '../../feed/facts.ts';
 import { extend } from '../../status/copy.ts';
 import type { Status } from '../../status/status.ts';
 import type { Origin } from '../../storage/contract.ts';
@@ -46,10 +46,10 @@ export interface Plan extends Remembering {
 /** Decides what each entry of a listing is. It reads and writes nothing; `slice` only lets other work run meanwhile. */
 export async function judge(given: (ListedEntry | string)[], judging: Judging, slice = new TimeSlice()): Promise<Plan> {
   const { last, now, identifyBy, hasMoved = false } = judging;
-  const listed = last?.entries ?? [];
+  const listed = await reread(last?.entries ?? [], given, slice);
   const wasListed = await slice.setOf(listed, (entry) => entry);
   const met = await slice.setOf(listed, ({ id }) => id);
-  const recalled = judging.recalled.filter(({ id }) => !met.has(id) && met.add(id));
+  const recalled = (await reread(judging.recalled, given, slice)).filter(({ id }) => !met.has(id) && met.add(id));
   const { entries, twins } = await withoutTwins(given, listed, slice);
   const allFacts = entries.map(({ facts }) => facts);
   const circumstances = { listed, recalled, wasEmptied: last?.wasEmptied ?? false, hasMoved, identifyBy, now };
@@ -91,6 +91,16 @@ export async function judge(given: (ListedEntry | string)[], judging: Judging, s
   };
 }
 
+/** Gives each entry that was remembered by its former reading the facts that the same item has now. */
+async function reread(seen: SeenEntry[], given: (ListedEntry | string)[], slice: TimeSlice): Promise<SeenEntry[]> {
+  const byFormer = new Map<string, Facts>();
+  await slice.each(given, (entry) => {
+    if (typeof entry !== 'string' && entry.facts.former) byFormer.set(entry.facts.former, entry.facts);
+  });
+  if (byFormer.size === 0) return seen;
+  return slice.map(seen, (entry) => (entry.former ? entry : { ...entry, ...byFormer.get(signatureOf(entry)) }));
+}
+
 /** How one entry stands to the feed's past. */
 interface Standing {
   /** The entry that it is taken to be, and what has changed since. */
@@ -129,6 +139,9 @@ function decide(
     };
   }
 
+  // A watched value that is missing for a while has not changed, so the last one stays to be compared with.
+  if (isWatched && isBlank(facts) && !isBlank(earlier)) return { kind: 'unchanged', seen: earlier };
+
   const isEdit = change === 'edit';
   if (
     isWatched &&
@@ -150,6 +163,10 @@ function decide(
   if (onChange === 'ignore')
     return { kind: 'ignored', status, seen, note: `an edit of ${id}, which "on_change: ignore" left out` };
   return { kind: 'edit', status, seen };
+}
+
+function isBlank({ title, content, files }: Facts): boolean {
+  return title === undefined && content === undefined && files === undefined;
 }
 
 /** An entry of this poll. One that is known by its bytes has no status. */

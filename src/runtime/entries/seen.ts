@@ -72,7 +72,8 @@ export class SeenEntries {
       if (slice.isUp) await slice.next();
       const pointed = await Promise.all(pointersOf(facts).map((key) => this.memory.get<string>(key)));
       // Format 2 filed an entry without its `whole`.
-      for (const key of [keyOf(facts), keyOf({ ...facts, whole: undefined }), ...pointed]) {
+      const format2Key = `e ${digest(facts.former ?? signatureOf(facts))}`;
+      for (const key of [keyOf(facts), format2Key, ...pointed]) {
         if (key !== undefined && !found.has(key)) found.set(key, await this.memory.get<SeenEntry>(key));
       }
     }
