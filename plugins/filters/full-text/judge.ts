@@ -1,10 +1,12 @@
 import type { Page } from './page.ts';
+import { picturesLostIn } from './pictures.ts';
 import { WALLS, type Wall } from './walls.ts';
 
-/** What the feed says of an article, as plain text. */
+/** What the feed says of an article. The title and summary are plain text. */
 export interface Entry {
   title: string;
   summary: string;
+  html: string;
 }
 
 /** In characters: a notice of a few sentences, and a text of a few paragraphs. */
@@ -46,7 +48,14 @@ export function objectionTo(page: Page, entry: Entry): string | undefined {
   ) {
     return 'the page is short, and shares next to nothing with the entry';
   }
+  const isSmallPrint = length < BRIEF && Math.max(...[title, summary].map((terms) => shareOf(terms, termsOf(added.join(' '))))) < RELATED;
+  if (isSmallPrint && picturesLostIn(page.article, entry).length > 0) return 'the entry is a picture, which the page’s text lacks';
   return text.length < entry.summary.length ? 'the article is shorter' : undefined;
+}
+
+/** Whether a later page of an article, of which the entry says nothing, is a wall. */
+export function isWall(page: Page): boolean {
+  return (page.hasGate && lengthOf(page.paragraphs) < NOTICE) || wallInstead(page.paragraphs, page, false) !== undefined;
 }
 
 /** A text on the entry's subject gets the benefit of the doubt: it must be brief, and speak as a wall does. */

@@ -1,17 +1,4 @@
-/** As much of a DOM element as is used here. */
-export interface PageElement {
-  readonly localName: string;
-  readonly textContent: string | null;
-  readonly childNodes: Iterable<unknown>;
-  readonly previousElementSibling: PageElement | null;
-  closest(selector: string): PageElement | null;
-  querySelectorAll(selector: string): Iterable<PageElement>;
-  getAttribute(name: string): string | null;
-  setAttribute(name: string, value: string): void;
-  removeAttribute(name: string): void;
-  replaceWith(...nodes: unknown[]): void;
-  remove(): void;
-}
+import type { PageDocument, PageElement } from './element.ts';
 
 const LAZY_SRC = ['data-src', 'data-lazy-src', 'data-original', 'data-original-src', 'data-lazy', 'data-echo'];
 const LAZY_SRCSET = ['data-srcset', 'data-lazy-srcset', 'data-original-set'];
@@ -19,8 +6,9 @@ const PLACEHOLDER = /^$|^data:|^about:|(?:blank|spacer|placeholder|pixel|lazy|lo
 const FIRST_CANDIDATE = /[^\s,](?:\S*[^\s,])?/;
 
 /** Gives images the addresses that the page's scripts would. Readability drops or misreads those that wait for one. */
-export function loadLazyImages(document: Pick<PageElement, 'querySelectorAll'>): void {
+export function loadLazyImages(document: PageDocument): void {
   const loaded = new Set([...document.querySelectorAll('img, picture source')].filter(load));
+  for (const picture of document.querySelectorAll('picture')) chooseSource(picture);
   for (const noscript of document.querySelectorAll('noscript')) {
     const [fallback] = noscript.querySelectorAll('img');
     if (!fallback || noscript.textContent?.trim() || /^[01]$/.test(fallback.getAttribute('width') ?? '')) continue;
@@ -45,6 +33,16 @@ function load(element: PageElement): boolean {
   // A class with "lazy" in it makes Readability put any attribute that looks like an image in `src`.
   element.removeAttribute('class');
   return true;
+}
+
+/** Readability drops an `img` that has no address, although a browser would take one from a `source`. */
+function chooseSource(picture: PageElement): void {
+  const image = picture.querySelector('img:not([src]), img[src=""], img[src^="data:"]');
+  const srcset = picture.querySelector('source[srcset]:not([srcset^="data:"])')?.getAttribute('srcset') ?? '';
+  const [src] = srcset.match(FIRST_CANDIDATE) ?? [];
+  if (!image || !src) return;
+  image.setAttribute('src', src);
+  image.setAttribute('srcset', srcset);
 }
 
 function takeAddress(element: PageElement, names: string[]): string | undefined {

@@ -1,15 +1,23 @@
 import { Readability } from '@mozilla/readability';
 import { checkHtmlLimits, htmlToText, resolveLinksInHtml, Thread } from 'busybird';
 import { parseHTML } from 'linkedom';
-import { loadLazyImages, type PageElement } from './lazy-images.ts';
+import type { PageDocument, PageElement } from './element.ts';
+import { declaredArticleOf } from './json-ld.ts';
+import { loadLazyImages } from './lazy-images.ts';
+import { nextPageOf } from './next-page.ts';
+import { joinParts } from './parts.ts';
+import { protectContent } from './protect.ts';
 import { applySelection, type Selection } from './selection.ts';
 
 /** Readability's time grows with both, and other pages wait for it. */
 const PAGE_LIMITS = { depth: 200, tags: 50_000 };
 /** In characters. A page that is no longer is read sooner than a thread starts. */
 const SMALL = 10_000;
+/** The text in a page's JSON-LD lacks links and pictures, so it is taken only if it is this many times as long. */
+const DECLARED_LEAD = 2;
 const BLOCK_END = /<\/(?:p|div|li|h\d|td|blockquote|section)>/i;
 const FURNITURE = 'header, footer, nav, aside, [role=search]';
+const DIRECTED = '[dir], [style*=direction]';
 const GATES = 'input[type=password], [class*=paywall], [id*=paywall], [class*=regwall], [id^=challenge-]';
 const CONTROLS = 'button, input[type=submit], input[type=checkbox], [class*=captcha], meta[content*=noindex]';
 
@@ -24,6 +32,8 @@ export interface Page {
   hasGate: boolean;
   /** Whether it has something to press there, or asks search engines to stay away. */
   hasControls: boolean;
+  /** The address of the article's next page. */
+  next: string | undefined;
 }
 
 const thread = new Thread(import.meta.url, extractPage);
@@ -48,17 +58,40 @@ export function* extractPage(html: string, url: string, selection: Selection = {
   const has = (selector: string): boolean =>
     [...document.querySelectorAll(selector)].some((element: PageElement) => !element.closest(FURNITURE));
   // Readability takes the document apart, so these come first.
-  const structure = { hasGate: has(GATES), hasControls: has(CONTROLS) };
+  const structure = { hasGate: has(GATES), hasControls: has(CONTROLS), next: nextPageOf(document, url, base ?? url) };
   loadLazyImages(document);
 
   const selected = applySelection(document, selection);
-  const { title, content } =
-    selected === undefined ? (new Readability(document).parse() ?? {}) : { title: '', content: selected };
+  const isRightToLeft = readsRightToLeft(document);
+  const { title, content } = selected === undefined ? findArticle(document) : { title: '', content: selected };
   if (!content) return;
   yield {
     ...structure,
-    title: title ?? '',
-    article: resolveLinksInHtml(content, base ?? url),
+    title,
+    article: resolveLinksInHtml(isRightToLeft ? `<div dir="rtl">${content}</div>` : content, base ?? url),
     paragraphs: content.split(BLOCK_END).map(htmlToText).filter(Boolean),
   };
+}
+
+function findArticle(document: PageDocument): { title: string; content: string } {
+  const declared = declaredArticleOf(document) ?? '';
+  protectContent(document);
+  joinParts(document);
+  const { title, content } = new Readability(document).parse() ?? {};
+  const found = content ?? '';
+  const isDeclaredFuller = htmlToText(declared).length > DECLARED_LEAD * htmlToText(found).length;
+  return { title: title ?? '', content: isDeclaredFuller ? declared : found };
+}
+
+/** Whether most of the page's text does. The element that says so is often outside the article. */
+function readsRightToLeft(document: PageDocument): boolean {
+  if (!document.querySelector('[dir=rtl i], [style*=rtl]')) return false;
+  const paragraphs = [...document.querySelectorAll('p')];
+  let lead = 0;
+  for (const block of paragraphs.length > 0 ? paragraphs : document.querySelectorAll('div, body')) {
+    const directed = block.closest(DIRECTED);
+    const direction = /(?<![\w-])direction:\s*(\w+)/i.exec(directed?.getAttribute('style') ?? '')?.[1];
+    lead += (/rtl/i.test(direction ?? directed?.getAttribute('dir') ?? '') ? 1 : -1) * (block.textContent?.length ?? 0);
+  }
+  return lead > 0;
 }
