@@ -19,7 +19,9 @@ export interface PageElement {
   remove(): void;
 }
 
-export type PageDocument = Pick<PageElement, 'querySelector' | 'querySelectorAll'>;
+export interface PageDocument extends Pick<PageElement, 'querySelector' | 'querySelectorAll'> {
+  cloneNode(deep: true): PageDocument;
+}
 
 /** In characters. A paragraph that is shorter may as well be a label. */
 const PROSE = 60;

@@ -2,18 +2,21 @@ import { defineFilter, type HttpResponse, mapStatus, messageOf, refreshOf, varia
 import { explainRefusal } from '../../fetching/browser-check.ts';
 import { checkFetchWith, FETCH_WITH_OPTION } from '../../fetching/fetch-with.ts';
 import { type Entry, objectionTo } from './judge.ts';
+import { withLaterPages } from './later-pages.ts';
 import type { Page } from './page.ts';
+import { withEntryPictures } from './pictures.ts';
 import { checkSelection, type Selection } from './selection.ts';
 
 /** As many as the HTTP client allows of its own redirects. */
 const MAX_REFRESHES = 10;
 
 type Outcome = { article: string } | { objection: string };
+type Verdict = { page: Page } | { objection: string };
 
 export default defineFilter({
   name: 'full-text',
   description: 'Fetches the article that a status links to, and makes it the content.',
-  details: `It follows redirects, a meta refresh included, and gives lazily loaded images their real addresses. The status goes on
+  details: `It follows redirects, a meta refresh included, joins up to 20 pages of an article, and gives lazily loaded images their real addresses. The status goes on
 unchanged, and \`busybird why\` gives the reason, if the fetch fails, if the article is shorter than the content that the
 status has, or if the page stands in for the article: a consent wall, a paywall or login, a browser check or an error
 page. That is judged by what the text shares with the entry's title and summary, by its length and by the page's forms,
@@ -65,7 +68,8 @@ when: size(content) < 500`,
               reach: allow_private ? 'any' : 'public',
             })
             .catch(explainRefusal);
-        const outcome = await fetchArticle(link, { title: text, summary: content }, selection, get, batch.signal);
+        const entry = { title: text, summary: content, html: String(status.content_html ?? '') };
+        const outcome = await fetchArticle(link, entry, selection, get, batch.signal);
         if ('article' in outcome) return { ...status, content_html: outcome.article };
         batch.noteUnchanged(status, `kept the summary: ${outcome.objection}`);
         return status;
@@ -82,15 +86,37 @@ async function fetchArticle(
   get: (url: string) => Promise<HttpResponse>,
   signal?: AbortSignal,
 ): Promise<Outcome> {
+  const verdict = await fetchFirstPage(link, entry, selection, get, signal);
+  if ('objection' in verdict) return verdict;
+  const { readPage } = await import('./page.ts');
+  const article = await withLaterPages(verdict.page, async (url) => {
+    try {
+      const response = await get(url);
+      return await readPage(htmlOf(response), response.url, signal, selection);
+    } catch {
+      signal?.throwIfAborted();
+      return undefined;
+    }
+  });
+  return { article: selection.selector ? article : withEntryPictures(article, entry) };
+}
+
+async function fetchFirstPage(
+  link: string,
+  entry: Entry,
+  selection: Selection,
+  get: (url: string) => Promise<HttpResponse>,
+  signal?: AbortSignal,
+): Promise<Verdict> {
   const { readPage } = await import('./page.ts');
   let response = await get(link);
   for (let refreshes = 0; ; refreshes += 1) {
     const html = htmlOf(response);
     const refresh = refreshOf(html, response.url);
-    if (!refresh) return outcomeOf(await readPage(html, response.url, signal, selection), entry, selection);
+    if (!refresh) return verdictOn(await readPage(html, response.url, signal, selection), entry, selection);
     if (!refresh.isPrompt) {
       const page = await readPage(html, response.url, signal, selection);
-      if (page && 'article' in outcomeOf(page, entry, selection)) return { article: page.article };
+      if (page && 'page' in verdictOn(page, entry, selection)) return { page };
     }
     if (refreshes === MAX_REFRESHES) throw new Error(`gave up after ${MAX_REFRESHES} redirects`);
     response = await get(refresh.url).catch((error: unknown) => {
@@ -99,11 +125,11 @@ async function fetchArticle(
   }
 }
 
-function outcomeOf(page: Page | undefined, entry: Entry, { selector }: Selection): Outcome {
-  if (selector) return page ? { article: page.article } : { objection: `"${selector}" matches nothing on the page` };
+function verdictOn(page: Page | undefined, entry: Entry, { selector }: Selection): Verdict {
+  if (selector) return page ? { page } : { objection: `"${selector}" matches nothing on the page` };
   if (!page) throw new Error('the page has no article');
   const objection = objectionTo(page, entry);
-  return objection ? { objection } : { article: page.article };
+  return objection ? { objection } : { page };
 }
 
 function htmlOf(response: HttpResponse): string {

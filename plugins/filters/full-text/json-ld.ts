@@ -17,7 +17,9 @@ export function declaredArticleOf(document: PageDocument): string | undefined {
 function parsed(json: string): unknown {
   try {
     // Sites leave line breaks in strings, where JSON allows none.
-    return JSON.parse(json.replace(/"(?:[^"\\]|\\.)*"?/gs, (text) => text.replace(/\r?\n/g, '\\n').replace(/\t/g, ' ')));
+    return JSON.parse(
+      json.replace(/"(?:[^"\\]|\\.)*"?/gs, (text) => text.replace(/\r?\n/g, '\\n').replace(/\t/g, ' ')),
+    );
   } catch {
     return undefined;
   }

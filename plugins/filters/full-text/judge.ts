@@ -48,14 +48,18 @@ export function objectionTo(page: Page, entry: Entry): string | undefined {
   ) {
     return 'the page is short, and shares next to nothing with the entry';
   }
-  const isSmallPrint = length < BRIEF && Math.max(...[title, summary].map((terms) => shareOf(terms, termsOf(added.join(' '))))) < RELATED;
-  if (isSmallPrint && picturesLostIn(page.article, entry).length > 0) return 'the entry is a picture, which the page’s text lacks';
+  const isSmallPrint =
+    length < BRIEF && Math.max(...[title, summary].map((terms) => shareOf(terms, termsOf(added.join(' '))))) < RELATED;
+  if (isSmallPrint && picturesLostIn(page.article, entry).length > 0)
+    return 'the entry is a picture, which the page’s text lacks';
   return text.length < entry.summary.length ? 'the article is shorter' : undefined;
 }
 
 /** Whether a later page of an article, of which the entry says nothing, is a wall. */
 export function isWall(page: Page): boolean {
-  return (page.hasGate && lengthOf(page.paragraphs) < NOTICE) || wallInstead(page.paragraphs, page, false) !== undefined;
+  return (
+    (page.hasGate && lengthOf(page.paragraphs) < NOTICE) || wallInstead(page.paragraphs, page, false) !== undefined
+  );
 }
 
 /** A text on the entry's subject gets the benefit of the doubt: it must be brief, and speak as a wall does. */

@@ -27,17 +27,23 @@ function isNumberedAfter(from: string, to: string, link: PageElement): boolean {
   const marker = named ?? [...to.matchAll(BARE_NUMBER)].at(-1);
   if (!marker) return false;
   const number = Number(marker[1]);
-  const withMarker = (other: string): string => to.slice(0, marker.index) + other + to.slice(marker.index + marker[0].length);
+  const withMarker = (other: string): string =>
+    to.slice(0, marker.index) + other + to.slice(marker.index + marker[0].length);
   const follows = (address: string): boolean => plainOf(address) === plainOf(from);
   const isSecond = number === 2 && follows(withMarker(''));
   if (!isSecond && !follows(withMarker(marker[0].replace(/\d+$/, `${number - 1}`)))) return false;
   // A bare number may as well count posts, as in /comic/12.
-  return named !== null || textOf(link) === `${number}` || NEXT_PAGE.test(textOf(link)) || (isSecond && marker[0] === '/2');
+  return (
+    named !== null || textOf(link) === `${number}` || NEXT_PAGE.test(textOf(link)) || (isSecond && marker[0] === '/2')
+  );
 }
 
 /** An address without a feed's tracking parameters, and without the punctuation that depends on what follows. */
 function plainOf(address: string): string {
-  return address.replace(/[?&](?:utm_\w+|ref|source|from)=[^&]*|\.\w{3,5}(?=$|[?&])/g, '').replace(/[/?&]+/g, '/').replace(/\/$/, '');
+  return address
+    .replace(/[?&](?:utm_\w+|ref|source|from)=[^&]*|\.\w{3,5}(?=$|[?&])/g, '')
+    .replace(/[/?&]+/g, '/')
+    .replace(/\/$/, '');
 }
 
 function isCountedAsNext(link: PageElement): boolean {

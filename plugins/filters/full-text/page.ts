@@ -1,20 +1,15 @@
-import { Readability } from '@mozilla/readability';
 import { checkHtmlLimits, htmlToText, resolveLinksInHtml, Thread } from 'busybird';
 import { parseHTML } from 'linkedom';
 import type { PageDocument, PageElement } from './element.ts';
-import { declaredArticleOf } from './json-ld.ts';
 import { loadLazyImages } from './lazy-images.ts';
 import { nextPageOf } from './next-page.ts';
-import { joinParts } from './parts.ts';
-import { protectContent } from './protect.ts';
+import { findArticle } from './article.ts';
 import { applySelection, type Selection } from './selection.ts';
 
 /** Readability's time grows with both, and other pages wait for it. */
 const PAGE_LIMITS = { depth: 200, tags: 50_000 };
 /** In characters. A page that is no longer is read sooner than a thread starts. */
 const SMALL = 10_000;
-/** The text in a page's JSON-LD lacks links and pictures, so it is taken only if it is this many times as long. */
-const DECLARED_LEAD = 2;
 const BLOCK_END = /<\/(?:p|div|li|h\d|td|blockquote|section)>/i;
 const FURNITURE = 'header, footer, nav, aside, [role=search]';
 const DIRECTED = '[dir], [style*=direction]';
@@ -71,16 +66,6 @@ export function* extractPage(html: string, url: string, selection: Selection = {
     article: resolveLinksInHtml(isRightToLeft ? `<div dir="rtl">${content}</div>` : content, base ?? url),
     paragraphs: content.split(BLOCK_END).map(htmlToText).filter(Boolean),
   };
-}
-
-function findArticle(document: PageDocument): { title: string; content: string } {
-  const declared = declaredArticleOf(document) ?? '';
-  protectContent(document);
-  joinParts(document);
-  const { title, content } = new Readability(document).parse() ?? {};
-  const found = content ?? '';
-  const isDeclaredFuller = htmlToText(declared).length > DECLARED_LEAD * htmlToText(found).length;
-  return { title: title ?? '', content: isDeclaredFuller ? declared : found };
 }
 
 /** Whether most of the page's text does. The element that says so is often outside the article. */

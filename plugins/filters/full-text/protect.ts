@@ -44,7 +44,8 @@ function protectFigure(figure: PageElement): void {
 
 /** Whether a button enlarges a picture or folds a section, and is not just an icon to press. */
 function holdsContent(button: PageElement): boolean {
-  if (button.closest(HEADINGS)) return textOf(button) !== '' && textOf(button) === textOf(button.parentElement ?? button);
+  if (button.closest(HEADINGS))
+    return textOf(button) !== '' && textOf(button) === textOf(button.parentElement ?? button);
   const image = button.querySelector('img');
   if (!image || isClutter(button) || /\.svg\b|icon|avatar/i.test(image.getAttribute('src') ?? '')) return false;
   return Number.parseInt(image.getAttribute('width') ?? '100', 10) >= 100;

@@ -7,17 +7,27 @@ import { type Element, MAX_ELEMENTS, type Node, type Page, select } from './page
  * mends bad nesting. The browser's tree is built and asked only when a selector matches nothing in the page as written.
  */
 export function selectorFor({ html, root }: Page): (selector: string, within: Node) => Element[] {
-  let twins: Map<number | null, Node> | undefined;
   let browserRoot: Node | undefined;
+  let twins: Map<Node, Node> | undefined;
   return (selector, within) => {
     const matches = select(selector, within);
     if (matches.length > 0 || !dependsOnTree(selector)) return matches;
     browserRoot ??= parseAsBrowser(html);
-    if (within === root) return select(selector, browserRoot);
-    twins ??= new Map(select('*', browserRoot).map((element) => [element.startIndex, element]));
-    const twin = within.startIndex === null ? undefined : twins.get(within.startIndex);
+    twins ??= twinsOf(root, browserRoot);
+    const twin = twins.get(within);
     return twin ? select(selector, twin) : [];
   };
+}
+
+/** Leads from each element of either tree to the one that the same tag made in the other tree. */
+function twinsOf(root: Node, browserRoot: Node): Map<Node, Node> {
+  const written = new Map(select('*', root).map((element) => [element.startIndex, element]));
+  const twins = new Map([[root, browserRoot]]);
+  for (const element of select('*', browserRoot)) {
+    const twin = written.get(element.startIndex);
+    if (twin) twins.set(twin, element).set(element, twin);
+  }
+  return twins;
 }
 
 /** A lone tag, class or id matches the same in either tree, unless it names an element that a browser adds. */

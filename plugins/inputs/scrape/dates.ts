@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { formatDate, parseDate, withField } from 'busybird';
+import { formatDate, withField } from 'busybird';
 import type * as Chrono from 'chrono-node';
 
 const DAY = 86_400_000;
@@ -86,8 +86,8 @@ function dateInProse(text: string, { language }: Intl.Locale, now: number): Page
   if (dated) return fixed(dated.text) ?? { date: formatDate(dated.date().getTime()), isFixed: true };
 
   for (const { start, text: words } of results) {
-    if (!isAge(start) && start.isCertain('year') && /\d\D+\d/.test(words) && parseDate(fixed(words)?.date ?? ''))
-      return fixed(words);
+    const withShortYear = !isAge(start) && start.isCertain('year') && fixed(words);
+    if (withShortYear) return withShortYear;
     const time = pastTimeOf(start, now);
     if (time !== undefined) return { date: formatDate(time), isFixed: false };
   }

@@ -37,7 +37,8 @@ function compileField(name: string, written: string): Extractor {
   if (selector) checkSelector(selector, `fields.${name}`);
   return (item, base, view) => {
     const matches = selector ? view.select(selector, item) : [item];
-    const read = (element: Element): string | undefined => readField(element, name, attribute?.toLowerCase(), base, view);
+    const read = (element: Element): string | undefined =>
+      readField(element, name, attribute?.toLowerCase(), base, view);
     if (name === 'tags') return matches.length > 0 ? matches.map(read) : undefined;
     // A link or an attribute may be what an item is known by, so hiding its element must not put another in its place.
     return attribute || isLinkField(name) ? matches.map(read).find(Boolean) : firstOf(matches, view, read);
@@ -58,7 +59,13 @@ function isLinkField(name: string): boolean {
   return name === 'link' || name === 'busybird.status_permalink';
 }
 
-function readField(element: Element, name: string, attribute: string | undefined, base: string, view: View): string | undefined {
+function readField(
+  element: Element,
+  name: string,
+  attribute: string | undefined,
+  base: string,
+  view: View,
+): string | undefined {
   const isLink = isLinkField(name);
   if (attribute) {
     const value = element.attribs[attribute]?.trim();

@@ -2,7 +2,6 @@ import { defineInput } from 'busybird';
 import { explainRefusal, refuseBrowserCheck } from '../../fetching/browser-check.ts';
 import { checkFetchWith, FETCH_WITH_OPTION } from '../../fetching/fetch-with.ts';
 import { checkSelector, extractorsFor } from './fields.ts';
-import { scrape } from './scrape.ts';
 
 const ACCEPT = 'text/html, application/xhtml+xml, */*;q=0.8';
 
@@ -13,8 +12,8 @@ export default defineInput({
 \`created_at\` its first \`<time datetime>\`, and \`user.screen_name\` the page’s title.
 \`content\` takes inner HTML, with absolute links, and \`tags\` takes every match.
 
-Selectors see the HTML as the server sent it: no script runs without \`fetch_with\`, and no \`tbody\` is added to a table.
-A page on which \`items\` matches nothing is a failure.`,
+No script runs without \`fetch_with\`. A selector works with or without the \`tbody\` that a browser adds, and text that the
+page hides is left out. The poll fails if \`items\` matches nothing, or if no item gives the \`text\` or \`content\` in \`fields\`.`,
   example: `type: scrape
 url: https://example.org/news/
 items: article
@@ -45,14 +44,15 @@ to: home`,
     extractorsFor(fields);
     return {
       url,
-      async poll({ http, log, baseOf, signal }) {
+      async poll({ clock, http, log, baseOf, signal }) {
         const response = await http
           .getIfChanged(url, { headers: { accept: ACCEPT }, command: fetch_with })
           .catch(explainRefusal);
         if (!response) return undefined;
         const { body, headers } = response;
+        const { scrape } = await import('./scrape.ts');
         const job = { body, contentType: headers['content-type'], url, base: baseOf(response.url), items, fields };
-        const { statuses, title, faults } = await scrape(job, signal).catch((error: unknown) => {
+        const { statuses, title, faults } = await scrape({ ...job, now: clock.now() }, signal).catch((error: unknown) => {
           refuseBrowserCheck(response);
           throw error;
         });

@@ -31,7 +31,7 @@ class BoundedHandler extends DomHandler {
 
 /** Parses the HTML of the page at `address`. */
 export function readPage(html: string, address: string): Page {
-  const handler = new BoundedHandler(null, { withStartIndices: true });
+  const handler = new BoundedHandler(undefined, { withStartIndices: true });
   new Parser(handler).end(html);
   const { root } = handler;
   const [title] = select('title:not(svg title)', root);

@@ -1,5 +1,14 @@
 import { createHash } from 'node:crypto';
-import { decodeText, messageOf, type Status, Thread, withBusybird, withField, withReadings, type Readings } from 'busybird';
+import {
+  decodeText,
+  messageOf,
+  type Readings,
+  type Status,
+  Thread,
+  withBusybird,
+  withField,
+  withReadings,
+} from 'busybird';
 import { dateReaderFor } from './dates.ts';
 import { essenceOf } from './essence.ts';
 import { type Extractor, extractorsFor } from './fields.ts';
@@ -70,7 +79,10 @@ export function* scrapeInPieces({ body, contentType, url, base, items, fields, n
       const dateText = dateTexts[start + index];
       const { date, isFixed } = (dateText && readDate(dateText)) || {};
       const content = found.content_html && essenceOf(found.content_html);
-      const essence = identified(withField(withField(found, 'content', content), 'created_at', isFixed ? date : ''), url);
+      const essence = identified(
+        withField(withField(found, 'content', content), 'created_at', isFixed ? date : ''),
+        url,
+      );
       const former = identified(statusOf(item, page, SOURCE_VIEW, extractors, []), url);
       const status = withField(withField(found, 'id', essence.id), 'created_at', date);
       return { status, readings: { essence, former } };
