@@ -50,7 +50,8 @@ test.each(CASES)('$file', async ({ file, input, later = [], expect: wanted }) =>
 
 const PROSE = '<p>The ferry left the north quay at six, as it has done for forty years, with a load of post.</p>';
 const LATER = '<p>The dredger came once, in a wet summer, and moved a great deal of sand, most of it in vain.</p>';
-const entryAt = (path) => JSON.stringify({ id: '1', text: 'The ferry', busybird: { status_permalink: `{url}${path}` } });
+const entryAt = (path) =>
+  JSON.stringify({ id: '1', text: 'The ferry', busybird: { status_permalink: `{url}${path}` } });
 
 test.each([
   ['/ferry', '<a href="/ferry?page=2">2</a>', true],
@@ -148,6 +149,9 @@ test('a watched selector that briefly matches nothing fails the poll, and makes 
 
 test('one of several watched items may briefly lack its text', async () => {
   const page = (price) => `<main><a href="/a"></a>${price}</main><main><a href="/b"></a><b>20</b></main>`;
-  const { texts } = await scraped({ on_change: 'new', fields: { text: 'b' } }, ...['<b>10</b>', '', '<b>10</b>'].map(page));
+  const { texts } = await scraped(
+    { on_change: 'new', fields: { text: 'b' } },
+    ...['<b>10</b>', '', '<b>10</b>'].map(page),
+  );
   expect(texts).toEqual(['10', '20']);
 });

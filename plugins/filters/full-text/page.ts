@@ -1,9 +1,9 @@
 import { checkHtmlLimits, htmlToText, resolveLinksInHtml, Thread } from 'busybird';
 import { parseHTML } from 'linkedom';
+import { findArticle } from './article.ts';
 import type { PageDocument, PageElement } from './element.ts';
 import { loadLazyImages } from './lazy-images.ts';
 import { nextPageOf } from './next-page.ts';
-import { findArticle } from './article.ts';
 import { applySelection, type Selection } from './selection.ts';
 
 /** Readability's time grows with both, and other pages wait for it. */

@@ -52,10 +52,12 @@ to: home`,
         const { body, headers } = response;
         const { scrape } = await import('./scrape.ts');
         const job = { body, contentType: headers['content-type'], url, base: baseOf(response.url), items, fields };
-        const { statuses, title, faults } = await scrape({ ...job, now: clock.now() }, signal).catch((error: unknown) => {
-          refuseBrowserCheck(response);
-          throw error;
-        });
+        const { statuses, title, faults } = await scrape({ ...job, now: clock.now() }, signal).catch(
+          (error: unknown) => {
+            refuseBrowserCheck(response);
+            throw error;
+          },
+        );
         for (const fault of new Set(faults)) log.warn(fault);
         return { statuses, title, siteUrl: baseOf(url) };
       },
