@@ -2,6 +2,7 @@ import { checkHtmlLimits } from '../html-limits.ts';
 import { LIMITS } from './allow-list.ts';
 import type { Repair } from './repair.ts';
 import { pixelsOf, type Style, styleOf } from './style.ts';
+import { stylesheets } from './stylesheets.ts';
 import { type Element, elementsIn, type Node, parseTree, replaceElements, writeTree } from './tree.ts';
 
 /** A browser shows nothing of what these hold. */
@@ -37,7 +38,7 @@ export function withoutHidden(html: string): string {
   if (!hidden.sign.test(html)) return html;
   try {
     checkHtmlLimits(html, LIMITS);
-    return writeTree(hidden.apply(parseTree(html)));
+    return writeTree(hidden.apply(stylesheets.apply(parseTree(html))));
   } catch {
     return html;
   }
