@@ -101,7 +101,8 @@ to: home`,
 
 async function listedIn(file: string, { log }: Context): Promise<Subscription[]> {
   const { feeds, skipped } = parseOpml(await readFile(file));
-  for (const name of skipped) log.warn(`"${name}" in the OPML is left out, as it has no http or https address`);
+  for (const name of skipped)
+    log.warn(`"${name}" in the OPML is left out, as it has no http or https address of a feed`);
   return feeds;
 }
 

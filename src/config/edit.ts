@@ -2,13 +2,15 @@ import { chmodSync, chownSync, readFileSync, realpathSync, renameSync, rmSync, s
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../status/errors.ts';
 import { decodeUnicode } from '../text/decode.ts';
-import { insertEntry } from './insert.ts';
+import { insertEntries } from './insert.ts';
 import { type Config, loadConfig } from './load.ts';
 import { Source } from './source.ts';
 
 type Encode = (text: string) => Buffer;
 type NewInput = { to: string } & Record<string, unknown>;
 type Sections = Record<string, object | null | undefined>;
+/** New entries by their names, for each section of a config. */
+export type Additions = Record<string, Record<string, unknown>>;
 
 const BYTE_ORDER_MARK = '\uFEFF';
 const WORDS_IN_NAME = 4;
@@ -24,16 +26,21 @@ const ENCODINGS = [
  */
 export async function addInput(config: Config, title: string, input: NewInput): Promise<string> {
   const name = freeName(title, config);
+  const isNew = !config.timelines.some((timeline) => timeline.name === input.to);
+  await addEntries(config, { timelines: isNew ? { [input.to]: null } : {}, inputs: { [name]: literally(input) } });
+  return name;
+}
+
+/** Adds entries to the sections of a config file in one edit, as `addInput` does. Variables in them stay variables. */
+export async function addEntries(config: Config, additions: Additions): Promise<void> {
   let { text } = config.source;
   const expected = { ...(config.source.value as Sections) };
-  const insert = (section: string, key: string, value: unknown): void => {
-    text = insertEntry(text, section, key, value);
-    expected[section] = { ...expected[section], [key]: value };
-  };
-  if (!config.timelines.some((timeline) => timeline.name === input.to)) insert('timelines', input.to, null);
-  insert('inputs', name, literally(input));
+  for (const [section, entries] of Object.entries(additions)) {
+    if (Object.keys(entries).length === 0) continue;
+    text = insertEntries(text, section, entries);
+    expected[section] = { ...expected[section], ...entries };
+  }
   await saveConfig(config, text, expected);
-  return name;
 }
 
 /** A value that the config reads as it stands, with no variable in it. */
@@ -72,7 +79,7 @@ function changedMeanwhile(): Error {
 }
 
 /** A name for a new input, made from a title. */
-export function freeName(title: string, { inputs }: Config): string {
+export function freeName(title: string, { inputs }: { inputs: { name: string }[] }): string {
   const words = title.toLowerCase().match(/[\p{L}\p{M}\p{N}]{1,30}/gu) ?? ['feed'];
   const stem = words.slice(0, WORDS_IN_NAME).join('-');
   const taken = new Set(inputs.map(({ name }) => name));

@@ -1,21 +1,40 @@
-import { isMap, isScalar, type Node, type Pair, parseDocument, stringify, type YAMLMap } from 'yaml';
+import { Document, isMap, isScalar, isSeq, type Node, type Pair, parseDocument, visit, type YAMLMap } from 'yaml';
 
 type Entry = Pair<Node, Node | null>;
 
 /** Adds `name: value` to a top-level section of a YAML or JSON text, and leaves every other character as it is. */
 export function insertEntry(text: string, section: string, name: string, value: unknown): string {
+  return insertEntries(text, section, { [name]: value });
+}
+
+/** `insertEntry` for several entries at once. */
+export function insertEntries(text: string, section: string, entries: object): string {
   const root = parseDocument(text).contents;
   const sections = isMap(root) ? (root.items as Entry[]) : [];
   const found = sections.find(({ key }) => isScalar(key) && key.value === section);
   const map = found?.value;
   const editor = new Editor(text, sections);
 
-  if (isMap(map) && map.items.length > 0) return editor.append(map, { [name]: value });
-  if (!found) return editor.append(isMap(root) ? root : undefined, { [section]: { [name]: value } });
+  if (isMap(map) && map.items.length > 0) return editor.append(map, entries);
+  if (!found) return editor.append(isMap(root) ? root : undefined, { [section]: entries });
   if (map && !isMap(map) && !(isScalar(map) && map.value === null)) {
     throw new Error(`"${section}" is an alias or no list of names, so add to it by hand`);
   }
-  return editor.fill(found, { [name]: value }, isMap(root) && root.flow === true);
+  return editor.fill(found, entries, isMap(root) && root.flow === true);
+}
+
+/** Writes a part of a config as a person would: a plain feed in a list takes one line, and so do tags. */
+export function toYaml(value: object, indent = 2): string {
+  const document = new Document(value, { aliasDuplicateObjects: false });
+  visit(document, {
+    Pair(_, { key, value: list }) {
+      if (!isScalar(key) || !isSeq(list)) return;
+      if (key.value === 'tags') list.flow = true;
+      if (key.value !== 'urls') return;
+      for (const item of list.items) if (isMap(item)) item.flow = !item.items.some((pair) => isMap(pair.value));
+    },
+  });
+  return document.toString({ indent, lineWidth: 0, nullStr: '' }).trimEnd();
 }
 
 class Editor {
@@ -73,9 +92,7 @@ class Editor {
   }
 
   #insertLines(at: number, entries: object, column: number, indent = this.#step): string {
-    const lines = stringify(entries, { indent, lineWidth: 0, nullStr: '', aliasDuplicateObjects: false })
-      .trimEnd()
-      .split('\n');
+    const lines = toYaml(entries, indent).split('\n');
     const block = lines.map((line) => ' '.repeat(column) + line).join(this.#newline);
     const lacksNewline = at > 0 && this.text[at - 1] !== '\n';
     return this.#splice(at, at, lacksNewline ? this.#newline + block : block + this.#newline);

@@ -5,6 +5,7 @@ import { describeText } from './non-feed.ts';
 import { mapOutlineValues } from './outline-values.ts';
 import { readXml, type XmlElement } from './xml.ts';
 
+const SCRAPED = /xpath|dotnotation|dotpath/i;
 const MARKUP = /[<>"']/g;
 
 /** A feed, with the folders that it is in. */
@@ -14,18 +15,43 @@ export interface Subscription {
   title?: string;
 }
 
+/** An entry of an OPML file, with all that the file says of it. */
+export interface Outline extends Subscription {
+  /** By their names in lower case. */
+  attributes: ReadonlyMap<string, string>;
+  /** Set if its address is no feed, but a document that FreshRSS takes apart: its type, such as `HTML+XPath`. */
+  scrapedAs?: string;
+}
+
 /**
  * Reads a list of feeds. One that is in several folders is given once, with all of them as tags.
- * `skipped` names the entries that have no http or https address.
+ * `skipped` names the entries that have no http or https address of a feed.
  */
 export function parseOpml(document: Uint8Array | string): { feeds: Subscription[]; skipped: string[] } {
+  const { outlines, skipped } = readOutlines(document);
+  return {
+    feeds: outlines.flatMap(({ url, tags, title, scrapedAs }) => (scrapedAs ? [] : { url, tags, title })),
+    skipped: [
+      ...skipped,
+      ...outlines.flatMap(({ url, title, scrapedAs }) => (scrapedAs ? title || new URL(url).host : [])),
+    ],
+  };
+}
+
+/** `skipped` names the entries without an http or https address, and `remoteLists` the folders that follow another list. */
+export function readOutlines(document: Uint8Array | string): {
+  outlines: Outline[];
+  skipped: string[];
+  remoteLists: string[];
+} {
   const text = typeof document === 'string' ? document : decodeText(document);
   const escaped = mapOutlineValues(text, (value) => value.replace(MARKUP, (mark) => `&#${mark.charCodeAt(0)};`));
   const root = readXml(escaped).find(({ name }) => name === 'opml');
   if (!root) throw new BadInputError(`expected OPML, but got ${describeText(text)}`);
   if (!root.isComplete) throw new BadInputError('the OPML is cut off before its end');
 
-  const feeds = new Map<string, Subscription>();
+  const feeds = new Map<string, Outline>();
+  const remoteLists: string[] = [];
   const skipped: string[] = [];
   const visit = ({ name, attributes, children }: XmlElement, folders: string[]): void => {
     const title = collapseSpace(attributes.get('text') || attributes.get('title') || '');
@@ -35,13 +61,15 @@ export function parseOpml(document: Uint8Array | string): { feeds: Subscription[
     if (url) {
       const categories = (attributes.get('category') ?? '').split(/[,/]/).map(collapseSpace);
       const tags = new Set([...(feeds.get(url)?.tags ?? []), ...folders, ...categories].filter(Boolean));
-      feeds.set(url, { url, tags: [...tags], title: title === address ? '' : title });
+      const scrapedAs = SCRAPED.exec(attributes.get('type') ?? '')?.input;
+      feeds.set(url, { url, tags: [...tags], title: title === address ? '' : title, attributes, scrapedAs });
     } else if (address || (children.length === 0 && (isFeed || attributes.has('xmlurl') || attributes.has('htmlurl'))))
       skipped.push(title || 'an entry without a name');
+    if (attributes.has('frss:opmlurl')) remoteLists.push(title);
     for (const child of children) visit(child, name === 'outline' && !address ? [...folders, title] : folders);
   };
   visit(root, []);
-  return { feeds: [...feeds.values()], skipped };
+  return { outlines: [...feeds.values()], skipped, remoteLists };
 }
 
 /** The same bytes without the outlines of one feed. */

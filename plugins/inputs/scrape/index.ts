@@ -34,16 +34,22 @@ to: home`,
         description:
           'Fields of the status, each from `selector`, `selector@attribute`, or `@attribute` of the item itself.',
       },
+      tags: {
+        type: 'array',
+        items: { type: 'string' },
+        description: 'Tags for every entry, which are its folders too.',
+      },
     },
     required: ['url', 'items'],
   },
-  create({ url, fetch_with, items, fields = {} }) {
+  create({ url, fetch_with, items, fields = {}, tags = [] }) {
     checkFetchWith(fetch_with);
     checkSelector(items, 'items');
     // Only to report a bad selector now, and not at the first poll.
     extractorsFor(fields);
     return {
       url,
+      folders: tags,
       async poll({ clock, http, log, baseOf, signal }) {
         const response = await http
           .getIfChanged(url, { headers: { accept: ACCEPT }, command: fetch_with })
@@ -59,6 +65,8 @@ to: home`,
           },
         );
         for (const fault of new Set(faults)) log.warn(fault);
+        if (tags.length > 0)
+          for (const status of statuses) status.tags = [...new Set([...(status.tags ?? []), ...tags])];
         return { statuses, title, siteUrl: baseOf(url) };
       },
     };

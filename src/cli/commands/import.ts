@@ -5,6 +5,7 @@ import { decodeText } from '../../text/decode.ts';
 import { type Entry, storeEntries } from '../imports/entry.ts';
 import { jsonLinesIn } from '../imports/json-lines.ts';
 import { statusesOfOriginal } from '../imports/original.ts';
+import { importFreshRss, importMiniflux } from '../imports/reader.ts';
 import { withRouter } from '../invocation.ts';
 import { withConfigOperations } from '../operations.ts';
 import { count, describeDestination, print, printError } from '../output.ts';
@@ -21,13 +22,29 @@ export default function importCommand(program: Command): void {
       withConfigOperations(command, async (call) => {
         const document = decodeText(readFileSync(readable(file)));
         const wanted = { document, name: parse(file).name, timeline: to, create_timeline: true };
-        const { count: added, known, skipped, input, added_to } = await call('import_opml', wanted);
+        const answer = await call('import_opml', wanted);
+        const { count: added, known, skipped, input, added_to, scraped = [], left_behind = [] } = answer;
         for (const name of skipped) printError(`"${name}" is left out, as it has no http or https address`);
+        for (const { what, reason } of left_behind) printError(`not brought: ${what}: ${reason}`);
         const rest = known > 0 ? `; ${known} already in the config` : '';
         if (!added_to) return print(`added no feeds${rest}`);
-        print(`added ${count(added, 'feed')} as input "${input}", to ${describeDestination(added_to)}${rest}`);
+        const names = [input ?? [], scraped].flat().map((name) => `"${name}"`);
+        const inputs = `${names.length > 1 ? 'inputs' : 'input'} ${names.join(', ')}`;
+        print(`added ${count(added, 'feed')} as ${inputs}, to ${describeDestination(added_to)}${rest}`);
       }),
     );
+  const fromReader = (name: string, title: string): Command =>
+    parent
+      .command(name)
+      .description(`bring the feeds, entries, marks, rules and logins of ${title}`)
+      .option('--to <timeline>', 'where the entries go (default: home, or else the first timeline)')
+      .option('--dry-run', 'show what the config would gain, and change nothing');
+  fromReader('miniflux', 'a Miniflux account')
+    .argument('<url>', 'its address; MINIFLUX_KEY holds an API key')
+    .action((url: string, _: object, command: Command) => importMiniflux(url, command));
+  fromReader('freshrss', 'a FreshRSS export')
+    .argument('<file>', 'the ZIP file')
+    .action((file: string, _: object, command: Command) => importFreshRss(readable(file), command));
   parent
     .command('jsonl')
     .description('store what "export jsonl" wrote, or a JSON array of the same')

@@ -4,6 +4,7 @@ import type { EditTarget } from '../../flow/place.ts';
 import type { Watcher } from '../../flow/scheduler.ts';
 import { changesBetween, type TraceStep } from '../../flow/trace.ts';
 import { formatDate } from '../../status/date.ts';
+import { labelsOf, withLabels } from '../../status/labels.ts';
 import { type Status, type StoredStatus, withBusybird } from '../../status/status.ts';
 import type { StateEntry } from '../../storage/contract.ts';
 import type { Clock } from '../../system/clock.ts';
@@ -89,7 +90,8 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
       leftOut.push({ ...version, timeline, step: { scope, filter: 'feed', action, note } });
   };
   const correct = (status: Status, seen: SeenEntry, stored: EditTarget[]): void => {
-    const item = itemOfEdit(stamp(status, seen.id), stored, scope, now);
+    const labels = stored.flatMap((target) => labelsOf(target.status));
+    const item = itemOfEdit(withLabels(stamp(status, seen.id), labels), stored, scope, now);
     if (item) edits.push({ status, seen, item });
   };
   const staysAway = (status: Status, seen: SeenEntry, timelines = to): void =>

@@ -10,7 +10,8 @@ import type { Main } from '../../timeline/main.ts';
 import type { Streak } from '../alerts/alerts.ts';
 import { carryOut, type Policy } from '../entries/carry-out.ts';
 import { type Decision, type Judging, judge, type Plan } from '../entries/judge.ts';
-import type { LastListing } from '../entries/seen.ts';
+import { MovedEntries } from '../entries/moved-in.ts';
+import type { LastListing, SeenEntry } from '../entries/seen.ts';
 import { addSketches } from '../entries/stored.ts';
 import type { Feeds } from '../feeds/feeds.ts';
 import { entryOf, type FollowedFeed } from '../feeds/followed-feed.ts';
@@ -78,9 +79,11 @@ export async function refreshFeed(polled: FollowedFeed, before: FeedHealth, refr
 
     if (listing && entries.length > 0) {
       // Judge.
+      const moved = new MovedEntries(main.storage, clock, feed.id);
+      const { movedIn = [], ...recalled } = await recall(feed, entries, last, moved, main, slice);
       const judging: Judging = {
         ...policy,
-        ...(await recall(feed, entries, last, main, slice)),
+        ...recalled,
         feed: feed.id,
         last,
         origin: !last && isUnpolled(feed, health) ? 'backfill' : 'live',
@@ -105,6 +108,7 @@ export async function refreshFeed(polled: FollowedFeed, before: FeedHealth, refr
       feed.tally.add(now, done);
       memory.push(done.records);
       if (!(await isUnchanged(plan, last, slice))) memory.push(await feed.seen.remember(plan, last, slice));
+      memory.push(movedIn.map(({ id }) => moved.settle(id)));
       memory.push(await feed.tally.flush(now));
       if (feed.amend({ hasEntries: true }).length > 0 || isRenamed || count > 0) memory.push([entryOf(feed.record)]);
     } else if (listing && !last?.wasEmptied) {
@@ -149,9 +153,10 @@ async function recall(
   feed: FollowedFeed,
   entries: (ListedEntry | string)[],
   last: LastListing | undefined,
+  moved: MovedEntries,
   main: Main,
   slice: TimeSlice,
-): Promise<Pick<Judging, 'recalled' | 'marked'>> {
+): Promise<Pick<Judging, 'recalled' | 'marked'> & { movedIn?: SeenEntry[] }> {
   const listed = last?.entries ?? [];
   const wholes = await slice.setOf(listed, ({ whole }) => whole);
   const changed = await slice.filter(
@@ -168,7 +173,8 @@ async function recall(
   const wasSeen = await wasSeenInFormat1(feed, earlier);
   const marked = new Set<Facts>();
   for (const entry of wasSeen ? changed : []) if (await wasSeen?.(entry)) marked.add(entry.facts);
-  return { recalled, marked };
+  const movedIn = await moved.recall(changed, slice);
+  return { recalled: [...movedIn, ...recalled], marked, movedIn };
 }
 
 /** Feeds list the newest first, but outputs should deliver in the order in which things happened. */

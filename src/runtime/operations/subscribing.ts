@@ -1,12 +1,15 @@
 /** The operations that edit the config's feeds. Each answers once the edit is applied. */
-import { addInput } from '../../config/edit.ts';
+import { addEntries, freeName, literally } from '../../config/edit.ts';
 import type { Config } from '../../config/load.ts';
 import { bareAddress, defaultTimeline, hasTimeline, inputFinder, subscriptionsOf } from '../../config/subscriptions.ts';
-import { parseOpml } from '../../feed/opml.ts';
+import { readOutlines } from '../../feed/opml.ts';
 import { writeOpml } from '../../feed/write-opml.ts';
 import type { FeedOverview, FeedSummary } from '../../plugin/router.ts';
 import { BadInputError, describe } from '../../status/errors.ts';
 import { withoutTokens } from '../../system/secrets.ts';
+import { planConfig } from '../moving-in/config-plan.ts';
+import { pageOfOutline } from '../moving-in/freshrss-feeds.ts';
+import { type LeftBehind, leaveFor } from '../moving-in/old-reader.ts';
 import { addFeedInput, checkTimeline } from '../subscriptions/editing.ts';
 import { defineOperation, type Workbench } from './operation.ts';
 import { BOOLEAN, FEED, INTEGER, listOf, NO_INPUT, objectOf, TEXT, TEXT_OR_NULL } from './schemas.ts';
@@ -132,10 +135,20 @@ export const import_opml = defineOperation({
       known: { ...INTEGER, description: 'How many the config had already.' },
       skipped: { ...listOf(TEXT), description: 'The entries that have no http or https address.' },
     },
-    { input: TEXT, added_to: objectOf({ timeline: TEXT, is_new: BOOLEAN }) },
+    {
+      input: TEXT,
+      added_to: objectOf({ timeline: TEXT, is_new: BOOLEAN }),
+      scraped: { ...listOf(TEXT), description: 'The `scrape` inputs that were made for pages with XPath.' },
+      left_behind: { ...listOf(objectOf({ what: TEXT, reason: TEXT })), description: 'What could not be translated.' },
+    },
   ),
   async run({ document, name, ...wanted }, { router }) {
-    const { feeds, skipped } = parseOpml(document);
+    const { outlines, skipped } = readOutlines(document);
+    const left_behind: LeftBehind[] = [];
+    const feeds = outlines.filter(({ scrapedAs }) => !scrapedAs);
+    const pages = outlines
+      .filter(({ scrapedAs }) => scrapedAs)
+      .map((outline) => pageOfOutline(outline, leaveFor(outline.title || new URL(outline.url).host, left_behind)));
     return router.editConfig(async (config) => {
       const inputOf = inputFinder(config);
       const urls = feeds
@@ -143,9 +156,18 @@ export const import_opml = defineOperation({
         .map(({ url, title, tags }) =>
           title || tags.length > 0 ? { url, ...(title && { title }), ...(tags.length > 0 && { tags }) } : url,
         );
-      const added_to = urls.length > 0 ? destinationIn(config, wanted) : undefined;
-      const input = added_to && (await addInput(config, name, { type: 'rss', to: added_to.timeline, urls }));
-      return { count: urls.length, known: feeds.length - urls.length, skipped, input, added_to };
+      const to = wanted.timeline ?? defaultTimeline(config);
+      const input = urls.length > 0 ? freeName(name, config) : undefined;
+      const plan = planConfig(config, { name, feeds: pages, filters: [], chains: {} }, to, input);
+      const count = urls.length + plan.added;
+      const added_to = count > 0 ? destinationIn(config, wanted) : undefined;
+      if (added_to) {
+        const inputs = { ...(input && { [input]: literally({ type: 'rss', to, urls }) }), ...plan.additions.inputs };
+        await addEntries(config, { timelines: added_to.is_new ? { [to]: null } : {}, inputs });
+      }
+      const known = feeds.length - urls.length + plan.known;
+      const scraped = Object.keys(plan.additions.inputs ?? {});
+      return { count, known, skipped, input, added_to, ...(pages.length > 0 && { scraped, left_behind }) };
     });
   },
 });
