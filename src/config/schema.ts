@@ -36,7 +36,11 @@ const SETTINGS = section('Display settings. A timeline’s own win over the top-
   },
   timeline_web_notifications: { enum: ['simple', 'none'], description: '`none` keeps the reader from offering them.' },
   attached_image_show_default: { enum: ['hidden', 'visible'], description: 'Whether images show before it is opened.' },
-  attached_image_max_height: { type: 'integer', minimum: 1, description: 'In pixels. Default 360.' },
+  attached_image_max_height: {
+    type: 'integer',
+    minimum: 1,
+    description: 'In pixels. Default: 360 for attached images on a wide screen, and else no limit.',
+  },
   copy_starred_to: {
     type: 'string',
     format: 'timeline',

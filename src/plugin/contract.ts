@@ -137,8 +137,8 @@ declare module 'fastify' {
   interface FastifyReply {
     /** If this is one of the server's tokens, gives the browser a cookie that stands for it. */
     signIn(token: string): Promise<boolean>;
-    /** Takes that cookie away. */
-    signOut(): void;
+    /** Takes that cookie away, and has any copy of it refused. Resolves when that is on disk. */
+    signOut(): Promise<void>;
   }
 }
 

@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { markAllRead, undoMarking } from './mark-all.ts';
+import { pollOutcome, retryOutcome } from './outcomes.ts';
 import type { Reader } from './request.ts';
 import { addressOfView, shownTimelines, VIEW_FIELDS, type ViewName, viewOf } from './views.ts';
 
@@ -59,17 +60,27 @@ export function actionRoutes(app: FastifyInstance, reader: Reader): void {
       await router.restoreAll({ timeline: name, rule, query: q || undefined, moves: false });
   });
   action('poll', ['input'], async ({ input }) => (await router.call('poll', { name: input })).sources);
-  action('poll-feed', ['feed'], async ({ feed }) => (await router.call('poll', { id: feed })).sources[0]);
-  action('retry', ['output'], ({ output }) => countOf(router.call('retry', { name: output })));
+  action('poll-feed', ['feed'], async ({ feed }) => {
+    const [report] = (await router.call('poll', { id: feed })).sources;
+    return report && { ...report, notice: pollOutcome(report) };
+  });
+  action('retry', ['output'], async ({ output }) => {
+    const { count, state = '' } = await router.call('retry', { name: output, wait: true });
+    const health = (await router.call('outputs')).outputs.find((one) => one.output === output);
+    return { count, notice: health && retryOutcome(state, health) };
+  });
   if (!editsFeeds) return;
 
   action('add-feed', ['url'], async ({ url, title, folders, timeline }) => {
     const { feed } = await router.call('add_feed', { url: url.trim(), title, folders: folders?.split('\n'), timeline });
     return { address: addressOfView({ timeline: feed?.timelines[0], feed: feed?.id }) };
   });
-  action('edit-feed', ['feed'], ({ feed, title, folders }) =>
-    router.call('edit_feed', { id: feed, title, folders: folders?.split('\n') }),
-  );
+  action('edit-feed', ['feed'], ({ feed, title, folders, timeline }) => {
+    // The form sends its timeline whether that was changed or not, and an empty one for a feed that has several.
+    const current = router.listFeeds().find(({ id }) => id === feed)?.timelines;
+    const isMoved = timeline && timeline !== current?.join();
+    return router.call('edit_feed', { id: feed, title, folders: folders?.split('\n'), ...(isMoved && { timeline }) });
+  });
   action('remove-feed', ['feed'], async ({ feed }) => {
     await router.call('remove_feed', { id: feed });
     return { address: '/ui/feeds' };

@@ -52,7 +52,7 @@ export function card(
   return html`<li class="status ${isAcked(status) ? 'acked' : 'unacked'} ${isStarred(status) && 'starred'}" tabindex="-1"
     data-timeline="${timeline}" data-id="${JSON.stringify(status.id)}" data-level="${level}"
     data-created="${parseDate(status.created_at)?.time ?? 0}" ${hasMore && html`data-has-more`}
-    data-image-height="${Number(setting('attached_image_max_height') ?? 360)}">
+    data-image-height="${Number(setting('attached_image_max_height')) || ''}">
     <p class="facts">
       ${avatar && (!feed || showsImages) && html`<img src="${avatar}" alt="" width="20" height="20" loading="lazy">`}
       ${Object.entries(facts).map(([kind, fact]) => fact && html`<span class="${kind}">${fact}</span>`)}

@@ -35,7 +35,7 @@ export function dropsPage(app: FastifyInstance, context: Context): void {
     );
     const content = html`<h1>Drops</h1>
       <form class="inline" action="${basePath}/ui/drops">
-        <input name="q" value="${q}" placeholder="Words, or feed:name" aria-label="Search the drops">
+        <input name="q" value="${q}" placeholder="Words, a link, or feed:name" aria-label="Search the drops">
         ${rule && html`<input type="hidden" name="rule" value="${rule}">`}<button>Search</button>
       </form>${found}`;
     return sendPage(reply, context, { title: 'Drops', content });

@@ -10,11 +10,11 @@ import { addressOfView, shownTimelines } from './views.ts';
 /** The list of feeds, and a page for each: what shows which of them are worth keeping. */
 export function feedPages(app: FastifyInstance, reader: Reader): void {
   const { main, router, editsFeeds } = reader;
+  const timelines = (): string[] => shownTimelines(main).map(({ name }) => name);
 
   app.get('/ui/feeds', async ({ basePath }, reply) => {
     const { feeds } = await router.call('feeds');
-    const timelines = shownTimelines(main).map(({ name }) => name);
-    const content = html`<h1>Feeds</h1>${editsFeeds && addForm(timelines)}
+    const content = html`<h1>Feeds</h1>${editsFeeds && addForm(timelines())}
       ${feeds.length > 0 ? table(feeds, basePath) : html`<p class="hint">There are none. <code>busybird add URL</code> adds one.</p>`}`;
     return sendPage(reply, reader, { title: 'Feeds', content, feeds });
   });
@@ -23,13 +23,24 @@ export function feedPages(app: FastifyInstance, reader: Reader): void {
     const { feeds } = await router.call('feeds');
     const feed = feeds.find(({ id }) => id === params.id);
     if (!feed) return sendFault(reply.code(404), reader, 'Not found', 'The config has no such feed.');
-    const content = html`<h1 dir="auto">${feed.title}</h1>${details(feed, basePath)}${editsFeeds && editForm(feed)}`;
+    const content = html`<h1 dir="auto">${feed.title}</h1>${details(feed, basePath)}${editsFeeds && editForm(feed, timelines())}`;
     return sendPage(reply, reader, { title: feed.title, content, feeds });
   });
 }
 
 export function addressOfFeed(id: string): string {
   return `/ui/feeds/${encodeURIComponent(id.toWellFormed())}`;
+}
+
+/** A feed's health, under its title. */
+export function feedRow(feed: FeedOverview, base: string): Markup {
+  const { id, title, input, type, url, next_poll } = feed;
+  return healthRow(
+    html`<a href="${base}${addressOfFeed(id)}" dir="auto">${title}</a>`,
+    feed,
+    [`input ${input}`, url ?? type, next_poll && html`next poll ${time(next_poll)}`],
+    next_poll !== null && action('Poll now', 'poll-feed', { feed: id }),
+  );
 }
 
 /** Those that fail come first, and then those that bring most. */
@@ -47,7 +58,7 @@ function table(feeds: FeedOverview[], base: string): Markup {
 }
 
 function details(feed: FeedOverview, base: string): Markup {
-  const { id, input, url, type, site, timelines, next_poll, last_entry, came, dropped, starred, unacked } = feed;
+  const { id, site, timelines, last_entry, came, dropped, starred, unacked } = feed;
   const share = (count: number): string => (came > 0 ? `${count} (${Math.round((100 * count) / came)}%)` : `${count}`);
   const figures = {
     'Came in 30 days': came,
@@ -56,35 +67,43 @@ function details(feed: FeedOverview, base: string): Markup {
     Unread: unacked,
     'Last entry': last_entry ? time(last_entry) : 'none yet',
   };
-  const health = healthRow(
-    input,
-    feed,
-    [url ?? type, next_poll && html`next poll ${time(next_poll)}`],
-    next_poll !== null && action('Poll now', 'poll-feed', { feed: id }),
-  );
   return html`<p class="links">
       ${timelines.map((timeline) => html`<a href="${base}${addressOfView({ timeline, feed: id })}">Read in ${timeline}</a>`)}
       ${site && /^https?:/.test(site) && html`<a href="${site}" target="_blank" rel="noopener noreferrer">Visit its site</a>`}
     </p>
     <dl class="figures">${Object.entries(figures).map(([name, value]) => html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
-    ${section('Health', [health], html``)}`;
+    ${section('Health', [feedRow(feed, base)], html``)}`;
 }
 
 function addForm(timelines: string[]): Markup {
   return html`<details class="writes"><summary>Add a feed</summary><form class="fields" data-route="add-feed">
     <label>Address of the feed or its site <input name="url" inputmode="url" autocapitalize="off" required></label>
     ${titleAndFolders('', [])}
-    <label>Timeline <select name="timeline">${timelines.map((name) => html`<option value="${name}">${name}</option>`)}</select></label>
+    ${timelineField(
+      timelines,
+      ['home'].filter((name) => timelines.includes(name)),
+    )}
     <p><button class="primary">Add</button></p>
   </form></details>`;
 }
 
-function editForm({ id, title, folders }: FeedOverview): Markup {
+function editForm({ id, title, folders, timelines: current }: FeedOverview, timelines: string[]): Markup {
   return html`<section class="writes"><h2>Edit</h2><form class="fields" data-route="edit-feed">
     <input type="hidden" name="feed" value="${id}">${titleAndFolders(title, folders)}
+    ${timelineField(timelines, current)}
     <p><button class="primary">Save</button>
     ${action('Remove', 'remove-feed', { feed: id }, `Remove “${title}” from the config? Its statuses stay.`)}</p>
   </form></section>`;
+}
+
+/** Several `current` timelines are offered as one choice, whose value is empty. */
+function timelineField(shown: string[], current: string[]): Markup {
+  const isSeveral = current.length > 1;
+  const options = [...new Set([...shown, ...current])].map(
+    (name) => html`<option value="${name}" ${!isSeveral && name === current[0] && html`selected`}>${name}</option>`,
+  );
+  return html`<label>Timeline <select name="timeline">
+    ${isSeveral && html`<option value="">${current.join(', ')}</option>`}${options}</select></label>`;
 }
 
 function titleAndFolders(title: string, folders: string[]): Markup {

@@ -2,11 +2,14 @@ import type { Context, Timeline } from 'busybird';
 import type { FastifyInstance } from 'fastify';
 import { auditTime, concatMap, filter, startWith } from 'rxjs';
 import { isFailing } from './side.ts';
+import { viewCounts } from './view-counts.ts';
 
 /** The script takes a longer silence for a dead connection. */
 const HEARTBEAT = 20_000;
 /** The feeds' health is read at most this often. */
 const HEALTH_EVERY = 1000;
+/** Starred and the saved views are counted at most this often. */
+const VIEWS_EVERY = 1000;
 
 /** The counts and the failing feeds, for the script. They go over a WebSocket, since a browser gives all its tabs only six plain requests. */
 export function liveRoutes(app: FastifyInstance, { main, router, clock, signal }: Context): void {
@@ -15,6 +18,7 @@ export function liveRoutes(app: FastifyInstance, { main, router, clock, signal }
 
   app.get('/ui/counts', async () => ({
     timelines: await Promise.all(main.getAllTimelines().map(countsOf)),
+    views: await viewCounts(main),
     failing: await failing(),
   }));
 
@@ -43,11 +47,19 @@ export function liveRoutes(app: FastifyInstance, { main, router, clock, signal }
         },
         error: close,
       });
+    const views = main.storage.changes
+      .pipe(
+        startWith(undefined),
+        auditTime(VIEWS_EVERY),
+        concatMap(() => viewCounts(main)),
+      )
+      .subscribe({ next: (counts) => void send({ views: counts }), error: close });
     signal.addEventListener('abort', close, { signal: over.signal });
     socket.once('close', () => {
       over.abort();
       cancelBeat();
       health.unsubscribe();
+      views.unsubscribe();
     });
     for await (const { timeline: name } of main.followUnackedCounts({ signal: over.signal })) {
       const timeline = main.getTimeline(name);

@@ -1,5 +1,6 @@
-import type { Context, FeedOverview, OutputHealth } from 'busybird';
+import type { Context, OutputHealth } from 'busybird';
 import type { FastifyInstance } from 'fastify';
+import { feedRow } from './feeds-page.ts';
 import { sendPage } from './layout.ts';
 import { html, type Markup } from './markup.ts';
 import { action, dropRow, healthRow, section, time } from './rows.ts';
@@ -8,11 +9,12 @@ import { shownTimelines } from './views.ts';
 const DROPS_SHOWN = 10;
 const SOURCES_SHOWN = 500;
 
-/** The page that tells how inputs and outputs are doing, and what was dropped last. */
+/** The page that tells what is wrong with the config, how inputs and outputs are doing, and what was dropped last. */
 export function routerPage(app: FastifyInstance, context: Context): void {
   const { main, router } = context;
-  app.get('/ui/router', async ({ basePath }, reply) => {
-    const [{ feeds }, { outputs }, ...lists] = await Promise.all([
+  app.get('/ui/router', async ({ basePath, mayWrite }, reply) => {
+    const [problems, { feeds }, { outputs }, ...lists] = await Promise.all([
+      router.call('config_problems'),
       router.call('feeds'),
       router.call('outputs'),
       ...shownTimelines(main).map(({ name }) => router.call('dropped', { timeline: name, count: DROPS_SHOWN })),
@@ -22,7 +24,12 @@ export function routerPage(app: FastifyInstance, context: Context): void {
     const unlisted = sources.splice(SOURCES_SHOWN).length;
 
     const content = html`<h1>Router</h1>
-      ${section('Inputs', sources.map(sourceRow), html`There are none. <code>busybird add URL</code> adds a feed.`)}
+      ${configSection(problems, mayWrite)}
+      ${section(
+        'Inputs',
+        sources.map((feed) => feedRow(feed, basePath)),
+        html`There are none. <code>busybird add URL</code> adds a feed.`,
+      )}
       ${unlisted > 0 && html`<p class="hint">And ${unlisted} more, among the <a href="${basePath}/ui/feeds">feeds</a>.</p>`}
       ${section('Outputs', outputs.map(outputRow), html`No output delivers statuses onward.`)}
       ${section(
@@ -35,10 +42,18 @@ export function routerPage(app: FastifyInstance, context: Context): void {
   });
 }
 
-function sourceRow(source: FeedOverview): Markup {
-  const { id, input, type, url, next_poll } = source;
-  const details = [url ?? type, next_poll && html`next poll ${time(next_poll)}`];
-  return healthRow(input, source, details, next_poll !== null && action('Poll now', 'poll-feed', { feed: id }));
+/** The messages may quote the config's file, so the read token sees only their headings. */
+function configSection(
+  { mistake, warnings }: { mistake: string | null; warnings: string[] },
+  mayWrite: boolean,
+): Markup | false {
+  const row = (heading: string, text: string): Markup =>
+    html`<li><div><h3>${heading}</h3>${mayWrite && html`<pre class="fault">${text}</pre>`}</div></li>`;
+  const rows = [
+    ...(mistake === null ? [] : [row('The saved config has a mistake, so the last good one stays', mistake)]),
+    ...(warnings.length === 0 ? [] : [row('The config may not do what you mean', warnings.join('\n'))]),
+  ];
+  return rows.length > 0 && section('Config', rows, html``);
 }
 
 function outputRow(health: OutputHealth): Markup {

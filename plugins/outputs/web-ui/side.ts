@@ -1,5 +1,6 @@
 import type { FeedOverview, Main, Timeline } from 'busybird';
 import { html, type Markup } from './markup.ts';
+import { viewCounts } from './view-counts.ts';
 import { addressOfView, savedViews, shownTimelines, type ViewName } from './views.ts';
 
 const byName = new Intl.Collator('en', { numeric: true }).compare;
@@ -13,10 +14,17 @@ interface Setting {
 
 /** Every view: the starred and the saved, and each timeline with its folders and feeds. */
 export async function viewList(main: Main, setting: Setting): Promise<Markup> {
-  const saved = Array.from(savedViews(main).keys(), (name) => html`<li>${link(setting, { saved: name }, name)}</li>`);
+  const counts = await viewCounts(main);
+  const counted = (view: ViewName, label: string, unit: string): Markup => {
+    const address = addressOfView(view);
+    const figure = html`<span class="tally total ${counts[address] === '0' && 'none'}"
+      data-address="${address}">${counts[address]}<span class="unseen"> ${unit}</span></span>`;
+    return html`<li>${link(setting, view, label, figure)}</li>`;
+  };
+  const saved = Array.from(savedViews(main).keys(), (name) => counted({ saved: name }, name, 'unread'));
   const timelines = await Promise.all(shownTimelines(main).map((timeline) => branch(timeline, setting)));
   return html`<ul class="views timelines">${timelines}</ul>
-    <ul class="views"><li>${link(setting, { starred: true }, 'Starred')}</li>${saved}</ul>`;
+    <ul class="views">${counted({ starred: true }, 'Starred', 'in all')}${saved}</ul>`;
 }
 
 /** The script turns each `data-counts` into figures, and keeps them live. */
@@ -66,7 +74,7 @@ async function branch(timeline: Timeline, setting: Setting): Promise<Markup> {
     ${own.length > 0 && html`<ul>${filed}${loose}</ul>`}</li>`;
 }
 
-function link({ base, current }: Setting, view: ViewName, label: string, figures?: Markup): Markup {
+function link({ base, current }: Setting, view: ViewName, label: string, figures: Markup): Markup {
   const address = addressOfView(view);
   return html`<a href="${base}${address}" ${address === current && html`aria-current="page"`}><span class="name" dir="auto">${label}</span>${figures}</a>`;
 }

@@ -7,11 +7,16 @@ import { html, Markup } from './markup.ts';
 export function askForToken(app: FastifyInstance): void {
   app.setErrorHandler((error: FastifyError, request, reply) => {
     if (error.statusCode !== 401 || !request.headers.accept?.includes('text/html')) throw error;
-    return sendForm(reply, request.url, false);
+    return sendForm(reply.code(401), request.url, false);
   });
 
-  app.post('/ui/sign-out', { config: { access: 'own' } }, (_, reply) => {
-    reply.signOut();
+  // These routes ask for no token, so `mayWrite` is set only where the server has none.
+  app.get('/ui/sign-in', { config: { access: 'own' } }, ({ mayWrite, basePath }, reply) =>
+    mayWrite ? reply.redirect(`${basePath}/`, 303) : sendForm(reply, '/', false),
+  );
+
+  app.post('/ui/sign-out', { config: { access: 'own' } }, async (_, reply) => {
+    await reply.signOut();
     return { error: null };
   });
 
@@ -22,7 +27,7 @@ export function askForToken(app: FastifyInstance): void {
       const form = new URLSearchParams(body);
       const next = ownPath(form.get('next') ?? '/');
       if (await reply.signIn(form.get('token')?.trim() ?? '')) return reply.redirect(basePath + next, 303);
-      return sendForm(reply, next, true);
+      return sendForm(reply.code(401), next, true);
     });
   });
 }
@@ -41,7 +46,7 @@ function ownPath(address: string): string {
 /** The style is inline, as assets need the token too. Under `no-referrer`, a form would be sent with a null Origin. */
 function sendForm(reply: FastifyReply, next: string, wasWrong: boolean): FastifyReply {
   const { bytes, digest } = readAsset('base.css');
-  reply.code(401).headers({
+  reply.headers({
     'www-authenticate': 'Bearer realm="busybird"',
     'content-security-policy': policyWith(`'sha256-${digest}'`),
   });

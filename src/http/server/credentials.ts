@@ -1,7 +1,9 @@
-import { createHmac, hash, timingSafeEqual } from 'node:crypto';
+import { createHmac, hash, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { FastifyRequest } from 'fastify';
+import type { SignOuts } from './sign-outs.ts';
 
 const COOKIE_LIFE = 400 * 86_400;
+const SIGNATURE_LENGTH = 64;
 
 export interface Tokens {
   token?: string;
@@ -16,15 +18,27 @@ export function isSameSecret(given: string, secret: string): boolean {
   return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', secret, 'buffer'));
 }
 
-export function grantOf(request: FastifyRequest, { token, read_token }: Tokens): Grant {
+export function grantOf(request: FastifyRequest, { token, read_token }: Tokens, signOuts: SignOuts): Grant {
   const inHeader = tokenIn(request.headers.authorization);
   if (inHeader !== undefined) return grantFor(inHeader, { token, read_token });
   // An address ends up in histories and the logs of proxies, so the token that can write is not taken from one.
   const inQuery = (request.query as Record<string, unknown> | undefined)?.token;
   if (inQuery !== undefined) return grantFor(String(inQuery), { read_token });
-  const inCookie = new RegExp(`(?:^|;) *${cookieName(request)}=(\\w+)`).exec(request.headers.cookie ?? '')?.[1];
-  if (inCookie === undefined) return 'missing';
-  return grantFor(inCookie, { token: token && sessionOf(token), read_token: read_token && sessionOf(read_token) });
+  const cookie = cookieIn(request);
+  if (cookie === undefined || signOuts.has(cookie)) return 'missing';
+  return grantForCookie(cookie, { token, read_token });
+}
+
+export function cookieIn(request: FastifyRequest): string | undefined {
+  return new RegExp(`(?:^|;) *${cookieName(request)}=(\\w+)`).exec(request.headers.cookie ?? '')?.[1];
+}
+
+export function grantForCookie(cookie: string, { token, read_token }: Tokens): Grant {
+  const id = cookie.slice(0, -SIGNATURE_LENGTH);
+  return grantFor(cookie, {
+    token: token && sessionOf(token, id),
+    read_token: read_token && sessionOf(read_token, id),
+  });
 }
 
 export function grantFor(given: string, { token, read_token }: Tokens): Grant {
@@ -34,7 +48,8 @@ export function grantFor(given: string, { token, read_token }: Tokens): Grant {
 
 /** The cookie stands for the token without holding it, and lapses when the token is changed. */
 export function cookieFor(request: FastifyRequest, token: string | undefined): string {
-  const value = token === undefined ? '; Max-Age=0' : `${sessionOf(token)}; Max-Age=${COOKIE_LIFE}`;
+  const id = randomBytes(16).toString('hex');
+  const value = token === undefined ? '; Max-Age=0' : `${sessionOf(token, id)}; Max-Age=${COOKIE_LIFE}`;
   const secure = request.headers.origin?.startsWith('https:') ? '; Secure' : '';
   return `${cookieName(request)}=${value}; Path=${request.basePath}/; HttpOnly; SameSite=Lax${secure}`;
 }
@@ -53,6 +68,7 @@ function cookieName(request: FastifyRequest): string {
   return `busybird_${request.socket.localPort}`;
 }
 
-function sessionOf(token: string): string {
-  return createHmac('sha256', token).update('busybird session').digest('hex');
+/** A sign-in's id, and then its signature. The id lets one browser sign out alone. Cookies of earlier releases have an empty id. */
+function sessionOf(token: string, id: string): string {
+  return id + createHmac('sha256', token).update(`busybird session${id}`).digest('hex');
 }

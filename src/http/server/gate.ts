@@ -1,10 +1,20 @@
 import type { FastifyContextConfig, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { isLoopback } from '../../system/address.ts';
 import type { Clock } from '../../system/clock.ts';
-import { cookieFor, type Grant, grantFor, grantOf, isSameSecret, type Tokens } from './credentials.ts';
+import {
+  cookieFor,
+  cookieIn,
+  type Grant,
+  grantFor,
+  grantForCookie,
+  grantOf,
+  isSameSecret,
+  type Tokens,
+} from './credentials.ts';
 import { whenOver } from './limits.ts';
 import { corsHeaders, isKnownHost, isOwnOrigin, type Origins } from './origins.ts';
 import { Refusal } from './refusal.ts';
+import type { SignOuts } from './sign-outs.ts';
 import { Throttle } from './throttle.ts';
 
 /** The config's `server`. */
@@ -32,7 +42,11 @@ export class Gate {
   readonly #watchers = new Set<FastifyRequest>();
   #settings: ServerSettings;
 
-  constructor(settings: ServerSettings, clock: Clock) {
+  constructor(
+    settings: ServerSettings,
+    clock: Clock,
+    private readonly signOuts: SignOuts,
+  ) {
     this.#settings = settings;
     this.#throttle = new Throttle(clock);
   }
@@ -44,7 +58,7 @@ export class Gate {
   /** Cuts off each open stream whose token no longer gives what it did. */
   set settings(next: ServerSettings) {
     const grantUnder = (request: FastifyRequest, tokens: Tokens): Grant =>
-      tokens.token ? grantOf(request, tokens) : 'write';
+      tokens.token ? grantOf(request, tokens, this.signOuts) : 'write';
     for (const request of this.#watchers) {
       if (grantUnder(request, next) !== grantUnder(request, this.#settings)) request.socket.destroy();
     }
@@ -71,8 +85,9 @@ export class Gate {
       this.header('set-cookie', cookieFor(this.request, isRight ? token : undefined));
       return isRight;
     });
-    app.decorateReply('signOut', function (this: FastifyReply) {
+    app.decorateReply('signOut', async function (this: FastifyReply) {
       this.header('set-cookie', cookieFor(this.request, undefined));
+      await gate.#revoke(cookieIn(this.request));
     });
     app.addHook('onRequest', (request, reply, done) => {
       const { watcher, access } = request.routeOptions.config;
@@ -84,6 +99,13 @@ export class Gate {
       if (waiting) waiting.then(() => done(), done);
       else if (!reply.sent) done();
     });
+  }
+
+  /** Refuses a cookie from now on, and cuts off the streams that it opened. Only a valid cookie is worth storing. */
+  async #revoke(cookie: string | undefined): Promise<void> {
+    if (cookie === undefined || grantForCookie(cookie, this.settings) === 'wrong') return;
+    for (const request of this.#watchers) if (cookieIn(request) === cookie) request.socket.destroy();
+    await this.signOuts.add(cookie);
   }
 
   /** Throws or rejects with a `Refusal`, answers by itself, or lets the request go on. */
@@ -101,7 +123,7 @@ export class Gate {
     request.mayWrite = !token;
     if (!token || access || reply.sent) return undefined;
 
-    const grant = grantOf(request, this.settings);
+    const grant = grantOf(request, this.settings, this.signOuts);
     const waiting = grant === 'missing' ? undefined : this.#throttle.attempt(request.ip, grant !== 'wrong');
     return waiting ? waiting.then(() => enforce(grant, request)) : enforce(grant, request);
   }

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { firstValueFrom, Subject } from 'rxjs';
 import type { OutputHealth } from '../../plugin/router.ts';
 import { BadInputError, messageOf } from '../../status/errors.ts';
 import type { StoredStatus } from '../../status/status.ts';
@@ -28,6 +29,8 @@ export interface DeliveryReport {
 /** Runs one delivering output: for as long as the router does, or for one round. It shares nothing with the others. */
 export class DeliveryLoop {
   readonly #stopped = sharedController();
+  /** Tells why the loop rests, each time that it has done all that it can. */
+  readonly #rests = new Subject<Rest['reason']>();
   #sender: Sender | undefined;
   #running: Promise<unknown> | undefined;
   #choosing: Promise<void> | undefined;
@@ -64,6 +67,15 @@ export class DeliveryLoop {
     await this.output.deliveryRecord.requestRetry();
     this.#wait.controller.abort();
     return count;
+  }
+
+  /** Resolves with why the loop next comes to rest, or with `sending` if that takes longer than `patience` milliseconds. */
+  async nextRest(patience: number): Promise<Rest['reason'] | 'sending'> {
+    const over = new AbortController();
+    const givenUp = sleep(this.output.deps.clock, patience, AbortSignal.any([over.signal, this.#stopped.signal]));
+    const reason = await Promise.race([firstValueFrom(this.#rests), givenUp.then(() => 'sending' as const)]);
+    over.abort();
+    return reason;
   }
 
   /** Makes one attempt with statuses that are not in the log, whatever the pace. */
@@ -134,6 +146,7 @@ export class DeliveryLoop {
         return { reason: 'failure', until: clock.now() + WAIT_FOR_STORE };
       });
       wait.idle = rest?.reason === 'idle';
+      if (rest && !wait.controller.signal.aborted) this.#rests.next(rest.reason);
       if (rest) await sleep(clock, Math.min(rest.until - clock.now(), LONGEST_WAIT), wait.controller.signal);
     }
     arrivals.unsubscribe();

@@ -1,6 +1,18 @@
 /** The operations that show how inputs and outputs are doing, and tidy up after them. */
+import { warningsOf } from '../../config/warnings.ts';
 import { defineOperation } from './operation.ts';
-import { COUNTED, FEED, INTEGER, listOf, NO_INPUT, OUTPUT_HEALTH, objectOf, SOURCE_HEALTH, TEXT } from './schemas.ts';
+import {
+  COUNTED,
+  FEED,
+  INTEGER,
+  listOf,
+  NO_INPUT,
+  OUTPUT_HEALTH,
+  objectOf,
+  SOURCE_HEALTH,
+  TEXT,
+  TEXT_OR_NULL,
+} from './schemas.ts';
 
 const KIND = { type: 'string', enum: ['timeline', 'output'] } as const;
 
@@ -31,6 +43,19 @@ export const outputs = defineOperation({
   input: NO_INPUT,
   answer: objectOf({ outputs: listOf(OUTPUT_HEALTH) }),
   run: async (_, { router }) => ({ outputs: await router.getOutputs() }),
+});
+
+/** It has no route, because a mistake may quote the config's file, which the read token must not see. */
+export const config_problems = defineOperation({
+  summary: 'Tell why the saved config is not in service, and what is doubtful in the one that is',
+  routes: [],
+  writes: false,
+  input: NO_INPUT,
+  answer: objectOf({ mistake: TEXT_OR_NULL, warnings: listOf(TEXT) }),
+  async run(_, { router, config }) {
+    const mistake = router.configMistake();
+    return { mistake: mistake === undefined ? null : config.secrets.redact(mistake), warnings: warningsOf(config) };
+  },
 });
 
 export const leftovers = defineOperation({

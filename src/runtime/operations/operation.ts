@@ -26,6 +26,7 @@ export interface Workbench extends DryRunDeps {
     findFeed(address: string): Promise<Found>;
     /** Runs one edit of the config's file at a time, and resolves once the edit is applied. */
     editConfig<T>(edit: (config: Config) => Promise<T>): Promise<T>;
+    configMistake(): string | undefined;
     readonly unopenedConfig: Config | undefined;
     leftovers(): Promise<Leftover[]>;
     forget(kind: Leftover['kind'], name: string): Promise<number>;

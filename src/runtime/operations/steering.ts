@@ -4,6 +4,9 @@ import { BadInputError } from '../../status/errors.ts';
 import { defineOperation, type Workbench } from './operation.ts';
 import { INTEGER, listOf, objectOf, RULE, TEXT, TEXT_OR_NULL, TIME_OR_NULL, TIMELINE } from './schemas.ts';
 
+/** How long `retry` waits for an outcome, in milliseconds. */
+const RETRY_PATIENCE = 10_000;
+
 export const poll = defineOperation({
   summary: 'Poll now, whether due or not',
   description: 'Without a name or an id it polls every input. If a source fails, the answer has an `error` too.',
@@ -46,11 +49,27 @@ export const retry = defineOperation({
   needsClaim: true,
   input: {
     type: 'object',
-    properties: { name: { type: 'string', description: 'Its name in the config.' } },
+    properties: {
+      name: { type: 'string', description: 'Its name in the config.' },
+      wait: { type: 'boolean', description: 'Waits up to 10 s for a running router to try, and gives `state`.' },
+    },
     required: ['name'],
   },
-  answer: objectOf({ count: INTEGER }),
-  run: async ({ name }, { router }) => ({ count: await router.retry(name) }),
+  answer: objectOf(
+    { count: INTEGER },
+    {
+      state: {
+        type: 'string',
+        enum: ['idle', 'sending', 'failure', 'rate', 'quiet_hours', 'digest', 'disabled'],
+        description: 'Whether the output has nothing left to send, is still sending, or else why it waits.',
+      },
+    },
+  ),
+  async run({ name, wait }, { router }): Promise<{ count: number; state?: string }> {
+    const deliveryLoop = router.deliveryLoop(name);
+    const count = await deliveryLoop.retry();
+    return wait ? { count, state: await deliveryLoop.nextRest(RETRY_PATIENCE) } : { count };
+  },
 });
 
 export const release = defineOperation({

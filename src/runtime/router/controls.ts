@@ -19,6 +19,7 @@ import type {
   RuleOverview,
   SourceHealth,
 } from '../../plugin/router.ts';
+import { queryForName } from '../../query/query.ts';
 import { BadInputError, describe } from '../../status/errors.ts';
 import type { Origin } from '../../storage/contract.ts';
 import { Limiter } from '../../system/limiter.ts';
@@ -59,6 +60,8 @@ export class Controls implements Router {
   readonly operations = OPERATIONS;
   /** Applies what has been saved to the config's file. Resolves with whether the file is then in service. */
   applyConfig: () => Promise<boolean> = async () => true;
+  /** Why the config's file is not in service, if a reload has refused it. */
+  configMistake: () => string | undefined = () => undefined;
   /** Set by a command that needs only the config's file, and so has opened none of the inputs in it. */
   unopenedConfig: Config | undefined;
   readonly #edits = new Limiter(1, 1);
@@ -316,7 +319,13 @@ export class Controls implements Router {
   }
 
   #parse({ rule, query, moves, before }: DropSelection): Parameters<DropFinder['select']>[1] {
-    return { rule, moves, before, query: query === undefined ? undefined : this.deps.main.parseQuery(query) };
+    return {
+      rule,
+      moves,
+      before,
+      named: query === undefined ? undefined : queryForName(query),
+      query: query === undefined ? undefined : this.deps.main.parseQuery(query),
+    };
   }
 
   #timelinesOf({ timeline }: DropSelection): Timeline[] {

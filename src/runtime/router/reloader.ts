@@ -20,6 +20,8 @@ const FIXED_AT_START: Record<string, (config: Config) => unknown> = {
 
 /** Applies the config again when it, a local plugin or a file that it names is saved. */
 export class Reloader {
+  /** Why the config's file, as it was last read, is not in service. */
+  mistake: string | undefined;
   /** Each file, as it was when it was last read. */
   readonly #stamps = new Map<string, string>();
   readonly #timer = setInterval(() => this.#look(), LOOK_EVERY).unref();
@@ -87,10 +89,12 @@ export class Reloader {
         const changed = JSON.stringify(read(config)) !== JSON.stringify(read(this.first));
         if (changed) log.warn(`"${key}" has changed, which takes a restart`);
       }
+      this.mistake = undefined;
       log.info('reloaded the config');
       return true;
     } catch (error) {
-      log.error(`the config was not reloaded, and the last good one stays:\n${messageOf(error)}`);
+      this.mistake = messageOf(error);
+      log.error(`the config was not reloaded, and the last good one stays:\n${this.mistake}`);
       return false;
     } finally {
       this.#watch(registry.files, readAt);

@@ -1,8 +1,10 @@
 import { checkExposure, Gate, type ServerSettings } from '../../http/server/gate.ts';
 import { Load } from '../../http/server/limits.ts';
 import { SharedServer } from '../../http/server/server.ts';
+import { SignOuts } from '../../http/server/sign-outs.ts';
 import type { Routes } from '../../plugin/contract.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
+import { StateSpace } from '../../storage/state.ts';
 import type { Clock } from '../../system/clock.ts';
 import type { Logger } from '../../system/log.ts';
 import type { Components } from '../components/components.ts';
@@ -18,6 +20,7 @@ interface ServingDeps {
 export class Serving {
   readonly server: SharedServer;
   readonly #gate: Gate;
+  readonly #signOuts: SignOuts;
   #served: Routes[] = [];
 
   constructor(
@@ -26,7 +29,8 @@ export class Serving {
   ) {
     const { log, redact, clock, storage } = deps;
     const checkHealth = async (): Promise<void> => storage.checkWritable?.();
-    this.#gate = new Gate(settings, clock);
+    this.#signOuts = new SignOuts(new StateSpace(storage, clock, 'server sign-outs'));
+    this.#gate = new Gate(settings, clock, this.#signOuts);
     this.server = new SharedServer({ log, redact, gate: this.#gate, load: new Load(clock), checkHealth });
   }
 
@@ -47,7 +51,10 @@ export class Serving {
     checkExposure(settings);
     const isSame = added.length === 0 && offered.length === this.#served.length;
     const serve = isSame ? undefined : await this.server.prepare(offered.map((one) => one.routes.bind(one)));
-    if (!isOpen) await this.server.listen(settings);
+    if (!isOpen) {
+      await this.#signOuts.load();
+      await this.server.listen(settings);
+    }
     return () => {
       this.#gate.settings = settings;
       serve?.();

@@ -75,6 +75,7 @@ export async function startRuntime(given: RuntimeOptions | string = {}): Promise
   );
   const reloader = new Reloader(runner, config, { env, log, clock }, serverOf, stalls, readAt);
   engine.router.applyConfig = () => reloader.catchUp();
+  engine.router.configMistake = () => reloader.mistake;
   runner.answerCommands(() => reloader.catchUp());
   return {
     main: engine.main,

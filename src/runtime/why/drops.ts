@@ -3,13 +3,18 @@ import { redactSteps, type TraceStep } from '../../flow/trace.ts';
 import { describeStep } from '../../flow/trace-text.ts';
 import type { DroppedStatus, DropSelection } from '../../plugin/router.ts';
 import type { Query } from '../../query/query.ts';
+import { versionsOf } from '../../status/versions.ts';
 import { type Drop, type DropLog, isMove } from '../../timeline/drops.ts';
 import { hexDigest } from '../feeds/binding.ts';
 
 /** A rule of the config, with the scope that its steps have. */
 type Rule = Pick<Filter, 'name' | 'type' | 'at' | 'when' | 'conditions'> & { id: string; scope: string };
 
-type Selection = Pick<DropSelection, 'rule' | 'moves' | 'before'> & { query?: Query };
+type Selection = Pick<DropSelection, 'rule' | 'moves' | 'before'> & {
+  query?: Query;
+  /** Matches by id or link. A drop that had that name at any step is selected, whatever `query` says. */
+  named?: Query;
+};
 
 /** Selects and shows drops in the light of the rules that the config has now. */
 export class DropFinder {
@@ -21,17 +26,21 @@ export class DropFinder {
   /** Newest first. `rule` is one rule's id, or a name: that of every rule which has it now, or had it at the drop. */
   async select(
     log: DropLog,
-    { rule, query, before, moves = rule !== undefined }: Selection,
+    { rule, query, named, before, moves = rule !== undefined }: Selection,
     count = Infinity,
   ): Promise<Drop[]> {
     const ids = new Set([rule, ...this.rules.filter(({ name }) => name === rule).map(({ id }) => id)]);
     const isByRule = (step?: TraceStep): boolean =>
       step !== undefined && (step.filter === rule || ids.has(this.#ruleOf(step)));
+    const isMatch = ({ status, steps }: Drop): boolean =>
+      !query ||
+      query.matches(status, log.timeline) ||
+      versionsOf(status, steps).some((version) => named?.matches(version, log.timeline));
     const selected: Drop[] = [];
     for await (const drop of log.olderThan(before)) {
       if (selected.length >= count) break;
       const isMeant = (moves || !isMove(drop)) && (rule === undefined || isByRule(drop.steps.at(-1)));
-      if (isMeant && (query?.matches(drop.status, log.timeline) ?? true)) selected.push(drop);
+      if (isMeant && isMatch(drop)) selected.push(drop);
     }
     return selected;
   }

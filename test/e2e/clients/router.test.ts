@@ -34,7 +34,7 @@ test('the router’s page shows health and drops, and restores one', async () =>
   await post('/inputs/blog/poll.json');
   await add({ text: 'advert' });
   await open('/ui/router');
-  expect(await page.locator('#inputs li').textContent()).toMatch(/blog failing[\s\S]*HTTP 500/);
+  expect(await page.locator('#inputs li').textContent()).toMatch(/failing[\s\S]*input blog[\s\S]*HTTP 500/);
   expect(await page.locator('#dropped li').textContent()).toMatch(/advert[\s\S]*"no ads"/);
   await page.getByRole('button', { name: 'Restore' }).click();
   await page.getByText('No filter has dropped anything').waitFor();

@@ -1,3 +1,4 @@
+import { createHmac } from 'node:crypto';
 import { readdirSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { startRouter } from '../../support/router.ts';
@@ -122,6 +123,24 @@ test.each([
   const { headers } = await fetch(`${url}/ui/sign-in`, { method: 'POST', body, redirect: 'manual' });
   expect(headers.get('location')).toBe(location);
   expect((await get('/', { cookie: headers.get('set-cookie')?.split(';')[0] ?? '' })).status).toBe(200);
+});
+
+test('a cookie of an earlier release holds until it is signed out', async () => {
+  const { get, post, url } = await startRouter({ ...CONFIG, server: { token: 'hunter2' } });
+  const value = createHmac('sha256', 'hunter2').update('busybird session').digest('hex');
+  const headers = { cookie: `busybird_${new URL(url).port}=${value}` };
+  expect((await get('/', headers)).status).toBe(200);
+  await post('/ui/sign-out', {}, headers);
+  expect((await get('/', headers)).status).toBe(401);
+});
+
+test('the read token learns that the config is doubtful, and not what it says', async () => {
+  const server = { token: 'writing', read_token: 'reading' };
+  const { get } = await startRouter({ ...CONFIG, server, timelines: { home: { filters: [{ type: 'drop' }] } } });
+  const page = async (token) => (await get('/ui/router', { authorization: `Bearer ${token}` })).text;
+  expect(await page('writing')).toContain('drops every status');
+  expect(await page('reading')).toContain('may not do what you mean');
+  expect(await page('reading')).not.toContain('drops every status');
 });
 
 test('the script is under 50 kB', () => {

@@ -1,6 +1,7 @@
-import { BASE, findAll } from './page.ts';
+import { BASE, element, findAll, tell } from './page.ts';
 import { post } from './server.ts';
 
+const OUTCOME = 'outcome';
 const UNITS = [
   ['day', 86_400],
   ['hour', 3600],
@@ -38,12 +39,20 @@ export async function signOut(): Promise<void> {
   location.assign(`${BASE}/`);
 }
 
+/** Shows what the router said of the action that loaded this page. */
+export function showOutcome(): void {
+  const innerHTML = sessionStorage.getItem(OUTCOME);
+  sessionStorage.removeItem(OUTCOME);
+  if (innerHTML) tell(Object.assign(element('span', 'outcome'), { innerHTML }));
+}
+
 /** Shows the outcome: the page that the router names, or else this one again. */
 async function perform(route: string, body: object, button?: HTMLElement | null): Promise<void> {
   button?.toggleAttribute('disabled', true);
-  const result = await post<{ address?: string } | undefined>(route, body).finally(() =>
+  const result = await post<{ address?: string; notice?: string } | undefined>(route, body).finally(() =>
     button?.removeAttribute('disabled'),
   );
+  if (result?.notice) sessionStorage.setItem(OUTCOME, result.notice);
   if (result?.address) location.assign(BASE + result.address);
   else location.reload();
 }

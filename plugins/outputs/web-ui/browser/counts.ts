@@ -4,23 +4,28 @@ import { BASE, element, find, findAll } from './page.ts';
 const LEVELS_SHOWN = 4;
 const TITLE = document.title;
 
-export function setCounts({ timelines = [], failing }: Update): void {
+export function setCounts({ timelines = [], views = {}, failing }: Update): void {
   for (const { timeline, counts, feeds } of timelines) {
     const isItsOwn = ({ dataset }: HTMLElement): boolean => dataset.timeline === timeline;
     for (const counter of findAll('.counts').filter(isItsOwn)) counter.dataset.counts = JSON.stringify(counts);
     const unread = new Map(feeds);
     for (const tally of findAll('.tally').filter(isItsOwn)) {
       const total = feedsOf(tally).reduce((sum, id) => sum + (unread.get(id) ?? 0), 0);
-      if (total === totalIn(tally)) continue;
-      tally.firstChild?.replaceWith(`${total}`);
-      tally.classList.toggle('none', total === 0);
+      setTally(tally, `${total}`);
     }
   }
+  for (const tally of findAll('.tally[data-address]')) setTally(tally, views[tally.dataset.address ?? '']);
   const failed = new Set(failing);
   for (const mark of failing ? findAll('.views .failing') : []) {
     mark.hidden = !feedsOf(mark.nextElementSibling as HTMLElement).some((id) => failed.has(id));
   }
   showCounts();
+}
+
+function setTally(tally: HTMLElement, figure: string | undefined): void {
+  if (figure === undefined || figure === tally.firstChild?.textContent) return;
+  tally.firstChild?.replaceWith(figure);
+  tally.classList.toggle('none', figure === '0');
 }
 
 function feedsOf({ dataset }: HTMLElement): string[] {

@@ -72,7 +72,7 @@ export class CardList {
     const key = `${timeline}/${id}`;
     if (this.#known.has(key)) return false;
     this.#known.add(key);
-    card.style.setProperty('--image-height', `${imageHeight}px`);
+    if (imageHeight) card.style.setProperty('--image-height', `${imageHeight}px`);
     this.onAdded(card);
     return true;
   }

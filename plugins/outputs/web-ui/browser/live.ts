@@ -6,6 +6,8 @@ const LONGEST_SILENCE = 50_000;
 
 export interface Update {
   timelines?: { timeline: string; counts: Record<string, number>; feeds: [id: string, unread: number][] }[];
+  /** The figures of Starred and the saved views, by address. */
+  views?: Record<string, string>;
   /** The ids of all feeds that fail. */
   failing?: string[];
 }

@@ -1,4 +1,4 @@
-import { act, showDistances, signOut, submit } from './actions.ts';
+import { act, showDistances, showOutcome, signOut, submit } from './actions.ts';
 import { setCounts, showCounts } from './counts.ts';
 import { cursorCommands } from './cursor.ts';
 import { CardList } from './list.ts';
@@ -68,6 +68,7 @@ addEventListener('keydown', (event) => {
 });
 
 showCounts();
+showOutcome();
 showDistances();
 void followCounts((update) => {
   setCounts(update);
