@@ -143,6 +143,13 @@ test('the read token learns that the config is doubtful, and not what it says', 
   expect(await page('reading')).not.toContain('drops every status');
 });
 
+test('Retry tells why an output waits', async () => {
+  const log = { type: 'file', path: 'log.jsonl', digest: '1h' };
+  const { post, main } = await startRouter({ ...CONFIG, outputs: { ...CONFIG.outputs, log } });
+  await main.timeline('home').add({ text: 'news' });
+  expect((await post('/ui/retry', { output: 'log' })).body.result.notice).toContain('It waits for its next digest.');
+});
+
 test('the script is under 50 kB', () => {
   const folder = new URL('../../../dist/plugins/outputs/web-ui/browser/', import.meta.url);
   const sizes = readdirSync(folder).flatMap((name) =>
