@@ -51,7 +51,7 @@ export function actionRoutes(app: FastifyInstance, reader: Reader): void {
   }
   action('ack-all', ['as_of'], async (fields) => {
     const before = fields.days ? clock.now() - fields.days * DAY : Number.MAX_SAFE_INTEGER;
-    return { before, ...(await markAllRead(viewOf(fields, main), { asOf: fields.as_of, before }, reader)) };
+    return markAllRead(viewOf(fields, main), { asOf: fields.as_of, before }, reader);
   });
   action('undo', ['undo'], ({ undo }) => undoMarking(undo, reader));
   action('restore', ['timeline', 'ids'], ({ timeline, ids }) => countOf(router.call('restore', { timeline, ids })));

@@ -12,6 +12,7 @@ import {
 } from 'busybird';
 import { html, Markup } from './markup.ts';
 import type { Listed } from './paging.ts';
+import { heading } from './rows.ts';
 import { addressOfView, type ViewName } from './views.ts';
 
 const TIME_FORMAT = '%-d %b %Y, %H:%M';
@@ -19,11 +20,21 @@ const SUMMARY_LENGTH = 240;
 /** The summary is taken from this much of the content. */
 const SUMMARY_SOURCE = 20_000;
 
-/** One status of a list. Where a list mixes timelines, it names its own. */
+interface Setting {
+  base: string;
+  /** True where a list mixes timelines, so that a card names its own. */
+  isMixed?: boolean;
+  /** The remark on the later reports of its story, if it has any. */
+  also?: string;
+  /** True for a later report that stands under the first. */
+  isReport?: boolean;
+}
+
+/** One status of a list. */
 export function card(
   { timeline, status }: Listed,
   context: Context,
-  { base, isMixed, also }: { base: string; isMixed: boolean; also: string },
+  { base, isMixed, also, isReport }: Setting,
 ): Markup {
   const setting = (key: string): unknown => context.main.getTimelineConfig(timeline, key);
   const display = displayFor(timeline, context, TIME_FORMAT)(status);
@@ -51,21 +62,21 @@ export function card(
   };
   return html`<li class="status ${isAcked(status) ? 'acked' : 'unacked'} ${isStarred(status) && 'starred'}" tabindex="-1"
     data-timeline="${timeline}" data-id="${JSON.stringify(status.id)}" data-level="${level}"
-    data-created="${parseDate(status.created_at)?.time ?? 0}" ${hasMore && html`data-has-more`}
+    ${hasMore && html`data-has-more`}
     data-image-height="${Number(setting('attached_image_max_height')) || ''}">
     <p class="facts">
       ${avatar && (!feed || showsImages) && html`<img src="${avatar}" alt="" width="20" height="20" loading="lazy">`}
       ${Object.entries(facts).map(([kind, fact]) => fact && html`<span class="${kind}">${fact}</span>`)}
       ${level !== 0 && html`<span class="level ${level > 0 && 'high'}">Lv. ${level}</span>`}
     </p>
-    <h2 dir="auto">${textHtml ? new Markup(textHtml) : '(no text)'}</h2>
+    ${isReport ? heading(status) : html`<h2 dir="auto">${textHtml ? new Markup(textHtml) : '(no text)'}</h2>`}
     ${summary && summary !== status.text && html`<p class="summary" dir="auto">${summary}</p>`}
     ${showsImages && gallery(images)}
     <div class="content" dir="auto" hidden></div>
     <p class="actions">
       ${hasMore && html`<button data-command="open" aria-expanded="false">Open</button>`}
       <button class="writes" data-command="mark">Mark ${isAcked(status) ? 'unread' : 'read'}</button>
-      <button class="writes" data-command="star" aria-pressed="${`${isStarred(status)}`}">Star</button>
+      <button class="writes" data-command="star">${isStarred(status) ? 'Unstar' : 'Star'}</button>
       ${link && html`<a class="visit" href="${link}" target="_blank" rel="noopener noreferrer">Visit</a>`}
       ${commentsLink && html`<a class="comments" href="${commentsLink}" target="_blank" rel="noopener noreferrer">Comments</a>`}
       <button data-command="why" aria-expanded="false">Why</button>

@@ -1,10 +1,10 @@
 import { articleOf, type Context, displayFor, type Explanation, type StoredStatus } from 'busybird';
 import type { FastifyInstance } from 'fastify';
-import { gallery } from './cards.ts';
+import { card, gallery } from './cards.ts';
 import { changesOf } from './changes.ts';
 import { html, Markup } from './markup.ts';
 import { readJson, timelineNamed, withQuery } from './request.ts';
-import { reportRow, time } from './rows.ts';
+import { time } from './rows.ts';
 import { laterReports } from './stories.ts';
 
 /** Other feeds may use the same guid, and `why` finds those too. */
@@ -14,11 +14,16 @@ const GONE = html`<p>It has been deleted.</p>`;
 /** What a card shows only when it is asked to: its content, its `why`, its edits, and the later reports of its story. */
 export function detailRoutes(app: FastifyInstance, context: Context): void {
   const { main, router } = context;
-  const detail = (name: string, show: (timeline: string, id: string) => Promise<Markup | undefined>): void => {
+  const detail = (
+    name: string,
+    show: (timeline: string, id: string, base: string) => Promise<Markup | undefined>,
+  ): void => {
     app.get<{ Querystring: { timeline: string; id: string } }>(
       `/ui/${name}`,
       withQuery({ timeline: 'string', id: 'string' }),
-      async ({ query }) => ({ html: (await show(query.timeline, String(readJson(query.id)))) ?? GONE }),
+      async ({ query, basePath }) => ({
+        html: (await show(query.timeline, String(readJson(query.id)), basePath)) ?? GONE,
+      }),
     );
   };
   const recordsOf = async (timeline: string, id: string): Promise<Explanation[]> =>
@@ -40,9 +45,9 @@ export function detailRoutes(app: FastifyInstance, context: Context): void {
     const replaced = records.filter(({ outcome }) => outcome === 'replaced');
     return own && changesOf(own.status, replaced);
   });
-  detail('also', async (_, id) => {
+  detail('also', async (_, id, base) => {
     const reports = (await laterReports([id], main)).get(id);
-    return reports && html`<ul>${reports.map(({ status }) => reportRow(status, main))}</ul>`;
+    return reports && html`<ul>${reports.map((report) => card(report, context, { base, isReport: true }))}</ul>`;
   });
 }
 

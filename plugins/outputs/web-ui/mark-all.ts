@@ -7,14 +7,14 @@ const UNDO_WITHIN = 86_400_000;
 type Marked = [timeline: string, ids: string[]][];
 
 /**
- * Acks what a view had by the arrival `asOf`, if it was created before `before`. It resolves with how many that is, and
- * with the key by which `undoMarking` finds them.
+ * Acks what a view had by the arrival `asOf`, if it was created before `before`. It resolves with how many and which
+ * those are, and with the key by which `undoMarking` finds them.
  */
 export async function markAllRead(
   { parsed, timelines }: View,
   { asOf, before }: { asOf: number; before: number },
   { state }: Context,
-): Promise<{ count: number; undo: string }> {
+): Promise<{ count: number; marked: Marked; undo: string }> {
   const marked: Marked = [];
   for (const { name, storage } of timelines) {
     const ids: string[] = [];
@@ -27,7 +27,7 @@ export async function markAllRead(
   const undo = randomUUID();
   await state.set(`undo ${undo}`, marked, { ttl: UNDO_WITHIN });
   const counts = await Promise.all(timelines.map((one, index) => one.ackStatuses({ ids: marked[index]?.[1] ?? [] })));
-  return { count: counts.reduce((sum, count) => sum + count, 0), undo };
+  return { count: counts.reduce((sum, count) => sum + count, 0), marked, undo };
 }
 
 export async function undoMarking(undo: string, { state, main }: Context): Promise<void> {

@@ -5,7 +5,6 @@ import {
   type Explanation,
   type HeldStatus,
   type OutputHealth,
-  parseDate,
   type SourceHealth,
   type Status,
   truncate,
@@ -77,18 +76,7 @@ export function restoreButton(label: string, { timeline, restore_id }: Explanati
   return restore_id !== undefined && action(label, 'restore', { timeline, ids: [restore_id] });
 }
 
-/** A later report of a story, below the first. */
-export function reportRow(status: Status, main: Main): Markup {
-  const created = parseDate(status.created_at);
-  const opening = openingOf(status);
-  return html`<li>
-    ${facts([feedTitleOf(status, main), created && time(new Date(created.time).toJSON())])}
-    ${heading(status)}
-    ${opening && html`<p dir="auto">${opening}</p>`}
-  </li>`;
-}
-
-function heading(status: Status): Markup {
+export function heading(status: Status): Markup {
   const { title, link } = articleOf({ ...status, content_html: undefined });
   const text = truncate(title, 300);
   return html`<h3 dir="auto">${link ? html`<a href="${link}" target="_blank" rel="noopener noreferrer">${text}</a>` : text}</h3>`;

@@ -26,9 +26,7 @@ export async function toolbar(view: View, { title, asOf, choices, feeds, base }:
   return html`<div id="toolbar" data-view="${JSON.stringify(view.name)}" data-as-of="${asOf}" data-title="${title}"
       ${view.isSearch && html`data-search`} ${timeline && html`data-level="${Number(setting('default_level_threshold') ?? 0)}"`}>
     <h1 dir="auto">${title}</h1>${timeline && (await figures(timeline, view.name, feeds))}
-    <span class="marking writes"><button data-command="ack-all">Mark all read</button><select id="age" aria-label="Mark only older ones as read">
-      <option value="">Only…</option><option value="1">Older than a day</option><option value="7">Older than a week</option>
-    </select></span>
+    <span class="marking writes"><button data-command="ack-all">Mark all read</button>${AGE_MENU}</span>
     <p id="news" role="status"><button class="primary" data-command="show-news" hidden></button></p>
   </div>
   <div class="choices">
@@ -39,6 +37,12 @@ export async function toolbar(view: View, { title, asOf, choices, feeds, base }:
     ${timeline && THRESHOLD}
   </div>`;
 }
+
+const AGE_MENU = html`<button popovertarget="ages">Only…</button>
+<span id="ages" popover role="group" aria-label="Mark only older ones as read">
+  <button data-command="ack-all" data-days="1" popovertarget="ages">Older than a day</button>
+  <button data-command="ack-all" data-days="7" popovertarget="ages">Older than a week</button>
+</span>`;
 
 const THRESHOLD = html`<span class="threshold" role="group" aria-label="Level threshold">
   <button data-command="lower" aria-label="Lower the level: show more">−</button>

@@ -65,10 +65,12 @@ export function viewPage(app: FastifyInstance, context: Context): void {
     const [asOf, { feeds }] = await Promise.all([main.storage.getLastArrival(), router.call('feeds')]);
     const { html: cards, next } = await cardsAt(view, { asOf, oldest: choices.oldest, unread: choices.unread }, base);
     const title = titleOf(name, feeds);
+    const isHiding = choices.unread && (await hasReadMatches(view));
     const content = html`${await toolbar(view, { title, asOf, choices, feeds, base }, main)}
+      ${isHiding && hiddenMatches(name, base)}
       <ol id="statuses" class="${choices.compact && 'compact'}" data-next="${next}">${cards}</ol>
       <div id="end"><button data-command="more">Load more</button>
-        <p>${cards.text || next ? 'That is all.' : emptiness(view, choices.unread, base)}</p></div>`;
+        <p>${cards.text || next ? 'That is all.' : emptiness(view, choices.unread && (isHiding || !seeksMatches(name)), base)}</p></div>`;
     return sendPage(reply, context, { title, content, feeds, query: name.q, current: addressOfView(name) });
   }
 
@@ -89,8 +91,25 @@ export function viewPage(app: FastifyInstance, context: Context): void {
   }
 }
 
+/** In a timeline, a folder or a feed one looks for what is new. In any other view one looks for matches, read or not. */
+function seeksMatches({ timeline, q }: ViewName): boolean {
+  return timeline === undefined || Boolean(q);
+}
+
+async function hasReadMatches({ name, timelines, query }: View): Promise<boolean> {
+  if (!seeksMatches(name)) return false;
+  const found = await Promise.all(timelines.map((one) => one.getStatuses({ ackState: 'acked', count: 1, query })));
+  return found.flat().length > 0;
+}
+
+function hiddenMatches(name: ViewName, base: string): Markup {
+  const address = addressOfView(name);
+  return html`<p class="hint">Read matches are hidden, since “Unread only” is on.
+    <a href="${base}${address}${address.includes('?') ? '&' : '?'}unread=0">Show them</a></p>`;
+}
+
 function emptiness({ name, query, isSearch }: View, isUnreadOnly: boolean, base: string): Markup {
-  if (isUnreadOnly) return html`Nothing is unread here.`;
+  if (isUnreadOnly) return seeksMatches(name) ? html`Every match has been read.` : html`Nothing is unread here.`;
   if (isSearch)
     return html`Nothing matches. Try <a href="${base}${addressOf('drops', { q: name.q ?? '' })}">the drops</a> too.`;
   if (query) return html`Nothing is here yet.`;

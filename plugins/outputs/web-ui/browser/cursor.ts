@@ -1,8 +1,9 @@
 import { toggleContent, togglePart } from './details.ts';
 import { isInView } from './folds.ts';
-import type { CardList } from './list.ts';
-import { markSeen, toggleMark, toggleStar } from './marks.ts';
-import { type Commands, find, report, viewTop } from './page.ts';
+import { type CardList, isShown } from './list.ts';
+import { markSeen, showUnsent, toggleMark, toggleStar } from './marks.ts';
+import { report } from './notices.ts';
+import { type Commands, find, findAll, viewTop } from './page.ts';
 
 const MARGIN = 8;
 
@@ -15,24 +16,30 @@ export function cursorCommands(list: CardList): Commands {
     card.classList.add('current');
   };
 
+  /** Prefers a card whose heading can be seen to one of which only the foot is left. */
+  const firstInView = (): HTMLElement | undefined => {
+    const inView = list.shown.filter(isInView);
+    return inView.find((card) => isInView(find('h2, h3', card) ?? card)) ?? inView[0];
+  };
+
   async function move(step: 1 | -1): Promise<void> {
     if (step > 0 && current() === list.shown.at(-1)) await list.loadMore();
     const [from, cards] = [current(), list.cards];
     const isHere = from !== null && (from.hidden || isInView(from));
     const ahead = step > 0 ? cards : cards.reverse();
-    const to = isHere ? ahead.slice(ahead.indexOf(from) + 1).find(({ hidden }) => !hidden) : list.shown.find(isInView);
+    const to = isHere ? ahead.slice(ahead.indexOf(from) + 1).find(isShown) : firstInView();
     if (isHere && !from.hidden && step > 0) markSeen(from);
     if (!to) return;
     to.focus({ preventScroll: true });
     bringToTop(to);
   }
 
-  /** A key acts on the current card, or else on the first in view; a button acts on its own. */
+  /** A key acts on the current card while that is in view, or else on the first in view; a button acts on its own. */
   const onCard =
     (act: (card: HTMLElement) => unknown) =>
     (button?: HTMLElement): unknown => {
       const card =
-        button?.closest<HTMLElement>('.status') ?? find('.current:not([hidden])') ?? list.shown.find(isInView);
+        button?.closest<HTMLElement>('.status') ?? findAll('.current', list.element).find(isInView) ?? firstInView();
       if (card) select(card);
       return card && act(card);
     };
@@ -55,8 +62,8 @@ export function cursorCommands(list: CardList): Commands {
     star: onCard(toggleStar),
     why: onCard((card) => togglePart('why', card)),
     changes: onCard((card) => togglePart('changes', card)),
-    also: onCard((card) => togglePart('also', card)),
-    visit: onCard((card) => find('.visit', card)?.click()),
+    also: onCard(toggleReports),
+    visit: onCard((card) => find(':scope > .actions > .visit', card)?.click()),
     more: () => list.loadMore(),
   };
 }
@@ -68,4 +75,12 @@ function bringToTop(card: HTMLElement): void {
 async function open(card: HTMLElement): Promise<void> {
   if (await toggleContent(card)) markSeen(card);
   else if (card.getBoundingClientRect().top < viewTop()) bringToTop(card);
+}
+
+/** Opening the later reports of a story reads the story, as opening a card reads the card. */
+async function toggleReports(card: HTMLElement): Promise<void> {
+  await togglePart('also', card);
+  const reports = findAll('.status', card).filter(isShown);
+  reports.forEach(showUnsent);
+  if (reports.length > 0) [card, ...reports].forEach(markSeen);
 }

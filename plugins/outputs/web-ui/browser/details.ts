@@ -1,10 +1,10 @@
 import { showDistances } from './actions.ts';
-import { find, findAll } from './page.ts';
+import { buttonOf, find, findAll } from './page.ts';
 import { ask } from './server.ts';
 
 /** Shows or hides a card's content. Resolves with whether it is open now. */
 export async function toggleContent(card: HTMLElement): Promise<boolean> {
-  const [content, button] = [find('.content', card), find('[data-command=open]', card)];
+  const [content, button] = [find('.content', card), buttonOf('open', card)];
   if (content && button && !content.hasChildNodes()) {
     await fill(content, 'content', card);
     for (const link of findAll('a:not([href^="#"])', content)) link.setAttribute('target', '_blank');
@@ -24,7 +24,7 @@ export async function togglePart(name: 'why' | 'changes' | 'also', card: HTMLEle
   if (part.hidden) await fill(part, name, card);
   showDistances(part);
   part.hidden = !part.hidden;
-  find(`[data-command=${name}]`, card)?.setAttribute('aria-expanded', `${!part.hidden}`);
+  buttonOf(name, card)?.setAttribute('aria-expanded', `${!part.hidden}`);
 }
 
 async function fill(

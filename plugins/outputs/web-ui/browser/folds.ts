@@ -2,7 +2,7 @@ import { element, findAll, viewTop } from './page.ts';
 
 /** Folds each run of cards below the threshold into one row, and holds what the reader is looking at in its place. */
 export function fold(list: HTMLElement, threshold: number): void {
-  const cards = findAll('.status', list);
+  const cards = findAll(':scope > .status', list);
   const staysHidden = ({ dataset }: HTMLElement): boolean => Number(dataset.level) < threshold && !dataset.revealed;
   const inView = cards.filter((card) => isInView(rowOf(card)));
   const staying = inView.filter((card) => !card.hidden && !staysHidden(card));

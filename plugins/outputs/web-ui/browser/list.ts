@@ -1,6 +1,7 @@
 import { fold, forgetRevealed } from './folds.ts';
-import { find, findAll, report } from './page.ts';
-import { ask } from './server.ts';
+import { isAcked, showUnsent } from './marks.ts';
+import { find, findAll, keyOf } from './page.ts';
+import { ask, reportInBackground } from './server.ts';
 
 /** After this many pages in a row with nothing to show, it waits for the button. */
 const MOST_IDLE_PAGES = 10;
@@ -22,18 +23,27 @@ export class CardList {
     if (this.#end) nearEnd.observe(this.#end);
   }
 
+  /** These include the later reports that have been opened under a card. */
   get cards(): HTMLElement[] {
     return findAll('.status', this.element);
   }
 
   get shown(): HTMLElement[] {
-    return this.cards.filter(({ hidden }) => !hidden);
+    return this.cards.filter(isShown);
   }
 
   setThreshold(threshold: number): void {
     this.#threshold = threshold;
     forgetRevealed(this.element);
     fold(this.element, threshold);
+  }
+
+  /** If all that is unread is below the threshold, shows it all the same. */
+  revealUnread(): void {
+    const unread = this.cards.filter((card) => !isAcked(card));
+    if (unread.some(isShown)) return;
+    for (const card of unread) card.dataset.revealed = 'true';
+    fold(this.element, this.#threshold);
   }
 
   loadMore(): Promise<void> {
@@ -52,28 +62,35 @@ export class CardList {
         idle = this.shown.length > before ? 0 : idle + 1;
       }
     } catch (error) {
-      report(error);
+      reportInBackground(error);
     }
   }
 
+  /** A status that is acked moves down its timeline, and so comes again. This reads on past pages of such repeats. */
   async #load(): Promise<void> {
     const { dataset } = this.element;
-    if (!dataset.next) return;
-    const { html, next = '' } = await ask<{ html: string; next?: string }>(dataset.next);
-    const { content } = Object.assign(document.createElement('template'), { innerHTML: html });
-    for (const card of findAll('.status', content)) if (this.#adopt(card)) this.element.append(card);
-    dataset.next = next;
+    const [known, asked] = [this.#known.size, new Set<string>()];
+    while (dataset.next && this.#known.size === known && !asked.has(dataset.next)) {
+      asked.add(dataset.next);
+      const { html, next = '' } = await ask<{ html: string; next?: string }>(dataset.next);
+      const { content } = Object.assign(document.createElement('template'), { innerHTML: html });
+      for (const card of findAll('.status', content)) if (this.#adopt(card)) this.element.append(card);
+      dataset.next = next;
+    }
     fold(this.element, this.#threshold);
   }
 
-  /** Returns false for a repeat: a status that is acked moves down its timeline, and so comes again. */
+  /** Returns false for a repeat. */
   #adopt(card: HTMLElement): boolean {
-    const { timeline, id, imageHeight } = card.dataset;
-    const key = `${timeline}/${id}`;
-    if (this.#known.has(key)) return false;
-    this.#known.add(key);
-    if (imageHeight) card.style.setProperty('--image-height', `${imageHeight}px`);
+    if (this.#known.has(keyOf(card))) return false;
+    this.#known.add(keyOf(card));
+    if (card.dataset.imageHeight) card.style.setProperty('--image-height', `${card.dataset.imageHeight}px`);
+    showUnsent(card);
     this.onAdded(card);
     return true;
   }
+}
+
+export function isShown(card: HTMLElement): boolean {
+  return !card.closest('[hidden]');
 }

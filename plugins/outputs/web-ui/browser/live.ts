@@ -1,5 +1,6 @@
-import { BASE, forgetReport, report } from './page.ts';
-import { ask } from './server.ts';
+import { setNotice } from './notices.ts';
+import { BASE } from './page.ts';
+import { ask, reportInBackground } from './server.ts';
 
 const RETRY_AFTER = 3000;
 const LONGEST_SILENCE = 50_000;
@@ -16,10 +17,7 @@ export interface Update {
 export async function followCounts(apply: (update: Update) => void): Promise<never> {
   for (;;) {
     await listen(apply);
-    await ask<Update>('/ui/counts').then((update) => {
-      forgetReport();
-      apply(update);
-    }, report);
+    await ask<Update>('/ui/counts').then(apply, reportInBackground);
     await new Promise((resolve) => setTimeout(resolve, RETRY_AFTER));
   }
 }
@@ -34,7 +32,7 @@ function listen(apply: (update: Update) => void): Promise<void> {
       resolve();
     };
     let watchdog = setTimeout(end, LONGEST_SILENCE);
-    socket.onopen = forgetReport;
+    socket.onopen = () => setNotice('outage');
     socket.onclose = end;
     socket.onmessage = ({ data }) => {
       clearTimeout(watchdog);

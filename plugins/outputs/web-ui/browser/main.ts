@@ -3,8 +3,11 @@ import { setCounts, showCounts } from './counts.ts';
 import { cursorCommands } from './cursor.ts';
 import { CardList } from './list.ts';
 import { followCounts } from './live.ts';
+import { markAllCommands } from './mark-all.ts';
 import { News } from './news.ts';
-import { type Commands, find, report } from './page.ts';
+import { report, tell } from './notices.ts';
+import { sendInBackground } from './outbox.ts';
+import { type Commands, find } from './page.ts';
 import { watchSeen } from './seen.ts';
 import { sideCommands } from './side.ts';
 import { toolbarCommands } from './toolbar.ts';
@@ -35,19 +38,25 @@ const commands: Commands = {
   act,
   'sign-out': signOut,
   ...sideCommands(),
+  ...markAllCommands(view),
   help: () => (help.open ? help.close() : help.showModal()),
   search: () => (find('.top [type=search]') as HTMLInputElement).select(),
   ...(list && cursorCommands(list)),
   ...(list && view && news && toolbarCommands(view, list, news)),
 };
 
-function run(name = '', button?: HTMLElement): void {
-  Promise.resolve(commands[name]?.(button)).catch(report);
+async function run(name = '', button?: HTMLElement): Promise<void> {
+  tell();
+  try {
+    await commands[name]?.(button);
+  } catch (error) {
+    report(error);
+  }
 }
 
 addEventListener('click', ({ target }) => {
   const button = (target as HTMLElement).closest<HTMLElement>('[data-command]');
-  if (button) run(button.dataset.command, button);
+  if (button) void run(button.dataset.command, button);
 });
 
 addEventListener('submit', (event) => {
@@ -64,12 +73,13 @@ addEventListener('keydown', (event) => {
   // AltGr, which some layouts need for these keys, arrives as Ctrl with Alt.
   if (!KEYS[key] || metaKey || ctrlKey !== altKey || (help.open && key !== '?')) return;
   event.preventDefault();
-  run(KEYS[key]);
+  void run(KEYS[key]);
 });
 
 showCounts();
 showOutcome();
 showDistances();
+sendInBackground();
 void followCounts((update) => {
   setCounts(update);
   if (update.timelines) news?.check();

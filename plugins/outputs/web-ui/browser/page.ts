@@ -18,18 +18,14 @@ export function element(tag: string, className: string, ...children: (Node | str
   return made;
 }
 
-/** Shows a line at the foot of the window, or with no parts takes it away. */
-export function tell(...parts: (Node | string)[]): void {
-  find('#notice')?.replaceChildren(...parts);
+/** Tells the status of a card from all others. */
+export function keyOf({ dataset }: HTMLElement): string {
+  return `${dataset.timeline}/${dataset.id}`;
 }
 
-export function report(error: unknown): void {
-  const text = error instanceof Error ? error.message : String(error);
-  if (find('#notice')?.textContent !== text) tell(element('span', 'report', text));
-}
-
-export function forgetReport(): void {
-  find('#notice .report')?.remove();
+/** A card's own button, and not that of a report inside the card. */
+export function buttonOf(command: string, card: HTMLElement): HTMLElement | null {
+  return find(`:scope > .actions > [data-command=${command}]`, card);
 }
 
 /** Where the part of the window that shows statuses begins. */

@@ -1,6 +1,12 @@
+import { report, setNotice } from './notices.ts';
 import { BASE } from './page.ts';
 
 const KEEPALIVE_LIMIT = 20_000;
+const REFUSALS = [400, 403, 404];
+
+/** The router would give the same answer if it were asked again. */
+export class Refusal extends Error {}
+class NoAnswer extends Error {}
 
 /** Asks the router, with POST if there is a body. Rejects with a line that can be shown. */
 export async function ask<Answer>(address: string, body?: string): Promise<Answer> {
@@ -11,11 +17,19 @@ export async function ask<Answer>(address: string, body?: string): Promise<Answe
     throw new Error('The token has changed.');
   }
   const answer = await response?.json().catch(() => undefined);
-  if (!answer) throw new Error('The router does not answer. This page will catch up when it does.');
-  if (answer.error) throw new Error(`The router says: ${answer.error}`);
+  if (!response || !answer) throw new NoAnswer('That was not done, since the router could not be reached.');
+  setNotice('outage');
+  if (answer.error)
+    throw new (REFUSALS.includes(response.status) ? Refusal : Error)(`The router says: ${answer.error}`);
   return answer;
 }
 
 export async function post<Result>(route: string, body: object): Promise<Result> {
   return (await ask<{ result: Result }>(`/ui/${route}`, JSON.stringify(body))).result;
+}
+
+/** Reports the failure of a request that the script made by itself, and will make again. */
+export function reportInBackground(error: unknown): void {
+  if (!(error instanceof NoAnswer)) report(error);
+  else setNotice('outage', 'The router does not answer. Read marks and stars will be sent when it does.');
 }

@@ -1,7 +1,11 @@
-import { sendMarks } from './marks.ts';
-import { type Commands, find, findAll, tell } from './page.ts';
+import { tell } from './notices.ts';
+import { sendChanges } from './outbox.ts';
+import { type Commands, find, findAll } from './page.ts';
 
 const FOLDED = 'folded';
+const ENTERED_BY = 'entered by';
+/** Ends the address to which "Next feed" goes, so that the page there shows what is unread, whatever its level. */
+export const FOR_UNREAD = '#unread';
 
 /** The commands of the list of views. Which folders are folded is remembered. */
 export function sideCommands(): Commands {
@@ -9,7 +13,9 @@ export function sideCommands(): Commands {
   const show = (folder: HTMLElement): void =>
     find('button', folder)?.setAttribute('aria-expanded', `${!folded.has(folder.dataset.folder ?? '')}`);
   findAll('.folder').forEach(show);
-  const [side, current] = [find('.side'), find('.side [aria-current]')];
+  const links = findAll('.timelines a') as HTMLAnchorElement[];
+  for (const link of links) link.addEventListener('click', () => sessionStorage.setItem(ENTERED_BY, folderOf(link)));
+  const [side, current] = [find('.side'), settleCurrent()];
   if (side && current) side.scrollTop = current.offsetTop - side.clientHeight / 2;
 
   return {
@@ -22,17 +28,31 @@ export function sideCommands(): Commands {
       show(folder);
     },
     async 'next-feed'() {
-      const links = findAll('.timelines a') as HTMLAnchorElement[];
-      const at = links.findLastIndex((link) => link.hasAttribute('aria-current'));
-      const next = [...links.slice(at + 1), ...links.slice(0, at + 1)].find(isUnreadLeaf);
+      await sendChanges();
+      const at = links.indexOf(current as HTMLAnchorElement);
+      const next = [...links.slice(at + 1), ...links.slice(0, at + 1)].find(
+        (link) => link.href !== links[at]?.href && isUnreadLeaf(link),
+      );
       if (!next) return tell('No other feed has anything unread.');
-      await sendMarks();
-      location.assign(next.href);
+      sessionStorage.setItem(ENTERED_BY, folderOf(next));
+      location.assign(next.href + FOR_UNREAD);
     },
   };
 }
 
+/** A feed has a link in each of its folders. Only the link by which the reader came stays marked as current. */
+function settleCurrent(): HTMLElement | undefined {
+  const links = findAll('.side [aria-current]');
+  const current = links.find((link) => folderOf(link) === sessionStorage.getItem(ENTERED_BY)) ?? links[0];
+  for (const link of links) if (link !== current) link.removeAttribute('aria-current');
+  return current;
+}
+
+function folderOf(link: HTMLElement): string {
+  return link.closest<HTMLElement>('.folder')?.dataset.folder ?? '';
+}
+
 /** A timeline without feeds stands for one. */
 function isUnreadLeaf(link: HTMLElement): boolean {
-  return !link.nextElementSibling && !link.hasAttribute('aria-current') && find('.total:not(.none)', link) !== null;
+  return !link.nextElementSibling && find('.total:not(.none)', link) !== null;
 }
