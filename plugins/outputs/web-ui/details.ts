@@ -5,7 +5,7 @@ import { changesOf } from './changes.ts';
 import { html, Markup } from './markup.ts';
 import { readJson, timelineNamed, withQuery } from './request.ts';
 import { time } from './rows.ts';
-import { laterReports } from './stories.ts';
+import { laterReports, onceEach } from './stories.ts';
 
 /** Other feeds may use the same guid, and `why` finds those too. */
 const MOST_NAMESAKES = 500;
@@ -45,9 +45,9 @@ export function detailRoutes(app: FastifyInstance, context: Context): void {
     const replaced = records.filter(({ outcome }) => outcome === 'replaced');
     return own && changesOf(own.status, replaced);
   });
-  detail('also', async (_, id, base) => {
+  detail('also', async (timeline, id, base) => {
     const reports = (await laterReports([id], main)).get(id);
-    return reports && html`<ul>${reports.map((report) => card(report, context, { base, isReport: true }))}</ul>`;
+    return reports && html`<ul>${onceEach(reports, timeline).map((report) => card(report, context, { base, isReport: true }))}</ul>`;
   });
 }
 

@@ -13,11 +13,19 @@ export async function laterReports(ids: string[], main: Main): Promise<Map<strin
   for (const text of queriesFor(ids)) {
     for await (const { timeline, status } of selectArrivals(main.storage, { query: main.parseQuery(text), signal })) {
       const story = String(status.busybird?.story);
-      const others = reports.get(story)?.filter((copy) => copy.status.id !== status.id) ?? [];
-      reports.set(story, [{ timeline, status }, ...others]);
+      reports.set(story, [{ timeline, status }, ...(reports.get(story) ?? [])]);
     }
   }
   return reports;
+}
+
+/** Of a report that is in several timelines, keeps one copy: the one in the given timeline, if there is one. */
+export function onceEach(reports: Listed[], timeline: string): Listed[] {
+  const chosen = new Map<string, Listed>();
+  for (const report of reports) {
+    if (report.timeline === timeline || !chosen.has(report.status.id)) chosen.set(report.status.id, report);
+  }
+  return [...chosen.values()];
 }
 
 /** Such as `also in 3 feeds`, or nothing. */

@@ -8,9 +8,10 @@ const STARRED = '/timelines/home/statuses.json?q=is:starred';
 const idsOf = ({ body }) => body.statuses.map(({ id }) => id).sort();
 
 test('the later reports of a story are read and starred under the first, in Compact too', async () => {
-  const { page, add, open, card, acked, get } = await startReader({
-    timelines: { home: { filters: [{ type: 'same-story' }] } },
+  const { page, add, open, card, acked, get, post } = await startReader({
+    timelines: { home: { filters: [{ type: 'same-story' }] }, copies: {} },
   });
+  await post('/timelines/copies/statuses.json', { ...FERRY[1], busybird: { story: 'a' } });
   await add([...inOrder(40, () => ({ busybird: { acked_at: '2026-01-01T00:00:00Z' } })), FERRY[0]]);
   await add(FERRY.slice(1));
   await open('/timelines/home/?compact=1');
@@ -82,8 +83,8 @@ test('`n` goes on in the folder by which a feed was entered', async () => {
     ({ url }) => `<rss><channel><title>${url?.slice(1)}</title><item><title>${url}</title></item></channel></rss>`,
   );
   const filed = { a: ['One', 'Two'], b: ['One'], c: ['Two'] };
-  const feeds = Object.entries(filed).map(([name, folders]) => ({ url: `${site.url}/${name}`, folders }));
-  const { page, post, open } = await startReader({ inputs: { blogs: { type: 'rss', feeds, to: 'home' } } });
+  const urls = Object.entries(filed).map(([name, tags]) => ({ url: `${site.url}/${name}`, tags }));
+  const { page, post, open } = await startReader({ inputs: { blogs: { type: 'rss', urls, to: 'home' } } });
   await post('/inputs/blogs/poll.json');
   await open();
   const visited: (string | null)[] = [];
@@ -124,7 +125,7 @@ test('Starred marks only what it still has, and says when read matches are hidde
   await open('/ui/starred?unread=1');
   const hint = page.getByText('Read matches are hidden');
   expect(await hint.count()).toBe(0);
-  await card('s1').getByRole('button', { name: 'Unstar' }).click();
+  await page.getByRole('button', { name: 'Unstar' }).last().click();
   await page.getByRole('button', { name: 'Mark all read' }).click();
   await page.getByText('Marked 1 as read').waitFor();
   expect([await acked(), await page.locator('.acked h2').allTextContents()]).toEqual([['s0'], ['s0']]);
@@ -135,5 +136,5 @@ test('Starred marks only what it still has, and says when read matches are hidde
     await hint.waitFor();
   }
   await hint.getByRole('link').click();
-  await card('s0').waitFor();
+  await page.locator('.status.acked').waitFor();
 });
