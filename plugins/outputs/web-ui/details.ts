@@ -47,7 +47,10 @@ export function detailRoutes(app: FastifyInstance, context: Context): void {
   });
   detail('also', async (timeline, id, base) => {
     const reports = (await laterReports([id], main)).get(id);
-    return reports && html`<ul>${onceEach(reports, timeline).map((report) => card(report, context, { base, isReport: true }))}</ul>`;
+    return (
+      reports &&
+      html`<ul>${onceEach(reports, timeline).map((report) => card(report, context, { base, isReport: true }))}</ul>`
+    );
   });
 }
 

@@ -119,7 +119,7 @@ test('keys act on a status in view, and "Load more" gets past what was just read
 });
 
 test('Starred marks only what it still has, and says when read matches are hidden', async () => {
-  const { page, add, post, open, card, acked } = await startReader();
+  const { page, add, post, open, acked } = await startReader();
   await add(inOrder(2));
   await post('/ui/star', { timeline: 'home', ids: ['s0', 's1'] });
   await open('/ui/starred?unread=1');

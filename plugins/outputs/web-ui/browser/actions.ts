@@ -1,4 +1,5 @@
-import { BASE, element, findAll, tell } from './page.ts';
+import { tell } from './notices.ts';
+import { BASE, element, findAll } from './page.ts';
 import { post } from './server.ts';
 
 const OUTCOME = 'outcome';
