@@ -44,7 +44,7 @@ export async function signOut(): Promise<void> {
 export function showOutcome(): void {
   const innerHTML = sessionStorage.getItem(OUTCOME);
   sessionStorage.removeItem(OUTCOME);
-  if (innerHTML) tell(Object.assign(element('span', 'outcome'), { innerHTML }));
+  if (innerHTML) tell(Object.assign(element('span', ''), { innerHTML }));
 }
 
 /** Shows the outcome: the page that the router names, or else this one again. */
