@@ -1,6 +1,6 @@
 /** The two ways to select statuses by a query. A storage without an index is read from end to end instead. */
 import type { Query } from '../query/query.ts';
-import { sortTimesOf } from '../status/order.ts';
+import { byMerit, type Merit, meritOf, type Order, sortTimesOf } from '../status/order.ts';
 import { isAcked, type StoredStatus } from '../status/status.ts';
 import { versionsOf } from '../status/versions.ts';
 import type { AckState, Arrival, StatusStorage } from './contract.ts';
@@ -23,7 +23,7 @@ export interface LogSelection extends Selection {
 }
 
 /** What places a status in a timeline. The times are in seconds, and Infinity for none. */
-export interface SortKey {
+export interface SortKey extends Merit {
   ackedAt: number;
   createdAt: number;
   id: string;
@@ -33,7 +33,7 @@ export interface PageSelection extends Selection {
   timelines: [string];
   ackState: AckState;
   /** `newest` is the timeline's own order, for one ack state at a time. */
-  order: 'newest' | 'oldest';
+  order: Order;
   /** The page starts past this place. */
   after?: SortKey;
   /** Ids to leave out. */
@@ -84,7 +84,14 @@ export function isSelected(
 
 export function sortKeyOf(status: StoredStatus): SortKey {
   const { ackedAt, createdAt } = sortTimesOf(status);
-  return { ackedAt: Math.floor(ackedAt / 1000), createdAt: Math.floor(createdAt / 1000), id: status.id };
+  const { level, interest } = meritOf(status);
+  return {
+    level,
+    interest,
+    ackedAt: Math.floor(ackedAt / 1000),
+    createdAt: Math.floor(createdAt / 1000),
+    id: status.id,
+  };
 }
 
 /** The first statuses of a page, among those that are offered in any order. */
@@ -122,7 +129,9 @@ export class BestOf {
 
   #compare(a: SortKey, b: SortKey): number {
     const byCreation = rising(a.createdAt, b.createdAt) || byCodePoints(a.id, b.id);
-    return this.selection.order === 'oldest' ? byCreation : rising(b.ackedAt, a.ackedAt) || -byCreation;
+    const { order } = this.selection;
+    if (order === 'oldest') return byCreation;
+    return (order === 'level' ? byMerit(a, b) : rising(b.ackedAt, a.ackedAt)) || -byCreation;
   }
 }
 

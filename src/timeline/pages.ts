@@ -52,9 +52,9 @@ export class Pages {
       );
     };
     const isInAcked = after !== undefined && after.ackedAt !== Infinity;
-    if (order === 'oldest') await add({ ackState, after });
+    if (order !== 'newest') await add({ ackState, after });
     else if (ackState !== 'acked' && !isInAcked) await add({ ackState: 'unacked', after });
-    const unacked = order === 'oldest' || isInAcked ? [] : statuses.map(({ id }) => id);
+    const unacked = order !== 'newest' || isInAcked ? [] : statuses.map(({ id }) => id);
     if (order === 'newest' && ackState !== 'unacked' && statuses.length < count) {
       await add({
         ackState: 'acked',

@@ -16,6 +16,7 @@ import { BadInputError, describe } from '../status/errors.ts';
 import type { FeedNames } from '../status/feed.ts';
 import { isRecord, stringifyJson } from '../status/json.ts';
 import { normalizeListed } from '../status/normalize.ts';
+import { ORDERS, type Order } from '../status/order.ts';
 import type { Status, StoredStatus } from '../status/status.ts';
 import { readIds, readPage } from '../storage/arguments.ts';
 import type {
@@ -59,8 +60,11 @@ export interface TimelineOptions extends FlowOptions {
 export interface PageArgs extends GetArgs {
   /** Such as `feed:lwn is:unread`. */
   query?: string;
-  /** `oldest` gives the earliest `created_at` first, acked or not. Default `newest`: the timeline's own order. */
-  order?: 'newest' | 'oldest';
+  /**
+   * Default `newest`: the timeline's own order. `oldest` gives the earliest `created_at` first. `level` gives the highest
+   * level first, then the highest `busybird.interest`, then the newest. Neither looks at acks.
+   */
+  order?: Order;
 }
 
 /** @internal The application that a timeline is installed in. */
@@ -152,8 +156,8 @@ export class Timeline {
 
   async getStatuses({ query, order, ...args }: PageArgs = {}): Promise<StoredStatus[]> {
     if (query === undefined && order === undefined) return this.storage.getStatuses({ ...args, timeline: this.name });
-    if (order !== undefined && order !== 'newest' && order !== 'oldest') {
-      throw new BadInputError(`order must be newest or oldest, not ${describe(order)}`);
+    if (order !== undefined && !ORDERS.includes(order)) {
+      throw new BadInputError(`order must be newest, oldest or level, not ${describe(order)}`);
     }
     const parsed = query === undefined ? EVERYTHING : this.#parse(query);
     return this.#pages.read({ ...readPage(args), query: parsed, text: query ?? '', order: order ?? 'newest' });

@@ -13,6 +13,7 @@ const WORDS =
   'rust trust Rüst kernel in the c++ std::vector ｆｕｌｌ full, 東京 東京大学 大学の 京 x1 Straße a-b 𠮷野家 한국어'.split(
     ' ',
   );
+const ORDERS = ['newest', 'oldest', 'level'];
 const TIMELINES = ['home', 'other'];
 
 /** The same store, with only the methods of the first release. */
@@ -36,6 +37,7 @@ function world(seed: number) {
     created_at: new Date(Date.UTC(pick([1960, 2023, 2023, 2023, 2200]), 11, 1 + below(30))).toJSON(),
     busybird: {
       level: below(4) - 1,
+      interest: pick([undefined, 0.1, 0.5, 0.5000000001, 'high']),
       feed: `f${below(40)}`,
       status_permalink: `https://${pick(['a.test', 'b.a.test', 'c.test'])}/`,
     },
@@ -102,13 +104,19 @@ async function compare(main, { below, pick, query }) {
     expect(results.map(named), q).toEqual(log.filter(({ status, timeline }) => matches(status, timeline)).map(named));
 
     const timeline = main.timeline(pick(TIMELINES));
-    const [ackState, order, count] = [pick(['any', 'acked', 'unacked']), pick(['newest', 'oldest']), 1 + below(30)];
+    const [ackState, order, count] = [pick(['any', 'acked', 'unacked']), pick(ORDERS), 1 + below(30)];
     const all = (await timeline.getStatuses({ ackState })).filter((status) => matches(status, timeline.name));
     const byDate = (list) =>
       sortStatuses(
         list.map(({ id, created_at }) => ({ id, created_at })).sort((a, b) => (a.id < b.id ? 1 : -1)),
       ).reverse();
-    const expected = (order === 'oldest' ? byDate(all) : all).map(({ id }) => id);
+    const marks = new Map(
+      all.map(({ id, busybird }) => [id, 10 * (busybird?.level ?? 0) + (Number(busybird?.interest) || 0)]),
+    );
+    const best = byDate(all)
+      .reverse()
+      .sort((a, b) => marks.get(b.id) - marks.get(a.id));
+    const expected = { newest: all, oldest: byDate(all), level: best }[order].map(({ id }) => id);
     const start = pick([0, below(expected.length)]);
     // A space makes it a query that has no bookmarks.
     const page = await timeline.getStatuses({
@@ -200,7 +208,7 @@ test('verify finds a damaged index, which can be built again, and one of deleted
   await Promise.all([close(), main.storage.close()]);
 });
 
-test.each(['any', 'unacked'].flatMap((state) => ['newest', 'oldest'].map((order) => [state, order])))(
+test.each(['any', 'unacked'].flatMap((state) => ORDERS.map((order) => [state, order])))(
   'paging neither skips nor repeats while statuses arrive and are acked: %s, %s',
   async (ackState, order) => {
     const home = mainOn(new MemoryStorage()).timeline('home');
@@ -218,6 +226,27 @@ test.each(['any', 'unacked'].flatMap((state) => ['newest', 'oldest'].map((order)
     expect(seen).toEqual(order === 'oldest' ? ids : ids.toReversed());
   },
 );
+
+test('pages by level go through a whole indexed timeline, past acked statuses and an edit', async () => {
+  const main = mainOn(new MemoryStorage());
+  const home = main.timeline('home');
+  const statusAt = (n) => ({
+    id: `s${n}`,
+    created_at: new Date(2e12 - (n % 20) * 1000).toJSON(),
+    busybird: { level: 2 - Math.floor(n / 100), interest: 1 - Math.floor((n % 100) / 20) / 10 },
+  });
+  const ids = Array.from({ length: 400 }, (_, n) => `s${n}`);
+  await home.add(ids.map((_, n) => statusAt((n * 37) % 400)));
+  await main.storage.updateIndex();
+  await home.ackStatuses({ ids: ids.slice(0, 150) });
+  await home.putStatuses({ mode: 'update', statuses: { id: 's399', busybird: { level: 9 } } });
+  const seen = [];
+  do {
+    const page = await home.getStatuses({ order: 'level', ackState: 'unacked', maxId: seen.pop(), count: 7 });
+    seen.push(...page.map(({ id }) => id));
+  } while (seen.length < 250 && seen.length % 6 === 1);
+  expect(seen).toEqual(['s399', ...ids.slice(150, 399)]);
+});
 
 test('a caller that may leave statuses behind waits only for a short segment', async () => {
   const path = folderWith();

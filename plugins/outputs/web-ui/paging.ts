@@ -1,14 +1,15 @@
-import { type Main, parseDate, type StoredStatus, selectArrivals, type Timeline, walkArrivals } from 'busybird';
+import { type Main, type StoredStatus, selectArrivals, sortStatuses, type Timeline, walkArrivals } from 'busybird';
 import type { View } from './views.ts';
 
 const UNACKED_PAGE = 50;
 const SEARCH_PAGE = 20;
 
-/** Where a page of a view starts. A view has its unacked statuses first, and then the acked. */
+/** Where a page of a view starts. A view has its unacked statuses first, and then the acked. A search mixes them. */
 export interface Place {
   /** The position of the arrival log at which the view was opened. What came later is left out. */
   asOf: number;
-  oldest: boolean;
+  /** Unset for the newest first. */
+  order?: 'level' | 'oldest';
   unread: boolean;
   isInAcked?: boolean;
   /** The timelines that have more, each with the status to go on from. Unset at the top. */
@@ -27,7 +28,7 @@ export interface ViewPage {
 
 /** The next page starts at statuses that are not shown yet, since one that is shown may be acked, and move. */
 export async function readPage(view: View, place: Place, main: Main): Promise<ViewPage> {
-  if (view.isSearch && !place.oldest) return readResults(view, place, main);
+  if (view.isSearch && !place.order) return readResults(view, place, main);
   const ackedPage = Number(main.getTimelineConfig(view.name.timeline ?? '', 'acked_statuses_load_count') ?? 20);
   const size = place.isInAcked ? ackedPage : UNACKED_PAGE;
   const starts = new Map(place.from);
@@ -39,7 +40,7 @@ export async function readPage(view: View, place: Place, main: Main): Promise<Vi
 
   const from = queues.flatMap(([head]) => (head ? [[head.timeline, head.status.id] satisfies [string, string]] : []));
   if (from.length > 0) return { listed, next: { ...place, from } };
-  if (place.isInAcked || place.unread) return { listed, next: undefined };
+  if (place.isInAcked || place.unread || view.isSearch) return { listed, next: undefined };
   const acked = await readPage(view, { ...place, isInAcked: true, from: undefined }, main);
   return { listed: [...listed, ...acked.listed], next: acked.next };
 }
@@ -52,25 +53,21 @@ async function readTimeline(
   maxId: string | undefined,
   count: number,
 ): Promise<Listed[]> {
-  const ackState = place.isInAcked ? 'acked' : 'unacked';
-  const order = place.oldest ? 'oldest' : undefined;
+  const ackState = place.isInAcked ? 'acked' : view.isSearch && !place.unread ? 'any' : 'unacked';
+  const { order } = place;
   const found = await timeline.getStatuses({ ackState, maxId, count, query: view.query, order });
   if (found.length === 0 && maxId !== undefined) return readTimeline(timeline, view, place, undefined, count);
   return found.map((status) => ({ timeline: timeline.name, status }));
 }
 
 /** Takes the first statuses off the timelines' queues, each of which is in order. */
-function merge(queues: Listed[][], size: number, { oldest }: Place): Listed[] {
-  const timeOf = (date: unknown): number => parseDate(date)?.time ?? 0;
-  const compare = ({ status: a }: Listed, { status: b }: Listed): number => {
-    const byCreation = timeOf(a.created_at) - timeOf(b.created_at);
-    return oldest ? byCreation : timeOf(b.busybird?.acked_at) - timeOf(a.busybird?.acked_at) || -byCreation;
-  };
+function merge(queues: Listed[][], size: number, { order }: Place): Listed[] {
   const taken: Listed[] = [];
   while (taken.length < size) {
-    const [first] = queues.flatMap(([head]) => head ?? []).sort(compare);
+    const heads = queues.flatMap(([head]) => head?.status ?? []);
+    const [status] = sortStatuses(heads, order);
+    const first = queues.find(([head]) => head && head.status === status)?.shift();
     if (!first) break;
-    queues.find(([head]) => head === first)?.shift();
     taken.push(first);
   }
   return taken;

@@ -1,7 +1,7 @@
 import { BadInputError, type Context, isAcked, levelOf, walkArrivals } from 'busybird';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { card } from './cards.ts';
-import { choicesOf } from './choices.ts';
+import { choicesOf, orderOf } from './choices.ts';
 import { sendFault, sendPage } from './layout.ts';
 import { html, type Markup } from './markup.ts';
 import { type Place, readPage } from './paging.ts';
@@ -63,7 +63,7 @@ export function viewPage(app: FastifyInstance, context: Context): void {
     const view = viewOf(name, main);
     const choices = choicesOf(reply);
     const [asOf, { feeds }] = await Promise.all([main.storage.getLastArrival(), router.call('feeds')]);
-    const { html: cards, next } = await cardsAt(view, { asOf, oldest: choices.oldest, unread: choices.unread }, base);
+    const { html: cards, next } = await cardsAt(view, { asOf, order: orderOf(choices), unread: choices.unread }, base);
     const title = titleOf(name, feeds);
     const isHiding = choices.unread && (await hasReadMatches(view));
     const content = html`${await toolbar(view, { title, asOf, choices, feeds, base }, main)}

@@ -1,4 +1,6 @@
 import { type Command, Option } from 'commander';
+import { ORDERS, type Order, sortStatuses } from '../../status/order.ts';
+import type { StoredStatus } from '../../status/status.ts';
 import { readCount } from '../arguments.ts';
 import { feedNamesOf, withOperations } from '../operations.ts';
 import { describeLevels, printJson, printStatuses, printTable } from '../output.ts';
@@ -7,7 +9,7 @@ interface Options {
   count: number;
   ackState: 'any' | 'acked' | 'unacked';
   query?: string;
-  order?: 'newest' | 'oldest';
+  order?: Order;
   json?: boolean;
 }
 
@@ -19,7 +21,7 @@ export default function ls(program: Command): void {
     .option('-n, --count <number>', 'how many statuses', readCount, 20)
     .addOption(new Option('--ack-state <state>', 'which statuses').choices(['any', 'acked', 'unacked']).default('any'))
     .option('-q, --query <query>', 'only the statuses that match; without a timeline, those of all')
-    .addOption(new Option('--order <order>', 'which end of the timeline to start at').choices(['newest', 'oldest']))
+    .addOption(new Option('--order <order>', 'which come first; level is the best').choices(ORDERS))
     .option('--json', 'print JSON')
     .action((name: string | undefined, { count, ackState, query, order, json }: Options, command: Command) =>
       withOperations(command, async (call) => {
@@ -31,6 +33,17 @@ export default function ls(program: Command): void {
                 statuses.map((status) => ({ status })),
                 await feedNamesOf(call),
               );
+        }
+        if (order === 'level' || (order === 'oldest' && query !== undefined)) {
+          const timelineOf = new Map<StoredStatus, string>();
+          for (const { name: timeline } of (await call('timelines', {})).timelines) {
+            const { statuses } = await call('statuses', { timeline, ack_state: ackState, count, q: query, order });
+            for (const status of statuses) timelineOf.set(status, timeline);
+          }
+          const results = sortStatuses([...timelineOf.keys()], order)
+            .slice(0, count)
+            .map((status) => ({ timeline: timelineOf.get(status), status }));
+          return json ? printJson(results) : printStatuses(results, await feedNamesOf(call));
         }
         if (query !== undefined) {
           const state = { any: '', acked: ' is:read', unacked: ' is:unread' }[ackState];

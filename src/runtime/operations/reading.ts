@@ -2,6 +2,7 @@
 import { redactSteps } from '../../flow/trace.ts';
 import { EVERYTHING } from '../../query/query.ts';
 import { BadInputError, describe } from '../../status/errors.ts';
+import { ORDERS } from '../../status/order.ts';
 import { feedIdOf, type StoredStatus } from '../../status/status.ts';
 import { selectArrivals } from '../../storage/selection.ts';
 import { walkArrivals } from '../../storage/walk.ts';
@@ -67,8 +68,9 @@ export const statuses = defineOperation({
       q: QUERY,
       order: {
         type: 'string',
-        enum: ['newest', 'oldest'],
-        description: '`oldest` gives the earliest `created_at` first. Default `newest`.',
+        enum: ORDERS,
+        description:
+          '`oldest` gives the earliest `created_at` first. `level` gives the best first: by level, then by `busybird.interest`, then the newest. Default `newest`.',
       },
     },
     required: ['timeline'],

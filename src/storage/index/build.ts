@@ -1,4 +1,5 @@
 /** Makes segments. Each function is a generator that yields where other work may have a turn. */
+import { type Merit, meritOf } from '../../status/order.ts';
 import type { Arrival } from '../contract.ts';
 import { fileInTurns, type Turns } from './large-status.ts';
 import { eachRow, PostingWriter } from './postings.ts';
@@ -23,6 +24,7 @@ export function* buildSegment(arrivals: Iterable<Arrival>): Turns<Draft | undefi
   };
   const numbers: number[] = [];
   const created: number[] = [];
+  const merits: Merit[] = [];
   const fileIn =
     <Term>(map: Map<Term, number[]>) =>
     (term: Term): void => {
@@ -36,6 +38,7 @@ export function* buildSegment(arrivals: Iterable<Arrival>): Turns<Draft | undefi
     yield* fileInTurns(arrival, filing);
     numbers.push(arrival.number);
     created.push(createdSecondOf(arrival.status));
+    merits.push(meritOf(arrival.status));
     yield;
   }
   if (numbers.length === 0) return undefined;
@@ -50,12 +53,13 @@ export function* buildSegment(arrivals: Iterable<Arrival>): Turns<Draft | undefi
     );
   }
   const [min, max] = [Math.min(...numbers), Math.max(...numbers)];
-  const head = encodeHead(
-    Uint32Array.from(numbers, (number) => number - min),
-    Uint32Array.from(created),
-    spaces,
-  );
-  return { rows: numbers.length, min, max, head, postings: writer.bytes };
+  const columns = {
+    arrivals: Uint32Array.from(numbers, (number) => number - min),
+    created: Uint32Array.from(created),
+    levels: Float64Array.from(merits, ({ level }) => level),
+    interests: Float64Array.from(merits, ({ interest }) => interest),
+  };
+  return { rows: numbers.length, min, max, head: encodeHead(columns, spaces), postings: writer.bytes };
 }
 
 /** Puts the rows of several segments one after another. */
@@ -64,6 +68,7 @@ export function* mergeSegments(parts: Loaded[]): Generator<undefined, Draft> {
   const max = Math.max(...parts.map(({ info }) => info.max));
   const rows = parts.reduce((sum, { info }) => sum + info.rows, 0);
   const [arrivals, created] = [new Uint32Array(rows), new Uint32Array(rows)];
+  const [levels, interests] = [new Float64Array(rows), new Float64Array(rows)];
   const firstRows: number[] = [];
   let firstRow = 0;
   for (const { info, head } of parts) {
@@ -72,6 +77,8 @@ export function* mergeSegments(parts: Loaded[]): Generator<undefined, Draft> {
       firstRow,
     );
     created.set(head.created, firstRow);
+    levels.set(head.levels, firstRow);
+    interests.set(head.interests, firstRow);
     firstRows.push(firstRow);
     firstRow += info.rows;
   }
@@ -90,7 +97,7 @@ export function* mergeSegments(parts: Loaded[]): Generator<undefined, Draft> {
     };
     spaces.push(yield* writeLists(writer, terms, copyLists));
   }
-  return { rows, min, max, head: encodeHead(arrivals, created, spaces), postings: writer.bytes };
+  return { rows, min, max, head: encodeHead({ arrivals, created, levels, interests }, spaces), postings: writer.bytes };
 }
 
 /** Gives each term a slot. For each slot and part, `places` has the term's number in that part plus one, or 0. */

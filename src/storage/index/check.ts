@@ -1,4 +1,5 @@
 import { messageOf } from '../../status/errors.ts';
+import { meritOf } from '../../status/order.ts';
 import { timelineNames, toArrival } from '../tables/arrival-log.ts';
 import { decodeNumber, encodeNumber } from '../tables/keys.ts';
 import { timelineOf } from '../tables/record.ts';
@@ -25,7 +26,9 @@ export function checkIndex(tables: Tables): string[] {
           terms.add(`${space} ${spell(term)}`);
       fileArrival(arrival, { word: fileIn('word'), facet: fileIn('facet'), hash: fileIn('hash') });
       const sum = [...terms].reduce((total, term) => total + hashOf(term), createdSecondOf(arrival.status));
-      if (!filed.has(`${arrival.number} ${sum}`) && !tables.stale.get(encodeNumber(arrival.number))) wrong += 1;
+      const { level, interest } = meritOf(arrival.status);
+      const isFiled = filed.has(`${arrival.number} ${sum} ${level} ${interest}`);
+      if (!isFiled && !tables.stale.get(encodeNumber(arrival.number))) wrong += 1;
     }
     return wrong === 0 ? [] : [new DamagedIndexError(`it lacks ${wrong} statuses, or has them wrong`).message];
   } catch (error) {
@@ -46,5 +49,8 @@ function sumsIn({ index }: Tables, info: SegmentInfo): string[] {
       });
     }
   }
-  return Array.from(sums, (sum, row) => `${info.min + (head.arrivals[row] ?? 0)} ${sum}`);
+  return Array.from(
+    sums,
+    (sum, row) => `${info.min + (head.arrivals[row] ?? 0)} ${sum} ${head.levels[row]} ${head.interests[row]}`,
+  );
 }

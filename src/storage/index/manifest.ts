@@ -2,7 +2,7 @@ import type { Table } from '../tables/tables.ts';
 import type { SegmentInfo } from './segment.ts';
 
 /** An index of another version counts as empty, and is built again. */
-const VERSION = 2;
+const VERSION = 3;
 const KEY = Buffer.from('manifest');
 
 /** What the index consists of. Each change of the index writes it, in the same commit. */

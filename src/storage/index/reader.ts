@@ -8,11 +8,13 @@ import { readHead, type SegmentHead, type SegmentInfo } from './segment.ts';
 /** How many bytes of segments' heads stay in memory. Past that, the others are read for each query. */
 const MOST_CACHED = 32_000_000;
 
-/** The statuses of one segment that may match: their arrival numbers, and their `created_at` as the index keeps it. */
+/** The statuses of one segment that may match: their arrival numbers, and what the index keeps to sort them by. */
 export interface Candidates {
   count: number;
   arrival(index: number): number;
   created(index: number): number;
+  level(index: number): number;
+  interest(index: number): number;
 }
 
 /** Reads the index. What one event turn reads of the tables is of one instant, so each method finishes within its turn. */
@@ -40,6 +42,8 @@ export class IndexReader {
       count: rows?.length ?? info.rows,
       arrival: (index) => info.min + (head.arrivals[rowAt(index)] ?? 0),
       created: (index) => head.created[rowAt(index)] ?? 0,
+      level: (index) => head.levels[rowAt(index)] ?? 0,
+      interest: (index) => head.interests[rowAt(index)] ?? 0,
     };
   }
 

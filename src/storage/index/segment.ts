@@ -29,12 +29,18 @@ export interface Dictionary {
   lists: Uint32Array;
 }
 
-/** All of a segment but its posting lists. */
-export interface SegmentHead extends Record<Space, Dictionary> {
+/** What a segment knows of each of its rows. */
+interface Columns {
   /** For each row, its arrival number less the segment's `min`, and its `created_at` in seconds. */
   arrivals: Uint32Array;
   created: Uint32Array;
+  /** For each row, the two numbers of its `Merit`. */
+  levels: Float64Array;
+  interests: Float64Array;
 }
+
+/** All of a segment but its posting lists. */
+export interface SegmentHead extends Columns, Record<Space, Dictionary> {}
 
 /** A segment that is ready to be written. */
 export interface Draft extends Pick<SegmentInfo, 'rows' | 'min' | 'max'> {
@@ -50,13 +56,14 @@ export class DamagedIndexError extends Error {
 
 /** A run of parts, each after its length. The numbers are little-endian, as they are in memory on all that Node runs on but one. */
 export function encodeHead(
-  arrivals: Uint32Array,
-  created: Uint32Array,
+  { arrivals, created, levels, interests }: Columns,
   spaces: { terms: string[]; lists: number[] }[],
 ): Buffer {
   const parts = [
     arrivals,
     created,
+    levels,
+    interests,
     ...spaces.flatMap(({ terms, lists }) => [
       Buffer.from(`\n${terms.map((term) => `${term}\n`).join('')}`),
       Uint32Array.from(lists),
@@ -79,14 +86,15 @@ export function readHead(table: Table, info: SegmentInfo): SegmentHead {
     return bytes.subarray(start, at);
   };
   const numbers = (): Uint32Array => new Uint32Array(new Uint8Array(part()).buffer);
-  const [arrivals, created] = [numbers(), numbers()];
+  const floats = (): Float64Array => new Float64Array(new Uint8Array(part()).buffer);
+  const [arrivals, created, levels, interests] = [numbers(), numbers(), floats(), floats()];
   const dictionaries = SPACES.map((space) => {
     const [text, lists] = [part().toString(), numbers()];
     const starts = new Uint32Array(lists.length);
     for (let term = 0, start = 0; term < starts.length; term++) starts[term] = start = text.indexOf('\n', start) + 1;
     return [space, { text, starts, lists }];
   });
-  return { arrivals, created, ...Object.fromEntries(dictionaries) };
+  return { arrivals, created, levels, interests, ...Object.fromEntries(dictionaries) };
 }
 
 export function termAt({ text, starts }: Dictionary, term: number): string {

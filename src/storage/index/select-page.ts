@@ -1,9 +1,10 @@
 import type { StoredStatus } from '../../status/status.ts';
-import { BestOf, type PageSelection } from '../selection.ts';
+import { BestOf, type PageSelection, type SortKey } from '../selection.ts';
 import { positionAt } from '../tables/order-index.ts';
 import type { Tables } from '../tables/tables.ts';
 import { lastArrival } from '../tables/timeline-edit.ts';
 import { TimelineView } from '../tables/timeline-view.ts';
+import { bestFirst, byRank, type Rank } from './best-first.ts';
 import { Matcher } from './matcher.ts';
 import type { Candidates, IndexReader } from './reader.ts';
 import { numbersBetween } from './select-arrivals.ts';
@@ -11,12 +12,14 @@ import { LATEST_SECOND, secondOf } from './terms.ts';
 
 /** Passing over this many statuses in the order index takes about as long as reading one. */
 const STEPS_PER_READ = 8;
+/** Passing over this many candidates that are of another timeline or ack state takes about as long as reading one. */
+const MISSES_PER_READ = 16;
 const SLICE = 1000;
 const FIRST_SLICE = 64;
 
 /**
- * A page in the order of a timeline or of creation. Where many statuses match, going down the timeline fills it soonest.
- * Otherwise the candidates are read, in their order of creation where that is the page's, until the rest cannot matter.
+ * A page in the order of a timeline, of creation or of level. Where many statuses match, going down the timeline fills it soonest.
+ * Otherwise the candidates are read, in the page's order where the index knows it, until the rest cannot matter.
  */
 export class PageSearch {
   readonly #matcher: Matcher;
@@ -49,6 +52,7 @@ export class PageSearch {
         : this.#view.count('size') - (ackState === 'acked' ? unacked : 0);
     if (size === 0 || (query.isUnread && ackState === 'acked')) return [];
     const hits = this.#indexed.reduce((sum, found) => sum + found.count, this.#stale.length + this.#last - this.#upTo);
+    if (order === 'level') return size * MISSES_PER_READ < hits ? this.#readAll() : this.#readBestFirst();
     const isSorted = order === 'oldest' || ackState === 'unacked';
     if (order === 'oldest' && size * STEPS_PER_READ < hits) return this.#readAll();
     const steps = Math.min(size, (count * this.#last) / Math.max(hits, 1));
@@ -89,12 +93,7 @@ export class PageSearch {
     const { order, after } = this.selection;
     const best = new BestOf(this.selection);
     const met = new Set<number>();
-    await this.#offerAll(this.#stale, best, met);
-    for (let before = this.#last + 1; before > this.#upTo + 1; ) {
-      const numbers = numbersBetween(this.tables, this.#upTo, before, SLICE);
-      await this.#offerAll(numbers, best, met);
-      before = numbers[SLICE - 1] ?? 0;
-    }
+    await this.#offerUnindexed(best, met);
 
     // A rank rises along the page. Each round takes the lowest that are left, twice as many as the round before.
     const rankOf = (second: number): number => (!isSorted ? 0 : order === 'oldest' ? second : LATEST_SECOND - second);
@@ -117,6 +116,29 @@ export class PageSearch {
       from = upTo + 1;
     }
     return best.statuses();
+  }
+
+  async #readBestFirst(): Promise<StoredStatus[]> {
+    const { after, count } = this.selection;
+    const best = new BestOf(this.selection);
+    const met = new Set<number>();
+    await this.#offerUnindexed(best, met);
+    const rankOf = (key: SortKey): Rank => ({ ...key, created: secondOf(key.createdAt * 1000) });
+    for (const { numbers, worst } of bestFirst(this.#indexed, after && rankOf(after), Math.min(4 * count, 1e6))) {
+      await this.#offerAll(numbers, best, met);
+      if (worst && best.last && byRank(rankOf(best.last), worst) <= 0) break;
+    }
+    return best.statuses();
+  }
+
+  /** Offers the statuses that have changed or arrived since the index was written. */
+  async #offerUnindexed(best: BestOf, met: Set<number>): Promise<void> {
+    await this.#offerAll(this.#stale, best, met);
+    for (let before = this.#last + 1; before > this.#upTo + 1; ) {
+      const numbers = numbersBetween(this.tables, this.#upTo, before, SLICE);
+      await this.#offerAll(numbers, best, met);
+      before = numbers[SLICE - 1] ?? 0;
+    }
   }
 
   /** The rank up to which there are `wanted` candidates, counting from `from`. */

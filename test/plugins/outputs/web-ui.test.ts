@@ -78,6 +78,18 @@ test('paging shows each status that had arrived, even if another client acks whe
   expect((await post('/ui/ack', { timeline: 'home' })).status).toBe(400);
 });
 
+test('a search is in the chosen order, read or not, and one order replaces the other', async () => {
+  const { get, main } = await startRouter(CONFIG);
+  const status = (id, year, busybird) => ({ id, text: 'word', created_at: `${year}-01-01`, busybird });
+  await main.timeline('home').add([status('b', 2002, { level: 1 }), status('a', 2001, { level: 1, interest: 0.9 })]);
+  await main.timeline('<b>?#').add([status('d', 2004), status('c', 2003, { level: 2 })]);
+  await main.timeline('home').ackStatuses({ ids: 'a' });
+  const idsAt = async (path) => idsIn((await get(path, { cookie: 'busybird_choices=best' })).text).join('');
+  expect(await idsAt('/ui/search?q=word&oldest=1')).toBe('abcd');
+  expect(await idsAt('/ui/search?q=word')).toBe('cabd');
+  expect(await idsAt('/timelines/home/')).toBe('ba');
+});
+
 test.each(['', '&oldest=1'])('a view of several timelines pages through them in order%s', async (choice) => {
   const { get, main } = await startRouter({ ...CONFIG, settings: { views: { all: 'kept' } } });
   const ids = Array.from({ length: 130 }, (_, index) => `${1000 + index}`);
