@@ -2,6 +2,7 @@ import { readFileSync, realpathSync } from 'node:fs';
 import { type Document, isMap, isSeq, type YAMLMap, type YAMLSeq } from 'yaml';
 import { parseOpml, type Subscription, withoutOutline } from '../feed/opml.ts';
 import { BadInputError } from '../status/errors.ts';
+import { keepComments } from './comments.ts';
 import { freeName, literally, replaceFile, saveConfig } from './edit.ts';
 import { insertEntry } from './insert.ts';
 import type { Config, InputConfig } from './load.ts';
@@ -55,6 +56,7 @@ export async function changeFeed(config: Config, place: FeedPlace, changes?: Fee
     setOrDelete(node, document, 'title', title);
     return changes !== undefined;
   });
+  text = keepComments(config.source.text, text);
   if (leaves) {
     const own = ownInput(config, place, { title, folders, timeline: to }, outlined);
     const name = freeName(titleIn(own) || input.name, config);
