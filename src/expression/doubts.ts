@@ -17,12 +17,21 @@ const BACKSPACE_IN_YAML = String.raw`in YAML’s double quotes \b is a backspace
 /** `sources` are the values that `source` can have. */
 export function doubtsOfCondition(text: string, sources: string[]): Doubt[] {
   const nodes = nodesOfCondition(text);
-  const strangers = nodes.flatMap(comparedWithSource).flatMap((node) => {
-    const name = stringIn(node);
-    if (!name || sources.includes(name)) return [];
-    return { message: `\`source\` is compared with the ${unknown('input', name, sources)}`, offset: node.start };
+  const strangers = textsComparedWith('source', text).flatMap(({ value: name, offset }) => {
+    if (sources.includes(name)) return [];
+    return { message: `\`source\` is compared with the ${unknown('input', name, sources)}`, offset };
   });
   return [...nodes.flatMap((node) => doubtsOfString(node, text)), ...strangers];
+}
+
+/** The strings, other than empty ones, that a condition compares a variable with. */
+export function textsComparedWith(variable: string, condition: string): { value: string; offset: number }[] {
+  return nodesOfCondition(condition)
+    .flatMap((node) => comparedWith(variable, node))
+    .flatMap((node) => {
+      const value = stringIn(node);
+      return value ? { value, offset: node.start } : [];
+    });
 }
 
 export function doubtsOfPattern(text: string): Doubt[] {
@@ -52,15 +61,12 @@ function doubtsOfString(node: ASTNode, text: string): Doubt[] {
   return [{ message: `in this string \\b is a backspace, not a word boundary; write ${raw}`, offset: node.start }];
 }
 
-function comparedWithSource(node: ASTNode): ASTNode[] {
+function comparedWith(variable: string, node: ASTNode): ASTNode[] {
+  const isVariable = ({ op, args }: ASTNode): boolean => op === 'id' && args === variable;
   if (node.op !== '==' && node.op !== '!=' && node.op !== 'in') return [];
   const [left, right] = node.args;
-  if (node.op === 'in') return isSource(left) && right.op === 'list' ? right.args : [];
-  return isSource(left) ? [right] : isSource(right) ? [left] : [];
-}
-
-function isSource(node: ASTNode): boolean {
-  return node.op === 'id' && node.args === 'source';
+  if (node.op === 'in') return isVariable(left) && right.op === 'list' ? right.args : [];
+  return isVariable(left) ? [right] : isVariable(right) ? [left] : [];
 }
 
 /** Spells control characters as a pattern does. */

@@ -211,6 +211,8 @@ export interface Router {
   retry(output: string): Promise<number>;
   /** In the config's order. */
   getRules(): Promise<RuleOverview[]>;
+  /** The titles that conditions compare `feed` with. One is missing if no feed and no stored status has it. */
+  getNamedTitles(): Promise<{ title: string; line: number; isMissing: boolean }[]>;
   /** Newest first, starting below the drop whose key is `before`. */
   getDropped(timeline: string, page: { count: number; before?: string }): Promise<DroppedStatus[]>;
   /** Stores the drops, repeats and earlier versions that have these `restore_id`s, past the filters. Resolves with how many there were. */

@@ -23,7 +23,8 @@ export function feedPages(app: FastifyInstance, reader: Reader): void {
     const { feeds } = await router.call('feeds');
     const feed = feeds.find(({ id }) => id === params.id);
     if (!feed) return sendFault(reply.code(404), reader, 'Not found', 'The config has no such feed.');
-    const content = html`<h1 dir="auto">${feed.title}</h1>${details(feed, basePath)}${editsFeeds && editForm(feed, timelines())}`;
+    const warnings = titleWarnings(feed, await router.getNamedTitles());
+    const content = html`<h1 dir="auto">${feed.title}</h1>${warnings}${details(feed, basePath)}${editsFeeds && editForm(feed, timelines())}`;
     return sendPage(reply, reader, { title: feed.title, content, feeds });
   });
 }
@@ -73,6 +74,17 @@ function details(feed: FeedOverview, base: string): Markup {
     </p>
     <dl class="figures">${Object.entries(figures).map(([name, value]) => html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
     ${section('Health', [feedRow(feed, base)], html``)}`;
+}
+
+/** A new title stops a condition that names the old one, so this warns both before the change and after it. */
+function titleWarnings(feed: FeedOverview, named: Awaited<ReturnType<Reader['router']['getNamedTitles']>>): Markup[] {
+  return named
+    .filter(({ title, isMissing }) => isMissing || title === feed.title)
+    .map(
+      ({ title, line, isMissing }) => html`<p class="hint" role="note"><strong>Warning:</strong>
+        the rule on line ${line} of the config names the title “${title}”,
+        ${isMissing ? 'which no feed has now, so it no longer matches.' : 'so it stops matching this feed if you change that.'}</p>`,
+    );
 }
 
 function addForm(timelines: string[]): Markup {

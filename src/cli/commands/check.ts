@@ -1,11 +1,14 @@
 import type { Command } from 'commander';
 import type { Config } from '../../config/load.ts';
+import { linesOf } from '../../config/problems.ts';
 import { warningsOf } from '../../config/warnings.ts';
 import { DeliveryRecords } from '../../runtime/deliveries/delivery-records.ts';
+import type { ConfiguredFeed } from '../../runtime/feeds/binding.ts';
 import { Feeds } from '../../runtime/feeds/feeds.ts';
 import { namesIn } from '../../runtime/names/names.ts';
 import { describeLeftover, leftoversIn } from '../../runtime/renames/leftovers.ts';
 import { withExistingStore } from '../../runtime/router/existing-store.ts';
+import { areTitlesKnown, namedTitles } from '../../runtime/subscriptions/named-titles.ts';
 import { messageOf } from '../../status/errors.ts';
 import type { FeedName } from '../../status/feed.ts';
 import { needsMigration } from '../../storage/lmdb/backend.ts';
@@ -23,10 +26,15 @@ export default function check(program: Command): void {
     .option('--strict', 'exit 1 on a warning too')
     .action(async (named: string | undefined, { strict }: { strict?: boolean }, command: Command) => {
       const config = await readConfig(command, named);
-      await withEngine(config, { log: loggerFor(command, 'warn'), storage: new MemoryStorage() }, (engine) =>
-        engine.check(),
+      const feeds = await withEngine(
+        config,
+        { log: loggerFor(command, 'warn'), storage: new MemoryStorage() },
+        async (engine) => {
+          await engine.check();
+          return [...engine.components.inputs.values()].flatMap((input) => input.feeds);
+        },
       );
-      const warnings = [...warningsOf(config), ...(await leftoversOf(config, loggerFor(command, 'warn')))];
+      const warnings = [...warningsOf(config), ...(await warningsOfStore(config, feeds, loggerFor(command, 'warn')))];
       for (const line of warnings) printError(`warning: ${line}`);
       if (strict && warnings.length > 0) throw new Error(`--strict fails on ${count(warnings.length, 'warning')}`);
       const { timelines, inputs, outputs, source } = config;
@@ -39,18 +47,28 @@ export default function check(program: Command): void {
     });
 }
 
-/** What the store holds that this config would leave behind. A store that opening would migrate is left alone. */
-async function leftoversOf(config: Config, log: Logger): Promise<string[]> {
+/**
+ * What the store holds that this config would leave behind, and the titles that conditions name in vain. A store that
+ * opening would migrate is left alone.
+ */
+async function warningsOfStore(config: Config, configured: ConfiguredFeed[], log: Logger): Promise<string[]> {
   const { plugin, options } = config.storage;
   try {
     if (plugin.name === 'lmdb' && (await needsMigration(String(options.path)))) return [];
-    return await withExistingStore(config, log, async (storage) => {
-      if (!storage) return [];
+    return await withExistingStore(config, log, async (existing) => {
+      const storage = existing ?? new MemoryStorage();
       // What an output is owed may depend on the titles of feeds.
       const titles = new Map<string, FeedName>();
-      await new Feeds(storage, systemClock, titles).load();
+      const feeds = new Feeds(storage, systemClock, titles);
+      await feeds.load();
       const deliveryRecords = new DeliveryRecords(storage, systemClock, titles);
-      return (await leftoversIn(storage, deliveryRecords, await namesIn(storage, config))).map(describeLeftover);
+      const leftovers = await leftoversIn(storage, deliveryRecords, await namesIn(storage, config));
+      await feeds.follow(configured, false);
+      const named = areTitlesKnown(feeds.all()) ? await namedTitles(config, feeds.all(), titles, storage) : [];
+      const missing = named
+        .filter(({ isMissing }) => isMissing)
+        .map((one) => ({ ...one, message: `\`feed\` is compared with "${one.title}", but no feed has that title` }));
+      return [...linesOf(missing), ...leftovers.map(describeLeftover)];
     });
   } catch (error) {
     return [config.secrets.redact(messageOf(error))];

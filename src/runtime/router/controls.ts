@@ -40,6 +40,7 @@ import { forget, type Leftover, leftoversIn } from '../renames/leftovers.ts';
 import { type Found, findFeed } from '../subscriptions/discovery.ts';
 import { changeInConfig } from '../subscriptions/editing.ts';
 import { feedNamed, feedsOf, type NamedFeed } from '../subscriptions/lookup.ts';
+import { type NamedTitle, namedTitles } from '../subscriptions/named-titles.ts';
 import { type OverviewDeps, overviewOf, summariesOf } from '../subscriptions/overview.ts';
 import { DropFinder } from '../why/drops.ts';
 import { type WhyDeps, why } from '../why/why.ts';
@@ -163,6 +164,11 @@ export class Controls implements Router {
       const [saw, acted, lastActed] = figures.get(id) ?? NO_FIGURES;
       return { id, name, type, line, scope, saw, acted, last_acted: acted > 0 ? new Date(lastActed).toJSON() : null };
     });
+  }
+
+  getNamedTitles(): Promise<NamedTitle[]> {
+    const { feeds, main, storage } = this.deps;
+    return namedTitles(this.current().config, feeds.all(), main.feedNames, storage);
   }
 
   async getDropped(timeline: string, { count, before }: { count: number; before?: string }): Promise<DroppedStatus[]> {

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { busybird } from '../../support/command.ts';
 import { write } from '../../support/folder.ts';
 import { startRouter } from '../../support/router.ts';
 import { rss, startSite } from '../../support/site.ts';
@@ -115,4 +116,62 @@ test('a change of token ends the streams that were opened with the old one', asy
   await runtime.reload();
   await main.timeline('home').add({ text: 'a' });
   expect(await Promise.all(waits)).toEqual(['ended', 200]);
+});
+
+test.each([
+  ['retitling', { title: 'New' }],
+  ['refiling', { folders: ['y'] }],
+  ['moving', { timeline: 'later' }],
+  ['removing', undefined],
+])('%s a feed keeps every comment', async (_, changes) => {
+  const { router, idOf, text } = await setUp(
+    (url) => `  # c1
+  a: # c2
+    type: rss
+    url: ${url}/a # c3
+    title: "Old # one" # c4
+    tags: [x] # c5
+    to: home # c6
+  list:
+    type: rss
+    urls: # c7
+      # c8
+      - ${url}/b # c9
+      - url: ${url}/c # c10
+        title: Old # c11
+      - ${url}/d
+    to: home
+  flow: { type: rss, # c12
+    url: "${url}/e", to: home } # c13`,
+  );
+  for (const path of 'abce') {
+    const id = await idOf(`/${path}`);
+    await (changes ? router.editFeed(id, changes) : router.removeFeed(id));
+  }
+  expect(
+    text()
+      .match(/# c\d+/g)
+      .sort(),
+  ).toEqual(Array.from({ length: 13 }, (_, n) => `# c${n + 1}`).sort());
+  if (changes?.title) expect(text()).toMatch(/title: "?New"? # c4/);
+});
+
+test('the reader and check warn of a title that a rule names in vain', async () => {
+  const site = await startSite(() => rss(['one']));
+  const filters = [{ type: 'level', add: 1, when: 'feed in ["Old", "Posted"]' }];
+  const { runtime, folder, main, get, stop } = await startRouter({
+    timelines: { home: { filters } },
+    inputs: { a: { type: 'rss', url: site.url, title: 'Old', to: 'home' } },
+    outputs: { ui: { type: 'web-ui' } },
+  });
+  const { router } = runtime;
+  await router.poll('a');
+  await main.timeline('home').add({ user: { screen_name: 'Posted' } });
+  const [{ id }] = await router.getFeeds();
+  expect((await get(`/ui/feeds/${id}`)).text).toMatch(/“Old”,\s+so it stops matching/);
+  expect((await busybird(folder, ['check'])).stderr).toBe('');
+  await router.editFeed(id, { title: 'New' });
+  expect((await get(`/ui/feeds/${id}`)).text).toMatch(/“Old”,\s+which no feed has now/);
+  await stop();
+  expect((await busybird(folder, ['check'])).stderr).toMatch(/^warning: .*"Old", but no feed has that title\n$/);
 });
