@@ -51,11 +51,11 @@ url: \${DISCORD_WEBHOOK}`,
       if (seconds > 0) await new Promise<void>((resolve) => clock.after(Math.min(seconds, 10) * 1000, resolve));
     };
     return {
-      deliver(statuses, { timelines, isDigest, signal, inParts }) {
+      deliver(statuses, { timelines, isDigest, omitted, signal, inParts }) {
         const messages =
           isDigest && !template
-            ? splitDigest(statuses, (part) => renderDigest(part).length <= LIMIT, main).map(renderDigest)
-            : composeMessages(statuses, timelines, { template, escape: escapeText, limit: LIMIT, main });
+            ? splitDigest(statuses, (part) => renderDigest(part).length <= LIMIT, main, omitted).map(renderDigest)
+            : composeMessages(statuses, timelines, { template, escape: escapeText, limit: LIMIT, main, omitted });
         return inParts(messages, (content) => send(content, signal));
       },
     };

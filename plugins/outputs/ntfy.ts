@@ -61,7 +61,7 @@ topic: my-news`,
   },
   defaults: { rate: '60/5m' },
   create: ({ topic, url, token, title, template }, { http, main }) => ({
-    deliver(statuses, { timelines, isDigest, signal, inParts }) {
+    deliver(statuses, { timelines, isDigest, omitted, signal, inParts }) {
       const variables = variablesOf(statuses[0] ?? {}, { timeline: timelines[0] }, main);
       const isOne = statuses.length === 1;
       const link = isOne ? linkOrEnclosure(statuses[0] ?? {}) : undefined;
@@ -75,8 +75,17 @@ topic: my-news`,
       };
       const headers = token ? { authorization: `Bearer ${token}` } : undefined;
       const messages = isByFeed
-        ? splitDigest(statuses, (part) => measure(renderDigest(part)) <= LIMITS.message, main).map(renderDigest)
-        : composeMessages(statuses, timelines, { template, omitLink: true, limit: LIMITS.message, measure, main });
+        ? splitDigest(statuses, (part) => measure(renderDigest(part)) <= LIMITS.message, main, omitted).map(
+            renderDigest,
+          )
+        : composeMessages(statuses, timelines, {
+            template,
+            omitLink: true,
+            limit: LIMITS.message,
+            measure,
+            main,
+            omitted,
+          });
       return inParts(messages, (message) =>
         http.send(rootOf(url, topic), { json: { ...fields, message }, headers, signal }).catch(explain),
       );

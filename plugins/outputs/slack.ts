@@ -46,14 +46,16 @@ url: \${SLACK_WEBHOOK}`,
   },
   defaults: { rate: '1/s' },
   create: ({ url, template, mrkdwn }, { http, main }) => ({
-    deliver(statuses, { timelines, isDigest, signal, inParts }) {
+    deliver(statuses, { timelines, isDigest, omitted, signal, inParts }) {
       const messages: object[] =
         isDigest && !template
-          ? splitDigest(statuses, fits, main).map(renderDigest)
-          : composeMessages(statuses, timelines, { template, escape: escapeText, limit: LIMIT, main }).map((text) => ({
-              text,
-              mrkdwn,
-            }));
+          ? splitDigest(statuses, fits, main, omitted).map(renderDigest)
+          : composeMessages(statuses, timelines, { template, escape: escapeText, limit: LIMIT, main, omitted }).map(
+              (text) => ({
+                text,
+                mrkdwn,
+              }),
+            );
       return inParts(messages, (message) =>
         http.send(url, { json: { ...message, link_names: false }, signal }).catch(explain),
       );

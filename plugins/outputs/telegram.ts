@@ -46,10 +46,10 @@ chat_id: '-1001234567890'`,
   create({ token, chat_id, thread_id, url, template }, { http, main }) {
     const address = `${url.replace(/\/+$/, '')}/bot${token}/sendMessage`;
     return {
-      deliver(statuses, { timelines, isDigest, signal, inParts }) {
+      deliver(statuses, { timelines, isDigest, omitted, signal, inParts }) {
         const messages =
           isDigest && !template
-            ? splitDigest(statuses, (part) => fits(renderDigest(part)), main).map(renderDigest)
+            ? splitDigest(statuses, (part) => fits(renderDigest(part)), main, omitted).map(renderDigest)
             : composeMessages(statuses, timelines, {
                 template,
                 escape: escapeText,
@@ -57,6 +57,7 @@ chat_id: '-1001234567890'`,
                 measure,
                 isCrowded,
                 main,
+                omitted,
               });
         // A preview would show a digest's first link as if it were the whole.
         const link_preview_options = isDigest && !template ? { is_disabled: true } : undefined;

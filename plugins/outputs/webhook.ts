@@ -48,18 +48,21 @@ secret: \${HOOK_SECRET}`,
     if (method === 'GET' && template) throw new Error('a GET has no body, so it takes no "template"');
     const key = secret && keyOf(secret);
 
-    const compose = (statuses: StoredStatus[], { timelines, time, isDigest }: Delivery): Message => {
+    const compose = (statuses: StoredStatus[], { timelines, time, isDigest, omitted }: Delivery): Message => {
       const items = statuses.map((status, index) => ({ timeline: timelines[index], status }));
       const all = items.map(({ timeline, status }) => variablesOf(status, { timeline }, main));
       // Copying descriptors leaves `content` a getter, so no HTML is converted unless a template reads it.
-      const variables = Object.defineProperties({ statuses: all }, Object.getOwnPropertyDescriptors(all[0] ?? {}));
+      const variables = Object.defineProperties(
+        { statuses: all, omitted },
+        Object.getOwnPropertyDescriptors(all[0] ?? {}),
+      );
       const given = Object.fromEntries(
         Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value.render(variables)]),
       );
       if (method === 'GET') return { headers: given };
 
       const type = given['content-type'] ?? 'application/json';
-      const data = isDigest ? { statuses: items } : items[0];
+      const data = isDigest ? { statuses: items, omitted } : items[0];
       const body =
         template?.render(variables, escapeFor(type)) ??
         stringifyJson({ type: isDigest ? 'status.digest' : 'status.added', timestamp: new Date(time), data });

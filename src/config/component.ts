@@ -61,6 +61,7 @@ export class ComponentReader {
     // Whatever the plugin, the runtime's own keys can be checked.
     if (!plugin) this.reader.read(written, RUNTIME_KEYS[kind], path);
     const known = this.reader.references.length;
+    const knownExpressions = this.reader.expressions.length;
     const values = plugin && this.#valuesOf(plugin, written, path);
     if (!plugin || !values) return undefined;
 
@@ -92,6 +93,7 @@ export class ComponentReader {
         JSON.stringify([
           this.registry.versionOf(plugin),
           namesOf(references, 'file').map((file) => stampOf(file)),
+          ...this.reader.expressions.slice(knownExpressions).flatMap(({ lists }) => (lists ? [lists] : [])),
           sortedEntries(pick(written, (key) => key !== 'filters')),
         ]),
       ),

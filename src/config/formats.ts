@@ -4,6 +4,7 @@ import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { compileCondition, type Evaluate } from '../expression/condition.ts';
+import type { Lists } from '../expression/lists.ts';
 import { compilePattern } from '../expression/pattern.ts';
 import { compileHeaderTemplate, compileUrlTemplate } from '../expression/request-templates.ts';
 import { compileTemplate, literalTemplate, type Template } from '../expression/template.ts';
@@ -25,6 +26,7 @@ export interface Surroundings {
   folder: string;
   timelines: readonly string[];
   chains: readonly string[];
+  lists: Lists;
   clock: Clock;
   /** Logs a line that starts with the value's place. */
   warn(message: string): void;
@@ -50,7 +52,7 @@ export const FORMATS: Record<string, Format> = {
   'url-template': compileUrlTemplate,
   'header-template': toHeaderTemplate,
   pattern: compilePattern,
-  condition: (text, surroundings) => toCondition(text.trim(), compileCondition(text), surroundings),
+  condition: (text, surroundings) => toCondition(text.trim(), compileCondition(text, surroundings.lists), surroundings),
   query(text, { clock, timelines }) {
     parseQuery(text, { now: clock.now(), zone: 'UTC', timelines, feeds: new Map() });
     return text;
@@ -120,6 +122,7 @@ function toCondition(text: string, evaluate: Evaluate, surroundings: Surrounding
   };
   const condition: Condition = Object.assign(test, {
     text,
+    lists: evaluate.lists,
     withFeedNames: (own: FeedNames) => toCondition(text, evaluate, surroundings, own),
     withClock: (own: Clock) => toCondition(text, evaluate, { ...surroundings, clock: own }, names),
   });

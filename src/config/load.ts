@@ -6,6 +6,7 @@ import type { Logger } from '../system/log.ts';
 import { Secrets } from '../system/secrets.ts';
 import { type Component, ComponentReader, namesOf } from './component.ts';
 import { reportCycles } from './cycles.ts';
+import { readLists } from './lists.ts';
 import { type Expression, Reader } from './reader.ts';
 import { type Outline, ROOT } from './schema.ts';
 import { Source } from './source.ts';
@@ -17,7 +18,7 @@ export type TimelineConfig = Omit<Outline['timelines'][string], 'filters'> & { n
 export type InputConfig = Component<'input'> & { filters: Filters };
 
 /** A config that has passed every check, with its plugins loaded. */
-export interface Config extends Omit<Outline, 'storage' | 'chains' | 'timelines' | 'inputs' | 'outputs'> {
+export interface Config extends Omit<Outline, 'storage' | 'lists' | 'chains' | 'timelines' | 'inputs' | 'outputs'> {
   source: Source;
   registry: Registry;
   secrets: Secrets;
@@ -63,6 +64,7 @@ export async function loadConfig(from: string | Source, options: LoadOptions = {
     folder: source.folder,
     timelines: namesIn('timelines'),
     chains: namesIn('chains'),
+    lists: {},
     clock,
     warn: (message: string) => log.warn(secrets.redact(message)),
   };
@@ -72,6 +74,7 @@ export async function loadConfig(from: string | Source, options: LoadOptions = {
   // Until `throwIfWrong`, any part of the outline may have the wrong shape.
   const outline = reader.read(reader.expand(source.value, env), ROOT, []) as Outline;
   if (!isRecord(outline)) reader.throwIfWrong();
+  surroundings.lists = readLists(namesIn('lists'), outline.lists, reader);
 
   for (const [index, specifier] of [outline.plugins].flat().entries()) {
     if (typeof specifier !== 'string') continue;
@@ -113,6 +116,10 @@ export async function loadConfig(from: string | Source, options: LoadOptions = {
   reportSharedPasts('timelines', timelines, reader);
   reportSharedPasts('inputs', inputs.map(pastOf), reader);
   reportSharedPasts('outputs', outputs.map(pastOf), reader);
+  for (const { keys, path } of outputs) {
+    if (keys.limit !== undefined && keys.digest === undefined)
+      reader.report([...path, 'limit'], '"limit" is the size of a digest, so it needs "digest"');
+  }
   reportCycles(timelines, new Map(chains), reader);
   reader.throwIfWrong();
   const files = namesOf(reader.references, 'file');

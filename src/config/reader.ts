@@ -1,4 +1,6 @@
 import { Ajv } from 'ajv';
+import type { Lists } from '../expression/lists.ts';
+import type { Condition } from '../flow/filter.ts';
 import type { Schema } from '../plugin/options.ts';
 import { messageOf } from '../status/errors.ts';
 import { isRecord } from '../status/json.ts';
@@ -24,6 +26,8 @@ export interface Expression {
   format: string;
   text: string;
   path: Path;
+  /** The lists that a condition reads. */
+  lists?: Lists;
 }
 
 /** What a value in each of these formats names. */
@@ -125,7 +129,8 @@ export class Reader {
       const converted = FORMATS[format]?.(value, { ...this.surroundings, warn });
       const named = REFERRING[format];
       if (named) this.references.push({ format: named, name: String(converted), path });
-      if (EXPRESSIONS.includes(format)) this.expressions.push({ format, text: value, path });
+      if (EXPRESSIONS.includes(format))
+        this.expressions.push({ format, text: value, path, lists: (converted as Partial<Condition>).lists });
       return converted;
     } catch (error) {
       const { offset } = error as { offset?: number };

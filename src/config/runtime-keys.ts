@@ -91,6 +91,12 @@ export const RUNTIME_KEYS = {
         format: 'schedule',
         description: 'An interval or a cron line: send what has gathered as one message.',
       },
+      limit: {
+        type: 'integer',
+        minimum: 1,
+        maximum: 1000,
+        description: 'A digest has only this many statuses, the best first, and counts the rest.',
+      },
       rate: { type: 'string', format: 'rate', description: 'The most requests in a time, such as `1/s` or `20/5m`.' },
       quiet_hours: { type: 'string', format: 'hours', description: 'When to hold deliveries, such as `22:00-07:00`.' },
       timeout: { type: 'string', format: 'interval', default: '30s', description: 'For one attempt.' },
@@ -117,7 +123,7 @@ export const RUNTIME_KEYS = {
 export type RuntimeKeys<Kind extends PluginKind> = OptionsOf<(typeof RUNTIME_KEYS)[Kind]>;
 
 /** A plugin that declares one of these keys, or takes any key, has its own meaning for it, and the runtime ignores it. */
-export const YIELDING_KEYS = ['tls', 'enabled', 'expect_every'];
+export const YIELDING_KEYS = ['tls', 'enabled', 'limit', 'expect_every'];
 
 /** The runtime's keys for one plugin. */
 export function runtimeSchema({ kind, options = {} }: Plugin): Schema {

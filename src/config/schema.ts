@@ -151,6 +151,12 @@ export const ROOT = section('A busybird config.', {
     to: { ...TIMELINES_OPTION, description: 'The timeline that gets them.' },
     after: { type: 'integer', minimum: 1, default: 3, description: 'How many failures in a row raise one.' },
   }),
+  lists: named('Lists that conditions read as `lists.NAME`.', {
+    type: ['array', 'string'],
+    format: 'file',
+    items: { type: 'string' },
+    description: 'The items, or a file with one on each line.',
+  }),
   chains: named('Lists of filters, for reuse.', FILTERS),
   timelines: named('Where statuses are kept.', TIMELINE),
   inputs: named('Where statuses come from.', COMPONENT),

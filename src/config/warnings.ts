@@ -11,7 +11,7 @@ const STATUS_VARIABLES = [
   ...Object.keys(VARIABLES),
   ...'status created_at user content_html enclosures entities extended_entities busybird'.split(' '),
 ];
-const OUTPUT_VARIABLES = ['timeline', 'statuses', 'count'];
+const OUTPUT_VARIABLES = ['timeline', 'statuses', 'count', 'omitted'];
 /** The `source` of alerts. */
 const OWN_SOURCE = 'busybird';
 

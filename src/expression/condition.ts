@@ -8,6 +8,7 @@ import { lazyModule } from '../system/lazy.ts';
 import { parseDuration } from '../text/units.ts';
 import { unknown } from '../text/unknown.ts';
 import { mixNumbers } from './arithmetic.ts';
+import { type Lists, listsReadBy, listsVariable } from './lists.ts';
 import { compileMentions } from './mentions.ts';
 import { compilePattern } from './pattern.ts';
 import { respell } from './respell.ts';
@@ -17,7 +18,11 @@ import { VARIABLES } from './variables.ts';
 type Library = Pick<typeof Cel, 'Environment'> & { Duration: { fromMilliseconds(count: number): unknown } };
 
 /** Tests a status at a time, in the router that has these feed names. */
-export type Evaluate = (status: Status, now: number, names?: FeedNames) => boolean;
+export interface Evaluate {
+  (status: Status, now: number, names?: FeedNames): boolean;
+  /** The lists that it reads, if any. */
+  lists: Lists | undefined;
+}
 
 const TYPES = {
   ...Object.fromEntries(
@@ -27,6 +32,7 @@ const TYPES = {
   tags: 'list<string>',
   age: 'google.protobuf.Duration',
   status: 'map<string, dyn>',
+  lists: 'map<string, list<string>>',
 };
 /** The library's own `matches` backtracks and cannot be replaced, so calls to it are renamed. */
 const LINEAR_MATCHES = 'matches_';
@@ -34,6 +40,8 @@ const CACHE_SIZE = 2000;
 
 const patternFor = cached(compilePattern);
 const mentionsFor = cached((words) => compileMentions(words.split('\0')));
+/** A list of the config can be long, so it is not joined into a key for each status. */
+const mentionsOfList = new WeakMap<Set<string>, (text: string) => boolean>();
 const library = lazyModule<Library>('@marcbachmann/cel-js/evaluator');
 let environment: Cel.Environment | undefined;
 /** Evaluation is synchronous, so there is one status under test at a time. */
@@ -64,11 +72,13 @@ class Scope extends Map<string, unknown> {
 }
 
 /** Throws an error with the `offset` of the fault if the text is no sound CEL condition. */
-export function compileCondition(text: string): Evaluate {
+export function compileCondition(text: string, allLists: Lists = {}): Evaluate {
   environment ??= createEnvironment();
   const program = parse(environment, text);
-  return (status, now, names) => {
-    current = new Scope(status, now, names);
+  const read = listsReadBy(nodesIn(program.ast), allLists);
+  const lists = listsVariable(read);
+  const evaluate = (status: Status, now: number, names?: FeedNames): boolean => {
+    current = new Scope(status, now, names).set('lists', lists);
     let result: unknown;
     try {
       result = program(current);
@@ -78,6 +88,7 @@ export function compileCondition(text: string): Evaluate {
     if (typeof result === 'boolean') return result;
     throw new Error('it gave neither true nor false');
   };
+  return Object.assign(evaluate, { lists: lists.size > 0 ? read : undefined });
 }
 
 /** The nodes of a sound condition, as it was written. */
@@ -150,8 +161,8 @@ function createEnvironment(): Cel.Environment {
   for (const [name, type] of Object.entries(TYPES)) cel.registerVariable(name, type);
   mixNumbers(cel);
   const matches = (text: string, pattern: string): boolean => patternFor(pattern).test(text);
-  const mentions = (words: string | string[]): boolean => {
-    const isIn = mentionsFor(typeof words === 'string' ? words : words.join('\0'));
+  const mentions = (words: string | string[] | Set<string>): boolean => {
+    const isIn = finderOf(words);
     return isIn(current?.get('text') as string) || isIn(current?.get('content') as string);
   };
   return cel
@@ -159,6 +170,13 @@ function createEnvironment(): Cel.Environment {
     .registerFunction(`${LINEAR_MATCHES}(string, string): bool`, matches)
     .registerFunction('mentions(list<string>): bool', mentions)
     .registerFunction('mentions(string): bool', mentions);
+}
+
+function finderOf(words: string | string[] | Set<string>): (text: string) => boolean {
+  if (!(words instanceof Set)) return mentionsFor(typeof words === 'string' ? words : words.join('\0'));
+  const finder = mentionsOfList.get(words) ?? compileMentions([...words]);
+  mentionsOfList.set(words, finder);
+  return finder;
 }
 
 /** CEL tells integers from doubles, and would take an object's own `constructor` field for its class. */

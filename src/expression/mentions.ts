@@ -8,11 +8,11 @@ const NOT_ASCII = /[^\0-\x7f]/;
 /** The test of whether a text has one of these words or phrases, whole and in any letter case. */
 export function compileMentions(words: string[]): (text: string) => boolean {
   const wanted = words
-    .map((word) => fold(word).trim().replace(/\s+/g, ' '))
+    .map((word) => foldCase(word).trim().replace(/\s+/g, ' '))
     .filter(Boolean)
     .map(finderOf);
   return (text) => {
-    const folded = fold(text).replace(/\s\s+|[^\S ]/g, ' ');
+    const folded = foldCase(text).replace(/\s\s+|[^\S ]/g, ' ');
     return wanted.some((isIn) => isIn(folded));
   };
 }
@@ -32,7 +32,7 @@ function finderOf(word: string): (text: string) => boolean {
 }
 
 /** Going through upper case makes ß and ss, and both sigmas, alike. */
-function fold(text: string): string {
+export function foldCase(text: string): string {
   return NOT_ASCII.test(text)
     ? text.normalize('NFKC').toUpperCase().toLowerCase().replaceAll('ς', 'σ')
     : text.toLowerCase();

@@ -29,6 +29,8 @@ export interface MessageFormat {
   isCrowded?: (message: string) => boolean;
   /** Whose feed titles to use: the `main` of the plugin's context. */
   main?: FeedNamer;
+  /** The `omitted` of the delivery, which is counted at the end. */
+  omitted?: number;
 }
 
 /**
@@ -43,18 +45,25 @@ export function composeMessages(statuses: Status[], timelines: string[], format:
   const { limit, omitLink, measure = (message: string): number => message.length, isCrowded = () => false } = format;
   const template = format.template ?? compileTemplate(omitLink ? '{{ text }}' : MESSAGE_OPTION.default);
   const messages: string[] = [];
+  const append = (text: string): void => {
+    const joined = `${messages.at(-1)}\n\n${text}`;
+    if (messages.length > 0 && measure(joined) <= limit && !isCrowded(joined)) messages[messages.length - 1] = joined;
+    else messages.push(text);
+  };
   for (const { status, index } of foldStories(statuses)) {
     const variables = variablesOf(status, { timeline: timelines[index] }, format.main);
     Object.assign(variables, {
       text: variables.text.trim() === '' ? variables.content : variables.text,
       link: (format.template ? resolveLink(variables.link) : linkOrEnclosure(status)) ?? '',
     });
-    const text = renderWithin(template, variables, { escape: format.escape ?? String, limit, measure, isCrowded });
-    const joined = `${messages.at(-1)}\n\n${text}`;
-    if (messages.length > 0 && measure(joined) <= limit && !isCrowded(joined)) messages[messages.length - 1] = joined;
-    else messages.push(text);
+    append(renderWithin(template, variables, { escape: format.escape ?? String, limit, measure, isCrowded }));
   }
+  if (format.omitted) append(remarkOnOmitted(format.omitted));
   return messages;
+}
+
+export function remarkOnOmitted(omitted: number): string {
+  return `and ${omitted} more`;
 }
 
 /**

@@ -14,6 +14,8 @@ export interface Condition {
   (status: Status): boolean;
   /** As the config has it. */
   readonly text: string;
+  /** @internal The lists of the config that it reads, if any. */
+  readonly lists?: Readonly<Record<string, readonly string[]>>;
   /** @internal Why it failed, for each status on which it has. It is unset until then. */
   failures?: WeakMap<Status, string>;
   /** @internal The same condition, reading `feed` and `feed_url` from these names. */

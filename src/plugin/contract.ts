@@ -159,6 +159,8 @@ export interface Delivery {
   time: number;
   /** Unless the config asks for a digest, a delivery is one status. */
   isDigest: boolean;
+  /** Set if the digest has a `limit`: how many statuses that left out. The statuses then come best first. */
+  omitted?: number;
   /** Aborts when the attempt has timed out, or the output is stopped. */
   signal: AbortSignal;
   /** Sends a message that takes several requests. They are paced, and a retry goes on from the one that failed. */

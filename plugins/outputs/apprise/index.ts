@@ -61,7 +61,7 @@ urls:
     return {
       checkMachine: () => checkInstalled(command, context),
       async deliver(statuses, delivery) {
-        const { timelines, isDigest, signal } = delivery;
+        const { timelines, isDigest, omitted, signal } = delivery;
         const [first = {}] = statuses;
         const message = {
           title:
@@ -70,8 +70,8 @@ urls:
               : `${statuses.length} new statuses`,
           // Apprise knows each service's limit, and splits by it.
           body: (isDigest && !template
-            ? splitDigest(statuses, () => true, context.main).map(renderDigest)
-            : composeMessages(statuses, timelines, { template, limit: Infinity, main: context.main })
+            ? splitDigest(statuses, () => true, context.main, omitted).map(renderDigest)
+            : composeMessages(statuses, timelines, { template, limit: Infinity, main: context.main, omitted })
           ).join('\n\n'),
         };
         const receipt = await openReceipt(context.state, statuses, delivery);

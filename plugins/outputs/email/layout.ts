@@ -40,9 +40,9 @@ export function singleBody(status: Status): Body {
 }
 
 /** Excerpts, under the titles of their feeds. */
-export function digestBody(statuses: Status[], main: Main): Body {
+export function digestBody(statuses: Status[], main: Main, omitted?: number): Body {
   const remarks = new Map(foldStories(statuses).map(({ status, also }) => [status, also]));
-  const groups = groupByFeed([...remarks.keys()], main);
+  const groups = groupByFeed([...remarks.keys()], main, omitted);
   const blocks = groups.flatMap(({ title, statuses }): Body[] => {
     // Without a heading, statuses of no feed would seem to belong to the one above.
     const name = oneLine(title) || (groups.length > 1 ? 'Other' : '');

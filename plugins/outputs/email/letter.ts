@@ -19,25 +19,31 @@ export interface Templates {
   html?: Template;
 }
 
-/** A mail's subject, and its body as text and as HTML. The user's templates get the statuses in order of arrival. */
+/** A mail's subject, and its body as text and as HTML. The user's templates get the statuses in the delivery's order. */
 export function letterFor(
   statuses: Status[],
-  { timelines, isDigest }: Delivery,
+  { timelines, isDigest, omitted }: Delivery,
   { subject, template, html }: Templates,
   main: Main,
 ): Body & { subject: string } {
   const stories = foldStories(statuses);
   const items = stories.map(({ status, index }) =>
-    variablesOf(status, { timeline: timelines[index], count: stories.length }, main),
+    variablesOf(status, { timeline: timelines[index], count: stories.length, omitted }, main),
   );
   const [first] = statuses;
   const texts = template && items.map((item) => template.render(item));
-  const body = texts ? bodyOfTexts(texts) : first && !isDigest ? singleBody(first) : digestBody(statuses, main);
+  const body = texts
+    ? bodyOfTexts(texts)
+    : first && !isDigest
+      ? singleBody(first)
+      : digestBody(statuses, main, omitted);
   const line = subject.render(items[0] ?? {}).replace(/[\s\p{Cc}]+/gu, ' ');
+  const markup = html ? items.map((item) => sanitizeHtml(html.render(item, escapeHtml))).join('\n') : body.html;
+  const rest = omitted && `and ${omitted} more`;
   return {
     subject: truncate(line.trim(), SUBJECT_LENGTH),
-    text: body.text,
-    html: html ? items.map((item) => sanitizeHtml(html.render(item, escapeHtml))).join('\n') : body.html,
+    text: rest ? `${body.text}\n\n${rest}` : body.text,
+    html: rest ? `${markup}\n<p>${rest}</p>` : markup,
   };
 }
 

@@ -37,7 +37,7 @@ export async function attempt(deliverer: Deliverer, message: Message, options: A
     }
   };
 
-  const { id, statuses, timelines, time, isDigest } = copyJson(message);
+  const { id, statuses, timelines, time, isDigest, omitted } = copyJson(message);
   signal.addEventListener('abort', stop);
   try {
     const delivering = deliverer.deliver(statuses, {
@@ -45,6 +45,7 @@ export async function attempt(deliverer: Deliverer, message: Message, options: A
       timelines,
       time,
       isDigest,
+      ...(omitted !== undefined && { omitted }),
       signal: controller.signal,
       inParts,
     });

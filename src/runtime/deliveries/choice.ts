@@ -1,5 +1,6 @@
 import type { RuntimeKeys } from '../../config/runtime-keys.ts';
 import { compileCondition, type Evaluate } from '../../expression/condition.ts';
+import type { Lists } from '../../expression/lists.ts';
 import { messageOf } from '../../status/errors.ts';
 import type { FeedNames } from '../../status/feed.ts';
 import { isAcked, withBusybird } from '../../status/status.ts';
@@ -10,6 +11,8 @@ import type { Renaming } from '../names/identities.ts';
 export interface Choice {
   from?: string[];
   when?: string;
+  /** The lists that `when` reads, as they were then. */
+  lists?: Lists;
   backfill: boolean;
   acked: boolean;
 }
@@ -30,16 +33,17 @@ export interface Refusal {
   isFailure?: boolean;
 }
 
-const conditions = new Map<string, Evaluate>();
+const conditions = new WeakMap<Choice, Evaluate>();
 
 export function choiceOf({ from, when, include_backfill, include_acked }: RuntimeKeys<'output'>): Choice {
-  return { from, when: when?.text, backfill: include_backfill, acked: include_acked };
+  return { from, when: when?.text, lists: when?.lists, backfill: include_backfill, acked: include_acked };
 }
 
 /** The terms once `choice`, or none at all, applies to the arrivals after `last`. */
 export function amendTerms(terms: Term[], choice: Choice | undefined, last: number): Term[] {
   const open = terms.find(({ until }) => until === undefined);
-  const spell = (one?: Choice): string => JSON.stringify(one && [one.from, one.when, one.backfill, one.acked]);
+  const spell = (one?: Choice): string =>
+    JSON.stringify(one && [one.from, one.when, one.lists, one.backfill, one.acked]);
   if (spell(open) === spell(choice)) return terms;
   const ended = terms.map((term) => ({ until: last, ...term })).filter(({ after, until }) => until > after);
   return choice ? [...ended, { ...choice, after: last }] : ended;
@@ -100,8 +104,8 @@ function refusalByWhen(choice: Choice, { status, arrivedAt }: Arrival, names: Fe
   const { when } = choice;
   if (when === undefined) return undefined;
   try {
-    const condition = conditions.get(when) ?? compileCondition(when);
-    conditions.set(when, condition);
+    const condition = conditions.get(choice) ?? compileCondition(when, choice.lists);
+    conditions.set(choice, condition);
     return condition(status, arrivedAt, names) ? undefined : { reason: mismatchOf(choice) };
   } catch (error) {
     return { reason: `when: ${when} failed, which counts as no match: ${messageOf(error)}`, isFailure: true };

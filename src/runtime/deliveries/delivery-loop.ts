@@ -79,14 +79,14 @@ export class DeliveryLoop {
   }
 
   /** Makes one attempt with statuses that are not in the log, whatever the pace. */
-  async sendOnce(statuses: StoredStatus[], given?: string[]): Promise<void> {
+  async sendOnce(statuses: StoredStatus[], given?: string[], omitted?: number): Promise<void> {
     const { deps, config, context, deliverer } = this.output;
     const { clock, main, redact } = deps;
     const { from, digest, timeout } = config.keys;
     if (!config.isEnabled) throw new BadInputError(`output "${config.name}" has "enabled: false"`);
     const timelines = given ?? statuses.map(() => from?.[0] ?? main.getAllTimelines()[0]?.name ?? 'home');
     const isDigest = digest !== undefined || statuses.length > 1;
-    const message = { id: `msg_${randomUUID()}`, statuses, timelines, time: clock.now(), isDigest, last: 0 };
+    const message = { id: `msg_${randomUUID()}`, statuses, timelines, time: clock.now(), isDigest, omitted, last: 0 };
     const options = { clock, timeout, signal: context.signal, partsDone: 0, betweenParts: () => Promise.resolve() };
     await attempt(deliverer, message, options).catch((error: unknown) => {
       throw new Error(`${config.name}: ${diagnose(error, redact).message}`);

@@ -22,7 +22,9 @@ export interface Message {
   timelines: string[];
   time: number;
   isDigest: boolean;
-  /** The arrival number of its last status. */
+  /** For a digest with a `limit`: how many statuses that left out. */
+  omitted?: number;
+  /** The arrival number of its latest status. */
   last: number;
   /** Those of all its statuses. Format 1 did not keep them. */
   numbers?: number[];
@@ -59,6 +61,8 @@ export interface Progress extends Streak {
   digestEnd?: number;
   /** Sets its id apart from those of digests that a restored backup knows nothing of. */
   digestId?: string;
+  /** How many statuses its `limit` has left out so far. */
+  omitted?: number;
   /** The latest messages, if the receiver has refused them all with the same words. */
   refusals?: { gist: string; count: number; after: number };
   /** How many parts of a message have gone out. */
@@ -183,6 +187,12 @@ export class DeliveryRecord {
       entries,
       Number(outcome.state === 'set_aside') - Number('error' in message),
     );
+  }
+
+  /** Commits the progress, and with it that these arrivals will not be sent. */
+  skip(numbers: number[], reason: string, progress: Progress): Promise<void> {
+    const outcome: Outcome = { state: 'skipped', at: this.clock.now(), reason };
+    return this.backlog.conclude(numbers, { outcome, entries: [this.#store.entry('progress', progress)] });
   }
 
   /** Oldest first. */

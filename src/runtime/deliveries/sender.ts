@@ -8,6 +8,7 @@ import { backOff } from '../../system/schedule.ts';
 import type { Main } from '../../timeline/main.ts';
 import type { Alerts, Subject } from '../alerts/alerts.ts';
 import { attempt } from './attempt.ts';
+import { bestArrivalsFirst } from './best.ts';
 import type { DeliveryRecord, Message, Opening, Progress, SetAside } from './delivery-record.ts';
 import { type Diagnosis, diagnose, gistOf } from './diagnosis.ts';
 import type { Pace } from './pace.ts';
@@ -92,12 +93,28 @@ export class Sender {
     const { deliveryRecord, pace } = this.output;
     if (pace.digest && this.progress.digestEnd === undefined) return this.#closeDigest(pace.digest);
     const end = (pace.digest && this.progress.digestEnd) ?? Infinity;
-    const arrivals = await deliveryRecord.backlog.take(pace.digest ? LARGEST_DIGEST : 1, end);
+    const { limit } = this.output.config.keys;
+    const arrivals = await (limit
+      ? this.#takeBest(limit, end)
+      : deliveryRecord.backlog.take(pace.digest ? LARGEST_DIGEST : 1, end));
     if (arrivals.length > 0) return this.#messageOf(arrivals);
     if (this.progress.digestEnd === undefined) return { reason: 'idle', until: Infinity };
-    this.progress = { ...this.progress, digestEnd: undefined, digestId: undefined };
+    this.progress = { ...this.progress, digestEnd: undefined, digestId: undefined, omitted: undefined };
     await this.#save();
     return undefined;
+  }
+
+  /** Skips all but the best of a closed digest, a page at a time. Each page is counted in the commit that skips it. */
+  async #takeBest(limit: number, end: number): Promise<Arrival[]> {
+    const { deliveryRecord } = this.output;
+    for (;;) {
+      const ranked = bestArrivalsFirst(await deliveryRecord.backlog.take(limit + LARGEST_DIGEST, end));
+      const rest = ranked.slice(limit).map(({ number }) => number);
+      if (rest.length === 0) return ranked;
+      const progress = { ...this.progress, omitted: (this.progress.omitted ?? 0) + rest.length };
+      await deliveryRecord.skip(rest, `it was not among the best of its digest, which has limit: ${limit}`, progress);
+      this.progress = progress;
+    }
   }
 
   /** A digest is closed before it is sent, so that a retry has the same statuses and the same id. */
@@ -117,8 +134,12 @@ export class Sender {
 
   #messageOf(arrivals: Arrival[]): Message {
     const { salt, format1 } = this.opening;
-    const { cursor, digestId } = this.progress;
-    const { number: last = 0, arrivedAt: time = 0, status } = arrivals.at(-1) ?? {};
+    const { cursor, digestId, omitted = 0 } = this.progress;
+    const {
+      number: last = 0,
+      arrivedAt: time = 0,
+      status,
+    } = arrivals.toSorted((a, b) => a.number - b.number).at(-1) ?? {};
     const isDigest = this.output.pace.digest !== undefined;
     // A restored backup gives out arrival numbers again. What format 1 may have tried already keeps the id that it had.
     const own = isDigest ? digestId : last > (format1?.last ?? 0) && `${time} ${status?.id}`;
@@ -128,6 +149,7 @@ export class Sender {
       timelines: arrivals.map(({ timeline }) => timeline),
       time,
       isDigest,
+      omitted: this.output.config.keys.limit && omitted,
       last,
       numbers: arrivals.map(({ number }) => number),
     };

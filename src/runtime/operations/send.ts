@@ -5,6 +5,7 @@ import type { StoredStatus } from '../../status/status.ts';
 import type { Arrival } from '../../storage/contract.ts';
 import { walkArrivals } from '../../storage/walk.ts';
 import type { Main } from '../../timeline/main.ts';
+import { bestArrivalsFirst } from '../deliveries/best.ts';
 import { type Choice, choiceOf, refusalOf } from '../deliveries/choice.ts';
 import { defineOperation } from './operation.ts';
 import { BOOLEAN, INTEGER, objectOf } from './schemas.ts';
@@ -27,12 +28,14 @@ export const send = defineOperation({
   async run({ name, text }, { router, main, clock }) {
     const deliveryLoop = router.deliveryLoop(name);
     const { keys } = deliveryLoop.output.config;
-    const recent = keys.digest !== undefined && !text ? await latestChosen(main, choiceOf(keys)) : [];
+    const latest = keys.digest !== undefined && !text ? await latestChosen(main, choiceOf(keys)) : [];
+    const recent = keys.limit ? bestArrivalsFirst(latest).slice(0, keys.limit) : latest;
     const sending =
       recent.length > 0
         ? deliveryLoop.sendOnce(
             recent.map(({ status }) => status),
             recent.map(({ timeline }) => timeline),
+            keys.limit && latest.length - recent.length,
           )
         : deliveryLoop.sendOnce([sample(text || `A sample from busybird, sent through ${name}`, clock.now())]);
     await sending.catch((cause: unknown) => {

@@ -94,6 +94,36 @@ test('retry ends a Retry-After hold', async () => {
   expect(got).toEqual(['a 1']);
 });
 
+test('a digest with a limit has the best, counts the rest through a retry, and acks only what it sent', async () => {
+  const { add, main, clock, got, receiver, deliveries, recover } = await withHooks(
+    only('a', 'a', { digest: '1h', limit: 3, ack: true }),
+  );
+  const home = main.timeline('home');
+  const rated = (id, level, interest) => ({ id, text: id, busybird: { level, interest } });
+  await home.add([rated('second', 1, 0.9), rated('third', 1, 0.2)]);
+  await add('home', ...Array.from({ length: 1100 }, (_, n) => `${n}`));
+  await home.add([rated('first', 2), rated('low', -1, 1)]);
+  await until(() => clock.advance(600_000).then(() => receiver.requests.length > 0));
+  await recover();
+  expect(got).toEqual(['a first+second+third']);
+  expect(receiver.accepted.at(-1).data.omitted).toBe(1101);
+  expect((await home.getUnackedCounts()).total).toBe(1101);
+  expect(await deliveries('low')).toMatchObject([{ state: 'skipped', reason: expect.stringContaining('limit: 3') }]);
+  await add('home', 'next');
+  await until(() => clock.advance(600_000).then(() => got.length === 2));
+  expect(receiver.accepted.at(-1).data.omitted).toBe(0);
+});
+
+test('an output chooses by a list as it was when the status arrived', async () => {
+  const listing = (word) => only('a', 'a', { when: 'text in lists.words' }, { lists: { words: [word] } });
+  const { add, edit, recover, got } = await withHooks(listing('X'));
+  await add('home', 'x', 'y');
+  await edit(listing('y'));
+  await add('home', 'X', 'Y');
+  await recover();
+  expect(got).toEqual(['a x', 'a Y']);
+});
+
 test('a digest goes on after the clock is set back', async () => {
   const { add, state, clock, got, router } = await withHooks(only('a', 'a', { digest: '1h' }));
   state.answer = () => 200;
