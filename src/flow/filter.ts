@@ -9,6 +9,12 @@ import type { Semaphore } from './scheduler.ts';
 /** An RxJS operator over the statuses of one batch. */
 export type StatusOperator = MonoTypeOperatorFunction<Status>;
 
+/** What the operator that a plugin makes may have besides. */
+export interface Summarizing {
+  /** One line for the rule's row in `busybird rules`. Any process may ask, so it should be worked out from the store. */
+  summarize?(): string | Promise<string>;
+}
+
 /** A CEL expression: what an option with `format: 'condition'` becomes. An error at run time is logged once, and counts as no match. */
 export interface Condition {
   (status: Status): boolean;
@@ -78,7 +84,7 @@ export interface Filter {
   line?: number;
   /** Where the config declares it, as `file:line`. */
   at?: string;
-  operator: StatusOperator;
+  operator: StatusOperator & Summarizing;
   when?: Condition;
   /** Those among its plugin's own options. */
   conditions?: Condition[];

@@ -1,7 +1,7 @@
 /// <reference types="@fastify/websocket" preserve="true" />
 import type { FastifyInstance } from 'fastify';
 import type { FeedDocument } from '../feed/document.ts';
-import type { StatusOperator } from '../flow/filter.ts';
+import type { StatusOperator, Summarizing } from '../flow/filter.ts';
 import type { Auth } from '../http/client/auth.ts';
 import type { HttpClient } from '../http/client/client.ts';
 import type { Status, StoredStatus } from '../status/status.ts';
@@ -39,6 +39,10 @@ export interface FilterContext extends Context {
   chain(name: string): Promise<StatusOperator>;
   /** Like `http`, but its `get` also sends the `headers` and `auth` of the status's feed, to that feed's origin only. */
   httpFor(status: Status): HttpClient;
+  /** The store, for reading only. In `preview` and `refilter` it is the real one, while that of `main` starts empty. */
+  history: StatusStorage;
+  /** The timeline that has this rule, or those that its input sends to. It cannot be called until `create` has returned. */
+  timelines(): string[];
 }
 
 export type StorageContext = Pick<Context, 'folder' | 'log' | 'clock'>;
@@ -184,7 +188,7 @@ export interface Duties {
 export type Output = (Deliverer | Routes | (Deliverer & Routes) | Required<Pick<Duties, 'whileRunning'>>) & Duties;
 
 interface Kinds {
-  filter: { context: FilterContext; instance: StatusOperator };
+  filter: { context: FilterContext; instance: StatusOperator & Summarizing };
   input: { context: Context; instance: Input };
   output: { context: Context; instance: Output };
   storage: { context: StorageContext; instance: StatusStorage };

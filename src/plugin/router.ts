@@ -162,6 +162,8 @@ export interface RuleOverview {
   acted: number;
   /** In ISO 8601. */
   last_acted: string | null;
+  /** A line from its plugin, if that has one: how well `interest` does, for example. */
+  summary?: string;
 }
 
 /** Which drops are meant. */

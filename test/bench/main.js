@@ -1,4 +1,4 @@
-// npm run bench -- [CASE...] [--feeds FOLDER] [--minutes N] [--released FOLDER] [--stories FILE].
+// npm run bench -- [CASE...] [--feeds FOLDER] [--libraries FOLDER] [--minutes N] [--released FOLDER] [--stories FILE].
 // docs/performance.md has the method and the figures.
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -8,6 +8,7 @@ const CASES = [
   'requests',
   'filters',
   'same-story',
+  'interest',
   'turns',
   'windows',
   'scale',
@@ -27,6 +28,7 @@ const { values, positionals } = parseArgs({
   options: {
     feeds: { type: 'string' },
     released: { type: 'string' },
+    libraries: { type: 'string' },
     stories: { type: 'string' },
     minutes: { type: 'string', default: '10' },
   },

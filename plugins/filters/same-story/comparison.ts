@@ -1,5 +1,5 @@
+import { isNumber, type Word, wordsOf } from '../../words/words.ts';
 import type { Report } from './report.ts';
-import { isNumber, type Word, wordsOf } from './words.ts';
 
 const FEWEST_SHARED = 3;
 /** Titles are from one mould if this much of each stands in the other, in the same order. */

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { htmlToText, parseDate, type Status, variablesOf } from 'busybird';
-import { wordsOf } from './words.ts';
+import { wordsOf } from '../../words/words.ts';
 
 const LONGEST_TITLE = 200;
 const LONGEST_OPENING = 400;

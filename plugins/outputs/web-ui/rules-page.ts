@@ -18,11 +18,12 @@ export function rulesPage(app: FastifyInstance, context: Context): void {
   });
 }
 
-function ruleRow({ id, name, type, line, scope, saw, acted, last_acted }: RuleOverview, base: string): Markup {
+function ruleRow({ id, name, type, line, scope, saw, acted, last_acted, summary }: RuleOverview, base: string): Markup {
   const drops = base + addressOf('drops', { rule: id });
   return html`<li><div>
     <h3 dir="auto">${name} ${acted === 0 && html`<span class="state">never acted</span>`}</h3>
     ${facts([name !== type && type, scope, `line ${line}`, id])}
     ${facts([`saw ${saw}`, `acted on ${acted}`, last_acted && html`last ${time(last_acted)}`])}
+    ${summary && facts([summary])}
   </div>${acted > 0 && html`<a href="${drops}" aria-label="Drops of ${name}, line ${line}">Drops</a>`}</li>`;
 }

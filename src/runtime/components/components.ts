@@ -74,16 +74,18 @@ export async function createComponents(
 }
 
 /** A filter that the config declares, with the timeline or input that it works in, as a step's `scope` names that. */
-export type Rule = Filter & { id: string; scope: string };
+export type Rule = Filter & { id: string; scope: string; timelines: string[] };
 
 /** Every rule, in the order of the config's file. A use of a chain is followed by the chain's rules. */
 export function rulesOf({ timelines, inputs }: Components): Rule[] {
   const withLinks = (filter: Filter): Filter[] => [filter, ...(workOf(filter.operator).links ?? []).flatMap(withLinks)];
   const owners = [
-    ...Array.from(timelines, ([{ name }, filters]) => ({ scope: scopeOf(name), filters })),
-    ...Array.from(inputs.values(), ({ inputFlow: { scope }, filters }) => ({ scope, filters })),
+    ...Array.from(timelines, ([{ name }, filters]) => ({ scope: scopeOf(name), timelines: [name], filters })),
+    ...Array.from(inputs.values(), ({ inputFlow: { scope, to }, filters }) => ({ scope, timelines: to, filters })),
   ];
   return owners
     .sort((a, b) => (a.filters[0]?.line ?? 0) - (b.filters[0]?.line ?? 0))
-    .flatMap(({ scope, filters }) => filters.flatMap(withLinks).map((rule) => ({ ...rule, id: rule.id ?? '', scope })));
+    .flatMap(({ filters, ...owner }) =>
+      filters.flatMap(withLinks).map((rule) => ({ ...rule, id: rule.id ?? '', ...owner })),
+    );
 }

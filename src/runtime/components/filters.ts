@@ -10,6 +10,7 @@ import { tlsOptionsOf } from '../../network/tls.ts';
 import type { Measurement } from '../../plugin/router.ts';
 import { describe } from '../../status/errors.ts';
 import { feedIdOf, type Status } from '../../status/status.ts';
+import type { StatusStorage } from '../../storage/contract.ts';
 import type { Clock } from '../../system/clock.ts';
 import type { Logger } from '../../system/log.ts';
 import { unknown } from '../../text/unknown.ts';
@@ -28,6 +29,8 @@ export interface FilterDeps {
   measure: (measurement: Measurement) => void;
   clientOfFeed(id: string): Client | undefined;
   isPreview: boolean;
+  history: StatusStorage;
+  timelinesOfRule(id: string): string[];
 }
 
 /** Makes the filters of timelines and inputs from their declarations. */
@@ -115,7 +118,9 @@ export class FilterBuilder {
     };
     const httpFor = (status: Status): Client =>
       context.http.borrowingFrom(this.deps.clientOfFeed(feedIdOf(status) ?? ''));
-    const operator = await plugin.create(options, { ...context, httpFor, chain, isPreview: this.deps.isPreview });
+    const { isPreview, history } = this.deps;
+    const timelines = (): string[] => this.deps.timelinesOfRule(rule.id);
+    const operator = await plugin.create(options, { ...context, httpFor, chain, isPreview, history, timelines });
     if (typeof operator === 'function') return operator;
     throw new Error(`create must return an RxJS operator, not ${describe(operator)}`);
   }

@@ -28,6 +28,11 @@ export class Sandbox extends MemoryStorage implements Provisional {
     super();
   }
 
+  /** The store with the statuses that came before. A sealed sandbox knows only its own. */
+  get history(): StatusStorage {
+    return (this.openReal && this.real) ?? this;
+  }
+
   override async getState({ key }: { key: string }): Promise<unknown> {
     if (this.#written.has(key) || !this.real) return super.getState({ key });
     if (this.#isRemembered(key) || key.startsWith('names/')) return this.real.getState({ key });

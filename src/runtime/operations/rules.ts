@@ -19,16 +19,19 @@ import {
 
 const RULES = listOf({
   title: 'Rule',
-  ...objectOf({
-    id: TEXT,
-    name: TEXT,
-    type: TEXT,
-    line: INTEGER,
-    scope: { ...TEXT, examples: ['timeline home', 'input blog'] },
-    saw: { ...INTEGER, description: 'How many statuses reached it.' },
-    acted: { ...INTEGER, description: 'How many of those it changed, copied, moved, held or dropped.' },
-    last_acted: TIME_OR_NULL,
-  }),
+  ...objectOf(
+    {
+      id: TEXT,
+      name: TEXT,
+      type: TEXT,
+      line: INTEGER,
+      scope: { ...TEXT, examples: ['timeline home', 'input blog'] },
+      saw: { ...INTEGER, description: 'How many statuses reached it.' },
+      acted: { ...INTEGER, description: 'How many of those it changed, copied, moved, held or dropped.' },
+      last_acted: TIME_OR_NULL,
+    },
+    { summary: { ...TEXT, description: 'A line from its plugin, if that has one.' } },
+  ),
 });
 
 export const rules = defineOperation({

@@ -2,6 +2,7 @@ import { Subject } from 'rxjs';
 import type { FeedChanges } from '../../config/feed-edit.ts';
 import type { Config } from '../../config/load.ts';
 import { Ledger, NO_FIGURES } from '../../flow/ledger.ts';
+import { summaryOf } from '../../flow/summary.ts';
 import type { Call, CallOptions } from '../../plugin/operation.ts';
 import type {
   DroppedStatus,
@@ -160,10 +161,14 @@ export class Controls implements Router {
   async getRules(): Promise<RuleOverview[]> {
     const { storage, clock } = this.deps;
     const figures = await Ledger.of(storage).read(clock.now());
-    return rulesOf(this.current()).map(({ id, name, type = '', line = 0, scope }) => {
+    const overviews = rulesOf(this.current()).map(async (rule): Promise<RuleOverview> => {
+      const { id, name, type = '', line = 0, scope } = rule;
       const [saw, acted, lastActed] = figures.get(id) ?? NO_FIGURES;
-      return { id, name, type, line, scope, saw, acted, last_acted: acted > 0 ? new Date(lastActed).toJSON() : null };
+      const last_acted = acted > 0 ? new Date(lastActed).toJSON() : null;
+      const summary = await summaryOf(rule);
+      return { id, name, type, line, scope, saw, acted, last_acted, ...(summary && { summary }) };
     });
+    return Promise.all(overviews);
   }
 
   getNamedTitles(): Promise<NamedTitle[]> {

@@ -17,7 +17,7 @@ import type { Logger } from '../../system/log.ts';
 import { Tasks } from '../../system/tasks.ts';
 import { Main } from '../../timeline/main.ts';
 import { Alerts } from '../alerts/alerts.ts';
-import { type Components, createComponents } from '../components/components.ts';
+import { type Components, createComponents, rulesOf } from '../components/components.ts';
 import { Instances } from '../components/instances.ts';
 import { Contexts } from '../contexts/contexts.ts';
 import type { DeliveryReport } from '../deliveries/delivery-loop.ts';
@@ -77,6 +77,8 @@ export class Engine {
   readonly housekeeping: Housekeeping;
   readonly router: Controls;
   readonly isPreview: boolean;
+  /** The store whose statuses filters learn from. */
+  readonly history: StatusStorage;
   readonly inSandbox: InSandbox = inSandbox;
   readonly measure = (measurement: Measurement): void => this.router.measurements.next(measurement);
   /** Bounds how many answers can be in memory, waiting to be stored. */
@@ -136,6 +138,7 @@ export class Engine {
     this.redact = config.secrets.redact;
     this.main = main;
     this.isPreview = isPreview;
+    this.history = storage instanceof Sandbox ? storage.history : storage;
     this.transport = new Transport(config.http);
     this.#tokens = new TokenStore(openReal ?? (async () => storage), this.stopped);
     this.grants = new Grants(this.transport, { store: this.#tokens, clock, secrets: config.secrets });
@@ -175,6 +178,11 @@ export class Engine {
   clientOfFeed(id: string): Client | undefined {
     const all = [...this.components.inputs.values()].flatMap(({ clients = [] }) => [...clients]);
     return all.find(([configured]) => this.feeds.find(configured)?.id === id)?.[1];
+  }
+
+  /** The timeline that has the rule with this id, or those that its input sends to. */
+  timelinesOfRule(id: string): string[] {
+    return rulesOf(this.components).find((rule) => rule.id === id)?.timelines ?? [];
   }
 
   /** Throws if a `Runner` would refuse to serve on the config's address, or the machine lacks what an output needs. */

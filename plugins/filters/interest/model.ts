@@ -1,0 +1,124 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Example, Examples } from './examples.ts';
+import { FEWEST_OTHERS, type SelfTest } from './self-test.ts';
+import type { Terms } from './terms.ts';
+import { addTo, dot, type Vector, Vocabulary } from './vocabulary.ts';
+import { fitWeights } from './weights.ts';
+
+const FOLDS = 10;
+/** Other work gets a turn after this many examples. */
+const EXAMPLES_AT_ONCE = 100;
+
+/** Weights that were fitted without a tenth of the examples, and the scores that they give to that tenth. */
+interface Fold extends Record<keyof Examples, number[]> {
+  weights: Float32Array;
+}
+
+/**
+ * What has been learnt from the stars. Weights flatter the examples that they were fitted on, so a score is only ever
+ * compared with those of examples that its fold left out. That serves both the self-test and the rank of a new status.
+ */
+export class Model {
+  static async learn(examples: Examples): Promise<Model> {
+    const { recentStars, otherStars, recent, peers } = examples;
+    const [stars, rest] = [recentStars.concat(otherStars), recent.concat(peers)];
+    const vocabulary = new Vocabulary();
+    const vectors = new Map<Example, Vector>();
+    await eachInTurns([...stars, ...rest], (example) => vocabulary.add(example));
+    await eachInTurns([...stars, ...rest], (example) =>
+      vectors.set(example, vocabulary.vectorOf(example, { isNew: false })),
+    );
+    const vectorOf = (example: Example): Vector => vectors.get(example) as Vector;
+
+    const folds: Fold[] = [];
+    for (let fold = 0; fold < FOLDS; fold++) {
+      const leftOut = new Set([stars, rest].flatMap((all) => all.filter((_, index) => index % FOLDS === fold)));
+      const shown = (all: Example[]): Vector[] => all.filter((one) => !leftOut.has(one)).map(vectorOf);
+      const weights = fitWeights(shown(stars), shown(rest), vocabulary);
+      const scores = (all: Example[]): number[] =>
+        all.filter((one) => leftOut.has(one)).map((one) => dot(vectorOf(one), weights));
+      folds.push({
+        weights,
+        recentStars: scores(recentStars),
+        otherStars: scores(otherStars),
+        recent: scores(recent),
+        peers: scores(peers),
+      });
+      await setImmediate();
+    }
+    return new Model(
+      vocabulary,
+      folds,
+      new Map(stars.map((star) => [star, vectorOf(star)])),
+      selfTestOf(folds, examples),
+    );
+  }
+
+  private constructor(
+    private readonly vocabulary: Vocabulary,
+    private readonly folds: Fold[],
+    private readonly stars: Map<Example, Vector>,
+    readonly selfTest: SelfTest,
+  ) {}
+
+  /** The share of recent statuses that score lower. It counts itself as a tie, so it is never quite 0 or 1. */
+  rank(terms: Terms): number {
+    const vector = this.vocabulary.vectorOf(terms, { isNew: true });
+    const below = sumOf(this.folds, ({ weights, recent }) => countBelow(dot(vector, weights), recent));
+    return (below + 0.5) / (sumOf(this.folds, ({ recent }) => recent.length) + 1);
+  }
+
+  /** The terms that speak for a status, the strongest first, and the star that is most like it. */
+  explain(terms: Terms): { reasons: string[]; nearest: Example | undefined } {
+    const vector = this.vocabulary.vectorOf(terms, { isNew: true });
+    const reasons = vector.ids
+      .map((id, at) => ({
+        id,
+        gain: (vector.values[at] as number) * sumOf(this.folds, ({ weights }) => weights[id] as number),
+      }))
+      .filter(({ gain }) => gain > 0)
+      .sort((a, b) => b.gain - a.gain)
+      .map(({ id }) => this.vocabulary.terms[id] as string);
+
+    const dense = new Float32Array(this.vocabulary.terms.length);
+    addTo(dense, vector, 1);
+    let nearest: Example | undefined;
+    let best = 0;
+    for (const [star, ofStar] of this.stars) {
+      const likeness = dot(ofStar, dense);
+      if (likeness > best) [nearest, best] = [star, likeness];
+    }
+    return { reasons, nearest };
+  }
+}
+
+/** Ranks each star among the statuses of its own time that the same fold has left out. */
+function selfTestOf(folds: Fold[], { recentStars, otherStars, recent, peers }: Examples): SelfTest {
+  const hasPeers = peers.length >= FEWEST_OTHERS;
+  const rankAmong = (score: number, scores: number[]): number =>
+    scores.length > 0 ? countBelow(score, scores) / scores.length : 0.5;
+  const ranks = folds.flatMap((fold) => [
+    ...fold.recentStars.map((score) => rankAmong(score, fold.recent)),
+    ...fold.otherStars.map((score) => rankAmong(score, hasPeers ? fold.peers : fold.recent)),
+  ]);
+  const others = hasPeers && otherStars.length > recentStars.length ? peers.length : recent.length;
+  return { stars: ranks.length, others, auc: sumOf(ranks, (rank) => rank) / ranks.length };
+}
+
+/** A tie counts as half. */
+function countBelow(score: number, scores: number[]): number {
+  let count = 0;
+  for (const other of scores) count += (Math.sign(score - other) + 1) / 2;
+  return count;
+}
+
+function sumOf<T>(items: T[], amountOf: (item: T) => number): number {
+  return items.reduce((sum, item) => sum + amountOf(item), 0);
+}
+
+async function eachInTurns(examples: Example[], visit: (example: Example) => void): Promise<void> {
+  for (const [index, example] of examples.entries()) {
+    if (index % EXAMPLES_AT_ONCE === 0) await setImmediate();
+    visit(example);
+  }
+}

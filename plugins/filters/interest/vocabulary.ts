@@ -1,0 +1,73 @@
+import type { Terms } from './terms.ts';
+
+/** Below 1, a rare word stands out less than it does in plain TF-IDF. docs/interest.md tells how this was tuned. */
+const RARITY_POWER = 0.6;
+/** The value of a feed, an author or a site, where all the words together have a length of 1. */
+export const ORIGIN_VALUE = 0.5;
+
+/** A sparse vector: the numbers of some terms, and a value for each. */
+export interface Vector {
+  ids: number[];
+  values: number[];
+}
+
+/** Numbers the terms of the examples, and knows how rare each is. */
+export class Vocabulary {
+  readonly terms: string[] = [];
+  /** The numbers of the terms that are not words. */
+  readonly originIds: number[] = [];
+  readonly #ids = new Map<string, number>();
+  /** For each term, how many examples have it. */
+  readonly #counts: number[] = [];
+  #examples = 0;
+
+  add({ words, origins }: Terms): void {
+    this.#examples += 1;
+    for (const term of [...words.keys(), ...origins]) {
+      let id = this.#ids.get(term);
+      if (id === undefined) {
+        id = this.terms.push(term) - 1;
+        this.#ids.set(term, id);
+        if (!words.has(term)) this.originIds.push(id);
+      }
+      this.#counts[id] = (this.#counts[id] ?? 0) + 1;
+    }
+  }
+
+  /** An example has counted towards the rarity of its own words. With `isNew`, a status is treated as if it had too. */
+  vectorOf({ words, origins }: Terms, { isNew }: { isNew: boolean }): Vector {
+    const ids: number[] = [];
+    const weights: number[] = [];
+    let squares = 0;
+    for (const [stem, times] of words) {
+      const id = this.#ids.get(stem);
+      const count = (id === undefined ? 0 : (this.#counts[id] as number)) + Number(isNew);
+      const weight = (1 + Math.log(times)) * Math.log((this.#examples + 2) / count) ** RARITY_POWER;
+      squares += weight ** 2;
+      if (id === undefined) continue;
+      ids.push(id);
+      weights.push(weight);
+    }
+    const length = Math.sqrt(squares);
+    const known = origins.flatMap((origin) => this.#ids.get(origin) ?? []);
+    return {
+      ids: ids.concat(known),
+      values: weights.map((weight) => weight / length).concat(known.map(() => ORIGIN_VALUE)),
+    };
+  }
+}
+
+/** The dot product with a dense vector. */
+export function dot({ ids, values }: Vector, dense: Float32Array): number {
+  let sum = 0;
+  for (let at = 0; at < ids.length; at++) sum += (values[at] as number) * (dense[ids[at] as number] as number);
+  return sum;
+}
+
+/** Adds a multiple of a vector to a dense one. */
+export function addTo(dense: Float32Array, { ids, values }: Vector, factor: number): void {
+  for (let at = 0; at < ids.length; at++) {
+    const id = ids[at] as number;
+    dense[id] = (dense[id] as number) + factor * (values[at] as number);
+  }
+}
