@@ -90,3 +90,15 @@ test('the read-later recipe sends a starred link once', async () => {
   expect(service.requests[0].headers.authorization).toBe('Token sesame');
   expect((await statuses('later')).map(({ busybird }) => busybird.acked_at ?? null)).toEqual([null, null]);
 });
+
+test('order=level gives the highest level, then the highest interest, then the newest', async () => {
+  const { get, post } = await startRouter({ timelines: { home: {} }, outputs: { api: { type: 'web-api' } } });
+  await post('/timelines/home/statuses.json', [
+    { id: 'a', created_at: '2001-01-01', busybird: { level: 1 } },
+    { id: 'b', created_at: '2002-01-01', busybird: { interest: 0.5 } },
+    { id: 'c', created_at: '2004-01-01' },
+    { id: 'd', created_at: '2003-01-01' },
+  ]);
+  const { body } = await get('/timelines/home/statuses.json?order=level');
+  expect(body.statuses.map(({ id }) => id)).toEqual([...'abcd']);
+});
