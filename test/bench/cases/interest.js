@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { LmdbStorage, startRuntime } from '../../../dist/src/index.js';
 import { median, report, timed } from '../rig/figures.js';
 import { scoreOnLibraries } from '../rig/libraries.js';
@@ -6,8 +7,9 @@ import { folderWith } from '../rig/processes.js';
 import { zipfStatus } from '../rig/zipf.js';
 
 const STORED = 100_000;
-const ROUNDS = 20;
+const ROUNDS = 200;
 const BATCH = 100;
+const LONGEST_PAUSE = 2000;
 
 export default async function interest({ libraries }) {
   await (libraries ? scoreOnLibraries(libraries) : speed());
@@ -40,7 +42,7 @@ async function speed() {
 
   const home = runtime.main.timeline('home');
   report('the first status, which waits for the learning', await timed(() => home.add(more(1))), 'ms');
-  // The batches bring a star now and then, so the mean includes learning again.
+  // The batches bring stars, and last for several of the filter's pauses, so the mean includes learning again.
   const times = [];
   for (let round = 0; round < ROUNDS; round++) {
     const statuses = more(BATCH);
@@ -48,5 +50,11 @@ async function speed() {
   }
   report('a status in a batch of 100, with 100,000 stored', median(times), 'ms', { most: 2 });
   report('  mean', times.reduce((sum, time) => sum + time) / ROUNDS, 'ms', { most: 2 });
+  const alone = [];
+  for (let round = 0; round < 6; round++) {
+    await setTimeout(LONGEST_PAUSE);
+    alone.push(await timed(() => home.add(more(1))));
+  }
+  report('a lone status, with a look for new stars and its sync', median(alone), 'ms');
   await runtime.stop();
 }

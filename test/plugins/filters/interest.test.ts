@@ -2,6 +2,7 @@ import { TestClock } from 'busybird/testing';
 import { expect, test } from 'vitest';
 import { describeSelfTest } from '../../../plugins/filters/interest/self-test.ts';
 import { busybird } from '../../support/command.ts';
+import { folderWith } from '../../support/folder.ts';
 import { seeded } from '../../support/random.ts';
 import { startRouter } from '../../support/router.ts';
 
@@ -144,4 +145,14 @@ test.each([
   [0.55, 'That does not clearly beat chance'],
 ])('at an AUC of %d from 12 stars, it says "%s"', (auc, outlook) => {
   expect(describeSelfTest({ stars: 12, others: 1000, auc })).toContain(outlook);
+});
+
+test('the summary of a plugin that fails is its failure, and the other rules are still listed', async () => {
+  const source = `import { defineFilter, mapStatus } from 'busybird';
+    const summarize = () => Promise.reject(new Error('no figures'));
+    export default defineFilter({ name: 'shy', description: '', create: () => Object.assign(mapStatus((s) => s), { summarize }) });`;
+  const config = { plugins: ['./shy.js'], timelines: { home: { filters: [{ type: 'shy' }, { type: 'interest' }] } } };
+  const { stdout } = await busybird(folderWith({ 'busybird.yaml': config, 'shy.js': source }), ['rules']);
+  expect(stdout).toMatch(/^shy \(\w+\): its summary failed: no figures$/m);
+  expect(stdout).toMatch(/^interest \(\w+\): raises nothing yet: it needs 10 more stars$/m);
 });
