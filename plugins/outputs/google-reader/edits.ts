@@ -5,8 +5,6 @@ import { stateId, stateIn } from './names.ts';
 import { API, DONE, numberIn, parametersOf } from './request.ts';
 import { select, selectNamed } from './selection.ts';
 
-const MOST_IDS = 10_000;
-
 type Edit = (timeline: Timeline, ids: string[]) => Promise<unknown>;
 
 const ack: Edit = (timeline, ids) => timeline.ackStatuses({ ids });
@@ -28,7 +26,7 @@ export function editRoutes(app: FastifyInstance, readCatalog: ReadCatalog): void
     const form = parametersOf(request);
     const editsOf = (key: 'a' | 'r'): Edit[] => form.getAll(key).flatMap((tag) => EDITS.get(stateIn(tag))?.[key] ?? []);
     const catalog = await readCatalog();
-    return apply([...editsOf('r'), ...editsOf('a')], await selectNamed(catalog, form, MOST_IDS), catalog);
+    return apply([...editsOf('r'), ...editsOf('a')], selectNamed(catalog, form), catalog);
   });
 
   app.post(`${API}/mark-all-as-read`, async (request) => {
@@ -46,7 +44,7 @@ export function editRoutes(app: FastifyInstance, readCatalog: ReadCatalog): void
   });
 }
 
-async function apply(edits: Edit[], items: Iterable<Item> | AsyncIterable<Item>, catalog: Catalog): Promise<string> {
+async function apply(edits: Edit[], items: AsyncIterable<Item>, catalog: Catalog): Promise<string> {
   const idsIn = new Map<Timeline, string[]>();
   for await (const item of items) {
     for (const timeline of await catalog.timelinesToMark(item)) {

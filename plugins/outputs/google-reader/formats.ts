@@ -18,10 +18,11 @@ const LONGEST_BODY = 500_000;
 const STATE_SCHEME = 'http://www.google.com/reader/';
 
 /** An item with every field that some app insists on, even where it is empty. */
-export function jsonItem({ number, status, arrivedAt, subscription }: Item, site: string): object {
+export function jsonItem({ number, timeline, status, arrivedAt, subscription }: Item, site: string): object {
   const article = shortArticleOf(status);
   const { title, author, time, link, files } = article;
-  const links = link ? [{ href: link, type: 'text/html' }] : [];
+  // Fluent Reader throws on an item without a link. The fragment keeps apart the links of such items.
+  const links = [{ href: link || `${pageOf(timeline, site)}#${number}`, type: 'text/html' }];
   const states = [isAcked(status) ? stateId('read') : [], isStarred(status) ? stateId('starred') : []];
   return {
     id: itemId(number),

@@ -1,13 +1,14 @@
+import { Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import type { Clock } from 'busybird';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import type { ReadCatalog } from './catalog.ts';
+import type { Item, ReadCatalog } from './catalog.ts';
 import { atomFeed, jsonItem } from './formats.ts';
 import { stateId } from './names.ts';
-import { API, parametersOf, siteOf } from './request.ts';
-import { selectNamed, selectPage } from './selection.ts';
+import { parametersOf, serve, siteOf } from './request.ts';
+import { MOST_IDS, selectNamed, selectPage } from './selection.ts';
 
-const MOST_IDS = 10_000;
+/** Of one page. */
 const MOST_ITEMS = 1000;
 
 /** The calls that read items. */
@@ -17,7 +18,7 @@ export function itemRoutes(app: FastifyInstance, readCatalog: ReadCatalog, clock
     updated: Math.floor(clock.now() / 1000),
   });
 
-  app.get(`${API}/stream/items/ids`, async (request) => {
+  serve(app, 'stream/items/ids', async (request) => {
     const { items, continuation } = await selectPage(
       await readCatalog(),
       parametersOf(request),
@@ -27,21 +28,15 @@ export function itemRoutes(app: FastifyInstance, readCatalog: ReadCatalog, clock
     return { itemRefs: items.map((number) => ({ id: `${number}` })), continuation };
   });
 
-  app.route({
-    method: ['GET', 'POST'],
-    url: `${API}/stream/items/contents`,
-    async handler(request) {
-      const items: object[] = [];
-      for (const item of await selectNamed(await readCatalog(), parametersOf(request), MOST_ITEMS)) {
-        items.push(jsonItem(item, siteOf(request)));
-        await setImmediate();
-      }
-      return { ...envelope(null), items };
-    },
+  serve(app, 'stream/items/contents', async (request, reply) => {
+    const items = selectNamed(await readCatalog(), parametersOf(request));
+    return reply
+      .type('application/json; charset=utf-8')
+      .send(Readable.from(jsonOf(envelope(null), items, siteOf(request))));
   });
 
   for (const path of ['stream/contents', 'stream/contents/*']) {
-    app.get(`${API}/${path}`, async (request) => {
+    serve(app, path, async (request) => {
       const parameters = withStreamOfPath(request);
       const page = await selectPage(await readCatalog(), parameters, MOST_ITEMS, (item) =>
         jsonItem(item, siteOf(request)),
@@ -59,6 +54,18 @@ export function itemRoutes(app: FastifyInstance, readCatalog: ReadCatalog, clock
     const { items } = await selectPage(catalog, parameters, MOST_ITEMS, (item) => item);
     return reply.type('application/atom+xml; charset=utf-8').send(await atomFeed(stream, title, items));
   });
+}
+
+/** Writes one item at a time, because the bodies of all the items that a call may name might not fit in memory. */
+async function* jsonOf(envelope: object, items: AsyncIterable<Item>, site: string): AsyncGenerator<string> {
+  yield `${JSON.stringify(envelope).slice(0, -1)},"items":[`;
+  let separator = '';
+  for await (const item of items) {
+    yield separator + JSON.stringify(jsonItem(item, site));
+    separator = ',';
+    await setImmediate();
+  }
+  yield ']}';
 }
 
 function withStreamOfPath(request: FastifyRequest): URLSearchParams {

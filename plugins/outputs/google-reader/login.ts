@@ -1,7 +1,7 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import type { State } from 'busybird';
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { API, parametersOf } from './request.ts';
+import { parametersOf, serve } from './request.ts';
 
 const LOGIN = '/accounts/ClientLogin';
 
@@ -38,8 +38,8 @@ export class Login {
       return `SID=${token}\nLSID=${token}\nAuth=${token}\n`;
     });
     // Apps put it in forms, and forms end up in logs, so it is not the one that lets them in.
-    app.get(`${API}/token`, async () => sign(await this.#getToken(), 'write'));
-    app.get(`${API}/user-info`, () => ({ userId: '1', userName: username, userProfileId: '1', userEmail: username }));
+    serve(app, 'token', async () => sign(await this.#getToken(), 'write'));
+    serve(app, 'user-info', () => ({ userId: '1', userName: username, userProfileId: '1', userEmail: username }));
   }
 
   #getToken(): Promise<string> {

@@ -1,5 +1,5 @@
 import { BadInputError } from 'busybird';
-import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyRequest, RouteHandlerMethod } from 'fastify';
 
 export const API = '/reader/api/0';
 /** newsboat compares the whole answer with this, so no newline follows. */
@@ -10,9 +10,21 @@ export function readBodiesAsForms(app: FastifyInstance): void {
   app.addContentTypeParser('*', { parseAs: 'string' }, (_, body, done) => done(null, body));
 }
 
-/** Apps put the same parameters now in the query and now in the form. */
-export function parametersOf({ url, body }: FastifyRequest): URLSearchParams {
-  return new URLSearchParams(`${body ?? ''}&${/\?(.*)/s.exec(url)?.[1] ?? ''}`);
+/** Serves a call by GET and by POST, as FreshRSS does, since apps differ in which they use. */
+export function serve(app: FastifyInstance, call: string, handler: RouteHandlerMethod): void {
+  app.route({ method: ['GET', 'POST'], url: `${API}/${call}`, handler });
+}
+
+/**
+ * Apps put the same parameters now in the query and now in the form. Some send the id of a folder back unescaped, so
+ * the names in `folders` are recognised as they stand, even with a `&`, `+` or `%`.
+ */
+export function parametersOf({ url, body }: FastifyRequest, folders: string[] = []): URLSearchParams {
+  let form = `${body ?? ''}&${/\?(.*)/s.exec(url)?.[1] ?? ''}&`;
+  for (const name of folders.toSorted((a, b) => b.length - a.length)) {
+    form = form.replaceAll(`/label/${name}&`, `%2Flabel%2F${encodeURIComponent(name.toWellFormed())}&`);
+  }
+  return new URLSearchParams(form);
 }
 
 /** An empty parameter counts as absent. */

@@ -3,6 +3,8 @@ import type { Catalog, Item, Subscription } from './catalog.ts';
 import { arrivalIn, stateIn } from './names.ts';
 import { numberIn } from './request.ts';
 
+/** In one call or one answer. RSS Guard names 9,999 at once. */
+export const MOST_IDS = 10_000;
 const DEFAULT_COUNT = 20;
 /** Arrival times follow arrival numbers, unless the clock was set back. It is trusted to within this. */
 const CLOCK_SLACK = 86_400_000;
@@ -75,12 +77,17 @@ export async function selectPage<Shown>(
   return { items };
 }
 
-/** The items that the parameters `i` name. One that has been deleted since is left out. */
-export async function selectNamed(catalog: Catalog, parameters: URLSearchParams, most: number): Promise<Item[]> {
-  const numbers = [...new Set(parameters.getAll('i').map(arrivalIn))];
-  if (numbers.length > most) throw new BadInputError(`the call names more items than the limit of ${most}`);
-  const found = await Promise.all(numbers.map((number) => numbered(catalog.main, number)));
-  return found.flat().flatMap((arrival) => catalog.itemOf(arrival) ?? []);
+/** The items that the parameters `i` name, less those deleted since. Bad ids are refused before any item is read. */
+export function selectNamed(catalog: Catalog, parameters: URLSearchParams): AsyncGenerator<Item> {
+  const numbers = new Set(parameters.getAll('i').map(arrivalIn));
+  if (numbers.size > MOST_IDS) throw new BadInputError(`the call names more items than the limit of ${MOST_IDS}`);
+  return itemsNumbered(catalog, numbers);
+}
+
+async function* itemsNumbered(catalog: Catalog, numbers: Iterable<number>): AsyncGenerator<Item> {
+  for (const number of numbers) {
+    yield* (await numbered(catalog.main, number)).flatMap((arrival) => catalog.itemOf(arrival) ?? []);
+  }
 }
 
 function subscriptionsIn(catalog: Catalog, required: string[], excluded: string[]): Set<Subscription> {

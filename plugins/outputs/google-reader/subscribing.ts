@@ -1,8 +1,8 @@
-import { BadInputError, type Router } from 'busybird';
+import { BadInputError, type FeedOverview, type Router } from 'busybird';
 import type { FastifyInstance } from 'fastify';
-import type { Catalog, FeedSubscription, ReadCatalog } from './catalog.ts';
+import type { Catalog, FeedSubscription, ReadCatalog, Subscription } from './catalog.ts';
 import { labelIn, NO_FOLDER, TIMELINES_FOLDER } from './names.ts';
-import { API, DONE, parametersOf } from './request.ts';
+import { API, DONE, parametersOf, serve } from './request.ts';
 
 const CALLS = ['subscription/quickadd', 'subscription/edit', 'rename-tag', 'disable-tag'] as const;
 
@@ -21,15 +21,12 @@ export function subscribingRoutes(
 ): void {
   const editor = new FeedEditor(readCatalog, router);
   for (const call of CALLS) {
-    app.route({
-      method: ['GET', 'POST'],
-      url: `${API}/${call}`,
-      async handler(request) {
-        if (isAllowed) return editor[call](parametersOf(request));
-        throw new BadInputError(
-          'subscriptions come from the config; edit busybird.yaml, run "busybird add URL", or give this output "edit_feeds: true"',
-        );
-      },
+    serve(app, call, async (request) => {
+      const folders = new Set(router.listFeeds().flatMap((feed) => feed.folders));
+      if (isAllowed) return editor[call](parametersOf(request, [...folders]));
+      throw new BadInputError(
+        'subscriptions come from the config; edit busybird.yaml, run "busybird add URL", or give this output "edit_feeds: true"',
+      );
     });
   }
   app.all(`${API}/subscription/import`, () => {
@@ -49,10 +46,12 @@ class FeedEditor {
   async 'subscription/quickadd'(form: URLSearchParams): Promise<object> {
     const url = form.get('quickadd');
     if (!url) throw new BadInputError('quickadd must be the address of a feed or a site');
-    const feed = await this.router.addFeed({ url: addressIn(url) });
+    const { feed, isNew } = await this.#add(url);
     const { feeds, timelines } = await this.readCatalog();
     const shown = feeds.get(feed.id) ?? timelines.get(feed.timelines[0] ?? '');
-    return { numResults: 1, query: feed.url, streamId: shown?.id, streamName: shown?.title };
+    // FreshRSS, too, answers 200 with no result for a feed that it has.
+    const outcome = isNew ? { numResults: 1 } : { numResults: 0, error: 'that feed is already in the config' };
+    return { ...outcome, query: feed.url, streamId: shown?.id, streamName: shown?.title };
   }
 
   async 'subscription/edit'(form: URLSearchParams): Promise<string> {
@@ -67,9 +66,12 @@ class FeedEditor {
       const changes = { title: form.getAll('t')[index] || undefined, added, removed };
       const catalog = await this.readCatalog();
       if (action === 'unsubscribe') await this.router.removeFeed(feedOf(stream, catalog).feed.id);
-      // An app may follow its quickadd with a subscribe, to give the title and the folder.
-      else if (action === 'edit' || find(stream, catalog)) await this.#change(feedOf(stream, catalog), changes);
-      else await this.router.addFeed({ url: addressIn(stream), title: changes.title, folders: added.filter(isTag) });
+      else if (action === 'subscribe') await this.#subscribe(stream, changes, catalog);
+      else {
+        const subscription = feedOf(stream, catalog);
+        const left = isMove(form, subscription) ? subscription.folders : removed;
+        await this.#change(subscription, { ...changes, removed: left });
+      }
     }
     return DONE;
   }
@@ -83,6 +85,26 @@ class FeedEditor {
   /** The folder's feeds stay. */
   'disable-tag'(form: URLSearchParams): Promise<string> {
     return this.#refile(form, []);
+  }
+
+  /** An app may follow its quickadd with a subscribe, to give the title and the folder. */
+  async #subscribe(stream: string, changes: Changes, catalog: Catalog): Promise<void> {
+    let known = find(stream, catalog);
+    if (!known) {
+      const { feed, isNew } = await this.#add(stream, { title: changes.title, folders: changes.added.filter(isTag) });
+      if (!isNew) known = catalog.feeds.get(feed.id);
+    }
+    if (known) await this.#change(known, changes);
+  }
+
+  async #add(
+    stream: string,
+    keys: { title?: string; folders?: string[] } = {},
+  ): Promise<{ feed: FeedOverview; isNew: boolean }> {
+    const url = stream.replace(/^feed\//, '');
+    const { feed, added_to } = await this.router.call('add_feed', { url, ...keys, skip_known: true });
+    if (!feed) throw new BadInputError('that feed is already in the config');
+    return { feed, isNew: added_to !== undefined };
   }
 
   async #refile(form: URLSearchParams, added: string[]): Promise<string> {
@@ -125,8 +147,12 @@ function feedOf(stream: string, catalog: Catalog): FeedSubscription {
   );
 }
 
-function addressIn(stream: string): string {
-  return stream.replace(/^feed\//, '');
+/**
+ * Capy Reader and RSS Guard move a feed by sending its title and its new folder, and no folder to leave. They rename it
+ * in the same way, with a folder that it is in. NetNewsWire sends a folder alone, to add the feed to that folder too.
+ */
+function isMove(form: URLSearchParams, { folders }: Subscription): boolean {
+  return form.has('t') && !form.get('r') && foldersIn(form, 'a').some((name) => !folders.includes(name));
 }
 
 function foldersIn(form: URLSearchParams, name: string): string[] {

@@ -5,7 +5,7 @@ import { countUnread } from './counts.ts';
 import { siteLinkOf } from './formats.ts';
 import type { Listing } from './listing.ts';
 import { labelId, stateId } from './names.ts';
-import { API, siteOf } from './request.ts';
+import { serve, siteOf } from './request.ts';
 
 interface UnreadCount {
   id: string;
@@ -20,7 +20,7 @@ export function subscriptionRoutes(
   listing: Listing,
   router: Router,
 ): void {
-  app.get(`${API}/subscription/list`, async (request) => ({
+  serve(app, 'subscription/list', async (request) => ({
     subscriptions: (await listing.of(await readCatalog())).map((subscription) => ({
       id: subscription.id,
       title: subscription.title,
@@ -31,14 +31,14 @@ export function subscriptionRoutes(
     })),
   }));
 
-  app.get(`${API}/tag/list`, async () => {
+  serve(app, 'tag/list', async () => {
     const folders = foldersOf(await listing.of(await readCatalog()));
     return {
       tags: [{ id: stateId('starred') }, ...folders.map((label) => ({ id: labelId(label), label, type: 'folder' }))],
     };
   });
 
-  app.get(`${API}/unread-count`, async () => {
+  serve(app, 'unread-count', async () => {
     const catalog = await readCatalog();
     const counts = await countUnread(catalog);
     const lastEntries = new Map(

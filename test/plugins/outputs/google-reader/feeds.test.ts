@@ -150,3 +150,34 @@ test('where timelines are the subscriptions, a new feed shows in its timeline', 
   expect((await write('subscription/quickadd', { quickadd: `${site.url}/d` })).body.streamId).toBe(await idOf('home'));
   expect(await unread()).toBe(10);
 });
+
+test('a folder with a title moves a feed, as Capy Reader and RSS Guard mean it, and a folder alone adds', async () => {
+  const { write, outline, idOf } = await setUp();
+  const edit = async (title, form) => write('subscription/edit', { ac: 'edit', s: await idOf(title), ...form });
+  await edit('B', { a: `${LABEL}News`, t: 'B' });
+  await edit('A ＆ co', { a: `${LABEL}News` });
+  await edit('A ＆ co', { a: `${LABEL}Tech`, t: 'Renamed' });
+  expect(await outline()).toEqual(['Renamed: Tech,The "best",News', 'B: News', 'C: Uncategorized']);
+  await edit('B', { a: `${LABEL}Uncategorized`, t: 'B' });
+  expect(await outline()).toContain('B: Uncategorized');
+});
+
+test.each(['feeds', 'timelines'])('adding a known feed is no failure, and changes nothing, by %s', async (mode) => {
+  const { write, site, config } = await setUp({ subscriptions: mode });
+  const before = config();
+  expect(await write('subscription/quickadd', { quickadd: `${site.url}/a` })).toMatchObject({
+    status: 200,
+    body: { numResults: 0, error: expect.stringContaining('already'), streamId: expect.stringMatching(/^feed/) },
+  });
+  expect((await write('subscription/edit', { ac: 'subscribe', s: `feed/${site.url}/a` })).text).toBe('OK');
+  expect(config()).toBe(before);
+});
+
+test('a folder whose name NetNewsWire sends unescaped is deleted, and no other', async () => {
+  const names = ['R & D', 'R&D', 'C++', '100%25'];
+  const { post, headers, outline } = await setUp({}, (site) => ({
+    d: { type: 'rss', url: `${site}/d`, title: 'D', tags: ['R', ...names], to: 'home' },
+  }));
+  for (const name of names) await post('/reader/api/0/disable-tag', `T=x&s=${LABEL}${name}`, headers);
+  expect(await outline()).toContain('D: R');
+});

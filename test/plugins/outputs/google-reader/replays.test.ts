@@ -27,7 +27,7 @@ test('NetNewsWire’s calls: a first sync, marks, and a later sync', async () =>
   const { body } = await write('stream/items/contents', { T, output: 'json', i: unread.slice(0, 150).map(longId) });
   expect(body).toMatchObject({ id: expect.any(String), updated: Math.floor(clock.now() / 1000) });
   expect(body.items.map(({ id }) => id)).toEqual(unread.slice(0, 150).map(longId));
-  expect(body.items[0]).toMatchObject({ title: 'Entry 1999', origin: { streamId: feed.id }, alternate: [] });
+  expect(body.items[0]).toMatchObject({ title: 'Entry 1999', origin: { streamId: feed.id } });
 
   expect((await write('edit-tag', { T, i: unread.slice(0, 1000).map(longId), a: `${STATE}read` })).text).toBe('OK');
   await write('edit-tag', { T, i: longId(7), a: `${STATE}starred` });
@@ -66,4 +66,36 @@ test('Read You’s calls, in both of its modes', async () => {
   expect(items.map(({ origin }) => origin.streamId)).toEqual([subscriptions[1].id, subscriptions[0].id]);
   await write('edit-tag', { i: '1', r: `${STATE}read` });
   expect((await home.getUnackedCounts()).total).toBe(2);
+});
+
+test('RSS Guard’s calls: all ids at once, and then the contents of 9,999 items', async () => {
+  const { write, ids, home } = await startApp();
+  await home.add(many(1200));
+  const all = await ids({ s: `${STATE}reading-list`, n: 5_000_000, output: 'json' });
+  const named = (count: number) => ({ i: Array.from({ length: count }, (_, index) => longId(index + 1)) });
+  const { body } = await write('stream/items/contents?output=json&n=200000', named(9999));
+  expect(body.items.map(({ id }) => id)).toEqual(all.reverse().map(longId));
+  expect(await write('stream/items/contents', named(10_001))).toMatchObject({
+    status: 400,
+    text: expect.stringContaining('limit of 10000'),
+  });
+});
+
+test('Fluent Reader finds a link on every item', async () => {
+  const { read, home } = await startApp();
+  await home.add(many(2));
+  const { items } = (await read('stream/contents', { output: 'json', n: 125 })).body;
+  expect(items.map(({ canonical }) => canonical[0].href.replace(/^http:..[^/]+/, ''))).toEqual([
+    '/timelines/home/#2',
+    '/timelines/home/#1',
+  ]);
+});
+
+test('whatever can be read by GET can be read by POST', async () => {
+  const { read, write, home } = await startApp();
+  await home.add(many(3));
+  const streams = ['stream/contents', `stream/contents/${STATE}reading-list`, 'stream/items/ids'];
+  for (const call of [...streams, 'subscription/list', 'tag/list', 'unread-count', 'token', 'user-info']) {
+    expect(await write(call, { n: 2 }), call).toMatchObject({ status: 200, text: (await read(call, { n: 2 })).text });
+  }
 });
