@@ -167,8 +167,15 @@ export interface Delivery {
   omitted?: number;
   /** Aborts when the attempt has timed out, or the output is stopped. */
   signal: AbortSignal;
-  /** Sends a message that takes several requests. They are paced, and a retry goes on from the one that failed. */
-  inParts<Part>(parts: Part[], send: (part: Part, index: number) => Promise<unknown>): Promise<void>;
+  /**
+   * Sends a message that takes several requests. They are paced, and a retry goes on from the one that failed. An output
+   * that keeps its own receipt, and passes only the parts that are left, turns `resume` off.
+   */
+  inParts<Part>(
+    parts: Part[],
+    send: (part: Part, index: number) => Promise<unknown>,
+    options?: { resume?: boolean },
+  ): Promise<void>;
 }
 
 /** An output that the delivery engine drives. */

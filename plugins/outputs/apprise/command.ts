@@ -1,7 +1,6 @@
 import { type Context, messageOf, printable, runCommand, truncate } from 'busybird';
 
 const HOW_TO_INSTALL = 'install it with "apt install apprise" or "pipx install apprise"';
-const LONGEST_TITLE = 250;
 const LONGEST_CAUSE = 300;
 const LOG_LINE = /^\S+ \S+ - (?:WARNING|ERROR|CRITICAL) - (.*)$/gm;
 const BAD_ADDRESS = /unparseable|unsupported url|could not load|at least one server|not supported|is disabled/i;
@@ -37,7 +36,7 @@ export function notify(
 ): Promise<Failure | undefined> {
   const quiet = (text: string): string => (CHATS.test(url) ? text.replace(MENTION, '$&\u200b') : text);
   // Joined to its flag, a title cannot be taken for another.
-  const flags = ['--verbose', '--input-format=text', `--title=${quiet(truncate(printable(title), LONGEST_TITLE))}`];
+  const flags = ['--verbose', '--input-format=text', `--title=${quiet(printable(title))}`];
   // Any user can read the arguments of a process, but not its variables.
   const env = { APPRISE_URLS: withSplitting(url), PYTHONUTF8: '1', PYTHONIOENCODING: 'utf-8' };
   return runCommand({ command: [...command, ...flags], env, input: quiet(body) }, context).then(
@@ -46,7 +45,7 @@ export function notify(
   );
 }
 
-/** By default, a message that is too long is left for the service to refuse. */
+/** Apprise splits what is still too long, where it knows a lower limit than `sizeAt`. By default it would send it whole. */
 function withSplitting(url: string): string {
   return /[?&]overflow=/.test(url) ? url : `${url}${url.includes('?') ? '&' : '?'}overflow=split`;
 }

@@ -9,6 +9,7 @@ import {
   variablesOf,
 } from 'busybird';
 import { checkInstalled, type Failure, notify } from './command.ts';
+import { type Size, sizeAt } from './sizes.ts';
 
 const TEMPLATE = { type: 'string', format: 'template' } as const;
 
@@ -63,31 +64,54 @@ urls:
       async deliver(statuses, delivery) {
         const { timelines, isDigest, omitted, signal } = delivery;
         const [first = {}] = statuses;
-        const message = {
-          title:
-            statuses.length === 1
-              ? title.render(variablesOf(first, { timeline: timelines[0] }, context.main))
-              : `${statuses.length} new statuses`,
-          // Apprise knows each service's limit, and splits by it.
-          body: (isDigest && !template
-            ? splitDigest(statuses, () => true, context.main, omitted).map(renderDigest)
-            : composeMessages(statuses, timelines, { template, limit: Infinity, main: context.main, omitted })
-          ).join('\n\n'),
-        };
+        const heading =
+          statuses.length === 1
+            ? title.render(variablesOf(first, { timeline: timelines[0] }, context.main))
+            : `${statuses.length} new statuses`;
+        const textsFor = ({ fits }: Size): string[] =>
+          isDigest && !template
+            ? splitDigest(statuses, (part) => fits(renderDigest(part)), context.main, omitted).map(renderDigest)
+            : composeMessages(statuses, timelines, { template, limit: Infinity, main: context.main, omitted });
         const receipt = await openReceipt(context.state, statuses, delivery);
+
+        // Left to itself, Apprise sleeps between the parts, and cannot say which of them went out.
+        const queues = addresses
+          .filter(({ key }) => !receipt.served.includes(key))
+          .map(({ url, key, name }) => {
+            const size = sizeAt(url, heading);
+            const parts = partsOf(textsFor(size).flatMap(size.split), key);
+            return { url, name, title: size.title, parts: parts.filter(({ mark }) => !receipt.served.includes(mark)) };
+          });
+        const rounds = Math.max(0, ...queues.map(({ parts }) => parts.length));
         const failures: Failure[] = [];
-        const send = async ({ url, key, name }: (typeof addresses)[number]): Promise<void> => {
-          const failure = await notify(command, url, message, { ...context, signal });
-          if (failure) failures.push({ ...failure, cause: `${name}: ${failure.cause}` });
-          else if (addresses.length > 1) await receipt.add([key]);
+
+        /** An address that fails gets no later part in this attempt, so that its parts stay in order. */
+        const sendNext = async ({ url, name, title, parts }: (typeof queues)[number]): Promise<void> => {
+          const part = parts.shift();
+          if (!part) return;
+          const failure = await notify(command, url, { title, body: part.body }, { ...context, signal });
+          if (failure) {
+            failures.push({ ...failure, cause: `${name}: ${failure.cause}` });
+            parts.length = 0;
+          } else if (addresses.length > 1 || parts.length > 0) await receipt.add([part.mark]);
         };
-        await Promise.all(addresses.filter(({ key }) => !receipt.served.includes(key)).map(send));
-        if (failures.length > 0) throw errorOf(failures, failures.length < addresses.length);
+        const sendRound = async (): Promise<void> => {
+          await Promise.all(queues.map(sendNext));
+          const isOver = queues.every(({ parts }) => parts.length === 0);
+          if (isOver && failures.length > 0) throw errorOf(failures, failures.length < addresses.length);
+        };
+        await delivery.inParts(Array.from({ length: rounds }), sendRound, { resume: false });
         await receipt.close();
       },
     };
   },
 });
+
+/** Gives each body its mark in the receipt. That of the last is the address's key, which says that it has them all. */
+function partsOf(bodies: string[], key: string): { body: string; mark: string }[] {
+  const count = bodies.length;
+  return bodies.map((body, index) => ({ body, mark: index + 1 < count ? `${key} ${index + 1}/${count}` : key }));
+}
 
 function renderDigest(part: DigestSection[]): string {
   const sections = part.map(({ heading, entries }) =>

@@ -23,10 +23,11 @@ export async function attempt(deliverer: Deliverer, message: Message, options: A
   const arm = (): (() => void) => clock.after(timeout, () => controller.abort(new TimeoutError(timeout)));
   let disarm = arm();
 
-  const inParts: Delivery['inParts'] = async (parts, send) => {
+  const inParts: Delivery['inParts'] = async (parts, send, { resume = true } = {}) => {
+    const first = resume ? partsDone : 0;
     for (const [index, part] of parts.entries()) {
-      if (index < partsDone) continue;
-      if (index > partsDone) {
+      if (index < first) continue;
+      if (index > first) {
         controller.signal.throwIfAborted();
         disarm();
         await betweenParts(index);

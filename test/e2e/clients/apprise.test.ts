@@ -47,6 +47,15 @@ test('a message that is too long for the service is split', async () => {
   expect(messages(receiver).map(({ length }) => length)).toEqual([32_768, 7232]);
 });
 
+test('the parts for a service with a low limit are not split again', async () => {
+  const receiver = await startReceiver();
+  const text = 'word '.repeat(1200).trim();
+  await runOutput(apprise, { urls: `${receiver.url.replace('http', 'mmost')}/token` }, [{ text }]);
+  const bodies = receiver.accepted.map(({ text }) => text.split('\r\n'));
+  expect(bodies.map(({ length }) => length)).toEqual([2, 2]);
+  expect(bodies.map(([, body]) => body).join(' ')).toBe(text);
+});
+
 test('one failing address does not repeat the message to the others, even after a restart', async () => {
   let answer = 503;
   const [steady, shaky] = [await startReceiver(), await startReceiver(() => answer)];
