@@ -1,4 +1,4 @@
-# Any image with Node 20.19 or later, npm and a shell.
+# Any image with a Node that `engines` in package.json allows, npm and a shell.
 ARG BASE=node:24-slim
 
 FROM ${BASE} AS build
@@ -12,6 +12,11 @@ COPY plugins plugins
 RUN npm run build && npm prune --omit=dev --ignore-scripts --no-audit --no-fund
 
 FROM ${BASE}
+# Debian packages for the commands that a config runs, such as apprise.
+ARG PACKAGES=
+RUN if [ -n "$PACKAGES" ]; then \
+    apt-get update && apt-get install -y --no-install-recommends ca-certificates $PACKAGES && rm -rf /var/lib/apt/lists/*; \
+  fi
 COPY --from=build /opt/busybird/node_modules /opt/busybird/node_modules
 COPY --from=build /opt/busybird/dist /opt/busybird/dist
 COPY package.json LICENSE container/start.sh /opt/busybird/

@@ -4,6 +4,7 @@ import { Command, CommanderError, Option } from 'commander';
 import { ConfigError } from '../config/problems.ts';
 import { LOG_LEVELS } from '../runtime/router/logger.ts';
 import { messageOf } from '../status/errors.ts';
+import { checkNode } from '../system/node-version.ts';
 import { VERSION } from '../system/version.ts';
 import { unknown } from '../text/unknown.ts';
 import { secrets, surviveStrayErrors } from './invocation.ts';
@@ -42,6 +43,7 @@ function isStrayWord(operand: string): boolean {
 }
 
 try {
+  checkNode();
   const modules = await Promise.all(commandsFor(process.argv.slice(2)).map((name) => import(`./commands/${name}.js`)));
   for (const { default: register } of modules) register(program);
   await program.parseAsync();

@@ -5,6 +5,7 @@ import { setTimeout } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { messageOf } from '../../status/errors.ts';
 import { type AppOptions, buildApp, type RoutesPlugin } from './app.ts';
+import { whyNotListening } from './listen-errors.ts';
 import { WebSocketAwareMessage } from './websocket.ts';
 
 /** An id of 10 kB, percent-encoded, must fit in a query. */
@@ -13,13 +14,6 @@ const MAX_HEADER_SIZE = 128 * 1024;
 const KEEP_ALIVE_TIMEOUT = 72_000;
 const HEADERS_TIMEOUT = 30_000;
 const CLOSING_GRACE = 3000;
-
-const LISTEN_ERRORS: Record<string, string> = {
-  EADDRINUSE: 'the port is in use; stop what is using it, or choose another with -p or server.port',
-  EACCES: 'permission denied; ports below 1024 need privileges',
-  EADDRNOTAVAIL: 'this machine does not have that address',
-  ENOTFOUND: 'there is no such host',
-};
 
 /** The one socket that all inputs and outputs serve on. Its routes can be replaced while its connections stay open. */
 export class SharedServer {
@@ -70,8 +64,7 @@ export class SharedServer {
     try {
       await once(this.#server.listen({ host, port, backlog: 4096 }), 'listening');
     } catch (error) {
-      const cause = LISTEN_ERRORS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
-      throw new Error(`cannot listen on ${host}:${port}: ${cause}`, { cause: error });
+      throw new Error(`cannot listen on ${host}:${port}: ${whyNotListening(error, port)}`, { cause: error });
     }
     this.#server.on('error', (error) => this.#options.log.error(`the server failed to accept: ${error.message}`));
   }

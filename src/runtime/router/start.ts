@@ -5,6 +5,7 @@ import type { ServerSettings } from '../../http/server/gate.ts';
 import type { Router } from '../../plugin/router.ts';
 import type { Clock } from '../../system/clock.ts';
 import type { Logger } from '../../system/log.ts';
+import { checkNode } from '../../system/node-version.ts';
 import type { Secrets } from '../../system/secrets.ts';
 import type { Main } from '../../timeline/main.ts';
 
@@ -46,6 +47,7 @@ export interface Runtime {
  * await runtime.stop();
  */
 export async function startRuntime(given: RuntimeOptions | string = {}): Promise<Runtime> {
+  checkNode();
   const options = typeof given === 'string' ? { config: given } : given;
   // A program that only uses the library does not pay for loading these.
   const [{ loadConfig }, { warningsOf }, { Engine }, { Runner }, { Reloader }, { createLogger }, { StallWatch }] =

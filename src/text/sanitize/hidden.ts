@@ -1,3 +1,4 @@
+import { rethrowLoadError } from '../../system/lazy.ts';
 import { checkHtmlLimits } from '../html-limits.ts';
 import { LIMITS } from './allow-list.ts';
 import type { Repair } from './repair.ts';
@@ -39,7 +40,8 @@ export function withoutHidden(html: string): string {
   try {
     checkHtmlLimits(html, LIMITS);
     return writeTree(hidden.apply(stylesheets.apply(parseTree(html))));
-  } catch {
+  } catch (error) {
+    rethrowLoadError(error);
     return html;
   }
 }

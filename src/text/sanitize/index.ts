@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { rethrowLoadError } from '../../system/lazy.ts';
 import { escapeHtml, htmlToText } from '../html.ts';
 import { checkHtmlLimits } from '../html-limits.ts';
 import { stripControls } from '../space.ts';
@@ -53,7 +54,8 @@ export function sanitizeHtml(untrusted: unknown, { address, id }: { address?: st
   try {
     checkHtmlLimits(html, LIMITS);
     return keepAllowed(repair(html, { address: base, idPrefix }), idPrefix);
-  } catch {
+  } catch (error) {
+    rethrowLoadError(error);
     return `<p>${escapeHtml(truncate(htmlToText(html), LONGEST))}</p>`;
   }
 }

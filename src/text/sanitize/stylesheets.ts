@@ -1,5 +1,5 @@
 import type * as CssSelect from 'css-select';
-import { lazyModule } from '../../system/lazy.ts';
+import { lazyModule, rethrowLoadError } from '../../system/lazy.ts';
 import type { Repair } from './repair.ts';
 import { CSS_COMMENT } from './style.ts';
 import { type Element, elementsIn, type Node, textIn } from './tree.ts';
@@ -91,7 +91,8 @@ type Adapter = NonNullable<CssSelect.Options<Node, Element>['adapter']>;
 function matcherOf(selector: string, adapter: Adapter): (element: Element) => boolean {
   try {
     return library().compile<Node, Element>(selector, { adapter });
-  } catch {
+  } catch (error) {
+    rethrowLoadError(error);
     return () => false;
   }
 }
