@@ -112,7 +112,8 @@ export interface Listener {
   /** Where it listens or connects, for its health. */
   url?: string;
   /**
-   * If this rejects, as it should when a connection ends, it is called again after a back-off.
+   * If this rejects, as it should when a connection ends, it is called again after a back-off, and no sooner than
+   * the error's `retryAfter`, in milliseconds.
    * If it returns, it is taken to be listening still; a function that it returns is called when the input stops.
    */
   listen(emit: Emit, session: Session): unknown;

@@ -10,6 +10,7 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 interface Failure {
   authenticationFailed?: boolean;
   responseText?: string;
+  serverResponseCode?: string;
 }
 
 /** With `accessToken`, the login is by OAUTHBEARER or XOAUTH2, whichever the server offers. */
@@ -17,7 +18,10 @@ export interface MailServer extends Server {
   accessToken?: string;
 }
 
-export class LoginRefused extends Error {}
+export class LoginRefused extends Error {
+  /** Servers ban an address after a few failed logins in a short time, and the user's mail program with it. */
+  readonly retryAfter = 5 * 60_000;
+}
 
 export function settingsFor(server: MailServer, wanted: number): ImapFlowOptions {
   const timeout = Math.min(wanted, LONGEST_TIMER);
@@ -41,9 +45,10 @@ export function settingsFor(server: MailServer, wanted: number): ImapFlowOptions
 
 /** An error in the server's words, where imapflow would only say "Command failed". */
 export function explain(error: unknown, { name }: Server): Error {
-  const { authenticationFailed, responseText } = Object(error) as Failure;
+  const { authenticationFailed, responseText, serverResponseCode } = Object(error) as Failure;
   const cause = responseText ?? messageOf(explainTlsError(error));
-  return authenticationFailed
+  // UNAVAILABLE means that the server could not check the login (RFC 5530).
+  return authenticationFailed && serverResponseCode !== 'UNAVAILABLE'
     ? new LoginRefused(`${name} refuses the login: ${cause}`)
     : new Error(`${name}: ${cause}`);
 }

@@ -68,6 +68,9 @@ export class Folder {
   }
 
   async uids(query: SearchObject): Promise<number[]> {
+    // Proton Bridge answers NO to a search in an empty folder.
+    const { mailbox } = this.#client;
+    if (mailbox && mailbox.exists === 0) return [];
     const found = await this.#ask((client) => client.search(query, { uid: true }));
     if (!Array.isArray(found)) throw new Error(`${this.server.name} does not list the mail in "${this.name}"`);
     return found.sort((a, b) => a - b);

@@ -1,6 +1,7 @@
 import { type Context, type Emit, messageOf, type Session, within } from 'busybird';
 import { type Download, download } from './download.ts';
 import type { Folder } from './folder.ts';
+import { identify } from './identity.ts';
 import { type Mail, thread } from './mail.ts';
 import { Position } from './position.ts';
 
@@ -29,18 +30,24 @@ export async function follow(following: Following): Promise<never> {
   const { folder, emit, session, context, options } = following;
   const position = await Position.of(folder, context);
   session.ready();
+  for await (const uid of position.unidentified(folder)) {
+    const taken = await download(folder, uid, options.max_size);
+    if (taken) await identify(taken, context.state);
+  }
   for (;;) {
+    const askedAt = context.clock.now();
     const uids = await folder.uidsAfter(position.last);
     for (const uid of uids) {
       const fetched = await fetchMail(uid, uids.at(-1) ?? uid, following);
       if (fetched) {
         const { status, feed } = await parse(fetched, uid, following);
-        await emit(status, { feed, isBackfill: position.isBackfill(uid) });
+        const id = await identify(fetched, context.state);
+        await emit({ id, ...status }, { feed, isBackfill: position.isBackfill(uid, fetched.receivedAt) });
         if (options.mark_read && !(await folder.markRead(uid))) session.report(`mail ${uid} cannot be marked as read`);
       }
       await position.pass(uid);
     }
-    await position.markCaughtUp();
+    await position.markCaughtUp(askedAt);
     await folder.waitForMail();
   }
 }
@@ -54,7 +61,7 @@ async function fetchMail(
   if (unreadable.attempts >= MOST_ATTEMPTS) {
     const remark = `The server failed to send mail ${uid} of "${folder.name}". It is still in the mailbox.`;
     session.report(`mail ${uid} is passed over, as the server failed to send it ${MOST_ATTEMPTS} times`);
-    const head = `Subject: A mail that could not be fetched\r\nX-Place: ${folder.validity} ${uid}\r\n\r\n`;
+    const head = `Subject: A mail that could not be fetched\r\nMessage-ID: <${uid}@${folder.validity}>\r\n\r\n`;
     return { source: Buffer.from(head), size: 0, receivedAt: undefined, remark };
   }
   // A server that sends no mail at all, as when a quota is used up, fails on the latest too, and is waited for.

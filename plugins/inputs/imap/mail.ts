@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { decodeText, escapeHtml, htmlToText, parseDate, printable, type Status, Thread, truncate } from 'busybird';
 import type { Email } from 'postal-mime';
 import type { Content } from './content.ts';
@@ -38,8 +37,6 @@ export async function* readMail(download: Download, now: number, headLength?: nu
   );
   const isSane = (parseDate(email.date)?.time ?? Infinity) < now + SKEW;
   const status: Status = {
-    // A Message-ID may be missing, or be used again, and a UID does not outlast its folder.
-    id: `mail:${createHash('sha256').update(`${download.size} `).update(download.source).digest('hex').slice(0, 32)}`,
     created_at: isSane ? email.date : download.receivedAt,
     text: subject || '(no subject)',
     author: sender.name,

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { TestClock } from 'busybird/testing';
 import { expect, test } from 'vitest';
 import { certificateFiles } from '../../support/certificate.ts';
@@ -31,6 +32,18 @@ const meanwhile = (clock: TestClock, look: () => unknown) =>
     await clock.advance(50);
     return look();
   });
+/** Leaves the input's state as the releases without fingerprints wrote it. */
+async function forgetFingerprints(router) {
+  const { storage } = router.main;
+  const list = () => storage.listState({ prefix: 'state/', count: 1000 });
+  await until(async () => (await list()).some(({ value }) => value.value?.identifiedTo === 4));
+  const entries = (await list()).filter(({ key }) => /=(?:mail|position) /.test(key));
+  expect(entries).toHaveLength(5);
+  const older = ({ value: { identifiedTo, ...value } }) => ({ value });
+  await storage.putState({
+    entries: entries.map(({ key, value }) => ({ key, value: key.includes('=mail ') ? undefined : older(value) })),
+  });
+}
 
 test('the first run takes the latest 50 as backfill, new mail is news, and nothing is marked read', async () => {
   const [server, receiver] = [await startDovecot(), await startReceiver()];
@@ -292,4 +305,83 @@ test('TLS and STARTTLS verify the server, and a server without STARTTLS gets no 
   const insisting = await startRouter(config(`imap://${relay.address}`, { tls }), { files });
   expect(await until(async () => (await health(insisting)).last_error)).toContain('STARTTLS');
   expect(sent).not.toMatch(/LOGIN|AUTHENTICATE/);
+});
+
+test('old mail that is filed into the folder is backfill, and mail from a long outage is news', async () => {
+  const server = await startDovecot();
+  const [clock, hour] = [new TestClock(), 3_600_000];
+  const receive = (subject: string, hoursAgo: number) =>
+    server.asUser((client) => client.append('INBOX', titled(subject)[0], [], new Date(clock.now() - hoursAgo * hour)));
+  const first = await startRouter(config(at(server.port)), { clock });
+  await connected(first);
+  await receive('filed', 25);
+  await receive('late', 23);
+  await subjectsUpTo(first, 'late');
+  await first.stop();
+  await clock.advance(240 * hour);
+  await receive('missed', 200);
+  const second = await startRouter(config(at(server.port)), { clock, folder: first.folder });
+  await subjectsUpTo(second, 'missed');
+  const arrivals = await second.main.storage.getArrivals({ count: 10 });
+  expect(arrivals.map(({ origin }) => origin)).toEqual(['backfill', 'live', 'live']);
+});
+
+test.each(['this', 'an earlier'])(
+  'a resync that rewrites headers repeats nothing that %s release took',
+  async (release) => {
+    const server = await startDovecot();
+    const synced = (sync: number) => [
+      mail({ 'X-Pm-Gluon-Id': `${sync}a`, Subject: 'Tides', Date: 'Mon, 2 Mar 2020 08:00:00 +0000' }),
+      mail({ 'X-Pm-Gluon-Id': `${sync}b`, Subject: 'Alarm', Received: 'by mx; 2 Mar 2020 09:00 +0000' }),
+      mail({ 'X-Pm-Gluon-Id': `${sync}c`, Subject: 'Alarm', Received: 'by mx; 2 Mar 2020 10:00 +0000' }),
+      ...titled(`sync ${sync}`),
+    ];
+    const folder = folderWith({});
+    const runUpTo = async (last: string) => {
+      const router = await startRouter(config(at(server.port, 'News')), { folder });
+      await subjectsUpTo(router, last);
+      return router;
+    };
+    await server.asUser((client) => client.mailboxCreate('News'));
+    await server.deliver(synced(1), 'News');
+    const first = await runUpTo('sync 1');
+    if (release !== 'this') await forgetFingerprints(first);
+    await first.stop();
+    await server.deliver(titled('between'), 'News');
+    await (await runUpTo('between')).stop();
+
+    await server.asUser(async (client) => (await client.mailboxDelete('News')) && client.mailboxCreate('News'));
+    await server.deliver(synced(2), 'News');
+    const statuses = await arrived(await runUpTo('sync 2'));
+    expect(statuses.map(({ text }) => text)).toEqual(['Tides', 'Alarm', 'Alarm', 'sync 1', 'between', 'sync 2']);
+    const [source] = synced(1);
+    const wholeHash = createHash('sha256').update(`${source.length} `).update(source).digest('hex').slice(0, 32);
+    expect(statuses[0].id).toContain(`mail:${wholeHash}`);
+  },
+);
+
+test('an empty folder is not searched, as Proton Bridge refuses that', async () => {
+  const server = await startDovecot();
+  let [isEmpty, isIdle] = [true, false];
+  const relay = await startRelay(server.port, (sent, client) => {
+    isIdle ||= sent.includes(' IDLE');
+    const [, tag] = /^(\S+) UID SEARCH/.exec(`${sent}`) ?? [];
+    return !(isEmpty && tag && client.write(`${tag} NO no such message\r\n`));
+  });
+  const router = await startRouter(config(`imap://${relay.address}`), { clock: new TestClock() });
+  await until(async () => isIdle || (await health(router)).last_error);
+  expect((await health(router)).last_error).toBeNull();
+  isEmpty = false;
+  await server.deliver(titled('first'));
+  expect(await subjectsUpTo(router, 'first')).toEqual(['first']);
+});
+
+test('a wrong password is tried again only after minutes', async () => {
+  const server = await startDovecot();
+  const clock = new TestClock();
+  const router = await startRouter(config(at(server.port), { auth: { ...LOGIN, password: 'wrong' } }), { clock });
+  const refusals = () => router.logs.filter((line) => line.includes('refuses the login'));
+  expect(await until(() => refusals()[0])).toContain('trying again in 300s');
+  await clock.advance(300_000);
+  await until(() => refusals().length === 2);
 });

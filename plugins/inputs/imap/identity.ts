@@ -1,0 +1,43 @@
+import { createHash } from 'node:crypto';
+import type { State } from 'busybird';
+import type { Download } from './download.ts';
+
+/** As long as the runtime remembers an id. */
+const KEPT_FOR = 400 * 86_400_000;
+/** What the sender wrote. Servers add headers of their own: Proton Bridge a random `X-Pm-Gluon-Id` at each resync. */
+const STABLE_HEADERS = ['from', 'sender', 'to', 'cc', 'subject', 'date', 'message-id', 'list-id'];
+
+/**
+ * The id of a mail's status is a hash of the whole mail as it was first seen, since a Message-ID may be missing or be used
+ * again, and a UID does not outlast its folder. A later copy with the same fingerprint gets the same id.
+ */
+export async function identify(mail: Download, state: State): Promise<string> {
+  const key = `mail ${fingerprintOf(mail)}`;
+  const id = (await state.get<string>(key)) ?? `mail:${hash(`${mail.size} `, mail.source)}`;
+  await state.set(key, id, { ttl: KEPT_FOR });
+  return id;
+}
+
+/** A hash of the stable headers and the body. */
+function fingerprintOf({ source, size, remark }: Download): string {
+  const text = Buffer.from(source.buffer, source.byteOffset, source.byteLength).toString('latin1');
+  const headEnd = text.search(/\n\r?\n|$/);
+  const headers = text.slice(0, headEnd).split(/\n(?![ \t])/);
+  const valuesOf = (name: string): string[] =>
+    headers
+      .filter((header) => header.slice(0, name.length + 1).toLowerCase() === `${name}:`)
+      .map((header) =>
+        header
+          .slice(name.length + 1)
+          .replace(/[ \t\r\n]+/g, ' ')
+          .trim(),
+      );
+  // A device may send the same alarm twice without a Date, and then only the servers have noted the time.
+  const names = valuesOf('date').length > 0 ? STABLE_HEADERS : [...STABLE_HEADERS, 'received'];
+  const bytesLeftOut = remark ? size - source.length : 0;
+  return hash(JSON.stringify([names.map(valuesOf), bytesLeftOut]), source.subarray(headEnd));
+}
+
+function hash(prefix: string, bytes: Uint8Array): string {
+  return createHash('sha256').update(prefix).update(bytes).digest('hex').slice(0, 32);
+}
