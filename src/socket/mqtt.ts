@@ -15,7 +15,13 @@ const CONNECT_TIMEOUT = 15_000;
 const WRONG_VERSION = [1, 132];
 /** A bad user name or password, and a client that is not authorized, likewise. */
 const REFUSED_LOGIN = [4, 5, 134, 135];
+/** Servers ban an address after a few failed logins in a short time. */
+const WAIT_AFTER_REFUSED_LOGIN = 5 * 60_000;
 const PACKET_TOO_LARGE = 149;
+const RETAIN_NOT_SUPPORTED = 154;
+const QOS_NOT_SUPPORTED = 155;
+/** Mosquitto refuses a message over its `message_size_limit` with a code that no PUBACK may have, so MQTT.js reports this one. */
+const MALFORMED_PACKET = 129;
 /** A broker drops what does not fit into a client's queue, but what is in flight does not count towards that. */
 const LASTING_SESSION = { sessionExpiryInterval: 0xffffffff, receiveMaximum: 0xffff };
 
@@ -38,6 +44,8 @@ export interface BrokerMessage {
   /** Set if the broker has tried to send it before, under the same `messageId`. With QoS 0 it has none. */
   dup: boolean;
   messageId?: number;
+  /** The identifiers of the subscriptions that this copy was sent for, if the broker tells them. */
+  subscriptions?: number[];
 }
 
 /** A connection to an MQTT broker. All is sent with QoS 1, and an error has the broker's reason as its `code`. */
@@ -47,7 +55,8 @@ export interface Broker {
   /** Aborts, with the cause, when the connection ends. */
   closed: AbortSignal;
   publish(topic: string, payload: string, retain: boolean): Promise<void>;
-  subscribe(filter: string): Promise<void>;
+  /** `identifier`, from 1 to 2 ** 28 - 1, comes back in the `subscriptions` of each message. */
+  subscribe(filter: string, identifier?: number): Promise<void>;
   unsubscribe(filter: string): Promise<void>;
   close(): void;
 }
@@ -58,6 +67,18 @@ interface LastingSession {
   /** Gets one message at a time, which is acknowledged when this resolves. */
   onMessage(message: BrokerMessage, isResumed: boolean): Promise<void>;
 }
+
+/** A connection that leaves a retained message behind when it ends, however it ends. */
+interface SessionWithWill {
+  /** With the same id, a new connection ends the old one first, so that a late will cannot overwrite newer messages. */
+  clientId: string;
+  will: { topic: string; payload: string };
+}
+
+type Session = LastingSession | SessionWithWill;
+
+/** The broker closed the connection without giving a reason. */
+class HungUp extends Error {}
 
 /** Checks the options of `BROKER_OPTIONS`. Call it in `create`, as it throws. */
 export function brokerOf(options: Parameters<typeof serverOf>[0]): Server {
@@ -73,17 +94,25 @@ export function brokerOf(options: Parameters<typeof serverOf>[0]): Server {
 export function connectBroker(
   server: Server,
   context: { clock: Clock; signal: AbortSignal; http?: HttpClient },
-  session?: LastingSession,
+  session?: Session,
 ): Promise<Broker> {
   const connect = (password = server.password): Promise<Broker> => connectAs({ ...server, password }, context, session);
-  const isRefusal = (error: unknown): boolean => REFUSED_LOGIN.includes((error as { code?: number }).code ?? 0);
-  return context.http?.withToken(connect, isRefusal) ?? connect();
+  return context.http?.withToken(connect, isRefusedLogin) ?? connect();
+}
+
+function isRefusedLogin(error: unknown): boolean {
+  return REFUSED_LOGIN.includes((error as { code?: number }).code ?? 0);
+}
+
+/** Some older brokers answer a version that they do not know by hanging up. */
+function mayBeWrongVersion(error: unknown): boolean {
+  return error instanceof HungUp || WRONG_VERSION.includes((error as { code?: number }).code ?? 0);
 }
 
 async function connectAs(
   server: Server,
   context: { clock: Clock; signal: AbortSignal },
-  session?: LastingSession,
+  session?: Session,
 ): Promise<Broker> {
   const connect = (version: 4 | 5): Promise<Broker> =>
     withDeadline(context, CONNECT_TIMEOUT, async (attempt) => {
@@ -98,25 +127,35 @@ async function connectAs(
       });
     });
   return connect(5)
-    .catch((error: { code?: number }) => (WRONG_VERSION.includes(error.code ?? 0) ? connect(4) : Promise.reject(error)))
+    .catch((error: unknown) => (mayBeWrongVersion(error) ? connect(4) : Promise.reject(error)))
     .catch((error: { code?: unknown }) => {
       const message = `cannot connect to ${server.name}: ${messageOf(explainTlsError(error))}`;
-      throw Object.assign(new Error(message), { code: error.code });
+      const retryAfter = isRefusedLogin(error) ? WAIT_AFTER_REFUSED_LOGIN : undefined;
+      throw Object.assign(new Error(message), { code: error.code, retryAfter });
     });
 }
 
-function settingsFor({ username, password }: Server, protocolVersion: 4 | 5, session?: LastingSession): IClientOptions {
-  const lasting = session && { clientId: session.clientId, clean: false, properties: LASTING_SESSION };
+function settingsFor({ username, password }: Server, protocolVersion: 4 | 5, session?: Session): IClientOptions {
   // The runtime reconnects, and shows the fault meanwhile.
-  return { username, password, protocolVersion, reconnectPeriod: 0, resubscribe: false, writeCache: false, ...lasting };
+  return {
+    username,
+    password,
+    protocolVersion,
+    reconnectPeriod: 0,
+    resubscribe: false,
+    writeCache: false,
+    ...(session && sessionSettings(session)),
+  };
 }
 
-async function greet(
-  client: MqttClient,
-  socket: Socket,
-  signal: AbortSignal,
-  session?: LastingSession,
-): Promise<Broker> {
+function sessionSettings(session: Session): IClientOptions {
+  const { clientId } = session;
+  return 'will' in session
+    ? { clientId, will: { ...session.will, qos: 1, retain: true } }
+    : { clientId, clean: false, properties: LASTING_SESSION };
+}
+
+async function greet(client: MqttClient, socket: Socket, signal: AbortSignal, session?: Session): Promise<Broker> {
   const ending = new AbortController();
   const closed = ending.signal;
   const end = (cause: unknown): void => {
@@ -126,19 +165,30 @@ async function greet(
   };
   const close = (): void => end(new Error('the connection was stopped'));
   signal.addEventListener('abort', close);
-  socket.on('error', end);
+  const fail = (error: Error & { code?: unknown }): void =>
+    end(
+      error.code === 'ECONNRESET' || error.code === 'EPIPE'
+        ? new HungUp(`the broker closed the connection: ${error.message}`)
+        : error,
+    );
+  socket.prependListener('error', fail);
   client
-    .on('error', end)
+    .on('error', fail)
     .on('disconnect', ({ reasonCode: code }) =>
       end(Object.assign(new Error(`the broker ended the connection with reason ${code}`), { code })),
     )
-    .on('close', () => end(new Error('the broker closed the connection')));
+    .on('close', () => end(new HungUp('the broker closed the connection')));
 
   // What was kept for the session comes right behind the greeting.
   const greeting = new Promise<IConnackPacket>((resolve) => client.once('connect', resolve));
   client.handleMessage = (packet, done): void => {
-    const message = { ...packet, payload: Buffer.from(packet.payload) };
-    greeting.then(({ sessionPresent }) => session?.onMessage(message, sessionPresent)).then(() => done(), end);
+    const subscriptions = [packet.properties?.subscriptionIdentifier ?? []].flat();
+    const message = { ...packet, payload: Buffer.from(packet.payload), subscriptions };
+    greeting
+      .then(({ sessionPresent }) =>
+        session && 'onMessage' in session ? session.onMessage(message, sessionPresent) : undefined,
+      )
+      .then(() => done(), end);
   };
   const { sessionPresent, properties } = await unlessAborted(closed, greeting);
   const answer = async (request: Promise<unknown>): Promise<void> => void (await unlessAborted(closed, request));
@@ -146,14 +196,35 @@ async function greet(
     isResumed: sessionPresent,
     closed,
     close,
-    subscribe: (filter) => answer(client.subscribeAsync(filter, { qos: 1 })),
+    subscribe(filter, subscriptionIdentifier) {
+      const isIdentified = subscriptionIdentifier && properties?.subscriptionIdentifiersAvailable !== false;
+      return answer(
+        client.subscribeAsync(filter, { qos: 1, ...(isIdentified && { properties: { subscriptionIdentifier } }) }),
+      );
+    },
     unsubscribe: (filter) => answer(client.unsubscribeAsync(filter)),
     async publish(topic, payload, retain) {
-      const limit = properties?.maximumPacketSize ?? Infinity;
-      // The rest of the packet takes up to 10 bytes.
-      if (Buffer.byteLength(topic + payload) + 10 <= limit)
-        return answer(client.publishAsync(topic, payload, { qos: 1, retain }));
-      throw Object.assign(new Error(`the broker takes no more than ${limit} bytes`), { code: PACKET_TOO_LARGE });
+      checkAgainstLimits(properties, Buffer.byteLength(topic + payload), retain);
+      await answer(client.publishAsync(topic, payload, { qos: 1, retain })).catch((error: { code?: number }) => {
+        if (error.code !== MALFORMED_PACKET) throw error;
+        throw refusal(
+          PACKET_TOO_LARGE,
+          `refuses a message of ${Buffer.byteLength(payload)} bytes, probably as too large`,
+        );
+      });
     },
   };
+}
+
+/** Throws if the broker's greeting rules a message out. MQTT.js would throw too, but without a reason code. */
+function checkAgainstLimits(limits: IConnackPacket['properties'], bytes: number, retain: boolean): void {
+  const { maximumQoS, retainAvailable, maximumPacketSize = Infinity } = limits ?? {};
+  if (maximumQoS === 0) throw refusal(QOS_NOT_SUPPORTED, 'takes only QoS 0, and so cannot confirm a message');
+  if (retain && retainAvailable === false) throw refusal(RETAIN_NOT_SUPPORTED, 'does not retain messages');
+  // The rest of the packet takes up to 10 bytes.
+  if (bytes + 10 > maximumPacketSize) throw refusal(PACKET_TOO_LARGE, `takes no more than ${maximumPacketSize} bytes`);
+}
+
+function refusal(code: number, what: string): Error {
+  return Object.assign(new Error(`the broker ${what}`), { code });
 }

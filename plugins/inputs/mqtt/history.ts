@@ -1,21 +1,38 @@
 import { createHash } from 'node:crypto';
 import { type BrokerMessage, type Context, newStatusId } from 'busybird';
+import type { Subscriptions } from './subscriptions.ts';
 
 const KEPT_PER_TOPIC = 20;
 const KEPT_FOR = 400 * 86_400_000;
 
-/** The latest messages of one topic. Payloads are digests. */
+/** A message that has been taken. Its payload is a digest. */
+interface Taken {
+  payload: string;
+  packet: string;
+  id: string;
+  /** The subscriptions that it has come for so far, and the packets of its further copies. */
+  subscriptions?: number[];
+  copies?: string[];
+}
+
+/** The latest messages of one topic. */
 interface Topic {
-  latest: { payload: string; packet: string; id: string }[];
+  latest: Taken[];
   /** The one that the broker was last seen to retain. */
   retained?: string;
 }
 
-/** Knows the two kinds of message that a broker sends again: one that it retains, and one whose receipt it never got. */
+/**
+ * Knows the three kinds of message that a broker sends again: one that it retains, one whose receipt it never got, and one
+ * that matches several subscriptions.
+ */
 export class History {
   #session: Promise<number> | undefined;
 
-  constructor(private readonly context: Context) {}
+  constructor(
+    private readonly context: Context,
+    private readonly subscriptions: Subscriptions,
+  ) {}
 
   /** Numbers the broker's sessions, as each counts its packets from 1. */
   begin(isResumed: boolean): Promise<number> {
@@ -28,7 +45,7 @@ export class History {
     return this.#session;
   }
 
-  /** Calls `store`, unless the message is an old retained one. A second attempt gets the id of the first. */
+  /** Calls `store`, unless the message is an old retained one or a further copy. A second attempt gets the id of the first. */
   async takeOnce(message: BrokerMessage, isResumed: boolean, store: (id: string) => Promise<void>): Promise<void> {
     const { state, name } = this.context;
     const key = `topic ${message.topic}`;
@@ -46,11 +63,31 @@ export class History {
     const attempted = message.dup ? alike.find((earlier) => earlier.packet === packet) : undefined;
     if (attempted) return store(attempted.id);
     if (message.retain && (alike.length > 0 || retained === payload)) return save(latest);
+    if (message.dup && alike.some(({ copies }) => copies?.includes(packet))) return;
+
+    const { subscriptions = [] } = message;
+    const last = latest.at(-1);
+    if (last?.payload === payload && this.#isCopyOf(last, subscriptions)) {
+      const copies = [...(last.copies ?? []), packet];
+      return save(latest.with(-1, { ...last, copies, subscriptions: subscriptions.concat(last.subscriptions ?? []) }));
+    }
 
     const id = newStatusId(name);
     // With QoS 0 there is no second attempt, so it counts as seen only once it is stored.
     if (message.messageId === undefined) await store(id);
-    await save([...latest, { payload, packet, id }]);
+    await save([...latest, { payload, packet, id, subscriptions }]);
     if (message.messageId !== undefined) await store(id);
+  }
+
+  /**
+   * A copy comes for other subscriptions than the message has come for. One of those must still be active: then a new
+   * message with the same payload comes for that subscription as well, and so cannot be lost as a copy.
+   */
+  #isCopyOf({ subscriptions: served = [] }: Taken, subscriptions: number[]): boolean {
+    return (
+      subscriptions.length > 0 &&
+      !subscriptions.some((identifier) => served.includes(identifier)) &&
+      served.some((identifier) => this.subscriptions.isActive(identifier))
+    );
   }
 }

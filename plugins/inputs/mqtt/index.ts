@@ -2,17 +2,16 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import {
   BROKER_OPTIONS,
-  type Broker,
   type BrokerMessage,
   brokerOf,
   connectBroker,
   defineInput,
   FIELDS_OPTION,
-  messageOf,
   type State,
 } from 'busybird';
 import { History } from './history.ts';
 import { statusOf } from './payload.ts';
+import { Subscriptions } from './subscriptions.ts';
 
 /** `+` stands for one whole level, and `#` for all that follow. */
 const TOPIC_FILTER = /^(?:(?:[^/+#\0]*|\+)\/)*(?:[^/+#\0]*|\+|#)$/;
@@ -72,7 +71,8 @@ to: home`,
       async listen(emit, { signal, ready, report }) {
         const saved = await sessionIn(state);
         const hasNewTopics = topics.some((topic) => !saved.topics.includes(topic));
-        const history = new History(context);
+        const subscriptions = new Subscriptions(topics, saved.topics);
+        const history = new History(context, subscriptions);
         const onMessage = (message: BrokerMessage, isResumed: boolean): Promise<void> =>
           history.takeOnce(message, isResumed, (id) =>
             emit(statusOf(message, id, options, report), { isBackfill: message.retain && hasNewTopics }),
@@ -84,8 +84,7 @@ to: home`,
           { clientId: client_id ?? saved.clientId, onMessage },
         );
         await history.begin(broker.isResumed);
-        for (const topic of saved.topics.filter((old) => !topics.includes(old))) await broker.unsubscribe(topic);
-        await subscribe(broker, topics, report);
+        await subscriptions.update(broker, report);
         await state.set('session', { ...saved, topics });
         ready();
         if (!broker.closed.aborted) await once(broker.closed, 'abort');
@@ -102,17 +101,4 @@ async function sessionIn(state: State): Promise<Saved> {
   const fresh = { clientId: `busybird${randomBytes(7).toString('hex')}`, topics: [] };
   await state.set('session', fresh);
   return fresh;
-}
-
-/** One topic that is refused does not stop the others. */
-async function subscribe(broker: Broker, topics: string[], report: (message: string) => void): Promise<void> {
-  const refusals: string[] = [];
-  for (const topic of topics) {
-    await broker
-      .subscribe(topic)
-      .catch((error: unknown) => refusals.push(`the broker refuses "${topic}": ${messageOf(error)}`));
-    broker.closed.throwIfAborted();
-  }
-  if (refusals.length === topics.length) throw new Error(refusals.join('; '));
-  for (const refusal of refusals) report(refusal);
 }

@@ -1,21 +1,61 @@
-import type { Broker, Main, Template, UnackedCounts } from 'busybird';
+import { randomBytes } from 'node:crypto';
+import {
+  type Broker,
+  type Context,
+  connectBroker,
+  type Main,
+  type Server,
+  type State,
+  type Template,
+  type UnackedCounts,
+} from 'busybird';
 import { topicOf } from './topics.ts';
 
-/** Publishes the counts now and after each change, until the connection ends. */
+/** What the broker puts in the place of the counts when the router is gone. */
+const UNKNOWN = JSON.stringify({ total: null, timelines: {} });
+
+/**
+ * Publishes the counts now and after each change, until a connection ends. A connection has one last will, so each topic
+ * gets a connection of its own.
+ */
 export async function publishCounts(
-  broker: Broker,
+  server: Server,
   template: Template,
   from: string[] | undefined,
-  main: Main,
+  context: Pick<Context, 'main' | 'state' | 'clock' | 'http' | 'signal'>,
 ): Promise<void> {
-  const published = new Map<string, string>();
-  for await (const _ of main.followUnackedCounts({ timelines: from, signal: broker.closed })) {
-    for (const [topic, payload] of await payloadsOf(template, from, main)) {
-      if (published.get(topic) !== payload) await broker.publish(topic, payload, true);
-      published.set(topic, payload);
+  const { main, state } = context;
+  const ending = new AbortController();
+  const signal = AbortSignal.any([context.signal, ending.signal]);
+  const connect = async (topic: string): Promise<Broker> => {
+    const session = { clientId: await clientIdFor(topic, state), will: { topic, payload: UNKNOWN } };
+    const broker = await connectBroker(server, context, session);
+    broker.closed.addEventListener('abort', () => ending.abort(broker.closed.reason));
+    return broker;
+  };
+
+  const topics = new Map<string, { broker: Broker; published?: string }>();
+  try {
+    for await (const _ of main.followUnackedCounts({ timelines: from, signal })) {
+      for (const [topic, payload] of await payloadsOf(template, from, main)) {
+        const { broker, published } = topics.get(topic) ?? { broker: await connect(topic) };
+        topics.set(topic, { broker, published: payload });
+        if (published !== payload) await broker.publish(topic, payload, true);
+      }
     }
+    signal.throwIfAborted();
+  } finally {
+    for (const { broker } of topics.values()) broker.close();
   }
-  broker.closed.throwIfAborted();
+}
+
+async function clientIdFor(topic: string, state: State): Promise<string> {
+  const key = `client ${topic}`;
+  const saved = await state.get<string>(key);
+  if (saved) return saved;
+  const clientId = `busybird${randomBytes(7).toString('hex')}`;
+  await state.set(key, clientId);
+  return clientId;
 }
 
 async function payloadsOf(template: Template, from: string[] | undefined, main: Main): Promise<[string, string][]> {

@@ -60,9 +60,8 @@ counts_topic: busybird/unread`,
     checkTopic('counts_topic', counts_topic);
 
     const whileRunning = async (signal: AbortSignal): Promise<void> => {
-      if (!counts_topic) return;
-      const broker = await connectBroker(server, { clock: context.clock, signal, http });
-      await publishCounts(broker, counts_topic, from, context.main).finally(broker.close);
+      const { main, state, clock } = context;
+      if (counts_topic) await publishCounts(server, counts_topic, from, { main, state, clock, http, signal });
     };
     if (!topic) return { whileRunning };
 

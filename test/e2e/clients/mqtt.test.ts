@@ -188,10 +188,13 @@ test('it subscribes again to a broker that has restarted and forgotten it', asyn
   expect(await textsUpTo(router, 'back')).toEqual(['back']);
 });
 
-test('a broker that refuses MQTT 5 is spoken to in 3.1.1', async () => {
+test.each([
+  ['refuses', (client) => client.end(Buffer.from([0x20, 2, 0, 1]))],
+  ['hangs up on', (client) => client.end()],
+  ['resets the connection on', (client) => client.resetAndDestroy()],
+])('a broker that %s MQTT 5 is spoken to in 3.1.1', async (_how, refuse) => {
   const broker = await startMosquitto();
-  const refusal = Buffer.from([0x20, 2, 0, 1]);
-  const relay = await startRelay(broker.port, (sent, client) => !(sent.includes('MQTT\x05') && client.end(refusal)));
+  const relay = await startRelay(broker.port, (sent, client) => !(sent.includes('MQTT\x05') && refuse(client)));
   const router = await subscribed(listening(`mqtt://${relay.address}`));
   await broker.publish('house/a', ['old style']);
   expect(await textsUpTo(router, 'old style')).toEqual(['old style']);
@@ -294,4 +297,55 @@ test('an OAuth token is the password both ways, and one that is refused is renew
   expect(await busybird(folder, ['send', 'house'])).toMatchObject({ code: 0 });
   await until(async () => (await reader.texts()).includes('by token'));
   expect(count).toBe(3);
+});
+
+test('overlapping topics make one status of each message, also while the topics change', async () => {
+  const broker = await startMosquitto();
+  const folder = folderWith({});
+  const expected: string[] = [];
+  for (const topics of [['house/#', 'house/+', '+/bell'], ['house/bell'], ['house/#', 'house/bell']]) {
+    const router = await subscribed(listening(broker.url, { topics }), { folder });
+    await broker.publish('house/bell', ['ding', 'ding', `${topics}`, 'ding']);
+    expected.push('ding', 'ding', `${topics}`, 'ding');
+    await expect.poll(() => textsUpTo(router, `${topics}`), { timeout: 10_000 }).toEqual(expected);
+    await router.stop();
+  }
+  await broker.publish('house/bell', ['ding', 'end']);
+  const router = await startRouter(listening(broker.url, { topics: ['house/#', 'house/bell'] }), { folder });
+  expect(await textsUpTo(router, 'end')).toEqual([...expected, 'ding', 'end']);
+});
+
+test.each([
+  ['message_size_limit 500', { state: 'ok', backlog: 0, set_aside: 1 }],
+  ['max_qos 0', { state: 'paused', backlog: 2, set_aside: 0 }],
+  ['retain_available false', { state: 'paused', backlog: 2, set_aside: 0 }],
+])('what a broker with %s refuses is not retried', async (setting, outcome) => {
+  const broker = await startMosquitto(() => setting);
+  const router = await startRouter(publishing(broker.url, { topic: 'news', template: '{{ text }}', retain: true }));
+  await router.main.timeline('home').add([{ text: 'x'.repeat(1000) }, { text: 'small' }]);
+  await expect
+    .poll(async () => (await router.runtime.router.getOutputs())[0], { timeout: 10_000 })
+    .toMatchObject(outcome);
+});
+
+test('after a crash the counts of each topic are unknown, until the router is back', async () => {
+  const broker = await startMosquitto();
+  const config = publishing(broker.url, { counts_topic: 'unread/{{ timeline }}' });
+  const folder = folderWith({
+    'busybird.yaml': { ...config, outputs: { ...config.outputs, api: { type: 'web-api' } } },
+  });
+  const shows = (got, total: number | null) =>
+    until(() =>
+      ['unread/home', 'unread/c__'].every(
+        (name) => JSON.parse(got.findLast(({ topic }) => topic === name)?.payload ?? '{}').total === total,
+      ),
+    );
+  const live = await broker.subscribe('unread/#');
+  const command = await startCommand(folder);
+  await shows(live, 0);
+  await command.kill('SIGKILL');
+  await shows(live, null);
+  await shows(await broker.subscribe('unread/#'), null);
+  await startRouter(config, { folder });
+  await shows(live, 0);
 });
