@@ -57,8 +57,7 @@ export async function saveConfig(config: Config, text: string, expected: unknown
   if (!isDeepStrictEqual(source.value, expected))
     throw new Error('the config’s layout is unusual, so change it by hand');
   await loadConfig(source, { secrets: config.secrets, env: config.env, sendsNothing: config.sendsNothing });
-  if (!readFileSync(file).equals(bytes)) throw changedMeanwhile();
-  replaceFile(file, encode(text));
+  replaceFile(file, bytes, encode(text));
 }
 
 /** Finds the way from a config's text back to its bytes. */
@@ -74,8 +73,8 @@ function encodingOf(bytes: Buffer, text: string): Encode {
   throw new Error('the config is in UTF-32 or has stray carriage returns, which an edit cannot keep; save it as UTF-8');
 }
 
-function changedMeanwhile(): Error {
-  return new Error('the config changed in the meantime, and was left alone; try again');
+function changedMeanwhile(what = 'the config'): Error {
+  return new Error(`${what} changed in the meantime, and was left alone; try again`);
 }
 
 /** A name for a new input, made from a title. */
@@ -88,17 +87,24 @@ export function freeName(title: string, { inputs }: { inputs: { name: string }[]
   return name;
 }
 
-export function replaceFile(file: string, bytes: Buffer): void {
-  const { mode, uid, gid } = statSync(file);
+/** Replaces a file, unless it no longer holds the bytes `before`, as when the user's editor has saved it. */
+export function replaceFile(file: string, before: Buffer, after: Buffer, what?: string): void {
   const draft = `${file}.${process.pid}.new`;
   try {
-    writeFileSync(draft, bytes, { mode: 0o600, flush: true });
+    const { mode, uid, gid } = statSync(file);
+    writeFileSync(draft, after, { mode: 0o600, flush: true });
     // After `sudo busybird add`, the router's own user must still be able to read it.
     if (process.getuid?.() === 0) chownSync(draft, uid, gid);
     chmodSync(draft, mode);
-    renameSync(draft, file);
+    // Flushing the draft can take seconds on an SD card, so the comparison comes last.
+    if (readFileSync(file).equals(before)) {
+      renameSync(draft, file);
+      return;
+    }
   } catch (error) {
-    rmSync(draft, { force: true });
     throw new Error(`cannot write ${file}: ${messageOf(error)}`);
+  } finally {
+    rmSync(draft, { force: true });
   }
+  throw changedMeanwhile(what);
 }

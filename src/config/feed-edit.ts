@@ -43,8 +43,9 @@ export async function changeFeed(config: Config, place: FeedPlace, changes?: Fee
   const to = input.keys.to.length === 1 && input.keys.to[0] === timeline ? undefined : timeline;
   const isRelabelled = title !== undefined || folders !== undefined;
   if (changes && !isRelabelled && to === undefined) return;
-  const [outlined] = opml === undefined ? [] : parseOpml(readFileSync(opml)).feeds.filter(({ url }) => isIts(url));
-  const outline = opml !== undefined && outlined && withoutOutline(readFileSync(opml), isIts);
+  const list = opml === undefined ? undefined : { file: realpathSync(opml), bytes: readFileSync(opml) };
+  const outlined = list && parseOpml(list.bytes).feeds.find(({ url }) => isIts(url));
+  const outline = list && outlined && withoutOutline(list.bytes, isIts);
   // `to` holds for a whole input, so a feed that shares its input leaves it for one of its own.
   const leaves = to !== undefined && (!isOnly || opml !== undefined);
 
@@ -65,7 +66,7 @@ export async function changeFeed(config: Config, place: FeedPlace, changes?: Fee
   }
   await saveConfig(config, text, value);
   // An OPML file cannot say all that the config can, so a feed that is changed moves out of it.
-  if (outline) replaceFile(realpathSync(opml), outline);
+  if (outline) replaceFile(list.file, list.bytes, outline, 'the OPML file');
 }
 
 /** An input for one feed of an `rss` input. It has that input's other keys as they are written, so no secret is spelt out. */
