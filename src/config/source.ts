@@ -3,6 +3,7 @@ import { dirname, isAbsolute, relative, resolve } from 'node:path';
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
 import { messageOf } from '../status/errors.ts';
 import { decodeUnicode } from '../text/decode.ts';
+import { findPasteFaults } from './paste-faults.ts';
 import { ConfigError, type Location, type Problem } from './problems.ts';
 import { explainSyntax } from './syntax-errors.ts';
 
@@ -35,9 +36,10 @@ export class Source {
       logLevel: 'error',
     } as const;
     this.document = parseDocument(text, options);
-    const problems = explainSyntax([...this.document.errors, ...this.document.warnings], text).map(
-      ({ offset, message }): Problem => ({ ...this.at(offset), message }),
-    );
+    const { errors, warnings } = this.document;
+    const pasted = findPasteFaults(this.document, text);
+    const mistakes = pasted.length > 0 ? pasted : explainSyntax([...errors, ...warnings], text);
+    const problems = mistakes.map(({ offset, message }): Problem => ({ ...this.at(offset), message }));
     if (problems.length > 0) throw new ConfigError(problems);
     try {
       this.value = this.document.toJS({ maxAliasCount: MAX_ALIAS_EXPANSION }) ?? {};

@@ -113,6 +113,15 @@ inputs:
 
   test.each([
     ['timelines:\n\thome:', /^2:1: YAML is indented with spaces/],
+    ['timelines:\n  home: x\n\tother:\n  third:', /^3:1: YAML is indented with spaces/],
+    ['server:\n  host: a\n  \tport: 1', /^3:3: YAML is indented with spaces/],
+    ['server:\n  host:\u00a0a\n  port: 1', /^2:8: this is a no-break space \(U\+00A0\)/],
+    ['timelines:\n\u00a0\u00a0home:', /^2:1: this is a no-break space/],
+    ['plugins:\n  -\u3000a\n  - b: c', /^2:4: this is a special space \(U\+3000\)/],
+    ['```yaml\ntimelines:\n  home:', /^1:1: this line is a Markdown fence/],
+    ['timelines:\n  home:\n```\n', /^3:1: this line is a Markdown fence/],
+    ['a: |\n  ```\n  \tb\n  \u00a0c\na: 1', /^5:1: this key appears twice/],
+    ['{\n\t"a": 1,\n\t"a": 2\n}', /^3:2: this key appears twice/],
     ['timelines:\n  home:\n  home:', /^3:3: this key appears twice/],
     ['- a', /^1:1: the config must be keys with values, not a list/],
     ['just words', /^1:1: the config must be keys with values/],
