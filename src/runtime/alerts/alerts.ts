@@ -68,6 +68,7 @@ export class Alerts {
     const failure = { key: keyOf(subject), who: nameOf(subject), since: failingSince, message };
     if (!before.alerted) this.#outages.noteFailure(failure);
     const isDue = Boolean(this.settings?.to?.length) && (final || failures >= (this.settings?.after ?? Infinity));
+    if (!before.alerted && !isDue) await this.#outages.remember(failure).catch(() => undefined);
     const alerted = before.alerted || (isDue && (await this.#tell(failure, final, failures === 1)));
     return { succeededAt, error: { at: now, message }, failures, failingSince, alerted };
   }
@@ -99,7 +100,7 @@ export class Alerts {
     if (isFirst && !isFinal)
       await within(this.clock, WAIT_FOR_OTHERS, this.polls.settled()).then(setImmediate, () => undefined);
     if (!isFinal && (await this.#inTurn(() => this.#outages.covers(failure)))) return false;
-    this.#outages.noteTold(key);
+    await this.#outages.forget(key).catch(() => undefined);
     return this.#raise(`${who} ${since}`, 'failing', { text: `${who} is failing: ${message}` });
   }
 

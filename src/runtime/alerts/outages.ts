@@ -4,6 +4,7 @@ import type { State } from '../../storage/state.ts';
 export const MANY = 5;
 export const AT_ONCE = 3_600_000;
 const LATEST = 'latest';
+const UNTOLD = 'untold ';
 const KEPT = { ttl: 400 * 86_400_000 };
 
 /** A feed or an output that is failing. */
@@ -31,7 +32,7 @@ export interface OutageAlerts {
 
 /** Finds the failures that belong together. Which do is kept in the store, as each `busybird poll` is a new process. */
 export class Outages {
-  /** Those of which no alert has told yet. */
+  /** The failures that no alert has reported yet, as far as this process has seen them. */
   readonly #untold = new Map<string, Failure>();
   readonly #working = new Set<string>();
 
@@ -45,8 +46,15 @@ export class Outages {
     this.#untold.set(failure.key, failure);
   }
 
-  noteTold(key: string): void {
+  /** Stores a failure whose alert is not due yet, so that a later process knows that it did not come alone. */
+  remember(failure: Failure): Promise<void> {
+    return this.state.set(UNTOLD + failure.key, failure, KEPT);
+  }
+
+  /** Takes a failure off the unreported ones, because it has had its alert or is over. */
+  async forget(key: string): Promise<void> {
     this.#untold.delete(key);
+    await this.state.delete(UNTOLD + key);
   }
 
   noteSuccess(key: string): void {
@@ -65,7 +73,7 @@ export class Outages {
       const isGeneral = latest.size - latest.recovered > this.#working.size;
       if (isGeneral || Math.abs(since - latest.since) <= AT_ONCE) return this.#admit(latest, [failure], failure);
     }
-    const peers = [...this.#untold.values()].filter((other) => Math.abs(other.since - since) <= AT_ONCE);
+    const peers = (await this.#allUntold()).filter((other) => Math.abs(other.since - since) <= AT_ONCE);
     const outage = { since: Math.max(since, (latest?.since ?? 0) + 1), size: 0, recovered: 0 };
     if (peers.length < MANY || !(await this.alerts.began(outage, peers))) return false;
     await this.state.set(LATEST, outage.since);
@@ -74,7 +82,7 @@ export class Outages {
 
   /** An outage ends when half of it has recovered: some feeds never will, and others are not due. */
   async recovered(key: string): Promise<void> {
-    const outage = await this.#outageOf(key);
+    const [outage] = await Promise.all([this.#outageOf(key), this.forget(key)]);
     if (!outage) return;
     if (!outage.isOver) {
       outage.recovered += 1;
@@ -84,14 +92,21 @@ export class Outages {
   }
 
   async #admit(outage: Outage, newcomers: Failure[], asking: Failure): Promise<true> {
-    for (const { key } of [...newcomers, asking]) this.noteTold(key);
+    this.#untold.delete(asking.key);
     if (newcomers.length === 0) return true;
     outage.size += newcomers.length;
     await Promise.all([
       this.#save(outage),
+      ...newcomers.map(({ key }) => this.forget(key)),
       ...newcomers.map(({ key }) => this.state.set(`member ${key}`, outage.since, KEPT)),
     ]);
     return true;
+  }
+
+  async #allUntold(): Promise<Failure[]> {
+    const stored = new Map<string, Failure>();
+    for await (const [, failure] of this.state.entries<Failure>(UNTOLD)) stored.set(failure.key, failure);
+    return [...new Map([...stored, ...this.#untold]).values()].filter(({ key }) => !this.#working.has(key));
   }
 
   #save(outage: Outage): Promise<void> {

@@ -94,6 +94,18 @@ test.each([1, 3])('an outage is one alert and one recovery, also across a restar
   expect(await alerts()).toEqual(['failing', 'failing', 'recovered']);
 });
 
+test('an outage is one alert when each poll is a new process, as under cron', async () => {
+  let router = await setUp(30);
+  const { net, start, folder } = router;
+  net.answer = cut;
+  for (let run = 0; run < 4; run++) {
+    await router.stop();
+    router = { ...router, ...(await start(folder)) };
+    await router.pollAll();
+  }
+  expect(await router.alerts()).toEqual(['failing']);
+});
+
 test('an outage costs one probe a minute, which is not held against its feed', async () => {
   const { pollAll, net, clock, site, router } = await setUp(20);
   net.answer = cut;
