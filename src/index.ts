@@ -132,6 +132,7 @@ export { parseOpml } from './feed/opml.ts';
 export { type Feed, parseFeed } from './feed/parse.ts';
 export { parseFeedAsync } from './feed/parse-async.ts';
 export { isRecord, parseJson, stringifyJson } from './status/json.ts';
+export { parseBoundedJson } from './status/json-limits.ts';
 export { parseJsonLines } from './status/json-lines.ts';
 export { decodeText, decodeUnicode } from './text/decode.ts';
 

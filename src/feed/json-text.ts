@@ -1,5 +1,7 @@
 import { BadInputError, messageOf } from '../status/errors.ts';
 import { parseJson } from '../status/json.ts';
+import { checkContainers } from '../status/json-limits.ts';
+import { JsonScanner } from '../status/json-scanner.ts';
 import { mendC1Controls } from '../text/charset.ts';
 import { checkLimit, MAX_DEPTH } from './limits.ts';
 
@@ -29,15 +31,16 @@ function withoutC1Controls(json: string): string {
 }
 
 function completePartOf(text: string): { json: string; isCutOff: boolean } {
+  const scanner = new JsonScanner();
   const closers: string[] = [];
   let safeEnd = 0;
   let safeClosers = '';
   for (let index = 0; index < text.length; index += 1) {
-    const character = text[index];
-    if (character === '"') index = closingQuoteOf(text, index);
-    else if (character === '{' || character === '[') {
-      checkLimit(closers.push(character === '{' ? '}' : ']'), MAX_DEPTH, 'levels of nesting');
-    } else if (character === '}' || character === ']') {
+    const part = scanner.read(text.charCodeAt(index));
+    if (part === 'open') {
+      checkLimit(closers.push(text[index] === '{' ? '}' : ']'), MAX_DEPTH, 'levels of nesting');
+      checkContainers(scanner);
+    } else if (part === 'close') {
       closers.pop();
       if (closers.length === 0) return { json: text.slice(0, index + 1), isCutOff: false };
       if (closers.length > ITEM_DEPTH) continue;
@@ -47,10 +50,4 @@ function completePartOf(text: string): { json: string; isCutOff: boolean } {
   }
   if (safeEnd === 0) throw new BadInputError('expected a feed, but got JSON that is cut off');
   return { json: text.slice(0, safeEnd) + safeClosers, isCutOff: true };
-}
-
-function closingQuoteOf(text: string, opening: number): number {
-  let index = opening + 1;
-  while (index < text.length && text[index] !== '"') index += text[index] === '\\' ? 2 : 1;
-  return index;
 }

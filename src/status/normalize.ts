@@ -5,6 +5,7 @@ import { isRecord, LongInteger } from './json.ts';
 import { type Status, withBusybird } from './status.ts';
 
 export const MAX_DEPTH = 100;
+export const LARGEST_BATCH = 50_000;
 
 /** Checks one status or a list of them, as `normalizeStatus` does. The error names the status at fault. */
 export function normalizeStatuses(given: unknown): Status[] {

@@ -15,7 +15,7 @@ import { extend } from '../status/copy.ts';
 import { BadInputError, describe } from '../status/errors.ts';
 import type { FeedNames } from '../status/feed.ts';
 import { isRecord, stringifyJson } from '../status/json.ts';
-import { normalizeListed } from '../status/normalize.ts';
+import { LARGEST_BATCH, normalizeListed } from '../status/normalize.ts';
 import { ORDERS, type Order } from '../status/order.ts';
 import type { Status, StoredStatus } from '../status/status.ts';
 import { readIds, readPage } from '../storage/arguments.ts';
@@ -46,7 +46,6 @@ import { deleteOnRecord } from './records.ts';
 import { assignSettings, type SettingsArgs } from './settings.ts';
 import { setStars, starredCopies } from './stars.ts';
 
-const LARGEST_BATCH = 50_000;
 /** Copying more statuses than this at once would hold up others. */
 const LARGE_BATCH = 2000;
 

@@ -95,3 +95,8 @@ test('a long integer is found wherever it lies', () => {
     expect(stringifyJson(parseJson(json))).toBe(json);
   }
 });
+
+test('each status of a batch may have 1,000,000 values', () => {
+  const status = `{"a":[${Array(999_998).fill(0)}]}`;
+  expect(finish(parseLongJson(piecesOf(`[${status},${status}]`))).value).toHaveLength(2);
+});

@@ -1,4 +1,4 @@
-import { checkHtmlLimits, messageOf, parseJson, Thread } from 'busybird';
+import { checkHtmlLimits, messageOf, parseBoundedJson, Thread } from 'busybird';
 import { parseHTML } from 'linkedom';
 
 const PAGE_LIMITS = { depth: 500, tags: 200_000 };
@@ -26,7 +26,7 @@ export async function jsonInPage(html: string, selector: string, signal: AbortSi
   if (text === undefined) throw new Error(`"script" matches nothing on the page: ${selector}`);
   const opened = text.trim().replace(OPENING, '');
   try {
-    return parseJson(opened.slice(0, -LONGEST_CLOSING) + opened.slice(-LONGEST_CLOSING).replace(CLOSING, ''));
+    return parseBoundedJson(opened.slice(0, -LONGEST_CLOSING) + opened.slice(-LONGEST_CLOSING).replace(CLOSING, ''));
   } catch (error) {
     throw new Error(`the element that "script" matches holds no JSON: ${messageOf(error)}`);
   }

@@ -1,4 +1,4 @@
-import { decodeText, isRecord, messageOf, parseJson } from 'busybird';
+import { decodeText, isRecord, messageOf, parseBoundedJson } from 'busybird';
 import type { Body } from './senders/message.ts';
 
 /** `curl -d` calls everything a form, so a form also has to look like one. */
@@ -16,7 +16,7 @@ export async function readBody(
   const trimmed = text.trim();
   if (trimmed === '') return undefined;
   try {
-    return { text, value: /json/i.test(type) ? parseJson(trimmed) : await valueIn(bytes, trimmed, type) };
+    return { text, value: /json/i.test(type) ? parseBoundedJson(trimmed) : await valueIn(bytes, trimmed, type) };
   } catch (error) {
     // The message of a SyntaxError quotes the body, which does not belong in the log.
     report(`a body is kept as text: ${error instanceof SyntaxError ? 'it is not valid JSON' : messageOf(error)}`);
@@ -48,7 +48,7 @@ function valueOfForm(fields: [name: string, value: string][]): unknown {
 
 function structureIn(text: string): object | undefined {
   try {
-    const value = parseJson(text);
+    const value = parseBoundedJson(text);
     return isRecord(value) || Array.isArray(value) ? value : undefined;
   } catch {
     return undefined;

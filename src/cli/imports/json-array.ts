@@ -1,5 +1,4 @@
-/** A string, which ends with its line at the latest, or a character that gives JSON its structure. */
-const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?|[[\]{},]/g;
+import { JsonScanner } from '../../status/json-scanner.ts';
 
 export interface ArrayItem {
   /** Counted from 1. */
@@ -9,28 +8,31 @@ export interface ArrayItem {
 
 /** Cuts JSON arrays into their items as the lines come in. Whether an item is valid is for the parser to say. */
 export class ArrayCutter {
-  /** How many brackets are open, the array's own included. */
-  #depth = 0;
+  readonly #scanner = new JsonScanner();
   #text = '';
   #count = 0;
 
   get isOpen(): boolean {
-    return this.#depth > 0;
+    return this.#scanner.depth > 0;
   }
 
   /** The items that end on this line. */
   *cut(line: string): Generator<ArrayItem> {
     let start = 0;
-    for (const { 0: token, index } of line.matchAll(TOKEN)) {
-      const isOuter = this.#depth === 0 ? token === '[' : this.#depth === 1 && (token === ',' || token === ']');
-      if (token === '[' || token === '{') this.#depth += 1;
-      if (token === ']' || token === '}') this.#depth = Math.max(this.#depth - 1, 0);
-      const endsItem = token === '}' && this.#depth === 1;
+    for (let index = 0; index < line.length; index++) {
+      const { depth } = this.#scanner;
+      const part = this.#scanner.read(line.charCodeAt(index));
+      if (part === 'text') continue;
+      const token = line[index];
+      const isOuter = depth === 0 ? token === '[' : depth === 1 && (token === ',' || token === ']');
+      const endsItem = token === '}' && depth === 2;
       if (!isOuter && !endsItem) continue;
       this.#text += line.slice(start, endsItem ? index + 1 : index);
       start = index + 1;
       yield* this.flush();
     }
+    // A string ends with its line at the latest.
+    this.#scanner.abandonString();
     this.#text += `${line.slice(start)}\n`;
     if (!this.isOpen) yield* this.flush();
   }

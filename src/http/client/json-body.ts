@@ -1,5 +1,6 @@
 import { BadInputError, messageOf } from '../../status/errors.ts';
 import { isRecord, parseJson, stringifyJson } from '../../status/json.ts';
+import { parseBoundedJson } from '../../status/json-limits.ts';
 import { Thread } from '../../system/thread/thread.ts';
 import { TimeSlice } from '../../system/time-slice.ts';
 import { decodeText } from '../../text/decode.ts';
@@ -27,8 +28,9 @@ const thread = new Thread(import.meta.url, jsonInPieces);
 export function readJson(body: Uint8Array, contentType: string | undefined): unknown {
   const text = decodeText(body, contentType).replace(GUARD, '');
   try {
-    return parseJson(text);
+    return parseBoundedJson(text);
   } catch (error) {
+    if (error instanceof BadInputError) throw error;
     const got = text.trim() === '' ? 'it is empty' : /^\s*</.test(text) ? 'it is HTML or XML' : messageOf(error);
     throw new BadInputError(`the answer is not JSON: ${got}`);
   }

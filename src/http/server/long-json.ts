@@ -1,17 +1,18 @@
 /** Reads megabytes of JSON. Each function is a generator that yields where other work may have a turn. */
 import { BadInputError, messageOf } from '../../status/errors.ts';
 import { parseJson } from '../../status/json.ts';
-import { MAX_DEPTH } from '../../status/normalize.ts';
+import { checkContainers, MAX_VALUES } from '../../status/json-limits.ts';
+import { JsonScanner } from '../../status/json-scanner.ts';
+import { LARGEST_BATCH, MAX_DEPTH } from '../../status/normalize.ts';
 
-const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
 const PLACE = /(?<= at position )(\d+)(?: \(line \d+ column \d+\))?$/;
 /** An error quotes the text around its fault, which may reach this many runs to either side. */
 const QUOTED_RUNS = 2;
 
 /** Gives what `parseJson` gives for these pieces, joined. A list is parsed in runs of items, and any other value at once. */
 export function* parseLongJson(pieces: string[]): Generator<void, unknown> {
-  const runs = yield* cutIntoRuns(pieces);
   const isList = pieces.find((piece) => piece.trim() !== '')?.trimStart()[0] === '[';
+  const runs = yield* cutIntoRuns(pieces, new BodyScanner(isList));
   if (!isList || runs.length === 1) return parseJson(runs.join(''));
   const items: unknown[] = [];
   for (let index = 0; index < runs.length; index++) {
@@ -22,8 +23,7 @@ export function* parseLongJson(pieces: string[]): Generator<void, unknown> {
 }
 
 /** Cuts the text anew, so that each run but the first starts with a comma of the outermost value. */
-function* cutIntoRuns(pieces: string[]): Generator<void, string[]> {
-  const scanner = new Scanner();
+function* cutIntoRuns(pieces: string[], scanner: BodyScanner): Generator<void, string[]> {
   const runs: string[] = [];
   let run = '';
   for (const piece of pieces) {
@@ -35,36 +35,46 @@ function* cutIntoRuns(pieces: string[]): Generator<void, string[]> {
   return [...runs, run];
 }
 
-/** Follows the brackets of a text. It refuses deep ones, as megabytes of those would take seconds to parse. */
-class Scanner {
-  #depth = 0;
-  #inString = false;
-  #isEscaped = false;
+/** Refuses a body while reading it, since parsing one that is past a limit could take seconds, or all the memory. */
+class BodyScanner {
+  readonly #json = new JsonScanner();
   #hasEnded = false;
+  /** The number of the status that is being read, and how many values came before that status. */
+  #number = 1;
+  #valuesBefore: number;
 
-  /** Reads the next piece, and returns the place of its last comma that belongs to the outermost value. */
+  constructor(private readonly isList: boolean) {
+    this.#valuesBefore = isList ? 1 : 0;
+  }
+
+  /** Reads the next piece, and returns the place of its last comma between two items of the outermost list. */
   read(piece: string): number | undefined {
+    const json = this.#json;
     let comma: number | undefined;
-    let inString = this.#inString;
-    let at = this.#isEscaped ? 1 : 0;
-    for (; at < piece.length; at++) {
-      const code = piece.charCodeAt(at);
-      if (code === QUOTE) inString = !inString;
-      else if (inString) at += code === BACKSLASH ? 1 : 0;
-      else if (code === COMMA && this.#depth === 1 && !this.#hasEnded) comma = at;
-      else this.#follow(code);
+    for (let at = 0; at < piece.length; at++) {
+      const part = json.read(piece.charCodeAt(at));
+      if (part === 'text') continue;
+      this.#checkLimits();
+      if (part === 'close' && json.depth === 0) this.#hasEnded = true;
+      if (part !== 'comma' || json.depth !== 1 || !this.isList || this.#hasEnded) continue;
+      comma = at;
+      this.#number += 1;
+      this.#valuesBefore = json.values;
     }
-    this.#inString = inString;
-    this.#isEscaped = at > piece.length;
     return comma;
   }
 
-  #follow(code: number): void {
-    if ((code === CLOSE_LIST || code === CLOSE_OBJECT) && --this.#depth === 0) this.#hasEnded = true;
+  #checkLimits(): void {
+    const { depth, values } = this.#json;
     // The list around the statuses is one more level.
-    if ((code === OPEN_LIST || code === OPEN_OBJECT) && ++this.#depth > MAX_DEPTH + 1) {
-      throw new BadInputError(`the body is nested deeper than the limit of ${MAX_DEPTH}`);
-    }
+    if (depth > MAX_DEPTH + 1) throw new BadInputError(`the body is nested deeper than the limit of ${MAX_DEPTH}`);
+    // A smaller body is safe to parse, and a plugin's route may want a longer list than a batch.
+    if (values <= MAX_VALUES) return;
+    if (this.#number > LARGEST_BATCH)
+      throw new BadInputError(`the batch has more statuses than the limit of ${LARGEST_BATCH}`);
+    if (values - this.#valuesBefore > MAX_VALUES)
+      throw new BadInputError(`status ${this.#number}: it has more values than the limit of ${MAX_VALUES}`);
+    checkContainers(this.#json);
   }
 }
 

@@ -1,15 +1,16 @@
-const [QUOTE, BACKSLASH, OPEN_BRACE, CLOSE_BRACE] = Buffer.from('"\\{}');
+import { JsonScanner } from '../../status/json-scanner.ts';
+
+const [OPEN_BRACE] = Buffer.from('{');
 
 /** Cuts the objects out of the lists in a JSON object, as its bytes come in. One feed's file may not fit in memory. */
 export class ItemCutter {
-  /** How many braces are open, those of the outer object included. */
-  #depth = 0;
-  #isInString = false;
-  #isEscaped = false;
+  readonly #scanner = new JsonScanner();
+  /** The depth inside the object that is being read, if one is. */
+  #itemDepth: number | undefined;
   #unfinished: Uint8Array[] = [];
 
   get isOpen(): boolean {
-    return this.#depth > 0;
+    return this.#scanner.depth > 0;
   }
 
   /** The texts of the objects that end in these bytes. */
@@ -17,15 +18,17 @@ export class ItemCutter {
     const items: string[] = [];
     let start = 0;
     for (let index = 0; index < bytes.length; index++) {
-      const byte = bytes[index];
-      if (this.#isEscaped) this.#isEscaped = false;
-      else if (byte === QUOTE) this.#isInString = !this.#isInString;
-      else if (this.#isInString) this.#isEscaped = byte === BACKSLASH;
-      else if (byte === OPEN_BRACE && ++this.#depth === 2) start = index;
-      else if (byte === CLOSE_BRACE && --this.#depth === 1)
+      const byte = bytes[index] ?? 0;
+      const part = this.#scanner.read(byte);
+      const { depth } = this.#scanner;
+      if (this.#itemDepth === undefined) {
+        if (part === 'open' && byte === OPEN_BRACE && depth > 1) [this.#itemDepth, start] = [depth, index];
+      } else if (depth < this.#itemDepth) {
         items.push(Buffer.concat([...this.#unfinished.splice(0), bytes.subarray(start, index + 1)]).toString());
+        this.#itemDepth = undefined;
+      }
     }
-    if (this.#depth > 1) this.#unfinished.push(bytes.subarray(start));
+    if (this.#itemDepth !== undefined) this.#unfinished.push(bytes.subarray(start));
     return items;
   }
 }
