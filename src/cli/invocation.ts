@@ -8,6 +8,7 @@ import { systemClock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
 import { messageWithLine } from '../system/plugin-lines.ts';
 import { Secrets } from '../system/secrets.ts';
+import { exit } from './exit.ts';
 
 /** The secrets of whatever config this process has read. */
 export const secrets = new Secrets();
@@ -102,7 +103,7 @@ export function interruption(): Promise<NodeJS.Signals> {
     const handle = (signal: NodeJS.Signals): void => {
       first ??= Date.now();
       // Under `npm start`, one Ctrl-C arrives twice: from the terminal, and passed on by npm.
-      if (Date.now() - first > 500) process.exit(130);
+      if (Date.now() - first > 500) exit(130);
       resolve(signal);
     };
     process.on('SIGINT', handle).on('SIGTERM', handle);

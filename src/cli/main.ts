@@ -7,6 +7,7 @@ import { messageOf } from '../status/errors.ts';
 import { checkNode } from '../system/node-version.ts';
 import { VERSION } from '../system/version.ts';
 import { unknown } from '../text/unknown.ts';
+import { exit, keepPluginsFromExiting } from './exit.ts';
 import { secrets, surviveStrayErrors } from './invocation.ts';
 import { flush, printError } from './output.ts';
 
@@ -26,6 +27,7 @@ const program = new Command('busybird')
   .addOption(new Option('--log-level <level>', 'how much to log').choices(LOG_LEVELS).env('BUSYBIRD_LOG_LEVEL'))
   .configureHelp({ showGlobalOptions: true })
   .hook('preAction', surviveStrayErrors)
+  .hook('preAction', keepPluginsFromExiting)
   .exitOverride();
 
 /** Loading only the command that will run saves a tenth of the time to start. Help needs them all. */
@@ -55,4 +57,4 @@ try {
 
 // A plugin may have left a timer or a socket behind.
 await flush();
-process.exit();
+exit();

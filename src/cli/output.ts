@@ -5,11 +5,12 @@ import { isAcked, isStarred, levelOf, type Status } from '../status/status.ts';
 import type { UnackedCounts } from '../storage/contract.ts';
 import { printable, printableJson } from '../text/printable.ts';
 import { truncate } from '../text/truncate.ts';
+import { exit } from './exit.ts';
 
 const UNITS = Object.entries({ d: 86_400, h: 3600, m: 60 });
 
 // `busybird ls | head` closes the pipe early, and that is no error.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+process.stdout.on('error', (error: NodeJS.ErrnoException) => exit(error.code === 'EPIPE' ? 0 : 1));
 // A router outlives the reader of its log.
 process.stderr.on('error', () => undefined);
 

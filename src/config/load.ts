@@ -1,3 +1,4 @@
+import { awaitPlugin } from '../plugin/patience.ts';
 import { Registry } from '../plugin/registry.ts';
 import { messageOf } from '../status/errors.ts';
 import { isRecord } from '../status/json.ts';
@@ -46,6 +47,8 @@ export interface LoadOptions {
   /** Where conditions report an error at run time. */
   log?: Logger;
   clock?: Clock;
+  /** Ends the wait for a plugin's import. */
+  signal?: AbortSignal;
 }
 
 /** Reads a config, and throws a `ConfigError` with everything that is wrong with it. */
@@ -57,6 +60,7 @@ export async function loadConfig(from: string | Source, options: LoadOptions = {
     registry = new Registry(),
     log = console,
     clock = systemClock,
+    signal,
   } = options;
   const source = typeof from === 'string' ? new Source(from) : from;
   const namesIn = (section: string): string[] => namesInOrder(source, section);
@@ -78,7 +82,8 @@ export async function loadConfig(from: string | Source, options: LoadOptions = {
 
   for (const [index, specifier] of [outline.plugins].flat().entries()) {
     if (typeof specifier !== 'string') continue;
-    await registry.load(specifier, source.folder).catch((error: unknown) => {
+    const load = (): Promise<void> => registry.load(specifier, source.folder);
+    await awaitPlugin('its import', { clock, signal }, load).catch((error: unknown) => {
       components.pluginsMissing = true;
       reader.report(
         ['plugins', index],

@@ -94,3 +94,35 @@ test('a stray throw or rejection in a plugin is logged without its secret, and t
   expect(output.stderr).not.toContain('hunter2');
   expect((await post(STATUSES, {})).body.count).toBe(1);
 });
+
+test('process.exit in a plugin is refused by its line, and the router goes on', async () => {
+  const create = `() => busybird.mapStatus((status) => {
+    setImmediate(() => process.exit(3));
+    return status;
+  })`;
+  const folder = folderWith({
+    'busybird.yaml': { ...CONFIG, plugins: ['./own.ts'], timelines: { home: { filters: [{ type: 'own' }] } } },
+    'own.ts': plugin('Filter', create),
+  });
+  const { post, output, kill } = await startCommand(folder);
+  const answers = await Promise.all(Array.from({ length: 20 }, () => post(STATUSES, {})));
+  expect(answers.map(({ status }) => status)).toEqual(Array(20).fill(200));
+  await until(() => /process\.exit\(3\) was refused.*own\.ts:\d/.test(output.stderr));
+  expect((await kill('SIGTERM')).code).toBe(0);
+});
+
+test('process.exit in a program ends it, even while LMDB waits for a transaction', () => {
+  const program = `
+    import { openBackend } from './dist/src/storage/lmdb/backend.js';
+    const backend = openBackend(process.argv[1]);
+    await backend.transact(() => undefined);
+    void backend.transact(() => undefined);
+    setImmediate(() => process.exit());`;
+  const args = ['--input-type=module', '-e', program, folderWith()];
+  const { error, stderr } = spawnSync(process.execPath, args, {
+    timeout: 20_000,
+    killSignal: 'SIGKILL',
+    encoding: 'utf8',
+  });
+  expect([error, stderr]).toEqual([undefined, '']);
+});

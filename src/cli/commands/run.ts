@@ -13,8 +13,13 @@ export default function run(program: Command): void {
     .option('-p, --port <port>', 'the port to listen on', readPort)
     .action(async (named: string | undefined, listen: { host?: string; port?: number }, command: Command) => {
       const log = loggerFor(command, 'info');
-      const interrupted = interruption();
-      const starting = startRuntime({ config: configFile(command, named), ...listen, log, secrets });
+      const stopping = new AbortController();
+      const { signal } = stopping;
+      const stopped = interruption().then((name) => {
+        log.info(`stopping on ${name}`);
+        stopping.abort();
+      });
+      const starting = startRuntime({ config: configFile(command, named), ...listen, log, secrets, signal });
       process.on(
         'SIGHUP',
         () =>
@@ -23,10 +28,10 @@ export default function run(program: Command): void {
             () => undefined,
           ),
       );
-      const runtime = await starting;
+      const runtime = await starting.catch((error: unknown) => (signal.aborted ? undefined : Promise.reject(error)));
       // Under load V8 lets garbage grow to three times what is in use. Any sooner, this would void the start's bytecode.
       setFlagsFromString('--heap-growing-percent=100');
-      log.info(`stopping on ${await interrupted}`);
-      await runtime.stop();
+      await stopped;
+      await runtime?.stop();
     });
 }

@@ -1,5 +1,6 @@
 import type { Component } from '../../config/component.ts';
 import { ConfigError, type Problem } from '../../config/problems.ts';
+import { awaitPlugin, type Patience } from '../../plugin/patience.ts';
 import { messageWithLine } from '../../system/plugin-lines.ts';
 import { sharedController } from '../../system/signals.ts';
 
@@ -14,7 +15,10 @@ export class Instances {
   readonly #problems: Problem[] = [];
   #previous: Instances | undefined;
 
-  constructor(previous?: Instances) {
+  constructor(
+    private readonly patience: Patience,
+    previous?: Instances,
+  ) {
     this.#previous = previous;
   }
 
@@ -29,7 +33,12 @@ export class Instances {
     const controller = sharedController();
     try {
       const kept = reusable ? this.#previous?.instances.get(key) : undefined;
-      const instance = kept ?? { value: await create(controller.signal), controller };
+      const make = (): Promise<T> => create(controller.signal);
+      // A built-in may be waiting for the user's filters in a chain, and those are the ones to blame.
+      const instance = kept ?? {
+        value: await (component.isBuiltIn ? make() : awaitPlugin('its create', this.patience, make)),
+        controller,
+      };
       this.instances.set(key, instance);
       return instance.value as T;
     } catch (error) {

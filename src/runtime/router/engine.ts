@@ -6,6 +6,7 @@ import { Transport } from '../../http/client/transport.ts';
 import { Grants } from '../../http/oauth/grants.ts';
 import { TokenStore } from '../../http/oauth/token-store.ts';
 import { checkExposure } from '../../http/server/gate.ts';
+import { awaitPlugin } from '../../plugin/patience.ts';
 import type { Measurement } from '../../plugin/router.ts';
 import { messageOf } from '../../status/errors.ts';
 import { shareFeedNames } from '../../status/open-routers.ts';
@@ -45,6 +46,8 @@ export interface EngineOptions {
   isRouter?: boolean;
   /** Set by a command that has already got the claim of `storage`. */
   hasClaim?: boolean;
+  /** Ends the wait for a plugin's `create`. */
+  signal?: AbortSignal;
   windows?: WindowMode;
   /** Set for a sandbox, whose config may be a draft. */
   isDryRun?: boolean;
@@ -85,6 +88,8 @@ export class Engine {
   readonly #turns: Limiter;
   /** The operations that are being carried out under the claim. */
   readonly #operations = new Tasks();
+  /** The clock of a dry run may stand still, so it cannot time a plugin. */
+  readonly #realClock: Clock;
   readonly #tokens: TokenStore;
   readonly #unshareFeedNames: () => void;
   readonly #stopped = new AbortController();
@@ -103,6 +108,7 @@ export class Engine {
       storage,
       isRouter,
       hasClaim,
+      signal,
       isDryRun,
       isPreview,
       openReal,
@@ -110,13 +116,15 @@ export class Engine {
     }: EngineOptions,
   ): Promise<Engine> {
     const log = redacting(plain, config.secrets.redact);
-    const engine = new Engine(config, log, clock, storage ?? (await openStorage(config, log, clock)), {
+    const engine = new Engine(config, log, clock, storage ?? (await openStorage(config, log, clock, signal)), {
       isDryRun,
       isPreview,
       openReal,
       windows,
     });
-    await engine.#install(config, isRouter).catch((error: unknown) => engine.stop().then(() => Promise.reject(error)));
+    await engine
+      .#install(config, isRouter, signal)
+      .catch((error: unknown) => engine.stop().then(() => Promise.reject(error)));
     if (hasClaim) engine.#holdAsCommand();
     return engine;
   }
@@ -138,6 +146,7 @@ export class Engine {
     this.redact = config.secrets.redact;
     this.main = main;
     this.isPreview = isPreview;
+    this.#realClock = isDryRun ? systemClock : clock;
     this.history = storage instanceof Sandbox ? storage.history : storage;
     this.transport = new Transport(config.http);
     this.#tokens = new TokenStore(openReal ?? (async () => storage), this.stopped);
@@ -198,9 +207,9 @@ export class Engine {
   }
 
   /** Makes a config's components, and keeps those in service that it does not change. */
-  async createComponents(config: Config): Promise<Components> {
+  async createComponents(config: Config, signal?: AbortSignal): Promise<Components> {
     const previous = this.#current?.instances;
-    const instances = new Instances(previous);
+    const instances = new Instances({ clock: this.#realClock, signal }, previous);
     try {
       return await createComponents(this, config, instances, this.#turns);
     } catch (error) {
@@ -253,14 +262,14 @@ export class Engine {
     return this.#stopping;
   }
 
-  async #install(config: Config, isRouter = false): Promise<void> {
+  async #install(config: Config, isRouter = false, signal?: AbortSignal): Promise<void> {
     const { main, storage, feeds } = this;
     if (isRouter) await claimAsRouter(storage);
     this.#hasClaim = isRouter;
     await feeds.load();
     main.setConfig(config.settings);
     for (const { name, settings } of config.timelines) main.timeline(name).setConfig(settings);
-    this.#current = await this.createComponents(config);
+    this.#current = await this.createComponents(config, signal);
     // While another process has the claim, its config is the one that counts.
     const isClaimed = await storage.isClaimed?.();
     if (isClaimed) await feeds.follow(feedsIn(this.components), false);
@@ -318,6 +327,15 @@ export async function inSandbox<T>(
     .finally(async () => (await opened)?.close());
 }
 
-export async function openStorage({ storage, source }: Config, log: Logger, clock: Clock): Promise<StatusStorage> {
-  return storage.plugin.create(storage.options, { folder: source.folder, log, clock });
+export async function openStorage(
+  { storage, source }: Config,
+  log: Logger,
+  clock: Clock,
+  signal?: AbortSignal,
+): Promise<StatusStorage> {
+  const create = async (): Promise<StatusStorage> =>
+    storage.plugin.create(storage.options, { folder: source.folder, log, clock });
+  return storage.isBuiltIn
+    ? create()
+    : awaitPlugin(`storage "${storage.plugin.name}": its create`, { clock, signal }, create);
 }

@@ -27,6 +27,12 @@ export class Reloader {
   readonly #timer = setInterval(() => this.#look(), LOOK_EVERY).unref();
   #lastLook = '';
   #latest: Promise<boolean> = Promise.resolve(true);
+  /** Settles once no reload is running or queued. */
+  #queue: Promise<unknown> = Promise.resolve();
+  /** Ends the latest reload's wait for a plugin. */
+  #controller = new AbortController();
+  /** The reload that is running. Its plugins' files are watched meanwhile, as one of the plugins may hang. */
+  #reading: { registry: Registry; readAt: number } | undefined;
   #stopped = false;
 
   constructor(
@@ -40,14 +46,23 @@ export class Reloader {
     this.#watch([first.source.file, ...first.registry.files, ...first.files], readAt);
   }
 
-  /** Resolves with whether the config was applied. What is wrong with it is logged. */
+  /**
+   * Resolves with whether the config was applied. What is wrong with it is logged. An earlier reload that is waiting for
+   * a plugin gives way, and shares this one's outcome.
+   */
   reload(): Promise<boolean> {
-    this.#latest = this.#latest.then(() => !this.#stopped && this.#reload());
+    this.#controller.abort();
+    this.#controller = new AbortController();
+    const { signal } = this.#controller;
+    const attempt = this.#queue.then(() => !this.#stopped && !signal.aborted && this.#reload(signal));
+    this.#queue = attempt;
+    this.#latest = attempt.then((isApplied) => isApplied || (signal !== this.#controller.signal && this.#latest));
     return this.#latest;
   }
 
   /** Applies what has been saved so far. Resolves with whether that is in service. */
   catchUp(): Promise<boolean> {
+    this.#watchPlugins();
     const isStale = [...this.#stamps].some(([file, stamp]) => stampOf(file) !== stamp);
     if (isStale) this.#restamp();
     return isStale ? this.reload() : this.#latest;
@@ -56,11 +71,13 @@ export class Reloader {
   async stop(): Promise<void> {
     this.#stopped = true;
     clearInterval(this.#timer);
-    await this.#latest;
+    this.#controller.abort();
+    await this.#queue;
   }
 
   /** A change counts once two looks agree, so that a file is not read while it is being written. */
   #look(): void {
+    this.#watchPlugins();
     const look = Array.from(this.#stamps.keys(), (file) => stampOf(file)).join();
     if (look === this.#lastLook && look !== [...this.#stamps.values()].join()) {
       this.#restamp();
@@ -69,21 +86,23 @@ export class Reloader {
     this.#lastLook = look;
   }
 
-  async #reload(): Promise<boolean> {
+  async #reload(signal: AbortSignal): Promise<boolean> {
     const { log } = this.runner.engine;
     const registry = new Registry();
     const readAt = Date.now();
+    this.#reading = { registry, readAt };
     this.#restamp();
     try {
       const config = await loadConfig(this.first.source.file, {
         ...this.options,
         secrets: this.first.secrets,
         registry,
+        signal,
       });
       if (config.source.text.trim() === '') throw new Error('the file is empty');
       this.#watch(config.files, readAt);
       for (const warning of warningsOf(config)) log.warn(warning);
-      await this.runner.reload(config, this.serverOf(config));
+      await this.runner.reload(config, this.serverOf(config), signal);
       await this.stalls.follow(registry);
       for (const [key, read] of Object.entries(FIXED_AT_START)) {
         const changed = JSON.stringify(read(config)) !== JSON.stringify(read(this.first));
@@ -93,12 +112,18 @@ export class Reloader {
       log.info('reloaded the config');
       return true;
     } catch (error) {
+      if (signal.aborted) return false;
       this.mistake = messageOf(error);
       log.error(`the config was not reloaded, and the last good one stays:\n${this.mistake}`);
       return false;
     } finally {
-      this.#watch(registry.files, readAt);
+      this.#watchPlugins();
+      this.#reading = undefined;
     }
+  }
+
+  #watchPlugins(): void {
+    if (this.#reading) this.#watch(this.#reading.registry.files, this.#reading.readAt);
   }
 
   /** A file that was saved after the reading began may have been read before that. */

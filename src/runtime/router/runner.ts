@@ -38,9 +38,9 @@ export class Runner {
   }
 
   /** Puts another config in service, leaving alone what it does not change. If this rejects, the old one stays. */
-  async reload(config: Config, server: ServerSettings): Promise<void> {
+  async reload(config: Config, server: ServerSettings, signal: AbortSignal): Promise<void> {
     const old = this.engine.components;
-    const next = await this.engine.createComponents(config);
+    const next = await this.engine.createComponents(config, signal);
     let serve: () => void;
     try {
       serve = await this.#serving.prepare(next, server);

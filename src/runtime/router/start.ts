@@ -24,6 +24,8 @@ export interface RuntimeOptions {
   clock?: Clock;
   /** @internal Gets the config's secrets. */
   secrets?: Secrets;
+  /** @internal Ends the start's wait for a plugin. */
+  signal?: AbortSignal;
 }
 
 /** A running router. */
@@ -60,16 +62,16 @@ export async function startRuntime(given: RuntimeOptions | string = {}): Promise
       import('./logger.ts'),
       import('../stalls/stall-watch.ts'),
     ]);
-  const { host, port, env, clock, secrets, log = createLogger() } = options;
+  const { host, port, env, clock, secrets, signal, log = createLogger() } = options;
   const serverOf = ({ server }: Config): ServerSettings => ({
     ...server,
     host: host ?? server.host,
     port: port ?? server.port,
   });
   const readAt = Date.now();
-  const config = await loadConfig(findConfig(options.config, env), { env, log, clock, secrets });
+  const config = await loadConfig(findConfig(options.config, env), { env, log, clock, secrets, signal });
   for (const warning of warningsOf(config)) log.warn(warning);
-  const engine = await Engine.open(config, { log, clock, isRouter: true });
+  const engine = await Engine.open(config, { log, clock, isRouter: true, signal });
   const stalls = new StallWatch(log);
   await stalls.follow(config.registry);
   const runner = await Runner.start(engine, serverOf(config)).catch((error: unknown) =>

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { type Database, open, type RootDatabase } from 'lmdb';
 import { BadInputError, messageOf } from '../../status/errors.ts';
 import { type Backend, eachTable, type Table, type Tables } from '../tables/tables.ts';
+import { guardExit } from './exit-guard.ts';
 import { checkRoom } from './files.ts';
 import { beginMigration, FORMAT, finishMigration, formatOf, isOlderFormat, writeFormat } from './format.ts';
 import { DATA_FILE, inspectStore } from './inspect.ts';
@@ -67,7 +68,7 @@ function backendOver(root: RootDatabase, path: string): LmdbBackend {
     root,
     tables: openTables(root, path),
     // Unlike `transaction`, a child transaction rolls back on a throw.
-    transact: (work) => root.childTransaction(work).catch(refuse),
+    transact: (work) => guardExit(root.childTransaction(work)).catch(refuse),
     afterOutsideWrite: (write) =>
       write.then(
         (result) => {

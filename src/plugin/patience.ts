@@ -1,0 +1,28 @@
+import { type Clock, TimeoutError } from '../system/clock.ts';
+import { unlessAborted } from '../system/signals.ts';
+
+const LONGEST_WAIT = 20_000;
+
+/** What ends the wait for a plugin that is being imported or created. */
+export interface Patience {
+  clock: Clock;
+  /** Aborts when the plugin is no longer wanted: on a later save, or on a stop. */
+  signal?: AbortSignal;
+}
+
+/** Runs a step of a user's plugin, which may never settle. `step` names it in the error. */
+export async function awaitPlugin<T>(step: string, { clock, signal }: Patience, run: () => T | Promise<T>): Promise<T> {
+  signal?.throwIfAborted();
+  const controller = new AbortController();
+  const abandon = (): void => controller.abort(signal?.reason);
+  const cancel = clock.after(LONGEST_WAIT, () =>
+    controller.abort(new Error(`${step} ${new TimeoutError(LONGEST_WAIT).message}`)),
+  );
+  signal?.addEventListener('abort', abandon);
+  try {
+    return await unlessAborted(controller.signal, Promise.resolve(run()));
+  } finally {
+    cancel();
+    signal?.removeEventListener('abort', abandon);
+  }
+}
