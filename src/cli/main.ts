@@ -14,7 +14,7 @@ import { flush, printError } from './output.ts';
 /** Each is a file in `commands/`, whose default export adds it to the program. Help lists them in this order. */
 const COMMANDS =
   `run init add remove import export check login poll status feeds ls show search tail counts ack star unstar post retry send why restore
-  held forget rules preview test refilter backup verify new plugins schema`.split(/\s+/);
+  held forget rules preview test refilter backup verify rescue new plugins schema`.split(/\s+/);
 
 // Pages and batches then come out of the pool too, which is several times cheaper than memory of their own.
 Buffer.poolSize = 64 * 1024;

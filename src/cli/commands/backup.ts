@@ -6,7 +6,7 @@ import { print } from '../output.ts';
 export default function backup(program: Command): void {
   program
     .command('backup')
-    .description('copy the store into a new folder, while the router runs or not')
+    .description('copy the store into a new folder and check the copy, while the router runs or not')
     .argument('<dir>')
     .action((folder: string, _: object, command: Command) =>
       withStorage(command, async (storage, config) => {

@@ -1,20 +1,26 @@
 import type { Command } from 'commander';
+import { WAY_OUT } from '../../storage/tables/damage.ts';
 import { withStorage } from '../invocation.ts';
 import { count, print, printError } from '../output.ts';
+
+const isOfIndex = (fault: string): boolean => fault.startsWith('the index is damaged');
 
 export default function verify(program: Command): void {
   program
     .command('verify')
-    .description('check the indexes and counts against the statuses')
+    .description('check every page of the store, and its indexes and counts against the statuses')
     .option('--reindex', 'build the index of queries again first')
     .action(({ reindex }: { reindex?: boolean }, command: Command) =>
       withStorage(command, async (storage, config) => {
         if (!storage.verify) throw new Error(`the storage "${config.storage.plugin.name}" cannot check itself`);
-        if (reindex) await storage.updateIndex?.({ afresh: true });
-        const faults = await storage.verify();
+        let faults = await storage.verify();
+        // Nothing is written to a store that has worse faults.
+        if (reindex && faults.every(isOfIndex)) {
+          await storage.updateIndex?.({ afresh: true });
+          faults = await storage.verify();
+        }
         for (const fault of faults) printError(fault);
-        if (faults.some((fault) => !fault.startsWith('the index is damaged')))
-          throw new Error('the store is damaged; restore a backup, or export it and import it into a new one');
+        if (!faults.every(isOfIndex)) throw new Error(`the store is damaged; ${WAY_OUT}`);
         if (faults.length > 0) throw new Error('the statuses are sound, but queries may miss some');
         const sizes = [...(await storage.getTimelineSizes()).values()];
         const total = sizes.reduce((sum, size) => sum + size, 0);

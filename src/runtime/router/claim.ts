@@ -39,7 +39,12 @@ export async function claimAsRouter(storage: StatusStorage): Promise<void> {
 /** Resolves with whether it got the claim. */
 export async function claimAsCommand(storage: StatusStorage): Promise<boolean> {
   const isWanted = (await pendingRequests(storage)).some(({ request }) => request.kind === 'give-way');
-  if (isWanted || (await tryToClaim(storage))) return false;
+  if (isWanted) return false;
+  if (await tryToClaim(storage)) {
+    // This rejects if the lock itself is at fault, in which case no other process is there to wait for.
+    await storage.isClaimed?.();
+    return false;
+  }
   if (!(await storage.getState({ key: HELD_BY_COMMAND }))) {
     await storage.putState({ entries: [{ key: HELD_BY_COMMAND, value: true }] });
   }

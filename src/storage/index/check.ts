@@ -18,7 +18,8 @@ export function checkIndex(tables: Tables): string[] {
     const names = timelineNames(tables);
     let wrong = 0;
     for (const { key, value } of tables.records.range(encodeNumber(0), encodeNumber(upTo + 1))) {
-      const arrival = toArrival(decodeNumber(key), names.get(timelineOf(value)) ?? '', value);
+      const arrival = toArrival(tables, decodeNumber(key), names.get(timelineOf(value)) ?? '', value);
+      if (!arrival) continue;
       const terms = new Set<string>();
       const fileIn =
         (space: Space) =>

@@ -155,7 +155,8 @@ export class Indexer {
         if (!names.has(timeline)) names = timelineNames(tables);
         const record = tables.records.get(key) as Buffer;
         bytes += record.length;
-        yield toArrival(number, names.get(timeline) ?? '', record);
+        const arrival = toArrival(tables, number, names.get(timeline) ?? '', record);
+        if (arrival) yield arrival;
         if (bytes < BATCH.bytes && (index + 1 < SHORT_BATCH || !isFarEnough(number))) continue;
         reached = number;
         return;

@@ -35,8 +35,8 @@ export class Matcher {
     if (!record || timeline === undefined) return undefined;
     const { ackState, query } = this.selection;
     if (isAckedRecord(record) ? ackState === 'unacked' || query.isUnread : ackState === 'acked') return undefined;
-    const arrival = toArrival(number, timeline, record);
-    return isSelected(arrival, this.selection) ? arrival : undefined;
+    const arrival = toArrival(this.tables, number, timeline, record);
+    return arrival && isSelected(arrival, this.selection) ? arrival : undefined;
   }
 
   get isTurnOver(): boolean {

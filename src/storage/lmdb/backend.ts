@@ -2,15 +2,21 @@ import { accessSync, constants, existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Database, open, type RootDatabase } from 'lmdb';
 import { BadInputError, messageOf } from '../../status/errors.ts';
+import { UnreadableError } from '../tables/damage.ts';
 import { type Backend, eachTable, type Table, type Tables } from '../tables/tables.ts';
 import { guardExit } from './exit-guard.ts';
 import { checkRoom } from './files.ts';
 import { beginMigration, FORMAT, finishMigration, formatOf, isOlderFormat, writeFormat } from './format.ts';
 import { DATA_FILE, inspectStore } from './inspect.ts';
+import { IS_32_BIT } from './page-file.ts';
 
 /** How long a check that the store can be written holds, if no write fails meanwhile. */
 const TRUST_CHECK_FOR = 2000;
 const BINARY = { keyEncoding: 'binary', encoding: 'binary' } as const;
+/** A store may outgrow a 32-bit address space, so there it is mapped in chunks. The library does not see that `arm` is one. */
+const STORE = { ...BINARY, noSubdir: false, remapChunks: IS_32_BIT };
+/** `MDB_PAGE_NOTFOUND` and `MDB_CORRUPTED`. */
+const BAD_PAGE_CODES: unknown[] = [-30_797, -30_796];
 const NO_OVERWRITE = { noOverwrite: true };
 
 export interface LmdbBackend extends Backend {
@@ -35,7 +41,7 @@ export function openBackend(path: string): LmdbBackend {
     mkdirSync(path, { recursive: true, mode: 0o700 });
     accessSync(path, constants.W_OK);
     // Without the last two options a full disk kills the process; with them the write is refused.
-    const root = open({ path, noSubdir: false, ...BINARY, overlappingSync: false, eventTurnBatching: false });
+    const root = open({ path, ...STORE, overlappingSync: false, eventTurnBatching: false });
     try {
       return backendOver(root, path);
     } catch (error) {
@@ -51,7 +57,7 @@ export function openBackend(path: string): LmdbBackend {
 export async function needsMigration(path: string): Promise<boolean> {
   if (!existsSync(join(path, DATA_FILE))) return true;
   inspectStore(path);
-  const root = open({ path, noSubdir: false, ...BINARY, readOnly: true });
+  const root = open({ path, ...STORE, readOnly: true });
   const meta: Database<Buffer, Buffer> | undefined = root.openDB({ name: 'meta', ...BINARY });
   const format = meta && formatOf(lmdbTable(meta));
   await root.close();
@@ -110,7 +116,7 @@ function openTables(root: RootDatabase, path: string): Tables {
 function lmdbTable(database: Database<Buffer, Buffer>): Table {
   return {
     get(key) {
-      const bytes: Uint8Array | undefined = database.getBinaryFast(key);
+      const bytes: Uint8Array | undefined = readValue(database, key);
       // A value of 16 MiB or more comes as a plain view of the file.
       return !bytes || Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     },
@@ -120,6 +126,14 @@ function lmdbTable(database: Database<Buffer, Buffer>): Table {
     remove: (key) => database.removeSync(key),
     range: (start, end, options) => database.getRange({ start, end, ...options }),
   };
+}
+
+function readValue(database: Database<Buffer, Buffer>, key: Buffer): Uint8Array | undefined {
+  try {
+    return database.getBinaryFast(key);
+  } catch (error) {
+    throw BAD_PAGE_CODES.includes((error as { code?: unknown }).code) ? new UnreadableError('a page') : error;
+  }
 }
 
 /** A failed commit hides its cause in a second promise, which would otherwise be an unhandled rejection. */

@@ -1,5 +1,8 @@
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { open, type RootDatabase } from 'lmdb';
+import { messageOf } from '../../status/errors.ts';
+import { type PageFile, withPageFile } from './page-file.ts';
 
 /** A line of LMDB's reader table, for a reader that is inside a transaction. */
 const ACTIVE_READER = /^\s*(\d+)\s+[\da-f]+\s+\d+\s*$/m;
@@ -36,8 +39,21 @@ export function inspectClaim<T>(path: string, work: (claimant: string | undefine
   }
 }
 
-function openClaim(path: string): RootDatabase {
-  return open({ path: join(path, 'claim.mdb'), noSubdir: true, overlappingSync: false });
+/** The file holds nothing, so a damaged one is made again. The readers are in the lock file beside it, so a claim outlives that. */
+function openClaim(folder: string): RootDatabase {
+  const path = join(folder, 'claim.mdb');
+  try {
+    if (existsSync(path) && !withPageFile(path, isEmptyDatabase)) rmSync(path, { force: true });
+    return open({ path, noSubdir: true, overlappingSync: false });
+  } catch (error) {
+    throw new Error(`cannot open ${path}, which is only a lock and may be deleted: ${messageOf(error)}`, {
+      cause: error,
+    });
+  }
+}
+
+function isEmptyDatabase(file: PageFile): boolean {
+  return file.size >= 2 * file.pageSize && file.headers().filter(({ lastPage }) => lastPage === 1).length === 2;
 }
 
 /** Holding the writer's lock keeps two that start together from both finding no other. */

@@ -9,7 +9,7 @@ import { inspectClaim } from './claim.ts';
 
 export const FORMAT = '3';
 const OLDER_FORMATS = ['1', '2'];
-const FORMAT_KEY = Buffer.from('busybird format');
+export const FORMAT_KEY = Buffer.from('busybird format');
 /** While a migration is unfinished, the arrival number that it has come to. */
 const MIGRATED_KEY = Buffer.from('migrated to');
 const SLICE = 20_000;
@@ -68,9 +68,10 @@ function countFeeds({ records, counts }: Tables, after: number): number | undefi
   let reached: number | undefined;
   for (const { key, value } of records.range(encodeNumber(after + 1), PAST_ALL_KEYS)) {
     // Format 1 gave no status a feed, but one may have been posted with it.
-    if (value.includes('"feed":')) {
+    const status = value.includes('"feed":') ? statusOf(value) : undefined;
+    if (status) {
       const timeline = Buffer.from(timelineOf(value), 'hex');
-      const counters = feedCountersOf(countedOf(statusOf(value)), arrivedAtOf(value));
+      const counters = feedCountersOf(countedOf(status), arrivedAtOf(value));
       keys.push(...counters.map((counter) => withText(timeline, counter)));
     }
     if (++read < SLICE) continue;

@@ -1,61 +1,52 @@
-import { spawnSync } from 'node:child_process';
-import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import type { RootDatabase } from 'lmdb';
+import { WAY_OUT } from '../tables/damage.ts';
+import { type PageFile, withPageFile } from './page-file.ts';
+import { findBadPages } from './page-tree.ts';
 
 export const DATA_FILE = 'data.mdb';
 
-/** Where things are in each of the two meta pages that an LMDB file starts with, on a 64-bit system. */
-const META = { magic: 24, pageSize: 48, freeRoot: 88, lastPage: 144, transaction: 152, size: 160 };
-const MAGIC = 0xbeefc0de;
-const NO_PAGE = 2n ** 64n - 1n;
-const IS_KNOWN_LAYOUT = ['x64', 'arm64'].includes(process.arch);
+/** The tables that every command reads, which are a page or so each. */
+const READ_AT_START = ['meta', 'timelines'];
 
-const READ_EVERYTHING = `
-const binary = { keyEncoding: 'binary', encoding: 'binary' };
-const root = require(process.argv[1]).open({ path: process.argv[2], noSubdir: false, readOnly: true, ...binary });
-for (const name of [...root.getKeys()]) {
-  for (const _ of root.openDB({ name: name.toString().replace(/\\0$/, ''), ...binary }).getRange());
-}`;
-
-/** LMDB maps its file and trusts it, so a short one ends the process with SIGBUS. This throws instead, and only reads. */
+/** LMDB maps its file and trusts it, so a short or damaged one can end the process as it opens. This throws instead, and only reads. */
 export function inspectStore(folder: string): void {
   const found = statSync(folder, { throwIfNoEntry: false });
   if (found && !found.isDirectory()) throw new Error('it is a file, and a store is a folder');
   const path = join(folder, DATA_FILE);
-  if (!IS_KNOWN_LAYOUT || !statSync(path, { throwIfNoEntry: false })) return;
+  if (!existsSync(path)) return;
+  withPageFile(path, (file) => {
+    if (file.isForeign) throw new Error(`${DATA_FILE} is not a busybird store: it is no LMDB file`);
+    const before = file.headers()[0]?.transaction;
+    const fault = faultAtStart(file);
+    // Another process that commits meanwhile may use the pages again, and has shown that the store opens.
+    if (fault && file.headers()[0]?.transaction === before) throw new Error(`${DATA_FILE} ${fault}; ${WAY_OUT}`);
+  });
+}
 
-  const file = openSync(path, 'r');
+/** A line for each damaged page of an open store. Other processes may go on writing. */
+export function inspectPages(root: RootDatabase, folder: string): string[] {
+  // While this reader is open, no page of the latest commit is used again.
+  const reader = root.useReadTransaction();
   try {
-    const first = metaAt(file, 0);
-    const pageSize = first.readUInt32LE(META.pageSize);
-    const second = metaAt(file, pageSize);
-    const latest = second.readBigUInt64LE(META.transaction) > first.readBigUInt64LE(META.transaction) ? second : first;
-    const { size } = fstatSync(file);
-    const expected = (Number(latest.readBigUInt64LE(META.lastPage)) + 1) * pageSize;
-    if (size >= expected) return;
-    // A sound file can end early too, if its last pages were freed before they were ever written.
-    const freeRoot = latest.readBigUInt64LE(META.freeRoot);
-    const hasFreeList = freeRoot !== NO_PAGE && Number(freeRoot) * pageSize < size;
-    if (size % pageSize === 0 && hasFreeList && survivesReading(folder)) return;
-    throw new Error(`${DATA_FILE} is truncated: it has ${size} of ${expected} bytes; restore a backup`);
+    return withPageFile(join(folder, DATA_FILE), (file) => {
+      const [latest, earlier] = file.headers();
+      return latest && earlier ? findBadPages(file, latest) : [`the header of ${DATA_FILE} is damaged`];
+    });
   } finally {
-    closeSync(file);
+    reader.done();
   }
 }
 
-function metaAt(file: number, position: number): Buffer {
-  const meta = Buffer.alloc(META.size);
-  const length = readSync(file, meta, 0, META.size, position);
-  const isLmdb = meta.readUInt32LE(META.magic) === MAGIC;
-  if (isLmdb && length === META.size) return meta;
-  if (position === 0 && !isLmdb && meta.subarray(0, 16).some(Boolean)) {
-    throw new Error(`${DATA_FILE} is not a busybird store: it is no LMDB file`);
-  }
-  throw new Error(`${DATA_FILE} is truncated or damaged: its header is not whole; restore a backup`);
-}
-
-function survivesReading(folder: string): boolean {
-  const lmdb = createRequire(import.meta.url).resolve('lmdb');
-  return spawnSync(process.execPath, ['--eval', READ_EVERYTHING, lmdb, folder], { stdio: 'ignore' }).status === 0;
+function faultAtStart(file: PageFile): string | undefined {
+  const [latest, earlier] = file.headers();
+  if (!latest || !earlier) return 'is truncated or damaged: its header is not whole';
+  const { size, pageSize } = file;
+  const expected = (latest.lastPage + 1) * pageSize;
+  // A sound file can end early too, if its last pages were freed before they were ever written.
+  if (size < expected && (size % pageSize !== 0 || findBadPages(file, latest).length > 0))
+    return `is truncated: it has ${size} of ${expected} bytes`;
+  const [fault] = findBadPages(file, latest, READ_AT_START);
+  return fault && `cannot be read: ${fault}`;
 }

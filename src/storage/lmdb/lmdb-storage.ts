@@ -1,10 +1,12 @@
 import { merge, Observable, ReplaySubject, share, takeUntil } from 'rxjs';
 import { type Clock, systemClock } from '../../system/clock.ts';
+import { UnreadableError } from '../tables/damage.ts';
 import { TableStorage } from '../tables/table-storage.ts';
 import type { Backend } from '../tables/tables.ts';
 import { type LmdbBackend, openBackend } from './backend.ts';
 import { claimFolder, inspectClaim } from './claim.ts';
-import { copyStore } from './files.ts';
+import { createStore, refuseDamage } from './create.ts';
+import { inspectPages } from './inspect.ts';
 import { insertInThread, isLarge } from './large-insertion.ts';
 
 /** How often, in milliseconds, a watcher looks for commits of other processes. */
@@ -63,8 +65,16 @@ export class LmdbStorage extends TableStorage {
     return this.#backend.checkWritable();
   }
 
-  backup(folder: string): Promise<void> {
-    return copyStore(this.#backend.root, folder);
+  async backup(folder: string): Promise<void> {
+    const { root } = this.#backend;
+    refuseDamage(inspectPages(root, this.#path));
+    await createStore(folder, (unfinished) => root.backup(unfinished, true));
+  }
+
+  /** The pages come first, because LMDB ends the process when it reads a damaged one. */
+  override async verify(): Promise<string[]> {
+    const badPages = inspectPages(this.#backend.root, this.#path);
+    return badPages.length > 0 ? badPages : super.verify();
   }
 
   override async close(): Promise<void> {
@@ -76,6 +86,12 @@ export class LmdbStorage extends TableStorage {
   }
 
   #revisions(): Map<string, number> {
-    return new Map(this.storedViews().map((view) => [view.name, view.count('revision')]));
+    try {
+      return new Map(this.storedViews().map((view) => [view.name, view.count('revision')]));
+    } catch (error) {
+      // No caller is there to tell, and `verify` has to get as far as naming the damage.
+      if (error instanceof UnreadableError) return new Map();
+      throw error;
+    }
   }
 }

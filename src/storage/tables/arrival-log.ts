@@ -1,9 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
-import { parseJson } from '../../status/json.ts';
-import type { StoredStatus } from '../../status/status.ts';
 import type { Arrival, ArrivalArgs } from '../contract.ts';
+import { passOver } from './damage.ts';
 import { decodeNumber, encodeNumber, LARGEST_NUMBER, PAST_ALL_KEYS, timelineKey } from './keys.ts';
-import { decodeRecord, isAckedRecord, timelineOf } from './record.ts';
+import { isAckedRecord, readRecord, timelineOf } from './record.ts';
 import type { Tables } from './tables.ts';
 
 /** How many records are looked at before other work gets a turn. */
@@ -28,7 +27,10 @@ export async function readArrivals(tables: Tables, args: ArrivalArgs): Promise<A
       const number = decodeNumber(key);
       if (newestFirst) before = number;
       else after = number;
-      if (matches(value)) arrivals.push(toArrival(number, names.get(timelineOf(value)) ?? '', value));
+      const timeline = names.get(timelineOf(value));
+      if (timeline === undefined) passOver(tables.records, `arrival ${number}`);
+      const arrival = timeline !== undefined && matches(value) && toArrival(tables, number, timeline, value);
+      if (arrival) arrivals.push(arrival);
       if (arrivals.length >= count) return arrivals;
       if (++seen === SLICE) break;
     }
@@ -44,17 +46,18 @@ export function timelineNames({ timelines }: Tables): Map<string, string> {
   return new Map(Array.from(everything, ({ key, value }) => [key.toString('hex'), JSON.parse(value.toString())]));
 }
 
-export function toArrival(number: number, timeline: string, bytes: Buffer): Arrival {
-  const { json, trace, arrivedAt, arrivedAcked, origin } = decodeRecord(bytes);
-  const arrival: Arrival = {
-    number,
-    timeline,
-    status: parseJson(json) as StoredStatus,
-    arrivedAt,
-    arrivedAcked,
-    origin,
-  };
-  if (trace) arrival.trace = parseJson(trace);
+/** Gives undefined if the record is damaged. */
+export function toArrival(
+  { records }: Tables,
+  number: number,
+  timeline: string,
+  bytes: Buffer | undefined,
+): Arrival | undefined {
+  const read = bytes && readRecord(bytes);
+  if (!read) return passOver(records, `arrival ${number}`);
+  const { arrivedAt, arrivedAcked, origin } = read.record;
+  const arrival: Arrival = { number, timeline, status: read.status, arrivedAt, arrivedAcked, origin };
+  if (read.trace !== undefined) arrival.trace = read.trace;
   return arrival;
 }
 

@@ -1,5 +1,6 @@
 /** Changes many statuses, in several commits. */
 import type { AckState } from '../contract.ts';
+import { UnreadableError } from './damage.ts';
 import type { Position } from './order-index.ts';
 import { lastArrival, type TimelineEdit } from './timeline-edit.ts';
 import type { TimelineView } from './timeline-view.ts';
@@ -17,7 +18,7 @@ export async function actOnEach(writer: Writer, view: TimelineView, ids: string[
     total += await writer.alone(view, (edit) =>
       count(ids.slice(at, at + SLICE), (id) => {
         const arrival = view.find(id);
-        return arrival !== 0 && action(edit, arrival);
+        return arrival !== 0 && actIfReadable(action, edit, arrival);
       }),
     );
   }
@@ -43,10 +44,20 @@ export async function sweep(
       const [next] = arrivals.splice(SLICE);
       newest = limit;
       resume = next === undefined ? undefined : view.position(next);
-      return count(arrivals, (arrival) => arrival <= limit && action(edit, arrival));
+      return count(arrivals, (arrival) => arrival <= limit && actIfReadable(action, edit, arrival));
     });
   } while (resume);
   return total;
+}
+
+/** An action reads its status before it writes, so one that finds it damaged has changed nothing. */
+function actIfReadable(action: Action, edit: TimelineEdit, arrival: number): boolean {
+  try {
+    return action(edit, arrival);
+  } catch (error) {
+    if (error instanceof UnreadableError) return false;
+    throw error;
+  }
 }
 
 export function count<T>(items: T[], act: (item: T, index: number) => boolean): number {

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 
 export const TIMELINE_KEY_SIZE = 8;
-const NUMBER_SIZE = 6;
+export const NUMBER_SIZE = 6;
 const LONGEST_PLAIN_ID = 255;
 /** No UTF-8 text holds this byte, so it sorts after any text and can mark a hash. */
 const PAST_TEXT = Buffer.of(0xff);

@@ -1,8 +1,6 @@
-import { parseJson } from '../../status/json.ts';
-import type { StoredStatus } from '../../status/status.ts';
 import type { MoveArgs } from '../contract.ts';
 import { readArrivals } from './arrival-log.ts';
-import { decodeRecord } from './record.ts';
+import { readRecord } from './record.ts';
 import { entryOf } from './timeline-edit.ts';
 import type { TimelineView } from './timeline-view.ts';
 import type { Writer } from './writer.ts';
@@ -25,11 +23,12 @@ export async function moveStatuses(
     total += await writer.between(from, to, (source, target) => {
       const present = slice.filter(({ number, status }) => from.find(status.id) === number);
       for (const { number } of present) {
-        const record = decodeRecord(from.record(number));
-        const status = parseJson(record.json) as StoredStatus;
+        const read = readRecord(from.record(number));
+        if (!read) continue;
+        const { record, status, trace } = read;
         while (to.find(status.id)) status.id += `@${from.name}`;
         source.remove(number);
-        target.adopt(number, record, entryOf(to, status, record.trace ? retrace(parseJson(record.trace)) : undefined));
+        target.adopt(number, record, entryOf(to, status, trace === undefined ? undefined : retrace(trace)));
       }
       return present.length;
     });

@@ -5,6 +5,8 @@ import { decodeNumber, encodeNumber, LARGEST_NUMBER, pastText, TIMELINE_KEY_SIZE
 import type { Table } from './tables.ts';
 
 const TIME_SIZE = 5;
+/** Where the id starts in a key. */
+export const ID_AT = TIMELINE_KEY_SIZE + 2 * TIME_SIZE;
 /** LMDB's keys end at 1,978 bytes. A longer id is cut here, and its arrival number makes the key unique. */
 const CUT_AT = 1900;
 const NEVER = 2 ** (8 * TIME_SIZE) - 1;

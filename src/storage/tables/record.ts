@@ -1,16 +1,19 @@
 import { BadInputError } from '../../status/errors.ts';
-import { parseJson } from '../../status/json.ts';
+import { isRecord, parseJson } from '../../status/json.ts';
 import type { StoredStatus } from '../../status/status.ts';
 import type { Origin } from '../contract.ts';
 import { TIMELINE_KEY_SIZE } from './keys.ts';
 
-/** A value of the `records` table: a fixed header, the status as JSON, and its trace as JSON or nothing. */
-export interface StatusRecord {
+export interface RecordHeader {
   timeline: Buffer;
   origin: Origin;
   arrivedAt: number;
   arrivedAcked: boolean;
   acked: boolean;
+}
+
+/** A value of the `records` table: a fixed header, the status as JSON, and its trace as JSON or nothing. */
+interface StatusRecord extends RecordHeader {
   json: string;
   trace: string;
 }
@@ -44,17 +47,14 @@ export function encodeRecord(record: StatusRecord): Buffer {
   return bytes;
 }
 
-export function decodeRecord(bytes: Buffer): StatusRecord {
+export function headerOf(bytes: Buffer): RecordHeader {
   const flags = bytes.readUInt8(FLAGS_AT);
-  const end = bodyEnd(bytes);
   return {
     timeline: Buffer.from(bytes.subarray(0, TIMELINE_KEY_SIZE)),
     origin: ORIGINS[flags & ORIGIN_BITS] ?? 'live',
     arrivedAt: arrivedAtOf(bytes),
     arrivedAcked: (flags & ARRIVED_ACKED) !== 0,
     acked: (flags & ACKED) !== 0,
-    json: bytes.toString('utf8', BODY_AT, end),
-    trace: bytes.toString('utf8', end, bytes.length),
   };
 }
 
@@ -67,7 +67,7 @@ export function arrivedAtOf(bytes: Buffer): number {
 }
 
 export function isAckedRecord(bytes: Buffer): boolean {
-  return (bytes.readUInt8(FLAGS_AT) & ACKED) !== 0;
+  return bytes.length > FLAGS_AT && (bytes.readUInt8(FLAGS_AT) & ACKED) !== 0;
 }
 
 /** Joins the statuses of these records into a JSON array, without parsing them. It lies in `room` if it fits there. */
@@ -88,8 +88,32 @@ export function spliceBodies(arrivals: number[], read: (arrival: number) => Buff
   return array === room ? array.subarray(0, length) : Buffer.from(array.subarray(0, length));
 }
 
-export function statusOf(bytes: Buffer): StoredStatus {
-  return parseJson(bytes.toString('utf8', BODY_AT, bodyEnd(bytes))) as StoredStatus;
+/** Gives undefined if the record is damaged. */
+export function statusOf(bytes: Buffer): StoredStatus | undefined {
+  if (bytes.length < BODY_AT || bodyEnd(bytes) > bytes.length) return undefined;
+  const status = readJson(bytes.toString('utf8', BODY_AT, bodyEnd(bytes)));
+  return isRecord(status) && typeof status.id === 'string' ? (status as StoredStatus) : undefined;
+}
+
+/** Gives undefined if the status is damaged. A status whose trace is damaged comes without it. */
+export function readRecord(bytes: Buffer): { record: RecordHeader; status: StoredStatus; trace: unknown } | undefined {
+  const status = statusOf(bytes);
+  if (!status) return undefined;
+  const trace = traceOf(bytes);
+  return { record: headerOf(bytes), status, trace: trace ? readJson(trace) : undefined };
+}
+
+export function traceOf(bytes: Buffer): string {
+  return bytes.toString('utf8', bodyEnd(bytes), bytes.length);
+}
+
+/** Gives undefined for what is not JSON. */
+export function readJson(text: string): unknown {
+  try {
+    return parseJson(text);
+  } catch {
+    return undefined;
+  }
 }
 
 function bodyEnd(bytes: Buffer): number {

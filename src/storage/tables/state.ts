@@ -1,7 +1,9 @@
 import { BadInputError } from '../../status/errors.ts';
-import { parseJson, stringifyJson } from '../../status/json.ts';
+import { stringifyJson } from '../../status/json.ts';
 import type { ListStateArgs, StateEntry } from '../contract.ts';
+import { passOver, UnreadableError } from './damage.ts';
 import { pastText } from './keys.ts';
+import { readJson } from './record.ts';
 import type { Table } from './tables.ts';
 
 const LONGEST_KEY = 1000;
@@ -11,7 +13,20 @@ const PAST_ALL = pastText(Buffer.from(ROOT));
 
 export function readState(state: Table, key: string): unknown {
   const bytes = state.get(keyOf(key));
-  return bytes && parseJson(bytes.toString('utf8', 0, bytes.length));
+  const value = bytes && readJson(bytes.toString('utf8', 0, bytes.length));
+  // To answer that there is none would have the caller start afresh, and overwrite what depends on it.
+  if (bytes && value === undefined) throw new UnreadableError(`the state ${JSON.stringify(key)}`);
+  return value;
+}
+
+export function isStateRow(key: Buffer, value: Buffer): boolean {
+  const name = nameOfState(key);
+  const isKey = key.length <= ROOT.length + LONGEST_KEY && key.equals(Buffer.from(ROOT + name));
+  return isKey && readJson(value.toString()) !== undefined;
+}
+
+export function nameOfState(key: Buffer): string {
+  return key.toString('utf8', ROOT.length);
 }
 
 export function listState(state: Table, { prefix, after, offset = 0, count, reverse }: ListStateArgs): StateEntry[] {
@@ -24,9 +39,11 @@ export function listState(state: Table, { prefix, after, offset = 0, count, reve
 
   const entries: StateEntry[] = [];
   for (const item of state.range(start, reverse ? Buffer.of(0) : PAST_ALL, { reverse, offset: skipped })) {
-    const key = item.key.toString('utf8', ROOT.length);
+    const key = nameOfState(item.key);
     if (entries.length >= count || !key.startsWith(prefix)) break;
-    entries.push({ key, value: parseJson(item.value.toString()) });
+    const value = readJson(item.value.toString());
+    if (value === undefined) passOver(state, `the state ${JSON.stringify(key)}`);
+    else entries.push({ key, value });
   }
   return entries;
 }

@@ -30,7 +30,6 @@ import type {
   StatusStorage,
   UnackedCounts,
 } from '../contract.ts';
-import { checkIndex } from '../index/check.ts';
 import { Indexer } from '../index/indexer.ts';
 import { IndexReader } from '../index/reader.ts';
 import { selectFromLog } from '../index/select-arrivals.ts';
@@ -39,6 +38,7 @@ import type { Selector } from '../selection.ts';
 import { readArrivals, timelineNames, toArrival } from './arrival-log.ts';
 import { type Action, actOnEach, count, sweep } from './bulk.ts';
 import { PreparedInsertion } from './insertion.ts';
+import { encodeNumber } from './keys.ts';
 import { moveStatuses } from './move.ts';
 import { listState, prepareState, readState } from './state.ts';
 import type { Backend, Tables } from './tables.ts';
@@ -118,8 +118,7 @@ export class TableStorage implements StatusStorage {
   }
 
   async getStatuses(args: In<GetArgs>): Promise<StoredStatus[]> {
-    const view = this.#view(args.timeline);
-    return view.page(readPage(args)).map((arrival) => view.status(arrival));
+    return this.#view(args.timeline).statuses(readPage(args));
   }
 
   async getStatusesJson(args: In<GetArgs>, room?: Buffer): Promise<Buffer> {
@@ -172,8 +171,8 @@ export class TableStorage implements StatusStorage {
     const view = this.#view(args.timeline);
     const remove: Action = (edit, arrival) => {
       if (args.where && !args.where(view.status(arrival))) return false;
-      if (args.record)
-        prepareState(view.tables.state, args.record(toArrival(arrival, view.name, view.record(arrival))))();
+      const leaving = args.record && toArrival(view.tables, arrival, view.name, view.record(arrival));
+      if (leaving) prepareState(view.tables.state, args.record?.(leaving) ?? [])();
       return edit.remove(arrival);
     };
     return this.#track(
@@ -221,7 +220,9 @@ export class TableStorage implements StatusStorage {
   async getArrival({ timeline, id }: In<{ id: string }>): Promise<Arrival | undefined> {
     const view = this.#view(timeline);
     const number = view.find(id);
-    return number === 0 ? undefined : toArrival(number, timeline, view.record(number));
+    return number === 0
+      ? undefined
+      : toArrival(view.tables, number, timeline, view.tables.records.get(encodeNumber(number)));
   }
 
   async getLastArrival(): Promise<number> {
@@ -250,7 +251,7 @@ export class TableStorage implements StatusStorage {
   }
 
   async verify(): Promise<string[]> {
-    return [...verifyTables(this.#tables), ...checkIndex(this.#tables)];
+    return verifyTables(this.#tables);
   }
 
   async updateIndex({ afresh = false, behind = 0 } = {}): Promise<void> {

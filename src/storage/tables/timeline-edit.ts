@@ -1,15 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { parseJson, stringifyJson } from '../../status/json.ts';
+import { stringifyJson } from '../../status/json.ts';
 import type { StoredStatus } from '../../status/status.ts';
 import type { Origin } from '../contract.ts';
 import { addToCounter, type Counted, type Counter, countedOf, countersOf } from './counters.ts';
 import { decodeNumber, encodeNumber, idKey } from './keys.ts';
 import { orderKey, type Position, positionOf } from './order-index.ts';
-import { decodeRecord, encodeRecord, type StatusRecord } from './record.ts';
+import { arrivedAtOf, encodeRecord, headerOf, type RecordHeader, traceOf } from './record.ts';
 import type { Tables } from './tables.ts';
 import type { TimelineView } from './timeline-view.ts';
 
-const LAST_ARRIVAL = Buffer.from('last arrival');
+export const LAST_ARRIVAL = Buffer.from('last arrival');
 
 /** All that the tables need of a status, taken at once so that the caller may go on changing the object. */
 export interface Entry {
@@ -49,6 +49,10 @@ export function lastArrival(tables: Tables): number {
   return decodeNumber(tables.meta.get(LAST_ARRIVAL));
 }
 
+export function raiseLastArrival(tables: Tables, arrival: number): void {
+  if (arrival > lastArrival(tables)) tables.meta.put(LAST_ARRIVAL, encodeNumber(arrival));
+}
+
 /** Changes one timeline inside a transaction, keeping its records, indexes and counters in step. */
 export class TimelineEdit {
   readonly #tables: Tables;
@@ -74,24 +78,25 @@ export class TimelineEdit {
     return true;
   }
 
-  /** Takes in a record that another timeline has just given up. */
-  adopt(arrival: number, record: StatusRecord, entry: Entry): void {
+  /** Takes in a record under the number that it had in another timeline or store. */
+  adopt(arrival: number, record: RecordHeader, entry: Entry, { isStale = true } = {}): void {
     const number = encodeNumber(arrival);
     const { json, trace = '' } = entry;
     this.#tables.records.put(number, encodeRecord({ ...record, timeline: this.view.key, json, trace }));
     this.#tables.ids.put(idKey(this.view.key, entry.id), number);
     this.#index(arrival, entry, record.arrivedAt);
-    this.#markStale(arrival);
+    if (isStale) this.#markStale(arrival);
     this.#add('size', 1);
   }
 
   /** Replaces a status with what `change` makes of it. Returns false if that is nothing. */
   update(arrival: number, change: (status: StoredStatus) => Entry | undefined, { isOnlyAck = false } = {}): boolean {
-    const record = decodeRecord(this.view.record(arrival));
-    const status = parseJson(record.json) as StoredStatus;
+    const status = this.view.status(arrival);
+    const bytes = this.view.record(arrival);
+    const [record, oldTrace] = [headerOf(bytes), traceOf(bytes)];
     const entry = change(status);
     if (!entry) return false;
-    const { json, trace = record.trace } = entry;
+    const { json, trace = oldTrace } = entry;
     const { acked } = entry.counted;
     this.#unindex(arrival, status, record.arrivedAt);
     this.#tables.records.put(encodeNumber(arrival), encodeRecord({ ...record, json, acked, trace }));
@@ -101,9 +106,8 @@ export class TimelineEdit {
   }
 
   remove(arrival: number): boolean {
-    const { json, arrivedAt } = decodeRecord(this.view.record(arrival));
-    const status = parseJson(json) as StoredStatus;
-    this.#unindex(arrival, status, arrivedAt);
+    const status = this.view.status(arrival);
+    this.#unindex(arrival, status, arrivedAtOf(this.view.record(arrival)));
     this.#tables.records.remove(encodeNumber(arrival));
     this.#tables.ids.remove(idKey(this.view.key, status.id));
     this.#add('size', -1);

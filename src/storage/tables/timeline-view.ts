@@ -2,12 +2,14 @@ import { isAcked, type StoredStatus } from '../../status/status.ts';
 import type { Page } from '../arguments.ts';
 import type { AckState, FeedCounts, UnackedCounts } from '../contract.ts';
 import { type Counter, DAY_DIGITS, starredOn } from './counters.ts';
+import { passOver, UnreadableError } from './damage.ts';
 import { decodeNumber, encodeNumber, idKey, pastText, timelineKey, withText } from './keys.ts';
 import { type Position, positionOf, walkOrder } from './order-index.ts';
 import { spliceBodies, statusOf } from './record.ts';
 import type { Tables } from './tables.ts';
 
 const LARGEST_KEPT_PAGE = 200_000;
+const MOST_KNOWN_READABLE = 20_000;
 /** A read does not keep its key, so all can share one. */
 const recordKey = encodeNumber(0);
 
@@ -15,6 +17,8 @@ const recordKey = encodeNumber(0);
 export class TimelineView {
   readonly key: Buffer;
   readonly #revisionKey: Buffer;
+  /** Arrivals that have been parsed once, so that later pages can copy their bytes unparsed. */
+  readonly #readable = new Set<number>();
   /** A page that is asked for twice in a row is kept until the next commit, whichever process makes that. */
   #lastPage: { page: Page; revision: number; json: Buffer | undefined } | undefined;
 
@@ -33,12 +37,29 @@ export class TimelineView {
 
   record(arrival: number): Buffer {
     const bytes = this.tables.records.get(encodeNumber(arrival, recordKey));
-    if (!bytes) throw new Error(`the store is damaged: an index names arrival ${arrival}, which is missing`);
+    if (!bytes) throw new UnreadableError(`arrival ${arrival}`);
     return bytes;
   }
 
   status(arrival: number): StoredStatus {
-    return statusOf(this.record(arrival));
+    const status = statusOf(this.record(arrival));
+    if (!status) throw new UnreadableError(`arrival ${arrival}`);
+    return status;
+  }
+
+  /** Gives undefined if the record is damaged or missing. */
+  statusIfReadable(arrival: number): StoredStatus | undefined {
+    const bytes = this.tables.records.get(encodeNumber(arrival, recordKey));
+    return (bytes && statusOf(bytes)) ?? passOver(this.tables.records, `arrival ${arrival}`);
+  }
+
+  statuses(page: Page): StoredStatus[] {
+    const statuses: StoredStatus[] = [];
+    this.page(page, (arrival) => {
+      const status = this.statusIfReadable(arrival);
+      return status !== undefined && statuses.push(status) > 0;
+    });
+    return statuses;
   }
 
   position(arrival: number): Position {
@@ -46,12 +67,12 @@ export class TimelineView {
   }
 
   /** The arrival numbers of a page. */
-  page({ ackState, maxId, count }: Page): number[] {
-    if (maxId === undefined) return this.walk(ackState, undefined, count);
+  page({ ackState, maxId, count }: Page, accepts?: (arrival: number) => boolean): number[] {
+    if (maxId === undefined) return this.walk(ackState, undefined, count, accepts);
     const arrival = this.find(maxId);
-    const first = arrival ? this.status(arrival) : undefined;
+    const first = arrival ? this.statusIfReadable(arrival) : undefined;
     if (!first || ackState === (isAcked(first) ? 'unacked' : 'acked')) return [];
-    return this.walk(ackState, positionOf(this.key, first), count);
+    return this.walk(ackState, positionOf(this.key, first), count, accepts);
   }
 
   pageJson(page: Page, room?: Buffer): Buffer {
@@ -60,16 +81,25 @@ export class TimelineView {
     const isSame = (key: keyof Page): boolean => last?.page[key] === page[key];
     const isRepeated = last?.revision === revision && isSame('ackState') && isSame('maxId') && isSame('count');
     if (isRepeated && last.json) return last.json;
-    const json = spliceBodies(this.page(page), (arrival) => this.record(arrival), isRepeated ? undefined : room);
+    const arrivals = this.page(page, (arrival) => this.#isReadable(arrival));
+    const json = spliceBodies(arrivals, (arrival) => this.record(arrival), isRepeated ? undefined : room);
     this.#lastPage = { page, revision, json: isRepeated && json.length <= LARGEST_KEPT_PAGE ? json : undefined };
     return json;
   }
 
-  walk(ackState: AckState, start: Position | undefined, count: number): number[] {
+  /** Without `accepts`, only the last of a full list is known to be readable, so that a caller can go on from its position. */
+  walk(
+    ackState: AckState,
+    start: Position | undefined,
+    count: number,
+    accepts?: (arrival: number) => boolean,
+  ): number[] {
     const arrivals: number[] = [];
     if (count === 0) return arrivals;
-    for (const arrival of walkOrder(this.tables.order, this.key, ackState, start, (number) => this.position(number))) {
-      if (arrivals.push(arrival) === count) break;
+    const locate = (arrival: number): Position => (this.statusIfReadable(arrival) ? this.position(arrival) : this.key);
+    for (const arrival of walkOrder(this.tables.order, this.key, ackState, start, locate)) {
+      const isTaken = accepts ? accepts(arrival) : arrivals.length < count - 1 || this.statusIfReadable(arrival);
+      if (isTaken && arrivals.push(arrival) === count) break;
     }
     return arrivals;
   }
@@ -99,6 +129,14 @@ export class TimelineView {
       counts.set(feed, { unacked, starred: starred + count });
     }
     return counts;
+  }
+
+  #isReadable(arrival: number): boolean {
+    if (this.#readable.has(arrival)) return true;
+    if (!this.statusIfReadable(arrival)) return false;
+    if (this.#readable.size === MOST_KNOWN_READABLE) this.#readable.clear();
+    this.#readable.add(arrival);
+    return true;
   }
 
   /** The counters of one kind, by the rest of their names. */

@@ -1,10 +1,12 @@
 import { messageOf } from '../../status/errors.ts';
 import { isAcked } from '../../status/status.ts';
+import { checkIndex } from '../index/check.ts';
 import { timelineNames } from './arrival-log.ts';
 import { type Counter, countedOf, countersOf } from './counters.ts';
 import { decodeNumber, PAST_ALL_KEYS, TIMELINE_KEY_SIZE } from './keys.ts';
 import { orderKey, positionOf } from './order-index.ts';
-import { arrivedAtOf, isAckedRecord, statusOf, timelineOf } from './record.ts';
+import { arrivedAtOf, isAckedRecord, readRecord, timelineOf, traceOf } from './record.ts';
+import { isStateRow, nameOfState } from './state.ts';
 import type { Table, Tables } from './tables.ts';
 import { lastArrival } from './timeline-edit.ts';
 import { TimelineView } from './timeline-view.ts';
@@ -13,6 +15,21 @@ const MOST_FAULTS = 100;
 
 /** Checks the indexes and counters against the records. It never yields, so all that it reads is of one instant. */
 export function verifyTables(tables: Tables): string[] {
+  const faults = [...checkStatuses(tables), ...checkState(tables.state)];
+  // The index of queries is made from the records, so it is judged only by sound ones.
+  return faults.length > 0 ? faults : checkIndex(tables);
+}
+
+function checkState(state: Table): string[] {
+  const faults: string[] = [];
+  for (const { key, value } of everything(state)) {
+    if (isStateRow(key, value)) continue;
+    if (faults.push(`the state ${JSON.stringify(nameOfState(key))} cannot be read`) === MOST_FAULTS) break;
+  }
+  return faults;
+}
+
+function checkStatuses(tables: Tables): string[] {
   const views = new Map(Array.from(timelineNames(tables), ([key, name]) => [key, new TimelineView(tables, name)]));
   const faults: string[] = [];
   /** What each counter should be, by its key. */
@@ -24,11 +41,14 @@ export function verifyTables(tables: Tables): string[] {
     const view = views.get(timelineOf(record));
     if (!view) throw new Error('its timeline has no name');
     const acked = isAckedRecord(record);
-    const status = statusOf(record);
+    const { status, trace } = readRecord(record) ?? {};
+    if (!status) throw new Error('it cannot be read');
+    const hasBadTrace = trace === undefined && traceOf(record) !== '';
     const counters: Counter[] = ['size', ...countersOf(countedOf(status), arrivedAtOf(record))];
     for (const key of counters.map((counter) => view.counterKey(counter).toString('hex'))) {
       tally.set(key, (tally.get(key) ?? 0) + 1);
     }
+    if (hasBadTrace) throw new Error('its trace cannot be read');
     if (arrival > last) throw new Error('its number was never given out');
     if (acked !== isAcked(status)) throw new Error('its ack flag is wrong');
     if (view.find(status.id) !== arrival) throw new Error('the index of ids lacks it');
