@@ -79,7 +79,8 @@ function damage(file: string, kind: string, random = seeded(1), isNoise = false)
   return bytes;
 }
 
-const rescue = (from: string) => rescueStore({ from, to: `${from}-new`, timelines: ['home', 'other'], mend: async () => {} });
+const rescue = (from: string) =>
+  rescueStore({ from, to: `${from}-new`, timelines: ['home', 'other'], mend: async () => {} });
 
 describe.each([
   ['zeros', false],

@@ -70,20 +70,19 @@ export function isAckedRecord(bytes: Buffer): boolean {
   return bytes.length > FLAGS_AT && (bytes.readUInt8(FLAGS_AT) & ACKED) !== 0;
 }
 
-/** Joins the statuses of these records into a JSON array, without parsing them. It lies in `room` if it fits there. */
-export function spliceBodies(arrivals: number[], read: (arrival: number) => Buffer, room?: Buffer): Buffer {
+/** Joins the statuses of the records that `fill` appends into a JSON array, without parsing them. It lies in `room` if it fits there. */
+export function spliceBodies(fill: (append: (record: Buffer) => void) => void, room?: Buffer): Buffer {
   let array = room && room.length >= '[]'.length ? room : scratch;
   array[0] = OPENING_BRACKET;
   let length = 1;
-  for (const arrival of arrivals) {
-    const bytes = read(arrival);
+  fill((bytes) => {
     const end = bodyEnd(bytes);
     if (length > LARGEST_PAGE)
       throw new BadInputError(`the page is larger than the limit of ${LARGEST_PAGE / 1e6}MB; lower count`);
     if (length + end > array.length) array = Buffer.concat([array], 2 * (length + end));
     if (length > 1) array[length++] = COMMA;
     length += bytes.copy(array, length, BODY_AT, end);
-  }
+  });
   array[length++] = CLOSING_BRACKET;
   return array === room ? array.subarray(0, length) : Buffer.from(array.subarray(0, length));
 }

@@ -81,8 +81,13 @@ export class TimelineView {
     const isSame = (key: keyof Page): boolean => last?.page[key] === page[key];
     const isRepeated = last?.revision === revision && isSame('ackState') && isSame('maxId') && isSame('count');
     if (isRepeated && last.json) return last.json;
-    const arrivals = this.page(page, (arrival) => this.#isReadable(arrival));
-    const json = spliceBodies(arrivals, (arrival) => this.record(arrival), isRepeated ? undefined : room);
+    const fill = (append: (record: Buffer) => void): unknown =>
+      this.page(page, (arrival) => {
+        const record = this.#readableRecord(arrival);
+        if (record) append(record);
+        return record !== undefined;
+      });
+    const json = spliceBodies(fill, isRepeated ? undefined : room);
     this.#lastPage = { page, revision, json: isRepeated && json.length <= LARGEST_KEPT_PAGE ? json : undefined };
     return json;
   }
@@ -131,12 +136,13 @@ export class TimelineView {
     return counts;
   }
 
-  #isReadable(arrival: number): boolean {
-    if (this.#readable.has(arrival)) return true;
-    if (!this.statusIfReadable(arrival)) return false;
+  #readableRecord(arrival: number): Buffer | undefined {
+    const bytes = this.tables.records.get(encodeNumber(arrival, recordKey));
+    if (bytes && this.#readable.has(arrival)) return bytes;
+    if (!bytes || !statusOf(bytes)) return passOver(this.tables.records, `arrival ${arrival}`);
     if (this.#readable.size === MOST_KNOWN_READABLE) this.#readable.clear();
     this.#readable.add(arrival);
-    return true;
+    return bytes;
   }
 
   /** The counters of one kind, by the rest of their names. */
