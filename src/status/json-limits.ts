@@ -8,9 +8,8 @@ export const MAX_VALUES = 1_000_000;
 const MAX_CONTAINERS = 2_000_000;
 
 /** Refuses the JSON that a scanner is reading once it has too many lists and objects. */
-export function checkContainers({ containers }: JsonScanner): void {
-  if (containers > MAX_CONTAINERS)
-    throw new BadInputError(`the JSON has more lists and objects than the limit of ${MAX_CONTAINERS}`);
+export function checkContainers({ containers }: JsonScanner, limit = MAX_CONTAINERS): void {
+  if (containers > limit) throw new BadInputError(`the JSON has more lists and objects than the limit of ${limit}`);
 }
 
 /** `parseJson` for text from outside. It counts first, and throws a `BadInputError` past 2,000,000 lists and objects. */

@@ -31,7 +31,7 @@ test.each([
   ['batch, by far', `[${'{},'.repeat(6_000_000)}`, 400, 'limit of 50000'],
   ['values', `{"a":[${'{},'.repeat(6_000_000)}`, 400, 'status 1: it has more values than the limit of 1000000'],
   ['values, by one', `[{},{"a":[${Array(999_999).fill(0)}]}]`, 400, 'status 2: it has more values'],
-  ['lists and objects', `[${`{"a":[${'{},'.repeat(900_000)}0]},`.repeat(3)}`, 400, 'limit of 2000000'],
+  ['lists and objects', `[${`{"a":[${'{},'.repeat(900_000)}0]},`.repeat(2)}`, 400, 'objects than the limit of 1000000'],
   ['nesting', '['.repeat(5_000_000), 400, 'limit of 100'],
   ['nesting of a status', `{"a":${'['.repeat(100)}${']'.repeat(100)}}`, 400, 'limit of 100'],
 ])('a body past the limit on %s is refused by name', async (_, body, status, cause) => {

@@ -74,7 +74,8 @@ class BodyScanner {
       throw new BadInputError(`the batch has more statuses than the limit of ${LARGEST_BATCH}`);
     if (values - this.#valuesBefore > MAX_VALUES)
       throw new BadInputError(`status ${this.#number}: it has more values than the limit of ${MAX_VALUES}`);
-    checkContainers(this.#json);
+    // Statuses are copied on their way to the store, so a batch may have no more lists and objects than one status.
+    checkContainers(this.#json, MAX_VALUES);
   }
 }
 
