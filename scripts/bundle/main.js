@@ -3,7 +3,6 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'rolldown';
-import { precompile } from './core.js';
 import { BUNDLE, DIST, isPackage, LIBRARY, pathOf, places } from './layout.js';
 import { licencesOf, packages } from './packages.js';
 import { standaloneFiles } from './standalone.js';
@@ -43,4 +42,3 @@ for (const { file, code } of standalone) writeFileSync(file, code);
 
 const core = output.find(({ name }) => name === 'core');
 writeFileSync(join(BUNDLE, 'LICENSES.txt'), licencesOf(core.moduleIds.filter(isPackage)));
-await precompile(core.exports);
