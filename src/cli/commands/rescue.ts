@@ -23,7 +23,7 @@ export default function rescue(program: Command): void {
         timelines: timelines.map(({ name }) => name),
         async mend(rescued) {
           await mendDeliveries(rescued, systemClock.now());
-          await mendWindows(rescued);
+          await mendWindows(rescued, timelines[0]?.name ?? 'home');
         },
       });
       const { statuses, state } = report;

@@ -68,6 +68,12 @@ export class RuleBinding {
     this.#takenIds = new Set(saved.lists.flatMap(idsIn));
   }
 
+  /** The key of the timeline's or input's list that a saved rule is in, through any chains. */
+  ownerOf(rule: string): string | undefined {
+    const list = this.saved.lists.find((one) => idsIn(one).includes(rule));
+    return list?.usedBy === undefined ? list?.key : this.ownerOf(list.usedBy);
+  }
+
   /** The name of the config file whose binding was last saved. */
   get file(): string | undefined {
     return this.saved.file;
