@@ -1,6 +1,6 @@
 // The container's health check: exits 0 if the config's router answers /healthz on loopback.
 import { findConfig } from '../config/find.ts';
-import { Source } from '../config/source.ts';
+import { ConfigSource } from '../config/source.ts';
 import { expand } from '../config/variables.ts';
 import { messageOf } from '../status/errors.ts';
 import { isRecord } from '../status/json.ts';
@@ -9,14 +9,14 @@ import { Secrets } from '../system/secrets.ts';
 const secrets = new Secrets();
 
 /** Reads only the two keys that it needs, as loading the whole config would run every plugin's code at each check. */
-function healthAddress({ value, folder }: Source): string {
+function healthAddress({ value, folder }: ConfigSource): string {
   const server = isRecord(value) && isRecord(value.server) ? value.server : {};
   const read = (key: string): string => expand(String(server[key] ?? ''), process.env, folder, secrets);
   return `http://127.0.0.1:${read('port') || 5000}${read('base_path').replace(/\/$/, '')}/healthz`;
 }
 
 try {
-  const address = healthAddress(new Source(findConfig(undefined)));
+  const address = healthAddress(new ConfigSource(findConfig(undefined)));
   const answer = await fetch(address).catch((error: Error) => {
     throw new Error(`${address} does not answer: ${messageOf(error.cause ?? error)}`);
   });

@@ -11,7 +11,7 @@ const RETRY_AFTER = 1000;
 const PROBE_AFTER = 30_000;
 
 /** The router answers, and asking again would not change its answer. */
-class Refusal extends Error {}
+class StreamRefusal extends Error {}
 
 /**
  * Gives the data of each event until `signal` aborts. Once the stream has been open, a lost connection is made again,
@@ -33,7 +33,7 @@ export async function* followStream<Data>(
         if (id !== undefined) query.set('after', id);
       }
     } catch (error) {
-      if (!signal.aborted && (state === 'new' || error instanceof Refusal)) throw error;
+      if (!signal.aborted && (state === 'new' || error instanceof StreamRefusal)) throw error;
     }
     if (signal.aborted) return;
     if (state === 'open') printError(`lost the connection to ${new URL(server).origin}; trying again every second`);
@@ -59,7 +59,7 @@ async function open(
   const isFinal = [400, 401, 403, 404].includes(statusCode) && headers['content-type']?.includes('json');
   if (!isFinal) throw error;
   const missing = `${new URL(server).origin} has no output of type streams, which this command needs; add one to its config`;
-  throw new Refusal(statusCode === 404 ? missing : messageOf(error));
+  throw new StreamRefusal(statusCode === 404 ? missing : messageOf(error));
 }
 
 /** The `streams` output writes each field on one line. An event that is cut off is left out. */

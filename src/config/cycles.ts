@@ -1,15 +1,15 @@
 import type { Component } from './component.ts';
 import type { Reader } from './reader.ts';
 
-type Filters = Component<'filter'>[];
+type FilterList = Component<'filter'>[];
 
 /** Reports each `to` or `use` that would bring a status round to where it has already been. */
 export function reportCycles(
-  timelines: { name: string; filters: Filters }[],
-  chains: Map<string, Filters>,
+  timelines: { name: string; filters: FilterList }[],
+  chains: Map<string, FilterList>,
   reader: Reader,
 ): void {
-  const lists = new Map<string, Filters>([
+  const lists = new Map<string, FilterList>([
     ...timelines.map(({ name, filters }) => [`timeline "${name}"`, filters] as const),
     ...Array.from(chains, ([name, filters]) => [`chain "${name}"`, filters] as const),
   ]);

@@ -4,7 +4,7 @@ import { messageOf } from '../status/errors.ts';
 import { decodeUnicode } from '../text/decode.ts';
 import { insertEntries } from './insert.ts';
 import { type Config, loadConfig } from './load.ts';
-import { Source } from './source.ts';
+import { ConfigSource } from './source.ts';
 
 type Encode = (text: string) => Buffer;
 type NewInput = { to: string } & Record<string, unknown>;
@@ -53,7 +53,7 @@ export async function saveConfig(config: Config, text: string, expected: unknown
   const file = realpathSync(config.source.file);
   const bytes = readFileSync(file);
   const encode = encodingOf(bytes, config.source.text);
-  const source = new Source(config.source.file, text);
+  const source = new ConfigSource(config.source.file, text);
   if (!isDeepStrictEqual(source.value, expected))
     throw new Error('the config’s layout is unusual, so change it by hand');
   await loadConfig(source, { secrets: config.secrets, env: config.env, sendsNothing: config.sendsNothing });

@@ -17,7 +17,7 @@ export interface FeedChanges {
 }
 
 /** A config as it is written, with its variables unexpanded. */
-type Written = { inputs: Record<string, RssOptions & { was?: unknown }> };
+type UnexpandedConfig = { inputs: Record<string, RssOptions & { was?: unknown }> };
 
 /** Where the config has a feed. */
 export interface FeedPlace {
@@ -62,7 +62,7 @@ export async function changeFeed(config: Config, place: FeedPlace, changes?: Fee
     const own = ownInput(config, place, { title, folders, timeline: to }, outlined);
     const name = freeName(titleIn(own) || input.name, config);
     text = insertEntry(text, 'inputs', name, own);
-    value = { ...(value as Written), inputs: { ...(value as Written).inputs, [name]: own } };
+    value = { ...(value as UnexpandedConfig), inputs: { ...(value as UnexpandedConfig).inputs, [name]: own } };
   }
   await saveConfig(config, text, value);
   // An OPML file cannot say all that the config can, so a feed that is changed moves out of it.
@@ -80,7 +80,7 @@ function ownInput(config: Config, place: FeedPlace, changes: FeedChanges, outlin
     tags = [],
     was,
     ...shared
-  } = (config.source.value as Written).inputs[name] ?? {};
+  } = (config.source.value as UnexpandedConfig).inputs[name] ?? {};
   const expanded: RssOptions = options;
   const mentions: Partial<Subscription>[] = [
     ...(expanded.url !== undefined && place.isIts(expanded.url) ? [{ url, title }] : []),

@@ -22,7 +22,7 @@ import { parseDuration, parseHours, parseRate, parseSize } from '../text/units.t
 import { unknown } from '../text/unknown.ts';
 
 /** What a value may refer to. */
-export interface Surroundings {
+export interface FormatContext {
   folder: string;
   timelines: readonly string[];
   chains: readonly string[];
@@ -33,7 +33,7 @@ export interface Surroundings {
 }
 
 /** Checks a string and returns what it stands for. An error's `offset`, if any, points into the string. */
-type Format = (text: string, surroundings: Surroundings) => unknown;
+type Format = (text: string, surroundings: FormatContext) => unknown;
 
 /** Addresses and header values may be secret, so their errors do not quote them. */
 export const FORMATS: Record<string, Format> = {
@@ -96,7 +96,7 @@ function toHeader(text: string): string {
 }
 
 /** A header's braces may be part of a password, or meant for the receiver, so what is not Liquid is no mistake. */
-function toHeaderTemplate(text: string, { warn }: Surroundings): Template {
+function toHeaderTemplate(text: string, { warn }: FormatContext): Template {
   const template = compileHeaderTemplate(text);
   if (!template && text.includes('{{')) warn('this header is not a Liquid template, so it is sent as it is written');
   return template ?? literalTemplate(toHeader(text));
@@ -107,7 +107,7 @@ function toCron(text: string): string {
   return text;
 }
 
-function toCondition(text: string, evaluate: Evaluate, surroundings: Surroundings, names?: FeedNames): Condition {
+function toCondition(text: string, evaluate: Evaluate, surroundings: FormatContext, names?: FeedNames): Condition {
   const { clock, warn } = surroundings;
   const test = (status: Status): boolean => {
     try {
@@ -133,7 +133,7 @@ function toPath(text: string, folder: string): string {
   return text === '' ? fail('it is empty') : resolve(folder, text.replace(/^~(?=\/|$)/, homedir));
 }
 
-function toFile(text: string, { folder }: Surroundings): string {
+function toFile(text: string, { folder }: FormatContext): string {
   const path = toPath(text, folder);
   return statSync(path, { throwIfNoEntry: false })?.isFile() ? path : fail(`there is no file ${path}`);
 }

@@ -1,6 +1,6 @@
 import { Document, isMap, isScalar, isSeq, type Node, type Pair, parseDocument, visit, type YAMLMap } from 'yaml';
 
-type Entry = Pair<Node, Node | null>;
+type YamlPair = Pair<Node, Node | null>;
 
 /** Adds `name: value` to a top-level section of a YAML or JSON text, and leaves every other character as it is. */
 export function insertEntry(text: string, section: string, name: string, value: unknown): string {
@@ -10,7 +10,7 @@ export function insertEntry(text: string, section: string, name: string, value: 
 /** `insertEntry` for several entries at once. */
 export function insertEntries(text: string, section: string, entries: object): string {
   const root = parseDocument(text).contents;
-  const sections = isMap(root) ? (root.items as Entry[]) : [];
+  const sections = isMap(root) ? (root.items as YamlPair[]) : [];
   const found = sections.find(({ key }) => isScalar(key) && key.value === section);
   const map = found?.value;
   const editor = new Editor(text, sections);
@@ -44,7 +44,7 @@ class Editor {
 
   constructor(
     private readonly text: string,
-    sections: Entry[],
+    sections: YamlPair[],
   ) {
     this.#newline = text.includes('\r\n') ? '\r\n' : '\n';
     const steps = sections.map(({ key, value }) =>
@@ -55,7 +55,7 @@ class Editor {
 
   /** Puts entries after the last one of a map, or at the end of a text that has none. */
   append(map: YAMLMap | undefined, entries: object): string {
-    const last = map?.items.at(-1) as Entry | undefined;
+    const last = map?.items.at(-1) as YamlPair | undefined;
     if (map?.flow) {
       const at = last ? endOf(last) : (map.range?.[0] ?? 0) + 1;
       const before = this.text.slice(this.#lineStart(last?.key), last?.key.range?.[0] ?? 0);
@@ -69,7 +69,7 @@ class Editor {
   }
 
   /** Puts entries in place of a section's empty value. */
-  fill({ key, value }: Entry, entries: object, inFlow: boolean): string {
+  fill({ key, value }: YamlPair, entries: object, inFlow: boolean): string {
     const [start = 0, end = start] = value?.range ?? [];
     if (inFlow) return this.#splice(start, end, JSON.stringify(entries));
     const bare = new Editor(
@@ -122,6 +122,6 @@ class Editor {
   }
 }
 
-function endOf({ key, value }: Entry): number {
+function endOf({ key, value }: YamlPair): number {
   return (value ?? key).range?.[1] ?? 0;
 }

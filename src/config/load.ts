@@ -9,18 +9,19 @@ import { type Component, ComponentReader, namesOf } from './component.ts';
 import { reportCycles } from './cycles.ts';
 import { readLists } from './lists.ts';
 import { type Expression, Reader } from './reader.ts';
-import { type Outline, ROOT } from './schema.ts';
-import { Source } from './source.ts';
+import { type ConfigOutline, ROOT } from './schema.ts';
+import { ConfigSource } from './source.ts';
 import { UnsetSecrets } from './unset-secrets.ts';
 import type { Environment } from './variables.ts';
 
 export type Filters = Component<'filter'>[];
-export type TimelineConfig = Omit<Outline['timelines'][string], 'filters'> & { name: string; filters: Filters };
+export type TimelineConfig = Omit<ConfigOutline['timelines'][string], 'filters'> & { name: string; filters: Filters };
 export type InputConfig = Component<'input'> & { filters: Filters };
 
 /** A config that has passed every check, with its plugins loaded. */
-export interface Config extends Omit<Outline, 'storage' | 'lists' | 'chains' | 'timelines' | 'inputs' | 'outputs'> {
-  source: Source;
+export interface Config
+  extends Omit<ConfigOutline, 'storage' | 'lists' | 'chains' | 'timelines' | 'inputs' | 'outputs'> {
+  source: ConfigSource;
   registry: Registry;
   secrets: Secrets;
   /** What its variables were read from. */
@@ -52,7 +53,7 @@ export interface LoadOptions {
 }
 
 /** Reads a config, and throws a `ConfigError` with everything that is wrong with it. */
-export async function loadConfig(from: string | Source, options: LoadOptions = {}): Promise<Config> {
+export async function loadConfig(from: string | ConfigSource, options: LoadOptions = {}): Promise<Config> {
   const {
     env = process.env,
     sendsNothing = false,
@@ -62,7 +63,7 @@ export async function loadConfig(from: string | Source, options: LoadOptions = {
     clock = systemClock,
     signal,
   } = options;
-  const source = typeof from === 'string' ? new Source(from) : from;
+  const source = typeof from === 'string' ? new ConfigSource(from) : from;
   const namesIn = (section: string): string[] => namesInOrder(source, section);
   const surroundings = {
     folder: source.folder,
@@ -76,7 +77,7 @@ export async function loadConfig(from: string | Source, options: LoadOptions = {
   const components = new ComponentReader(reader, registry);
 
   // Until `throwIfWrong`, any part of the outline may have the wrong shape.
-  const outline = reader.read(reader.expand(source.value, env), ROOT, []) as Outline;
+  const outline = reader.read(reader.expand(source.value, env), ROOT, []) as ConfigOutline;
   if (!isRecord(outline)) reader.throwIfWrong();
   surroundings.lists = readLists(namesIn('lists'), outline.lists, reader);
 
@@ -157,7 +158,7 @@ function reportSharedPasts(section: string, all: { name: string; was?: string }[
 }
 
 /** In the file's order: an object would put names like `2024` first. */
-function namesInOrder(source: Source, section: string): string[] {
+function namesInOrder(source: ConfigSource, section: string): string[] {
   const entries = isRecord(source.value) ? source.value[section] : undefined;
   const names = Object.keys(isRecord(entries) ? entries : {});
   if (!names.some((name) => /^\d+$/.test(name))) return names;

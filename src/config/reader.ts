@@ -5,10 +5,10 @@ import type { Schema } from '../plugin/options.ts';
 import { messageOf } from '../status/errors.ts';
 import { isRecord } from '../status/json.ts';
 import type { Secrets } from '../system/secrets.ts';
-import { FORMATS, type Surroundings } from './formats.ts';
+import { FORMATS, type FormatContext } from './formats.ts';
 import { ConfigError, type Location, type Problem, placeOf } from './problems.ts';
 import { explain, nameOf } from './schema-errors.ts';
-import type { Path, Source } from './source.ts';
+import type { ConfigSource, Path } from './source.ts';
 import { UnsetSecrets } from './unset-secrets.ts';
 import { type Environment, expand } from './variables.ts';
 
@@ -59,9 +59,9 @@ export class Reader {
   });
 
   constructor(
-    readonly source: Source,
+    readonly source: ConfigSource,
     readonly secrets: Secrets,
-    readonly surroundings: Surroundings,
+    readonly surroundings: FormatContext,
     readonly unset = new UnsetSecrets(),
   ) {}
 

@@ -1,6 +1,6 @@
 import { Document, isMap, isScalar, type Node, Pair, parseDocument, type ToStringOptions, YAMLMap } from 'yaml';
 
-type Entry = Pair<Node, Node> & { value: Node };
+type YamlPairWithValue = Pair<Node, Node> & { value: Node };
 
 /**
  * Changes one input in a YAML or JSON text, or removes it if `change` returns false. Everything outside that input stays
@@ -13,7 +13,7 @@ export function rewriteInput(
 ): { text: string; value: unknown } {
   const document: Document = parseDocument(text, { merge: true, stringKeys: true });
   const inputs = document.get('inputs', true);
-  const entries = isMap(inputs) ? (inputs.items as Entry[]) : [];
+  const entries = isMap(inputs) ? (inputs.items as YamlPairWithValue[]) : [];
   const index = entries.findIndex(({ key }) => isScalar(key) && key.value === name);
   const entry = entries[index];
   if (!isMap(inputs) || !entry || !isMap(entry.value) || entry.value.anchor) {
@@ -50,12 +50,12 @@ export function rewriteInput(
   return { text: result, value: document.toJS() };
 }
 
-interface Style extends ToStringOptions {
+interface YamlStyle extends ToStringOptions {
   margin: string;
   newline: string;
 }
 
-function styleOf(text: string, input: YAMLMap, column: number): Style {
+function styleOf(text: string, input: YAMLMap, column: number): YamlStyle {
   const columnAt = (offset = 0): number => offset - text.lastIndexOf('\n', offset - 1) - 1;
   const inner = columnAt(input.range?.[0]);
   const dash = /^( *)- /m.exec(text.slice(input.range?.[0], input.range?.[1]))?.[1]?.length;
@@ -70,7 +70,7 @@ function styleOf(text: string, input: YAMLMap, column: number): Style {
 }
 
 /** The comments around an entry stay where they are, so they are left out. */
-function linesOf(entry: Entry, { margin, newline: _, ...options }: Style): string[] {
+function linesOf(entry: YamlPairWithValue, { margin, newline: _, ...options }: YamlStyle): string[] {
   const bare = { commentBefore: null, spaceBefore: false };
   const map = new YAMLMap();
   map.items.push(

@@ -164,7 +164,7 @@ export const ROOT = section('A busybird config.', {
   tests: { type: 'array', items: TEST, default: [], description: 'What `busybird test` runs.' },
 });
 
-export type Outline = OptionsOf<typeof ROOT>;
+export type ConfigOutline = OptionsOf<typeof ROOT>;
 
 function section<const Properties extends Record<string, Schema>>(
   description: string,

@@ -13,7 +13,7 @@ export type Path = readonly (string | number)[];
 const MAX_ALIAS_EXPANSION = 10_000;
 
 /** A config file's YAML, which can tell where each value was written. */
-export class Source {
+export class ConfigSource {
   /** Absolute. */
   readonly file: string;
   readonly folder: string;
@@ -75,8 +75,8 @@ export class Source {
     return { file: displayName(this.file), line: Math.max(line, 1), column: Math.max(col, 1) };
   }
 
-  #find(path: Path): Found {
-    let found: Found = { value: this.#resolve(this.document.contents) };
+  #find(path: Path): FoundNodes {
+    let found: FoundNodes = { value: this.#resolve(this.document.contents) };
     for (const step of path) {
       const next = this.#child(found.value, step);
       if (!next) return { key: found.key ?? found.value };
@@ -85,7 +85,7 @@ export class Source {
     return found;
   }
 
-  #child(parent: Node | undefined, step: string | number): Found | undefined {
+  #child(parent: Node | undefined, step: string | number): FoundNodes | undefined {
     // A single value may stand for a list of one.
     if (!isSeq(parent) && step === 0) return { value: parent };
     if (isSeq(parent)) return { value: this.#resolve(parent.items[Number(step)]) };
@@ -102,7 +102,7 @@ export class Source {
   }
 }
 
-interface Found {
+interface FoundNodes {
   key?: Node;
   value?: Node;
 }

@@ -19,7 +19,7 @@ export interface Summary {
   timelines: string[];
 }
 
-interface Saved extends Summary {
+interface SavedSummary extends Summary {
   files: string[];
   fingerprint: string;
 }
@@ -29,7 +29,7 @@ export function saveSummary({ source, storage, timelines, registry, files: named
   // What a `was` does depends on the store, so it has to be looked at each time.
   if (storage.plugin !== LMDB_PLUGIN || timelines.some(({ was }) => was !== undefined)) return;
   const files = [...registry.files, ...named];
-  const saved: Saved = {
+  const saved: SavedSummary = {
     store: String(storage.options.path),
     timelines: timelines.map(({ name }) => name),
     files,
@@ -47,7 +47,7 @@ export function saveSummary({ source, storage, timelines, registry, files: named
 /** Gives undefined if there is none, or if anything that it was made from has changed since. */
 export function savedSummary(file: string): Summary | undefined {
   try {
-    const { files, fingerprint, ...summary }: Saved = JSON.parse(readFileSync(placeOf(file), 'utf8'));
+    const { files, fingerprint, ...summary }: SavedSummary = JSON.parse(readFileSync(placeOf(file), 'utf8'));
     return fingerprint === fingerprintOf(readText(file), dirname(resolve(file)), files) ? summary : undefined;
   } catch {
     return undefined;

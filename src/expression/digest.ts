@@ -86,10 +86,10 @@ export function splitDigest(
   return parts;
 }
 
-type Entry = DigestSection['entries'][number];
+type DigestEntry = DigestSection['entries'][number];
 
 /** A link that no message can hold is left out, as a cut one would lead somewhere else. */
-function entryOf(status: Status, also: string | undefined, fits: (entry: Entry) => boolean): Entry {
+function entryOf(status: Status, also: string | undefined, fits: (entry: DigestEntry) => boolean): DigestEntry {
   const variables = variablesOf(status);
   const text = oneLine(variables.text) || oneLine(variables.content) || '(no text)';
   let title = text;

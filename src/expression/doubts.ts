@@ -14,12 +14,12 @@ export interface Doubt {
 const BACKSPACE = '\b';
 const BACKSPACE_IN_YAML = String.raw`in YAML’s double quotes \b is a backspace, not a word boundary`;
 
-/** `sources` are the values that `source` can have. */
-export function doubtsOfCondition(text: string, sources: string[]): Doubt[] {
+/** `inputNames` are the values that `source` can have. */
+export function doubtsOfCondition(text: string, inputNames: string[]): Doubt[] {
   const nodes = nodesOfCondition(text);
   const strangers = textsComparedWith('source', text).flatMap(({ value: name, offset }) => {
-    if (sources.includes(name)) return [];
-    return { message: `\`source\` is compared with the ${unknown('input', name, sources)}`, offset };
+    if (inputNames.includes(name)) return [];
+    return { message: `\`source\` is compared with the ${unknown('input', name, inputNames)}`, offset };
   });
   return [...nodes.flatMap((node) => doubtsOfString(node, text)), ...strangers];
 }

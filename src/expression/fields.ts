@@ -5,10 +5,10 @@ import { normalizeLevel } from '../status/normalize.ts';
 import type { Status } from '../status/status.ts';
 import { type Template, textOf } from './template.ts';
 
-type Field = Template | number | boolean | Template[] | Record<string, Template>;
+type FieldTemplate = Template | number | boolean | Template[] | Record<string, Template>;
 
 /** Fields of a status by name or dotted path, each with what it is made from. */
-export type Fields = Record<string, Field>;
+export type Fields = Record<string, FieldTemplate>;
 
 const TEMPLATE = { type: 'string', format: 'template' } as const;
 
@@ -86,7 +86,7 @@ function withPath(parent: unknown, [key = '', ...rest]: string[], make: (old: un
   return result;
 }
 
-function isTemplate(field: Field): field is Template {
+function isTemplate(field: FieldTemplate): field is Template {
   return typeof (field as Partial<Template>).evaluate === 'function';
 }
 

@@ -38,7 +38,7 @@ export interface ItemMapping {
   onFault?: (message: string) => void;
 }
 
-interface Item {
+interface JsonItem {
   value: unknown;
   /** Set for one of a map. */
   key?: string;
@@ -59,12 +59,12 @@ export async function mapItemsAsync(json: unknown, mapping: ItemMapping): Promis
   return new TimeSlice().map(itemsIn(json, mapping), (item, index) => statusOf(item, index, mapping));
 }
 
-function itemsIn(json: unknown, { items, fields }: ItemMapping): Item[] {
+function itemsIn(json: unknown, { items, fields }: ItemMapping): JsonItem[] {
   const found = items ? valueAt(json, items) : listIn(json);
   return Array.isArray(found) ? found.map((value) => ({ value })) : itemsOfObject(found, fields);
 }
 
-function statusOf(item: Item, index: number, mapping: ItemMapping): Status {
+function statusOf(item: JsonItem, index: number, mapping: ItemMapping): Status {
   const { fields, base, keepIds, onFault } = mapping;
   const identified = (status: Status): Status =>
     keepIds && item.key !== undefined && (status.id ?? '') === '' ? withField(status, 'id', item.key) : status;
@@ -83,7 +83,7 @@ function statusOf(item: Item, index: number, mapping: ItemMapping): Status {
  * An object is a map of items, or is itself the item. Its shape cannot tell, since `{ current: {…}, place: {…} }` may be
  * one weather report, so it goes by where the templates find more.
  */
-function itemsOfObject(object: Record<string, unknown>, fields: Fields | undefined): Item[] {
+function itemsOfObject(object: Record<string, unknown>, fields: Fields | undefined): JsonItem[] {
   const whole = { value: object };
   const entries = Object.entries(object).flatMap(([key, value]) => (value === null ? [] : { key, value }));
   const members = entries.filter(({ value }) => isRecord(value));
@@ -98,15 +98,15 @@ function itemsOfObject(object: Record<string, unknown>, fields: Fields | undefin
 }
 
 /** How many of the fields come out otherwise for this item than for an empty one. */
-function countFilled(item: Item, fields: Fields): number {
+function countFilled(item: JsonItem, fields: Fields): number {
   return Object.entries(fields).filter(([name, field]) => {
-    const render = (from: Item): string => stringifyJson(mapItem(from, { [name]: field }));
+    const render = (from: JsonItem): string => stringifyJson(mapItem(from, { [name]: field }));
     return render(item) !== render({ value: {} });
   }).length;
 }
 
 function mapItem(
-  { value: item, key }: Item,
+  { value: item, key }: JsonItem,
   fields: Fields,
   mapping: ItemMapping = {},
 ): { status: Status; fault: string } {

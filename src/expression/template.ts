@@ -103,10 +103,10 @@ function load(): NonNullable<typeof loaded> {
   return { liquid, engine };
 }
 
-type Filter = Extract<(typeof LiquidModule.filters)[string], (...args: never[]) => unknown>;
+type LiquidFilter = Extract<(typeof LiquidModule.filters)[string], (...args: never[]) => unknown>;
 
 /** Liquid would read a date that names no zone in the machine's own. */
-function readingUtc(filter: Filter): Filter {
+function readingUtc(filter: LiquidFilter): LiquidFilter {
   return function (value: unknown, ...args: unknown[]) {
     const date = typeof value === 'string' && /\D/.test(value) ? parseLooseDate(value) : undefined;
     return filter.call(this, date ? new Date(date.time) : value, ...args);

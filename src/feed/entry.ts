@@ -15,11 +15,11 @@ export interface Channel {
 export interface UnreadEntry {
   /** The entry as the document has it, with what it inherits from the feed. Equal sources are read as equal entries. */
   source(): string;
-  read(): Entry;
+  read(): FeedEntry;
 }
 
 /** An entry in any format. */
-export interface Entry {
+export interface FeedEntry {
   guid?: string;
   title?: string;
   /** The title as the feed has it, if `title` is mended. The entry is known by this one. */

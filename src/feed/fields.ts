@@ -5,7 +5,7 @@ import { textOf } from './xml-text.ts';
 const NONE: readonly XmlElement[] = [];
 
 /** The children of a channel, an entry or an author, by the names that a `Vocabulary` gives them. */
-export class Fields {
+export class XmlFields {
   readonly #byName = new Map<string, XmlElement[]>();
 
   constructor(
@@ -49,7 +49,7 @@ export class Fields {
   }
 
   /** The fields of one of the children. */
-  inside(child: XmlElement): Fields {
-    return new Fields(child, this.vocabulary);
+  inside(child: XmlElement): XmlFields {
+    return new XmlFields(child, this.vocabulary);
   }
 }

@@ -3,7 +3,7 @@ import { resolveLink } from '../text/links.ts';
 import { isPixel } from '../text/sanitize/small-images.ts';
 import { styleOf } from '../text/sanitize/style.ts';
 import { attributesOf, nextTag } from '../text/tags.ts';
-import type { Entry } from './entry.ts';
+import type { FeedEntry } from './entry.ts';
 
 const MAX_IMAGES = 3;
 const MAX_TAGS_EXAMINED = 100;
@@ -13,7 +13,7 @@ const DECORATION =
   /^https?:\/\/(?:(?:pixel|stats)\.(?:wp|wordpress)\.com\/|feeds\.wordpress\.com\/|s\.w\.org\/|medium\.com\/_\/stat|[^/]+\/~(?:r|ff)\/)/;
 
 /** An entry's first images: those that it names, then those among its enclosures, then those in its content. */
-export function firstImagesOf(entry: Entry): string[] {
+export function firstImagesOf(entry: FeedEntry): string[] {
   const images = new Set<string>();
   for (const image of imagesOf(entry)) {
     if (!DECORATION.test(image) && images.add(image).size === MAX_IMAGES) break;
@@ -31,7 +31,7 @@ export function isUnseen(attributes: ReadonlyMap<string, string>): boolean {
   return isPixel(attributes) || styleOf(attributes).get('display') === 'none';
 }
 
-function* imagesOf({ images, enclosures, content }: Entry): Generator<string> {
+function* imagesOf({ images, enclosures, content }: FeedEntry): Generator<string> {
   yield* images;
   for (const { url, type } of enclosures) if (isImage(url, type)) yield url;
   if (!content) return;

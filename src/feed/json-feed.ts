@@ -7,7 +7,7 @@ import { decodeReferences } from '../text/references.ts';
 import { collapseSpace } from '../text/space.ts';
 import { chooseContent } from './content.ts';
 import { parseLooseDate } from './date.ts';
-import { type Channel, type Content, type Entry, enclosureOf } from './entry.ts';
+import { type Channel, type Content, enclosureOf, type FeedEntry } from './entry.ts';
 import { readJson } from './json-text.ts';
 import { asBase, checkLimit, MAX_ENTRIES } from './limits.ts';
 import { textToHtml } from './prose.ts';
@@ -41,7 +41,7 @@ function isFeed(feed: Json): boolean {
   return Array.isArray(feed.items) && ('home_page_url' in feed || 'feed_url' in feed || feed.items.some(hasContent));
 }
 
-function readItem(item: Json, base: string | undefined, feedAuthors: string[]): Entry {
+function readItem(item: Json, base: string | undefined, feedAuthors: string[]): FeedEntry {
   const linkOf = (value: unknown): string | undefined => resolveLink(stringOf(value), base);
   const guid = stringOf(item.id);
   const link = linkOf(item.url) ?? linkOf(item.external_url) ?? resolveLink(guid);

@@ -16,7 +16,7 @@ export interface Subscription {
 }
 
 /** An entry of an OPML file, with all that the file says of it. */
-export interface Outline extends Subscription {
+export interface OpmlOutline extends Subscription {
   /** By their names in lower case. */
   attributes: ReadonlyMap<string, string>;
   /** Set if its address is no feed, but a document that FreshRSS takes apart: its type, such as `HTML+XPath`. */
@@ -40,7 +40,7 @@ export function parseOpml(document: Uint8Array | string): { feeds: Subscription[
 
 /** `skipped` names the entries without an http or https address, and `remoteLists` the folders that follow another list. */
 export function readOutlines(document: Uint8Array | string): {
-  outlines: Outline[];
+  outlines: OpmlOutline[];
   skipped: string[];
   remoteLists: string[];
 } {
@@ -50,7 +50,7 @@ export function readOutlines(document: Uint8Array | string): {
   if (!root) throw new BadInputError(`expected OPML, but got ${describeText(text)}`);
   if (!root.isComplete) throw new BadInputError('the OPML is cut off before its end');
 
-  const feeds = new Map<string, Outline>();
+  const feeds = new Map<string, OpmlOutline>();
   const remoteLists: string[] = [];
   const skipped: string[] = [];
   const visit = ({ name, attributes, children }: XmlElement, folders: string[]): void => {

@@ -5,7 +5,7 @@ import { AS_LISTED, type AsListed, type ParsedStatus } from './facts.ts';
 import { type Feed, type FeedHead, type ParseOptions, parseFeed } from './parse.ts';
 import { inPieces, LARGE } from './pieces.ts';
 
-interface Piece {
+interface FeedChunk {
   head: FeedHead;
   /** A symbol's field is not copied between threads, so each status has that beside it. */
   entries: [ParsedStatus, AsListed | undefined][];
@@ -36,7 +36,7 @@ export async function parseFeedAsync(
   return { ...pieces[0]?.head, statuses };
 }
 
-export function* parseInPieces(bytes: Uint8Array, options: ParseOptions): Generator<Piece> {
+export function* parseInPieces(bytes: Uint8Array, options: ParseOptions): Generator<FeedChunk> {
   const { statuses, ...head } = parseFeed(bytes, options);
   for (const piece of inPieces<ParsedStatus>(statuses, (status) => status))
     yield { head, entries: piece.map((status) => [status, status[AS_LISTED]]) };

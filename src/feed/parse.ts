@@ -5,7 +5,7 @@ import { decodeText } from '../text/decode.ts';
 import type { Channel, UnreadEntry } from './entry.ts';
 import { readJsonFeed } from './json-feed.ts';
 import { describeBinary, describeText } from './non-feed.ts';
-import { idPrefixOf, type Origin, statusOf } from './status.ts';
+import { type FeedDefaults, idPrefixOf, statusOf } from './status.ts';
 import { readXmlFeed } from './xml-feed.ts';
 
 const JSON_START = /^\s*(?:\{\s*["}]|\[\s*(?:["[\]{]|[\d.]+\s*[,\]]))/;
@@ -56,7 +56,7 @@ export function parseFeed(bytes: Uint8Array, options: ParseOptions): Feed {
 export function openFeed(
   bytes: Uint8Array,
   options: ParseOptions,
-): { head: FeedHead; entries: UnreadEntry[]; origin: Origin } {
+): { head: FeedHead; entries: UnreadEntry[]; origin: FeedDefaults } {
   const { url, contentType, now = Date.now(), scope = url } = options;
   const { title, siteUrl, ttl, entries, isCutOff } = readChannel(bytes, contentType, baseOf(url));
   if (isCutOff && entries.length === 0) throw new BadInputError('the feed is cut off before its first entry ends');

@@ -6,7 +6,7 @@ import type { XmlElement } from './xml.ts';
 import { markupOf, textOf } from './xml-text.ts';
 
 /** What an element holds. RSS never says, and publishers use both text and HTML. */
-type Kind = 'text' | 'html' | 'xhtml' | 'unknown' | 'binary';
+type ContentKind = 'text' | 'html' | 'xhtml' | 'unknown' | 'binary';
 
 /** A closing tag, a line break or an image shows HTML. `List<String>` and `a < b` do not. */
 const HTML_SIGN =
@@ -49,7 +49,7 @@ export function textToHtml(text: string): string {
   return escapeHtml(text).replace(/\r?\n/g, '<br>');
 }
 
-function kindOf({ attributes, children }: XmlElement, isAtom: boolean): Kind {
+function kindOf({ attributes, children }: XmlElement, isAtom: boolean): ContentKind {
   const type = attributes.get('type')?.toLowerCase();
   if (!type) return isAtom && children.length === 0 ? 'text' : 'unknown';
   if (type.includes('xhtml')) return attributes.get('mode') === 'escaped' ? 'html' : 'xhtml';
@@ -58,7 +58,7 @@ function kindOf({ attributes, children }: XmlElement, isAtom: boolean): Kind {
   return type.includes('/') ? 'binary' : 'unknown';
 }
 
-function bodyOf(element: XmlElement, kind: Kind): string {
+function bodyOf(element: XmlElement, kind: ContentKind): string {
   if (kind === 'binary') return '';
   if (element.attributes.get('mode') === 'base64') return Buffer.from(textOf(element), 'base64').toString().trim();
   if (kind === 'text' || element.children.length === 0) return textOf(element);

@@ -5,7 +5,7 @@ import { htmlToText } from '../text/html.ts';
 import { refineLinks, resolveStandardLinks, withoutScheme } from '../text/links.ts';
 import { truncate } from '../text/truncate.ts';
 import { wordsOf } from './content.ts';
-import type { Enclosure, Entry } from './entry.ts';
+import type { Enclosure, FeedEntry } from './entry.ts';
 import { AS_LISTED, type ParsedStatus } from './facts.ts';
 import { galleryOf } from './gallery.ts';
 import { firstImagesOf } from './images.ts';
@@ -15,7 +15,7 @@ const EXCERPT_LENGTH = 280;
 const NAME_LENGTH = 500;
 
 /** What the statuses of one feed share. */
-export interface Origin {
+export interface FeedDefaults {
   idPrefix: string;
   title: string | undefined;
   now: number;
@@ -27,7 +27,7 @@ export function idPrefixOf(scope: string): string {
 }
 
 /** Makes a status of an entry, unless the entry has nothing to be known by. */
-export function statusOf(entry: Entry, { idPrefix, title, now }: Origin): Status | undefined {
+export function statusOf(entry: FeedEntry, { idPrefix, title, now }: FeedDefaults): Status | undefined {
   const key = keyOf(entry);
   if (!key) return undefined;
 
@@ -72,7 +72,7 @@ export function statusOf(entry: Entry, { idPrefix, title, now }: Origin): Status
   return status;
 }
 
-function keyOf({ guid, link, enclosures, listedTitle, title, content, images }: Entry): string | undefined {
+function keyOf({ guid, link, enclosures, listedTitle, title, content, images }: FeedEntry): string | undefined {
   const words = listedTitle ?? title ?? (content?.listed ?? content)?.html;
   return guid || link || enclosures[0]?.url || (words ? digest(words, 32) : images[0]);
 }

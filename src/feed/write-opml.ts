@@ -1,10 +1,10 @@
 import type { Subscription } from './opml.ts';
 
-interface Outline {
+interface OutlineAttributes {
   text: string;
   type?: string;
   xmlUrl?: string;
-  outlines?: Outline[];
+  outlines?: OutlineAttributes[];
 }
 
 /** Feedsmith refuses to write a list without outlines. */
@@ -19,8 +19,8 @@ export async function writeOpml(feeds: Subscription[]): Promise<string> {
 }
 
 /** A feed with several tags is in a folder within a folder. */
-function outlinesOf(feeds: Subscription[]): Outline[] {
-  const top: Outline[] = [];
+function outlinesOf(feeds: Subscription[]): OutlineAttributes[] {
+  const top: OutlineAttributes[] = [];
   for (const { url, title, tags } of feeds) {
     let level = top;
     for (const text of new Set(tags)) {

@@ -3,8 +3,8 @@ import { resolveLink } from '../text/links.ts';
 import { collapseSpace } from '../text/space.ts';
 import { chooseContent } from './content.ts';
 import { parseLooseDate } from './date.ts';
-import { type Content, type Enclosure, type Entry, enclosureOf, type Picture } from './entry.ts';
-import type { Fields } from './fields.ts';
+import { type Content, type Enclosure, enclosureOf, type FeedEntry, type Picture } from './entry.ts';
+import type { XmlFields } from './fields.ts';
 import { isImage, isUnseen } from './images.ts';
 import { htmlOf, lineOf, textToHtml, withLines } from './prose.ts';
 import type { XmlElement } from './xml.ts';
@@ -30,7 +30,7 @@ const ORIGINAL_LINKS = ['feedburner:origlink', 'pheedo:origlink'];
 const AUTHORS = ['dc:creator', 'dcterms:creator', 'author', 'atom:author', 'itunes:author', 'dc:author'];
 
 /** Reads an RSS item or an Atom entry. */
-export function readEntry(fields: Fields, feed: FeedContext): Entry {
+export function readEntry(fields: XmlFields, feed: FeedContext): FeedEntry {
   const media = mediaOf(fields);
   const link = feed.links.pageOf(fields) ?? permalinkOf(fields, feed);
   return {
@@ -51,12 +51,12 @@ export function readEntry(fields: Fields, feed: FeedContext): Entry {
 }
 
 /** The title of a channel or an entry. */
-export function titleOf(fields: Fields, isAtom: boolean): string | undefined {
+export function titleOf(fields: XmlFields, isAtom: boolean): string | undefined {
   return fields.first(TITLES, (title) => lineOf(title, isAtom));
 }
 
 /** The authors that a channel or an entry names, if any. */
-export function authorsOf(fields: Fields): string[] | undefined {
+export function authorsOf(fields: XmlFields): string[] | undefined {
   for (const name of AUTHORS) {
     const people = fields.all(name);
     if (people.length === 0) continue;
@@ -66,7 +66,7 @@ export function authorsOf(fields: Fields): string[] | undefined {
   return undefined;
 }
 
-function personOf(person: Fields): string | undefined {
+function personOf(person: XmlFields): string | undefined {
   const name = person.first(['name', 'atom:name', 'email', 'atom:email'], (part) => lineOf(part, false));
   if (name || person.all('name', 'atom:name').length > 0) return name;
   // RSS asks for "address (Name)", and mail programs write "Name <address>".
@@ -80,7 +80,7 @@ function aboutOf({ attributes }: XmlElement): string | undefined {
 }
 
 /** An id stands in for a missing link if it is a URL, and does not deny being the entry's address. */
-function permalinkOf(fields: Fields, { links }: FeedContext): string | undefined {
+function permalinkOf(fields: XmlFields, { links }: FeedContext): string | undefined {
   const permalink = fields.first(['guid', 'id'], (guid) => {
     const claim = guid.attributes.get('ispermalink')?.trim().toLowerCase();
     return claim !== 'false' && /^(?:https?:\/)?\//i.test(textOf(guid)) ? links.of(guid) : undefined;
@@ -89,13 +89,13 @@ function permalinkOf(fields: Fields, { links }: FeedContext): string | undefined
 }
 
 /** The places where Media RSS elements may stand: the entry, its groups, and the content of either. */
-function mediaOf(entry: Fields): Fields[] {
+function mediaOf(entry: XmlFields): XmlFields[] {
   if (entry.all('media:group', 'media:content').length === 0) return [entry];
   const holders = [entry, ...entry.all('media:group').map((group) => entry.inside(group))];
   return holders.flatMap((holder) => [holder, ...holder.all('media:content').map((file) => entry.inside(file))]);
 }
 
-function tagsOf(fields: Fields, media: Fields[]): string[] {
+function tagsOf(fields: XmlFields, media: XmlFields[]): string[] {
   const categories = fields.all('category', 'atom:category', 'dc:subject', 'dcterms:subject').map((category) => {
     const term = category.attributes.get('term') || category.attributes.get('label');
     // Blogger marks the type of each entry with a category.
@@ -109,7 +109,12 @@ function tagsOf(fields: Fields, media: Fields[]): string[] {
 }
 
 /** Each is read only if those before it are blank. */
-function* contentsOf(fields: Fields, media: Fields[], feed: FeedContext, link: string | undefined): Generator<Content> {
+function* contentsOf(
+  fields: XmlFields,
+  media: XmlFields[],
+  feed: FeedContext,
+  link: string | undefined,
+): Generator<Content> {
   const { links } = feed;
   const baseOf = (element: XmlElement): string | undefined =>
     links.xmlBaseOf(element) ?? link ?? links.siteUrl ?? links.documentUrl;
@@ -128,7 +133,7 @@ function* contentsOf(fields: Fields, media: Fields[], feed: FeedContext, link: s
   }
 }
 
-function enclosuresOf(fields: Fields, media: Fields[], links: Links): Enclosure[] {
+function enclosuresOf(fields: XmlFields, media: XmlFields[], links: Links): Enclosure[] {
   const read = (file: XmlElement, url: string, size: string, playTime?: string): Enclosure | [] =>
     enclosureOf(links.of(file, url), file.attributes.get('type'), file.attributes.get(size), playTime) ?? [];
   const attached = fields.all('link', 'atom:link').filter((link) => relationOf(link) === 'enclosure');
@@ -144,7 +149,7 @@ function enclosuresOf(fields: Fields, media: Fields[], links: Links): Enclosure[
   ];
 }
 
-function imagesOf(media: Fields[], links: Links): string[] {
+function imagesOf(media: XmlFields[], links: Links): string[] {
   const images = allIn(media, 'media:thumbnail', 'itunes:image').concat(filesOf(media).filter(isImageFile));
   if (images.length === 0) return [];
   return images
@@ -152,7 +157,7 @@ function imagesOf(media: Fields[], links: Links): string[] {
     .flatMap((image) => links.of(image, image.attributes.has('url') ? 'url' : 'href') ?? []);
 }
 
-function picturesOf(fields: Fields, media: Fields[], links: Links): Picture[] {
+function picturesOf(fields: XmlFields, media: XmlFields[], links: Links): Picture[] {
   const files = filesOf(media);
   if (files.length < 2) return [];
   return files.flatMap((file) => {
@@ -166,12 +171,12 @@ function picturesOf(fields: Fields, media: Fields[], links: Links): Picture[] {
   });
 }
 
-function filesOf(media: Fields[]): readonly XmlElement[] {
+function filesOf(media: XmlFields[]): readonly XmlElement[] {
   return allIn(media, 'media:content');
 }
 
 /** Most entries have one holder, and `flatMap` is slow. */
-function allIn(media: Fields[], ...names: string[]): readonly XmlElement[] {
+function allIn(media: XmlFields[], ...names: string[]): readonly XmlElement[] {
   return media.length === 1 && media[0] ? media[0].all(...names) : media.flatMap((holder) => holder.all(...names));
 }
 

@@ -1,6 +1,6 @@
 import { digest } from '../system/digest.ts';
 import type { Channel } from './entry.ts';
-import { Fields } from './fields.ts';
+import { XmlFields } from './fields.ts';
 import { asBase, checkLimit, MAX_ENTRIES } from './limits.ts';
 import { localNameOf, Vocabulary } from './namespaces.ts';
 import { unwrapFeed } from './wrapped.ts';
@@ -25,7 +25,7 @@ export function readXmlFeed(text: string, documentUrl: string | undefined): Chan
   if (!root) return undefined;
 
   const head = channelIn(root) ?? root;
-  const channel = new Fields(head, new Vocabulary(head));
+  const channel = new XmlFields(head, new Vocabulary(head));
   const siteUrl = new Links(documentUrl).pageOf(channel);
   const isAtom = localNameOf(root) === 'feed';
   const context: FeedContext = {
@@ -81,7 +81,7 @@ function itemsIn(parent: XmlElement, vocabulary: Vocabulary, items: XmlElement[]
   return items;
 }
 
-function ttlOf(channel: Fields): number | undefined {
+function ttlOf(channel: XmlFields): number | undefined {
   const minutes = positive(channel.text('ttl'));
   if (minutes) return Math.round(minutes * MINUTE);
   const period = PERIODS.get(channel.text('sy:updateperiod')?.toLowerCase() ?? '');

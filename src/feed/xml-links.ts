@@ -1,5 +1,5 @@
 import { resolveLink } from '../text/links.ts';
-import type { Fields } from './fields.ts';
+import type { XmlFields } from './fields.ts';
 import { asBase } from './limits.ts';
 import type { XmlElement } from './xml.ts';
 import { textOf } from './xml-text.ts';
@@ -33,7 +33,7 @@ export class Links {
   }
 
   /** The page with an entry's comments. Some feeds put their number in `comments`, and a bare `replies` link is to a feed. */
-  commentsOf(fields: Fields): string | undefined {
+  commentsOf(fields: XmlFields): string | undefined {
     const isPageOfReplies = (link: XmlElement): boolean =>
       relationOf(link) === 'replies' && Boolean(link.attributes.get('type')?.includes('html'));
     return (
@@ -43,7 +43,7 @@ export class Links {
   }
 
   /** The web page of a channel or an entry. */
-  pageOf(fields: Fields): string | undefined {
+  pageOf(fields: XmlFields): string | undefined {
     const alternate = (link: XmlElement): string | undefined =>
       relationOf(link) === 'alternate' ? this.of(link) : undefined;
     const names = ['link', 'atom:link'];

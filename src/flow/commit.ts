@@ -6,16 +6,16 @@ import type { BatchPart } from './branch.ts';
 import type { BatchItem } from './item.ts';
 import { Ledger, type RuleCount } from './ledger.ts';
 import { PendingState } from './pending-state.ts';
-import type { Place } from './place.ts';
+import type { StatusTracker } from './place.ts';
 import { Ticket } from './scheduler.ts';
 
 /** A timeline, as a commit sees it. */
 export interface Destination {
   readonly storage: StatusStorage;
-  plan(batch: BatchPart, slice: TimeSlice): Promise<Plan>;
+  plan(batch: BatchPart, slice: TimeSlice): Promise<CommitPlan>;
 }
 
-export interface Plan {
+export interface CommitPlan {
   /** One for each origin among its statuses. */
   insertions: Insertion[];
   /** What follows the commit. Resolves with how many statuses the timeline has taken. */
@@ -53,11 +53,11 @@ export class Commit {
   }
 
   /** The places of the statuses that were staged from `start` on, and of those that they are copies of. */
-  placesKept(start: number): Set<Place> {
-    const kept = new Set<Place>();
+  placesKept(start: number): Set<StatusTracker> {
+    const kept = new Set<StatusTracker>();
     for (const batch of [...this.staged.slice(start).map(({ batch }) => batch), ...this.held]) {
       for (const { place } of batch.branch.isRefused ? [] : batch.items) {
-        for (let own: Place | undefined = place; own; own = own.parent) kept.add(own);
+        for (let own: StatusTracker | undefined = place; own; own = own.parent) kept.add(own);
       }
     }
     return kept;
@@ -90,7 +90,7 @@ export class Commit {
   }
 
   async #write(counted?: Destination): Promise<number> {
-    const plans: (Plan & { to: Destination })[] = [];
+    const plans: (CommitPlan & { to: Destination })[] = [];
     for (const [to, batch] of this.#byDestination())
       plans.push(Object.assign(await to.plan(batch, this.slice), { to }));
     const insertions = plans.flatMap((plan) => plan.insertions);
@@ -136,7 +136,8 @@ export class Commit {
     const [batch] = batches as [BatchPart];
     if (batches.length === 1) return batch;
     const ranks = new Map(this.first.map(({ place }, index) => [place, index]));
-    const rankOf = (place: Place): number | undefined => (place.parent ? rankOf(place.parent) : ranks.get(place));
+    const rankOf = (place: StatusTracker): number | undefined =>
+      place.parent ? rankOf(place.parent) : ranks.get(place);
     let rank = 0;
     const items = batches
       .flatMap((one) => one.items)

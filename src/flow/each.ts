@@ -7,7 +7,7 @@ import { ITEMS_AT_ONCE } from '../system/time-slice.ts';
 import type { Batch } from './filter.ts';
 import { type FilterRun, NonsenseError } from './filter-run.ts';
 import { itemOf } from './item.ts';
-import type { Semaphore } from './scheduler.ts';
+import type { TicketSemaphore } from './scheduler.ts';
 
 export type Eventually<T> = T | PromiseLike<T>;
 
@@ -21,7 +21,7 @@ const TIMEOUTS_BEFORE_GIVING_UP = 3;
 export function mapEach(
   statuses: Status[],
   map: (status: Status, batch: Batch) => Eventually<unknown>,
-  { concurrency, slots, selfPaced }: { concurrency: number; slots?: Semaphore; selfPaced?: boolean },
+  { concurrency, slots, selfPaced }: { concurrency: number; slots?: TicketSemaphore; selfPaced?: boolean },
   run: FilterRun,
 ): Eventually<Status[]> {
   const { clock, timeout, onError } = run.filter;

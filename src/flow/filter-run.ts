@@ -7,8 +7,8 @@ import { newStatusId } from '../system/uuid.ts';
 import { branchOff, newBatch, type PendingBatch } from './batch.ts';
 import type { Batch, Edit, Filter } from './filter.ts';
 import { type BatchItem, itemOf } from './item.ts';
-import { type Place, placeOfCopy } from './place.ts';
-import { Scheduler, type Semaphore } from './scheduler.ts';
+import { placeOfCopy, type StatusTracker } from './place.ts';
+import { Scheduler, type TicketSemaphore } from './scheduler.ts';
 import { isStepOf, nameIn, scopeOf, stepOf, type TraceStep } from './trace.ts';
 
 /** A result that is no status or no list of them. It is logged as a warning, where an exception is an error. */
@@ -36,7 +36,7 @@ export class FilterRun implements Batch {
     readonly scope: string,
     readonly batch: PendingBatch,
     readonly given: BatchItem[],
-    readonly slots?: Semaphore,
+    readonly slots?: TicketSemaphore,
   ) {}
 
   get time(): number {
@@ -124,7 +124,7 @@ export class FilterRun implements Batch {
 
   idOf(status: Status): string {
     if (status.id != null) return status.id;
-    const place: Place = this.itemFor(status)?.place ?? {};
+    const place: StatusTracker = this.itemFor(status)?.place ?? {};
     place.promisedId ??= newStatusId(nameIn(this.scope));
     return place.promisedId;
   }

@@ -4,7 +4,7 @@ import type { Status } from '../status/status.ts';
 import type { Clock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
 import type { PendingBatch } from './batch.ts';
-import type { Semaphore } from './scheduler.ts';
+import type { TicketSemaphore } from './scheduler.ts';
 
 /** An RxJS operator over the statuses of one batch. */
 export type StatusOperator = MonoTypeOperatorFunction<Status>;
@@ -89,7 +89,7 @@ export interface Filter {
   /** Those among its plugin's own options. */
   conditions?: Condition[];
   /** Where batches overlap in a Flow, each call of the filter needs one of these. */
-  slots?: Semaphore;
+  slots?: TicketSemaphore;
   timeout: number;
   onError: 'pass' | 'drop' | 'fail';
   log: Logger;

@@ -15,7 +15,7 @@ import { BusyError, describe, messageOf } from '../status/errors.ts';
 import { type Clock, systemClock, within } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
 import { checkFunction, checkLimit } from './arguments.ts';
-import { Semaphore, Ticket } from './scheduler.ts';
+import { Ticket, TicketSemaphore } from './scheduler.ts';
 
 export const DEFAULT_TIMEOUT = 30_000;
 
@@ -53,7 +53,7 @@ export class Flow<T = unknown> {
   readonly #queueLimit: number;
   readonly #log: Logger;
   readonly #clock: Clock;
-  readonly #admission: Semaphore;
+  readonly #admission: TicketSemaphore;
   #stages: readonly Stage<T>[] = [];
   #size = 0;
 
@@ -64,7 +64,7 @@ export class Flow<T = unknown> {
     this.#queueLimit = checkLimit('queueLimit', queueLimit, 0);
     this.#log = options.log ?? console;
     this.#clock = options.clock ?? systemClock;
-    this.#admission = new Semaphore(options.admitsAll ? Infinity : concurrency);
+    this.#admission = new TicketSemaphore(options.admitsAll ? Infinity : concurrency);
   }
 
   /** How many batches are inside or waiting. */

@@ -3,7 +3,7 @@ import { BadInputError } from '../status/errors.ts';
 import { cronSchedule } from '../system/schedule.ts';
 import { checkFunction, checkLimit } from './arguments.ts';
 import type { StatusOperator, WindowOptions } from './filter.ts';
-import { type Work, workOf } from './work.ts';
+import { type StageWork, workOf } from './work.ts';
 
 /**
  * Makes a filter that waits. Statuses gather in a window in the store, and when it closes they go through `operator`,
@@ -23,7 +23,7 @@ export function inWindows(options: WindowOptions, operator?: StatusOperator): St
 
   const isDelay = [quiet, until, by, cancelWhen, operator].every((given) => given === undefined);
   const onClose = operator && workOf(operator);
-  const work: Work = {
+  const work: StageWork = {
     window: { ...options, isDelay },
     mayOverlap: true,
     apply(statuses, run) {

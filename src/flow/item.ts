@@ -1,6 +1,6 @@
 import { copyJson } from '../status/copy.ts';
 import type { Status } from '../status/status.ts';
-import { type EditTarget, type Place, placeOfCopy } from './place.ts';
+import { type EditTarget, placeOfCopy, type StatusTracker } from './place.ts';
 import type { TraceStep } from './trace.ts';
 
 /** A status on its way through filters, with its story so far. */
@@ -11,12 +11,12 @@ export interface BatchItem {
   before: Status | undefined;
   steps: readonly TraceStep[];
   /** Stays the same from filter to filter, and so says which place in the batch a result belongs in. */
-  place: Place;
+  place: StatusTracker;
   /** For an edit that has left the filters: the stored status that it replaces. */
   corrects?: EditTarget;
 }
 
-export function itemOf(status: Status, steps: readonly TraceStep[] = [], place: Place = {}): BatchItem {
+export function itemOf(status: Status, steps: readonly TraceStep[] = [], place: StatusTracker = {}): BatchItem {
   return { status: copyJson(status), before: undefined, steps, place };
 }
 

@@ -19,14 +19,14 @@ export interface RuleCount {
 }
 
 /** `lastActed` is in milliseconds since 1970, or 0 if the rule has not acted. */
-export type Figures = readonly [saw: number, acted: number, lastActed: number];
-export const NO_FIGURES: Figures = [0, 0, 0];
+export type RuleCounts = readonly [saw: number, acted: number, lastActed: number];
+export const NO_FIGURES: RuleCounts = [0, 0, 0];
 
 /** A share of one day's figures, by rule id. It is one key of the store. */
 interface Sheet {
   key: string;
   day: number;
-  figures: Record<string, Figures>;
+  figures: Record<string, RuleCounts>;
 }
 
 /**
@@ -56,8 +56,8 @@ export class Ledger {
   }
 
   /** The figures of today and the 30 days before, by rule id. */
-  async read(now: number): Promise<Map<string, Figures>> {
-    const totals = new Map<string, Figures>();
+  async read(now: number): Promise<Map<string, RuleCounts>> {
+    const totals = new Map<string, RuleCounts>();
     for await (const page of statePages(this.storage, { prefix: SHEETS, after: prefixOf(dayOf(now) - DAYS_KEPT) }))
       addUp(page, totals);
     return totals;
@@ -91,7 +91,7 @@ function entryOf({ key, day, figures }: Sheet): StateEntry {
   return { key, value: { value: figures, expires: (day + DAYS_KEPT + 1) * DAY } satisfies Kept };
 }
 
-function addUp(sheets: StateEntry[], totals: Map<string, Figures>): Map<string, Figures> {
+function addUp(sheets: StateEntry[], totals: Map<string, RuleCounts>): Map<string, RuleCounts> {
   for (const { value } of sheets) {
     for (const [rule, figures] of Object.entries((value as Kept).value as Sheet['figures']))
       totals.set(rule, sum(totals.get(rule), figures));
@@ -99,6 +99,6 @@ function addUp(sheets: StateEntry[], totals: Map<string, Figures>): Map<string, 
   return totals;
 }
 
-function sum(a: Figures = NO_FIGURES, b: Figures): Figures {
+function sum(a: RuleCounts = NO_FIGURES, b: RuleCounts): RuleCounts {
   return [a[0] + b[0], a[1] + b[1], Math.max(a[2], b[2])];
 }

@@ -8,7 +8,7 @@ import { andThen, type Eventually, isPromise, mapEach } from './each.ts';
 import type { Batch, Filter, StatusOperator } from './filter.ts';
 import { FilterRun, NonsenseError } from './filter-run.ts';
 import { DEFAULT_TIMEOUT } from './flow.ts';
-import { enclosingRun, type Work } from './work.ts';
+import { enclosingRun, type StageWork } from './work.ts';
 
 export interface EachOptions {
   /** How many calls may be pending at once. Default 1. */
@@ -77,7 +77,7 @@ export function mapBatch(map: (statuses: Status[], batch: Batch) => Eventually<S
 
 export function overBatch(
   apply: (statuses: Status[], run: FilterRun) => Eventually<Status[]>,
-  traits?: Omit<Work, 'apply'>,
+  traits?: Omit<StageWork, 'apply'>,
 ): StatusOperator {
   const operator = (source: Observable<Status>): Observable<Status> =>
     defer(() => {

@@ -8,7 +8,7 @@ import { type BatchItem, itemOf, rollBack } from './item.ts';
 import { changesBetween, type TraceStep } from './trace.ts';
 
 /** What became of the statuses that a filter was given, each with the step that says so. */
-export interface Outcome {
+export interface FilterOutcome {
   kept: BatchItem[];
   dropped: BatchItem[];
   postponed: BatchItem[];
@@ -22,14 +22,14 @@ const LIKENESSES: ((status: Status) => unknown)[] = [
 ];
 
 /** Works out what an operator did by comparing its outputs with its inputs, so that no plugin has to report it. */
-export async function reconcile(run: FilterRun, outputs: unknown[]): Promise<Outcome> {
+export async function reconcile(run: FilterRun, outputs: unknown[]): Promise<FilterOutcome> {
   const { slice } = run.batch.commit;
   if (!outputs.every(isRecord)) {
     throw new NonsenseError(`it gave ${describe(outputs.find((output) => !isRecord(output)))} instead of a status`);
   }
   const sources = sourcesOf(run, outputs);
   const accounted = new Set<BatchItem>();
-  const outcome: Outcome = { kept: [], dropped: [], postponed: [] };
+  const outcome: FilterOutcome = { kept: [], dropped: [], postponed: [] };
 
   await slice.each(outputs, (output, index) => {
     const source = sources[index];
@@ -57,8 +57,8 @@ export async function reconcile(run: FilterRun, outputs: unknown[]): Promise<Out
 }
 
 /** The outcome when the operator as a whole failed. */
-export async function failAll(run: FilterRun, error: unknown): Promise<Outcome> {
-  const outcome: Outcome = { kept: [], dropped: [], postponed: [] };
+export async function failAll(run: FilterRun, error: unknown): Promise<FilterOutcome> {
+  const outcome: FilterOutcome = { kept: [], dropped: [], postponed: [] };
   if (run.given.length === 0) run.failures.set({}, error);
   await run.batch.commit.slice.each(run.given, (item) => {
     run.failures.set(item.status, error);
@@ -68,12 +68,12 @@ export async function failAll(run: FilterRun, error: unknown): Promise<Outcome> 
 }
 
 /** An edit goes on: what it corrects was kept when it came, and should have the work of the later filters too. */
-function takeOut(run: FilterRun, item: BatchItem, step: TraceStep, { kept, dropped }: Outcome): void {
+function takeOut(run: FilterRun, item: BatchItem, step: TraceStep, { kept, dropped }: FilterOutcome): void {
   if (run.batch.isEdit) kept.push(rollBack(item, { ...step, action: 'spared', to: undefined }));
   else dropped.push(rollBack(item, step));
 }
 
-function recordFailure(run: FilterRun, item: BatchItem, outcome: Outcome): void {
+function recordFailure(run: FilterRun, item: BatchItem, outcome: FilterOutcome): void {
   const cause = run.explain(run.failures.get(item.status));
   if (run.filter.onError === 'drop') takeOut(run, item, run.step('dropped', `it failed: ${cause}`), outcome);
   else outcome.kept.push(rollBack(item, run.step('failed', cause)));

@@ -1,14 +1,14 @@
 import type { StateEntry, StatusStorage } from '../storage/contract.ts';
 import type { TimeSlice } from '../system/time-slice.ts';
 import type { Branch } from './branch.ts';
-import type { Place } from './place.ts';
+import type { StatusTracker } from './place.ts';
 
 /** One write of a filter, which waits for the commit of its batch. */
 export interface PendingWrite {
   entry: StateEntry;
   branch: Branch;
   /** While set, the write depends on whether a timeline takes the status at this place. */
-  ifKept?: Place;
+  ifKept?: StatusTracker;
 }
 
 /** What the filters of one batch have written to their memory. */
@@ -29,14 +29,14 @@ export class PendingState {
     if (write.ifKept) this.#undecided.push(write);
   }
 
-  decide(branch: Branch, findKept: () => Set<Place>): void {
+  decide(branch: Branch, findKept: () => Set<StatusTracker>): void {
     const own = this.#undecided.filter((write) => write.branch === branch);
     if (own.length === 0) return;
     this.#undecided = this.#undecided.filter((write) => write.branch !== branch);
     const kept = findKept();
     for (const write of own) {
       const { key } = write.entry;
-      if (kept.has(write.ifKept as Place)) write.ifKept = undefined;
+      if (kept.has(write.ifKept as StatusTracker)) write.ifKept = undefined;
       else this.#writes.set(key, this.#writes.get(key)?.filter((other) => other !== write) ?? []);
     }
   }

@@ -13,17 +13,17 @@ import { BusyError } from '../status/errors.ts';
 import type { StatusStorage } from '../storage/contract.ts';
 import { Limiter } from '../system/limiter.ts';
 
-interface Wait {
+interface PendingAcquire {
   ticket: Ticket;
   kind: 'admission' | 'slot' | 'keys';
-  on: Semaphore;
+  on: TicketSemaphore;
   isNewcomer?: boolean;
   resolve(): void;
 }
 
 /** The places in a Flow or at a filter. Only a `Ticket` changes its lists. */
-export class Semaphore {
-  readonly waiting: Wait[] = [];
+export class TicketSemaphore {
+  readonly waiting: PendingAcquire[] = [];
 
   constructor(
     readonly limit: number,
@@ -59,25 +59,25 @@ export interface Watcher {
 /** What one batch holds and waits for, in all the timelines that it reaches. Its methods give a promise only if it must wait. */
 export class Ticket {
   watcher: Watcher | undefined;
-  #admissions: Semaphore[] = [];
-  #waits: Wait[] = [];
+  #admissions: TicketSemaphore[] = [];
+  #waits: PendingAcquire[] = [];
   #keys: [Scheduler, string[]][] = [];
   /** Batches that want its keys wait here. It has no places, so they go on only when this batch is over. */
-  #end: Semaphore | undefined;
+  #end: TicketSemaphore | undefined;
   #isQueued = false;
 
-  admit(flow: Semaphore): Promise<void> | undefined {
+  admit(flow: TicketSemaphore): Promise<void> | undefined {
     if (flow.limit === Infinity || this.#isQueued || this.#admissions.includes(flow)) return undefined;
     this.#admissions.push(flow);
     return this.#take(flow, 'admission');
   }
 
   /** A batch that has not had a slot at this filter yet goes before those that have. */
-  takeSlot(slots: Semaphore, isNewcomer: boolean): Promise<void> | undefined {
+  takeSlot(slots: TicketSemaphore, isNewcomer: boolean): Promise<void> | undefined {
     return this.#take(slots, 'slot', isNewcomer);
   }
 
-  leave(semaphore: Semaphore): void {
+  leave(semaphore: TicketSemaphore): void {
     const { holders, waiting, limit } = semaphore;
     const own = holders.indexOf(this);
     if (own >= 0) holders.splice(own, 1);
@@ -91,7 +91,7 @@ export class Ticket {
     const isRivals = (key: string): boolean => (keyHolders.get(key) ?? this) !== this;
     for (let key = keys.find(isRivals); key !== undefined; key = keys.find(isRivals)) {
       const rival = keyHolders.get(key) as Ticket;
-      rival.#end ??= new Semaphore(0, [rival]);
+      rival.#end ??= new TicketSemaphore(0, [rival]);
       await this.#take(rival.#end, 'keys');
     }
     if (this.#isQueued) throw new Error('its batch is over');
@@ -115,7 +115,7 @@ export class Ticket {
     for (const wait of [...(this.#end?.waiting ?? [])]) Ticket.#grant(wait);
   }
 
-  #take(on: Semaphore, kind: Wait['kind'], isNewcomer = false): Promise<void> | undefined {
+  #take(on: TicketSemaphore, kind: PendingAcquire['kind'], isNewcomer = false): Promise<void> | undefined {
     if (on.holders.length < on.limit) return void on.holders.push(this);
     const cycle = this.#pathFrom(on, new Set());
     if (kind === 'keys' && cycle?.every((other) => other.kind === 'keys'))
@@ -130,7 +130,7 @@ export class Ticket {
   }
 
   /** The waits by which a holder of the semaphore is itself waiting for this batch, if one is. */
-  #pathFrom({ holders }: Semaphore, visited: Set<Ticket>): Wait[] | undefined {
+  #pathFrom({ holders }: TicketSemaphore, visited: Set<Ticket>): PendingAcquire[] | undefined {
     if (visited.size > 0 && holders.includes(this)) return [];
     for (const holder of holders) {
       if (holder === this || visited.has(holder)) continue;
@@ -143,7 +143,7 @@ export class Ticket {
     return undefined;
   }
 
-  static #grant(wait: Wait): void {
+  static #grant(wait: PendingAcquire): void {
     const { ticket, kind, on } = wait;
     on.waiting.splice(on.waiting.indexOf(wait), 1);
     ticket.#waits.splice(ticket.#waits.indexOf(wait), 1);

@@ -7,10 +7,10 @@ import type { Filter } from './filter.ts';
 import { FilterRun, NonsenseError } from './filter-run.ts';
 import { type Stage, waterfall } from './flow.ts';
 import { type BatchItem, handOver } from './item.ts';
-import { failAll, type Outcome, reconcile } from './outcome.ts';
+import { type FilterOutcome, failAll, reconcile } from './outcome.ts';
 import { RuleCounter } from './rule-counter.ts';
 import { tellFailures } from './undecided.ts';
-import { enclose, type Work, workOf } from './work.ts';
+import { enclose, type StageWork, workOf } from './work.ts';
 
 /** Turns a filter into a stage of a Flow, with its condition, timeout, error policy and trace. A Flow that admits all `usesSlots`. */
 export function stage(filter: Filter, scope: string, usesSlots = false): Stage<PendingBatch> {
@@ -66,11 +66,11 @@ function leadsTo(filter: Filter, target: object): boolean {
   return filter === target || (workOf(filter.operator).links?.some((link) => leadsTo(link, target)) ?? false);
 }
 
-async function apply(work: Work, run: FilterRun): Promise<BatchItem[]> {
+async function apply(work: StageWork, run: FilterRun): Promise<BatchItem[]> {
   const { filter, scope, batch } = run;
   if (!work.mayOverlap) await run.takeSlot();
   const started = performance.now();
-  let outcome: Outcome;
+  let outcome: FilterOutcome;
   try {
     const statuses = await batch.commit.slice.map(run.given, handOver);
     const given = filter.isBuiltIn ? work.apply(statuses, run) : enclose(run, () => work.apply(statuses, run));

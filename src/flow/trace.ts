@@ -76,15 +76,15 @@ export function changesBetween(before: Status, after: Status): FieldChange[] {
   return compare(before, after, [], []);
 }
 
-type Fields = Record<string, unknown>;
+type JsonObject = Record<string, unknown>;
 
-function compare(before: Fields, after: Fields, parent: string[], changes: FieldChange[]): FieldChange[] {
+function compare(before: JsonObject, after: JsonObject, parent: string[], changes: FieldChange[]): FieldChange[] {
   const check = (key: string): void => {
     const from = before[key];
     const to = after[key];
     if (equalsCopy(to, from)) return;
     if (key === 'busybird' && parent.length === 0)
-      compare((from ?? {}) as Fields, (to ?? {}) as Fields, [key], changes);
+      compare((from ?? {}) as JsonObject, (to ?? {}) as JsonObject, [key], changes);
     else changes.push({ field: [...parent, key], from, to: to === undefined ? undefined : summarize(to) });
   };
   for (const key in before) check(key);

@@ -6,7 +6,7 @@ import type { Filter, StatusOperator, WindowOptions } from './filter.ts';
 import type { FilterRun } from './filter-run.ts';
 
 /** What a stage does with a batch. The operators that busybird makes carry theirs, which needs no RxJS and is faster. */
-export interface Work {
+export interface StageWork {
   apply(statuses: Status[], run: FilterRun): Eventually<unknown[]>;
   /** True if it takes slots or keys itself, so that batches may be in it at once. Otherwise each takes the one slot. */
   mayOverlap?: boolean;
@@ -22,8 +22,8 @@ const runs = new AsyncLocalStorage<FilterRun>();
 let open = 0;
 
 /** The work of any operator. One that carries none is subscribed to. */
-export function workOf(operator: StatusOperator & { work?: Work }): Work {
-  const apply: Work['apply'] = (statuses, run) => {
+export function workOf(operator: StatusOperator & { work?: StageWork }): StageWork {
+  const apply: StageWork['apply'] = (statuses, run) => {
     const outputs = defer(() => operator(from(statuses))).pipe(takeUntil(fromEvent(run.signal, 'abort')), toArray());
     return enclose(run, () => lastValueFrom(outputs));
   };

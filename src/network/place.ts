@@ -1,4 +1,4 @@
-export interface Place {
+export interface ServerAddress {
   /** A name, or an IP address without brackets. */
   host: string;
   port: number;
@@ -10,7 +10,7 @@ export function isSecure({ protocol }: URL): boolean {
 }
 
 /** Where a web, WebSocket or proxy address leads. */
-export function placeOf(url: URL): Place {
+export function placeOf(url: URL): ServerAddress {
   const usual = url.protocol.startsWith('socks') ? 1080 : isSecure(url) ? 443 : 80;
   return { host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(url.port || usual) };
 }

@@ -1,5 +1,5 @@
 import { BlockList, isIP } from 'node:net';
-import { isSecure, type Place, placeOf } from './place.ts';
+import { isSecure, placeOf, type ServerAddress } from './place.ts';
 
 const SCHEMES = ['http:', 'https:', 'socks:', 'socks5:', 'socks5h:'];
 
@@ -27,7 +27,7 @@ function parseProxy(name: string, value: string): URL {
 }
 
 /** An item of `no_proxy`: `*`, a domain, an IP address or a range of them, with or without a port. */
-function parseExemption(item: string): (place: Place) => boolean {
+function parseExemption(item: string): (place: ServerAddress) => boolean {
   if (item === '*') return () => true;
   const [, hosts = item, onlyPort] = /^([^:]+|\[.+\]):(\d+)$/.exec(item) ?? [];
   const covers = parseRange(hosts.replace(/[[\]]/g, '')) ?? parseDomain(hosts);

@@ -1,14 +1,14 @@
 import { ADDRCONFIG, type LookupAddress, lookup as systemLookup } from 'node:dns';
 import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
 import { unlessAborted } from '../system/signals.ts';
-import type { Place } from './place.ts';
+import type { ServerAddress } from './place.ts';
 
 /** How long an address is tried alone, in milliseconds (RFC 8305, section 5). */
 const HEAD_START = 250;
 
 /** Opens a TCP connection to whichever address of a host answers first. The signal stops only the attempt. */
 export async function connectTcp(
-  { host, port }: Place,
+  { host, port }: ServerAddress,
   signal: AbortSignal,
   lookup: LookupFunction = systemLookup,
 ): Promise<Socket> {

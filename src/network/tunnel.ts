@@ -6,14 +6,14 @@ import type * as Socks from 'socks';
 import { messageOf } from '../status/errors.ts';
 import { lazyModule } from '../system/lazy.ts';
 import { unlessAborted } from '../system/signals.ts';
-import { isSecure, type Place, placeOf } from './place.ts';
+import { isSecure, placeOf, type ServerAddress } from './place.ts';
 import { connectTcp } from './race.ts';
 import { startTls } from './tls.ts';
 
 const socks = lazyModule<typeof Socks>('socks');
 
 /** Opens a connection through a proxy, which looks the host up. */
-export async function tunnel(proxy: URL, place: Place, signal: AbortSignal): Promise<Socket> {
+export async function tunnel(proxy: URL, place: ServerAddress, signal: AbortSignal): Promise<Socket> {
   let socket: Socket | undefined;
   try {
     socket = await connectTcp(placeOf(proxy), signal);
@@ -34,7 +34,7 @@ export function proxyLogin({ username, password }: URL): Record<string, string> 
   return username || password ? { 'proxy-authorization': `Basic ${login.toString('base64')}` } : {};
 }
 
-async function askHttpProxy(socket: Socket, proxy: URL, { host, port }: Place): Promise<void> {
+async function askHttpProxy(socket: Socket, proxy: URL, { host, port }: ServerAddress): Promise<void> {
   const path = `${isIPv6(host) ? `[${host}]` : host}:${port}`;
   const headers = { host: path, connection: 'keep-alive', ...proxyLogin(proxy) };
   const asking = request({ method: 'CONNECT', path, headers, createConnection: () => socket }).end();
@@ -42,7 +42,7 @@ async function askHttpProxy(socket: Socket, proxy: URL, { host, port }: Place): 
   if (statusCode >= 300) throw new Error(`it answered ${statusCode} ${statusMessage}`);
 }
 
-async function askSocksProxy(socket: Socket, proxy: URL, destination: Place): Promise<void> {
+async function askSocksProxy(socket: Socket, proxy: URL, destination: ServerAddress): Promise<void> {
   const login = { userId: decodeUserinfo(proxy.username), password: decodeUserinfo(proxy.password) };
   await socks().SocksClient.createConnection({
     command: 'connect',

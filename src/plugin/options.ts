@@ -60,7 +60,7 @@ export type OptionsOf<Given> = Given extends { nested: true }
       : Given extends { type: 'array'; items: infer Item }
         ? OptionsOf<Item>[]
         : Given extends { properties: infer Properties }
-          ? Fields<Properties, Given extends { required: readonly (infer Key)[] } ? Key : never>
+          ? ObjectOptions<Properties, Given extends { required: readonly (infer Key)[] } ? Key : never>
           : Given extends { additionalProperties: infer Value extends object }
             ? Record<string, OptionsOf<Value>>
             : Given extends { type: infer Names }
@@ -69,7 +69,7 @@ export type OptionsOf<Given> = Given extends { nested: true }
                 ? OptionsOf<Branch>
                 : unknown;
 
-type Fields<Properties, Required> = {
+type ObjectOptions<Properties, Required> = {
   [Key in keyof Properties]?: OptionsOf<Properties[Key]>;
 } & {
   [Key in keyof Properties as Properties[Key] extends { default: unknown } ? Key : Key & Required]: OptionsOf<

@@ -5,7 +5,7 @@ import type { Delivery } from './contract.ts';
 /** A finished receipt is of use only after a crash between the sending and the runtime's own record of it. */
 const KEEP_FINISHED = 7 * 86_400_000;
 
-interface Saved {
+interface SavedReceipt {
   served: string[];
   statuses: string[];
 }
@@ -30,7 +30,7 @@ export interface Receipt {
 export async function openReceipt(state: State, batch: StoredStatus[], { id, timelines }: Delivery): Promise<Receipt> {
   const key = `receipt/${id}`;
   const statuses = batch.map((status, index) => JSON.stringify([timelines[index], status.id]));
-  const saved = await state.get<Saved>(key);
+  const saved = await state.get<SavedReceipt>(key);
   // An edit of the config can add statuses to a digest under the same id, and nobody has those yet.
   const sent = new Set(saved?.statuses);
   const served = saved && statuses.every((status) => sent.has(status)) ? saved.served : [];
@@ -38,7 +38,7 @@ export async function openReceipt(state: State, batch: StoredStatus[], { id, tim
   const save = (accepted: string[], ttl?: number): Promise<void> => {
     isStored = true;
     served.push(...accepted);
-    return state.set(key, { served, statuses } satisfies Saved, { ttl });
+    return state.set(key, { served, statuses } satisfies SavedReceipt, { ttl });
   };
   return {
     served,

@@ -6,7 +6,7 @@ import { fold } from '../text/fold.ts';
 import { parseDuration } from '../text/units.ts';
 import { unknown } from '../text/unknown.ts';
 import { hostOf } from './facets.ts';
-import { anyOf, facetTerm, NO_CLUE, not, type Term } from './term.ts';
+import { anyOf, facetTerm, NO_CLUE, not, type QueryTerm } from './term.ts';
 
 /** What the values of keys refer to. */
 export interface Setting {
@@ -16,7 +16,7 @@ export interface Setting {
   feeds: FeedNames;
 }
 
-const READ: Term = { test: ({ status }) => isAcked(status), clue: NO_CLUE };
+const READ: QueryTerm = { test: ({ status }) => isAcked(status), clue: NO_CLUE };
 const STATES = new Map([
   ['unread', not(READ)],
   ['read', READ],
@@ -31,7 +31,7 @@ const COMPARISONS: Record<string, (level: number, bound: number) => boolean> = {
 };
 
 /** What each key makes of its value. It throws if that is a bad one. */
-export const KEYS: Record<string, (value: string, setting: Setting) => Term> = {
+export const KEYS: Record<string, (value: string, setting: Setting) => QueryTerm> = {
   feed: feedTerm,
   folder(value, { feeds }) {
     const isInIt = (folders: string[]): boolean => folders.some((folder) => fold(folder) === fold(value));
@@ -65,13 +65,13 @@ export const KEYS: Record<string, (value: string, setting: Setting) => Term> = {
 };
 
 /** A status whose feed is not known, such as one that was posted, has its `user.screen_name` for a feed title. */
-function feedTerm(value: string, { feeds }: Setting): Term {
+function feedTerm(value: string, { feeds }: Setting): QueryTerm {
   const id = [value, fold(value)].find((spelling) => feeds.has(spelling));
   if (id !== undefined) return facetTerm('feed', [id]);
   const isInTitle = hasPart(value);
   const titled = [...feeds].flatMap(([one, { title }]) => (isInTitle(fold(title)) ? one : []));
   const { test, clue } = facetTerm('name', isInTitle);
-  const stranger: Term = { test: (subject) => !feeds.has(feedIdOf(subject.status) ?? '') && test(subject), clue };
+  const stranger: QueryTerm = { test: (subject) => !feeds.has(feedIdOf(subject.status) ?? '') && test(subject), clue };
   return anyOf([facetTerm('feed', [value, ...titled]), stranger]);
 }
 
@@ -80,7 +80,7 @@ function hasPart(value: string): (folded: string) => boolean {
   return (folded) => folded.includes(part);
 }
 
-function createdTerm(from: number, before: number): Term {
+function createdTerm(from: number, before: number): QueryTerm {
   const isWithin = (time = NaN): boolean => time >= from && time < before;
   return {
     test: ({ status }) => isWithin(parseDate(status.created_at)?.time),

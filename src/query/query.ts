@@ -3,8 +3,8 @@ import { bareName, namesOf } from '../status/names.ts';
 import type { Status } from '../status/status.ts';
 import { fold } from '../text/fold.ts';
 import { KEYS, type Setting } from './keys.ts';
-import { badTerm, readTerms, type Written } from './syntax.ts';
-import { allOf, anyOf, type Clue, not, Subject, type Term } from './term.ts';
+import { badTerm, readTerms, type WrittenTerm } from './syntax.ts';
+import { allOf, anyOf, type Clue, not, QuerySubject, type QueryTerm } from './term.ts';
 import { phraseTest } from './words.ts';
 
 /** A query that has been read. */
@@ -37,11 +37,11 @@ export function queryForName(written: string): Query {
   return queryOf({ test: ({ status }) => namesOf(status).includes(text), clue: { kind: 'name', text } });
 }
 
-function queryOf({ test, clue }: Term): Query {
-  return { matches: (status, timeline) => test(new Subject(status, timeline)), clue, needles: [] };
+function queryOf({ test, clue }: QueryTerm): Query {
+  return { matches: (status, timeline) => test(new QuerySubject(status, timeline)), clue, needles: [] };
 }
 
-function termOf(written: Written, setting: Setting): Term {
+function termOf(written: WrittenTerm, setting: Setting): QueryTerm {
   const { key, value, isQuoted, isNegated } = written;
   try {
     if ((key || isQuoted) && value.trim() === '') throw new Error('it has no value');
@@ -53,15 +53,15 @@ function termOf(written: Written, setting: Setting): Term {
 }
 
 /** Folding can put a space into a word. */
-function wordTerm(word: string): Term {
-  const partTerm = (text: string): Term => ({
+function wordTerm(word: string): QueryTerm {
+  const partTerm = (text: string): QueryTerm => ({
     test: (subject) => subject.has((own) => own.includes(text)),
     clue: { kind: 'part', text },
   });
   return allOf(word.split(/\s+/).map(partTerm));
 }
 
-function phraseTerm(text: string): Term {
+function phraseTerm(text: string): QueryTerm {
   const test = phraseTest(text);
   return { test: (subject) => subject.has(test), clue: { kind: 'phrase', text } };
 }

@@ -4,7 +4,7 @@ const LONGEST_QUERY = 1000;
 const MOST_TERMS = 100;
 
 /** One term as it is written. */
-export interface Written {
+export interface WrittenTerm {
   /** All of it, and where it starts. */
   text: string;
   at: number;
@@ -15,15 +15,15 @@ export interface Written {
 }
 
 /** Cuts a query into groups that must all hold, each of terms of which one must. A key that is not in `keys` is no key. */
-export function readTerms(query: string, keys: readonly string[]): Written[][] {
+export function readTerms(query: string, keys: readonly string[]): WrittenTerm[][] {
   if (query.length > LONGEST_QUERY)
     throw new BadInputError(`the query is longer than the limit of ${LONGEST_QUERY} characters`);
   const term = new RegExp(
     String.raw`(-(?=\S))?(?:(${keys.join('|')}):)?(?:["“]((?:""|””|[^"”])*)(["”])?|(\S*))`,
     'giy',
   );
-  const groups: Written[][] = [];
-  let pendingOr: Written | undefined;
+  const groups: WrittenTerm[][] = [];
+  let pendingOr: WrittenTerm | undefined;
   let count = 0;
   for (
     let at = query.search(/\S|$/);
@@ -55,6 +55,6 @@ export function readTerms(query: string, keys: readonly string[]): Written[][] {
   return groups;
 }
 
-export function badTerm({ text, at }: Written, why: string): BadInputError {
+export function badTerm({ text, at }: WrittenTerm, why: string): BadInputError {
   return new BadInputError(`bad term ${text} at character ${at + 1} of the query: ${why}`);
 }

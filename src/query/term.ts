@@ -12,13 +12,13 @@ export type Clue =
 /** Every status has this. */
 export const NO_CLUE: Clue = { kind: 'all', clues: [] };
 
-export interface Term {
-  test(subject: Subject): boolean;
+export interface QueryTerm {
+  test(subject: QuerySubject): boolean;
   clue: Clue;
 }
 
 /** A status under test. Its texts are folded only when a term needs them, and once. */
-export class Subject {
+export class QuerySubject {
   #head: string | undefined;
   #content: string | undefined;
 
@@ -35,7 +35,7 @@ export class Subject {
   }
 }
 
-export function facetTerm(facet: Facet, values: string[] | ((value: string) => boolean)): Term {
+export function facetTerm(facet: Facet, values: string[] | ((value: string) => boolean)): QueryTerm {
   const set = new Set(Array.isArray(values) ? values : []);
   const accepts = Array.isArray(values) ? (value: string): boolean => set.has(value) : values;
   return {
@@ -44,20 +44,20 @@ export function facetTerm(facet: Facet, values: string[] | ((value: string) => b
   };
 }
 
-export function allOf(terms: Term[]): Term {
+export function allOf(terms: QueryTerm[]): QueryTerm {
   return {
     test: (subject) => terms.every(({ test }) => test(subject)),
     clue: { kind: 'all', clues: terms.map(({ clue }) => clue) },
   };
 }
 
-export function anyOf(terms: Term[]): Term {
+export function anyOf(terms: QueryTerm[]): QueryTerm {
   return {
     test: (subject) => terms.some(({ test }) => test(subject)),
     clue: { kind: 'any', clues: terms.map(({ clue }) => clue) },
   };
 }
 
-export function not({ test }: Term): Term {
+export function not({ test }: QueryTerm): QueryTerm {
   return { test: (subject) => !test(subject), clue: NO_CLUE };
 }

@@ -75,7 +75,7 @@ interface SessionWithWill {
   will: { topic: string; payload: string };
 }
 
-type Session = LastingSession | SessionWithWill;
+type MqttSession = LastingSession | SessionWithWill;
 
 /** The broker closed the connection without giving a reason. */
 class HungUp extends Error {}
@@ -94,7 +94,7 @@ export function brokerOf(options: Parameters<typeof serverOf>[0]): Server {
 export function connectBroker(
   server: Server,
   context: { clock: Clock; signal: AbortSignal; http?: HttpClient },
-  session?: Session,
+  session?: MqttSession,
 ): Promise<Broker> {
   const connect = (password = server.password): Promise<Broker> => connectAs({ ...server, password }, context, session);
   return context.http?.withToken(connect, isRefusedLogin) ?? connect();
@@ -112,7 +112,7 @@ function mayBeWrongVersion(error: unknown): boolean {
 async function connectAs(
   server: Server,
   context: { clock: Clock; signal: AbortSignal },
-  session?: Session,
+  session?: MqttSession,
 ): Promise<Broker> {
   const connect = (version: 4 | 5): Promise<Broker> =>
     withDeadline(context, CONNECT_TIMEOUT, async (attempt) => {
@@ -135,7 +135,7 @@ async function connectAs(
     });
 }
 
-function settingsFor({ username, password }: Server, protocolVersion: 4 | 5, session?: Session): IClientOptions {
+function settingsFor({ username, password }: Server, protocolVersion: 4 | 5, session?: MqttSession): IClientOptions {
   // The runtime reconnects, and shows the fault meanwhile.
   return {
     username,
@@ -148,14 +148,14 @@ function settingsFor({ username, password }: Server, protocolVersion: 4 | 5, ses
   };
 }
 
-function sessionSettings(session: Session): IClientOptions {
+function sessionSettings(session: MqttSession): IClientOptions {
   const { clientId } = session;
   return 'will' in session
     ? { clientId, will: { ...session.will, qos: 1, retain: true } }
     : { clientId, clean: false, properties: LASTING_SESSION };
 }
 
-async function greet(client: MqttClient, socket: Socket, signal: AbortSignal, session?: Session): Promise<Broker> {
+async function greet(client: MqttClient, socket: Socket, signal: AbortSignal, session?: MqttSession): Promise<Broker> {
   const ending = new AbortController();
   const closed = ending.signal;
   const end = (cause: unknown): void => {

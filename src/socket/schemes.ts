@@ -1,12 +1,12 @@
 /** Where the first frame lies in some bytes, and where the next begins. It may lie partly beyond them. */
-interface Cut {
+interface FrameBounds {
   start: number;
   end: number;
   next: number;
 }
 
 /** Looks for the end of one frame. It is called again with more bytes, and may remember how far it has looked. */
-type Cutter = (bytes: Buffer) => Cut | undefined;
+type Cutter = (bytes: Buffer) => FrameBounds | undefined;
 
 /** One way of marking where frames end. */
 export interface Scheme {
@@ -50,7 +50,7 @@ export function prefixedBy(size: number): Scheme {
 }
 
 /** A line break between two netstrings is tolerated, as `echo` adds one. */
-function cutNetstring(bytes: Buffer): Cut | undefined {
+function cutNetstring(bytes: Buffer): FrameBounds | undefined {
   const head = bytes.toString('latin1', 0, 16);
   if (/^\s{0,2}\d{0,12}$/.test(head)) return undefined;
   const [prefix, length] = /^\s{0,2}(\d{1,12}):/.exec(head) ?? [];

@@ -2,7 +2,7 @@ import { parseDate } from './date.ts';
 import { levelOf, type Status } from './status.ts';
 
 export const ORDERS = ['newest', 'oldest', 'level'] as const;
-export type Order = (typeof ORDERS)[number];
+export type SortOrder = (typeof ORDERS)[number];
 
 /** How much a status matters. */
 export interface Merit {
@@ -38,7 +38,7 @@ export function sortTimesOf(status: Status): SortTimes {
  * Returns the statuses in timeline order: unacked first, then by ack time, then by creation time, newest first.
  * `oldest` and `level` sort as they do for a page, acked or not. Ties keep their order.
  */
-export function sortStatuses<S extends Status>(statuses: readonly S[], order: Order = 'newest'): S[] {
+export function sortStatuses<S extends Status>(statuses: readonly S[], order: SortOrder = 'newest'): S[] {
   const compare = (a: SortTimes & Merit, b: SortTimes & Merit): number => {
     const byCreation = newestFirst(a.createdAt, b.createdAt);
     if (order === 'oldest') return -byCreation;

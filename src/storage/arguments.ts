@@ -3,13 +3,13 @@ import { normalizeId, normalizeStatuses } from '../status/normalize.ts';
 import type { StoredStatus } from '../status/status.ts';
 import type { AckState, GetArgs, PutArgs, PutExtras } from './contract.ts';
 
-export interface Page {
+export interface PageRequest {
   ackState: AckState;
   maxId: string | undefined;
   count: number;
 }
 
-export function readPage({ ackState, maxId, count }: GetArgs): Page {
+export function readPage({ ackState, maxId, count }: GetArgs): PageRequest {
   const limit = count == null || count === 'all' ? Infinity : count;
   if (limit !== Infinity && !(Number.isInteger(limit) && limit >= 0)) {
     throw new BadInputError(`count must be "all" or an integer of 0 or more, not ${describe(count)}`);

@@ -1,19 +1,19 @@
 /** The two ways to select statuses by a query. A storage without an index is read from end to end instead. */
 import type { Query } from '../query/query.ts';
-import { byMerit, type Merit, meritOf, type Order, sortTimesOf } from '../status/order.ts';
+import { byMerit, type Merit, meritOf, type SortOrder, sortTimesOf } from '../status/order.ts';
 import { isAcked, type StoredStatus } from '../status/status.ts';
 import { versionsOf } from '../status/versions.ts';
 import type { AckState, Arrival, StatusStorage } from './contract.ts';
 import { walkArrivals } from './walk.ts';
 
-export interface Selection {
+export interface ArrivalSelection {
   query: Query;
   /** Default: all. */
   timelines?: readonly string[];
   ackState?: AckState;
 }
 
-export interface LogSelection extends Selection {
+export interface LogSelection extends ArrivalSelection {
   /** Only arrival numbers below this. */
   before?: number;
   /** Whether what a status was before a filter or an edit changed it counts too. */
@@ -29,11 +29,11 @@ export interface SortKey extends Merit {
   id: string;
 }
 
-export interface PageSelection extends Selection {
+export interface PageSelection extends ArrivalSelection {
   timelines: [string];
   ackState: AckState;
   /** `newest` is the timeline's own order, for one ack state at a time. */
-  order: Order;
+  order: SortOrder;
   /** The page starts past this place. */
   after?: SortKey;
   /** Ids to leave out. */

@@ -3,7 +3,7 @@ import type { Arrival, ArrivalArgs, StatusStorage } from './contract.ts';
 
 const PAGE = 200;
 /** How long the consumer may keep other work waiting, in milliseconds. */
-const TURN = 5;
+const TIME_SLICE = 5;
 
 /**
  * Reads the arrival log a page at a time, letting other work run in between. What arrives meanwhile is left out.
@@ -17,11 +17,11 @@ export async function* walkArrivals(
 ): AsyncGenerator<Arrival> {
   const range = { ...args, before: args.before ?? (await storage.getLastArrival()) + 1, count: PAGE };
   for (;;) {
-    let turnEnds = performance.now() + TURN;
+    let sliceEnds = performance.now() + TIME_SLICE;
     const page = await storage.getArrivals(range);
     for (const arrival of page) {
       yield arrival;
-      if (performance.now() > turnEnds) turnEnds = await setImmediate().then(() => performance.now() + TURN);
+      if (performance.now() > sliceEnds) sliceEnds = await setImmediate().then(() => performance.now() + TIME_SLICE);
     }
     const last = page[PAGE - 1];
     if (!last) return;

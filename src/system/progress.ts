@@ -2,7 +2,7 @@ const REDRAW_EVERY = 100;
 const LOG_EVERY = 2000;
 
 /** A line on standard error that is rewritten as work goes on. Off a terminal it shows nothing, unless `inLogs` is set. */
-export class Progress {
+export class ProgressLine {
   #shownAt = 0;
 
   constructor(private readonly options: { inLogs?: boolean } = {}) {}

@@ -1,5 +1,5 @@
 import { loadConfig } from '../config/load.ts';
-import { Source } from '../config/source.ts';
+import { ConfigSource } from '../config/source.ts';
 import type { Plugin } from '../plugin/contract.ts';
 import { Registry } from '../plugin/registry.ts';
 import { Engine } from '../runtime/router/engine.ts';
@@ -74,7 +74,7 @@ export async function openEngine(
   const registry = new Registry();
   registry.add(plugin, '');
   const text = JSON.stringify({ storage: { type: 'memory' }, timelines: { home: {} }, ...sections });
-  const config = await loadConfig(new Source('options', text), { registry, clock, log });
+  const config = await loadConfig(new ConfigSource('options', text), { registry, clock, log });
   // Only a router's config is sure to count as the store's own, and no other lets a window go.
   return Engine.open(config, { log, clock, isRouter: true });
 }

@@ -1,5 +1,5 @@
 import type { BatchPart } from '../flow/branch.ts';
-import type { Destination, Plan } from '../flow/commit.ts';
+import type { CommitPlan, Destination } from '../flow/commit.ts';
 import type { BatchItem } from '../flow/item.ts';
 import { markStored } from '../flow/place.ts';
 import { formatDate } from '../status/date.ts';
@@ -23,7 +23,7 @@ export class TimelineDestination implements Destination {
     private readonly log: Logger,
   ) {}
 
-  async plan(batch: BatchPart, slice: TimeSlice): Promise<Plan> {
+  async plan(batch: BatchPart, slice: TimeSlice): Promise<CommitPlan> {
     const { timeline } = this.drops;
     if (batch.isEdit)
       return { insertions: [], finish: () => storeEdits(this.storage, this.clock, timeline, batch.items) };

@@ -1,12 +1,12 @@
 import type { Query } from '../query/query.ts';
 import { isAcked, type StoredStatus } from '../status/status.ts';
-import type { Page } from '../storage/arguments.ts';
+import type { PageRequest } from '../storage/arguments.ts';
 import type { StatusStorage } from '../storage/contract.ts';
 import { type PageSelection, type SortKey, selectPage, sortKeyOf } from '../storage/selection.ts';
 
 const MOST_BOOKMARKS = 500;
 
-export interface QueriedPage extends Page {
+export interface QueriedPage extends PageRequest {
   query: Query;
   /** Tells this query from others. */
   text: string;

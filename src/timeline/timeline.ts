@@ -16,7 +16,7 @@ import { BadInputError, describe } from '../status/errors.ts';
 import type { FeedNames } from '../status/feed.ts';
 import { isRecord, stringifyJson } from '../status/json.ts';
 import { LARGEST_BATCH, normalizeListed } from '../status/normalize.ts';
-import { ORDERS, type Order } from '../status/order.ts';
+import { ORDERS, type SortOrder } from '../status/order.ts';
 import type { Status, StoredStatus } from '../status/status.ts';
 import { readIds, readPage } from '../storage/arguments.ts';
 import type {
@@ -63,11 +63,11 @@ export interface PageArgs extends GetArgs {
    * Default `newest`: the timeline's own order. `oldest` gives the earliest `created_at` first. `level` gives the highest
    * level first, then the highest `busybird.interest`, then the newest. Neither looks at acks.
    */
-  order?: Order;
+  order?: SortOrder;
 }
 
 /** @internal The application that a timeline is installed in. */
-export interface Home {
+export interface TimelineHost {
   /** @internal */
   readonly feedNames?: FeedNames;
   getAllTimelines(): Timeline[];
@@ -97,7 +97,7 @@ export class Timeline {
   /** @internal The batches that are not yet stored or refused. */
   readonly inFlight = new Tasks();
   /** @internal */
-  home: Home | undefined;
+  home: TimelineHost | undefined;
   readonly #pages: Pages;
   readonly #destination: TimelineDestination;
   readonly #log: Logger;

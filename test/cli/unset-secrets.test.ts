@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { LmdbStorage } from 'busybird';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
-import { Source } from '../../src/config/source.ts';
+import { ConfigSource } from '../../src/config/source.ts';
 import { Registry } from '../../src/plugin/registry.ts';
 import { busybird } from '../support/command.ts';
 import { folderWith, write } from '../support/folder.ts';
@@ -78,7 +78,7 @@ test.each([['run'], ['check'], ['poll'], ['send', 'hook'], ['retry', 'hook']])('
 });
 
 const load = (config: object) =>
-  loadConfig(new Source('busybird.yaml', JSON.stringify(config)), { env: {}, sendsNothing: true });
+  loadConfig(new ConfigSource('busybird.yaml', JSON.stringify(config)), { env: {}, sendsNothing: true });
 
 test('any required option of any built-in output may be unset', async () => {
   for (const { kind, name, options } of await new Registry().all()) {

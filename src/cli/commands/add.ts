@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { withConfigOperations } from '../operations.ts';
 import { count, describeDestination, print } from '../output.ts';
 
-interface Options {
+interface AddOptions {
   to?: string;
   title?: string;
   tag?: string[];
@@ -20,7 +20,7 @@ export default function add(program: Command): void {
       'a tag for its entries, which is its folder too; may be repeated',
       (tag, tags: string[] = []) => [...tags, tag],
     )
-    .action(async (address: string, { to, title, tag }: Options, command: Command) => {
+    .action(async (address: string, { to, title, tag }: AddOptions, command: Command) => {
       const wanted = { url: address, title, folders: tag, timeline: to, create_timeline: true, skip_known: true };
       const { url, input, added_to, entries, others } = await withConfigOperations(command, (call) =>
         call('add_feed', wanted),

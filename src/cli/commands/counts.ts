@@ -8,9 +8,9 @@ import { loggerFor, readConfig, serverOf, untilInterrupted, withEngine } from '.
 import { flush, print, printJson } from '../output.ts';
 import { withSummarisedStore } from '../summarised-store.ts';
 
-type Counted = readonly [timeline: string, counts: UnackedCounts];
+type TimelineCounts = readonly [timeline: string, counts: UnackedCounts];
 
-interface Options {
+interface CountsOptions {
   watch?: boolean;
   minLevel?: number;
   json?: boolean;
@@ -24,7 +24,7 @@ export default function counts(program: Command): void {
     .option('-w, --watch', 'print a line for each change')
     .option('--min-level <level>', 'leave out lower levels', readLevel)
     .option('--json', 'print JSON')
-    .action(async (names: string[], options: Options, command: Command) => {
+    .action(async (names: string[], options: CountsOptions, command: Command) => {
       const server = serverOf(command);
       if (server !== undefined) return countRemotely(server, names, options);
       if (await withSummarisedStore(command, names, (main, chosen) => countLocally(main, chosen, options))) return;
@@ -37,23 +37,23 @@ export default function counts(program: Command): void {
     });
 }
 
-async function countLocally(main: Main, chosen: Timeline[], options: Options): Promise<void> {
+async function countLocally(main: Main, chosen: Timeline[], options: CountsOptions): Promise<void> {
   const show = linePrinter(options);
-  const read = (): Promise<Counted[]> =>
+  const read = (): Promise<TimelineCounts[]> =>
     Promise.all(chosen.map(async (timeline) => [timeline.name, await timeline.getUnackedCounts()] as const));
   if (!options.watch) return show(await read());
   const timelines = chosen.map(({ name }) => name);
   for await (const _ of main.followUnackedCounts({ timelines, signal: untilInterrupted() })) await show(await read());
 }
 
-async function countRemotely(server: string, names: string[], options: Options): Promise<void> {
+async function countRemotely(server: string, names: string[], options: CountsOptions): Promise<void> {
   const show = linePrinter(options);
   const [{ remoteCall }, { followStream }] = await Promise.all([
     import('../remote.ts'),
     import('../remote-streams.ts'),
   ]);
   const { timelines } = await remoteCall(server)('timelines', { timeline: names });
-  let all = timelines.map(({ name, unacked_counts }): Counted => [name, unacked_counts]);
+  let all = timelines.map(({ name, unacked_counts }): TimelineCounts => [name, unacked_counts]);
   if (!options.watch) return show(all);
   const query = new URLSearchParams(names.map((name): [string, string] => ['timeline', name]));
   type Update = { timeline: string; unacked_counts: UnackedCounts };
@@ -64,7 +64,7 @@ async function countRemotely(server: string, names: string[], options: Options):
 }
 
 /** The function prints counts on one line, unless that is the line that it printed last. */
-function linePrinter({ minLevel = -Infinity, json }: Options): (counted: Counted[]) => Promise<void> {
+function linePrinter({ minLevel = -Infinity, json }: CountsOptions): (counted: TimelineCounts[]) => Promise<void> {
   let shown: string | undefined;
   return async (counted) => {
     const all = counted.map(([name, counts]) => [name, atLeast(minLevel, counts)] as const);

@@ -6,7 +6,7 @@ import { count, print, printError, printJson, printJsonList, printTable, relativ
 
 const PAGE = 500;
 
-interface Options extends HeldSelection {
+interface HeldOptions extends HeldSelection {
   release?: boolean;
   json?: boolean;
 }
@@ -19,12 +19,12 @@ export default function held(program: Command): void {
     .option('--rule <name>', 'only those that this filter holds')
     .option('--release', 'close their windows now')
     .option('--json', 'print JSON')
-    .action((options: Options, command: Command) =>
+    .action((options: HeldOptions, command: Command) =>
       withOperations(command, (call) => (options.release ? release : list)(call, options)),
     );
 }
 
-async function list(call: Call, options: Options): Promise<void> {
+async function list(call: Call, options: HeldOptions): Promise<void> {
   if (options.json) return printJsonList('held', allHeld(call, options));
   const rows: string[][] = [];
   for await (const { timeline, filter, held_at, until, status } of allHeld(call, options)) {
@@ -35,7 +35,7 @@ async function list(call: Call, options: Options): Promise<void> {
   else printTable(['TIMELINE', 'RULE', 'HELD', 'GOES ON', 'TEXT'], rows);
 }
 
-async function release(call: Call, { timeline, rule, json }: Options): Promise<void> {
+async function release(call: Call, { timeline, rule, json }: HeldOptions): Promise<void> {
   const { released, pending } = await call('release', { timeline, rule });
   if (json) printJson({ released, pending });
   else print(released + pending === 0 ? 'nothing is held' : `released ${count(released, 'status', 'statuses')}`);

@@ -2,7 +2,7 @@ import { accessSync, constants, createReadStream, readFileSync, statSync } from 
 import { parse } from 'node:path';
 import type { Command } from 'commander';
 import { decodeText } from '../../text/decode.ts';
-import { type Entry, storeEntries } from '../imports/entry.ts';
+import { type ImportRecord, storeEntries } from '../imports/entry.ts';
 import { jsonLinesIn } from '../imports/json-lines.ts';
 import { statusesOfOriginal } from '../imports/original.ts';
 import { importFreshRss, importMiniflux } from '../imports/reader.ts';
@@ -60,7 +60,7 @@ export default function importCommand(program: Command): void {
     .action((file: string, _: object, command: Command) => store(statusesOfOriginal(readable(file)), command));
 }
 
-function store(entries: AsyncIterable<Entry>, command: Command): Promise<void> {
+function store(entries: AsyncIterable<ImportRecord>, command: Command): Promise<void> {
   return withRouter(command, ({ storage, main }) =>
     storeEntries(
       entries,

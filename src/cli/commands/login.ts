@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { beginAuthorization } from '../../http/oauth/authorization.ts';
-import type { Grant } from '../../http/oauth/grant.ts';
+import type { OAuthGrant } from '../../http/oauth/grant.ts';
 import type { Engine } from '../../runtime/router/engine.ts';
 import { withRouter } from '../invocation.ts';
 import { print, printError } from '../output.ts';
@@ -30,7 +30,7 @@ export default function login(program: Command): void {
     );
 }
 
-function grantsOf({ components, grants }: Engine, name: string): Grant[] {
+function grantsOf({ components, grants }: Engine, name: string): OAuthGrant[] {
   const lack = components.config.outputs.find((output) => output.name === name)?.lacks;
   if (lack) throw new Error(`output "${name}": ${lack}`);
   const found = grants.named(name);
@@ -39,7 +39,7 @@ function grantsOf({ components, grants }: Engine, name: string): Grant[] {
   throw new Error(`no input, output or filter named "${name}" has "auth.oauth2"${others}`);
 }
 
-async function inBrowser(grant: Grant, page: string, redirect: string, receiver: RedirectReceiver): Promise<void> {
+async function inBrowser(grant: OAuthGrant, page: string, redirect: string, receiver: RedirectReceiver): Promise<void> {
   const { address, isAnsweredBy, finish } = await beginAuthorization(grant, page, redirect);
   const answer = receiver.next(isAnsweredBy);
   for (const line of ['Open this address in a browser, and log in:', '', address, '']) print(line);

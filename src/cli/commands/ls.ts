@@ -1,15 +1,15 @@
 import { type Command, Option } from 'commander';
-import { ORDERS, type Order, sortStatuses } from '../../status/order.ts';
+import { ORDERS, type SortOrder, sortStatuses } from '../../status/order.ts';
 import type { StoredStatus } from '../../status/status.ts';
 import { readCount } from '../arguments.ts';
 import { feedNamesOf, withOperations } from '../operations.ts';
 import { describeLevels, printJson, printStatuses, printTable } from '../output.ts';
 
-interface Options {
+interface LsOptions {
   count: number;
   ackState: 'any' | 'acked' | 'unacked';
   query?: string;
-  order?: Order;
+  order?: SortOrder;
   json?: boolean;
 }
 
@@ -23,7 +23,7 @@ export default function ls(program: Command): void {
     .option('-q, --query <query>', 'only the statuses that match; without a timeline, those of all')
     .addOption(new Option('--order <order>', 'which come first; level is the best').choices(ORDERS))
     .option('--json', 'print JSON')
-    .action((name: string | undefined, { count, ackState, query, order, json }: Options, command: Command) =>
+    .action((name: string | undefined, { count, ackState, query, order, json }: LsOptions, command: Command) =>
       withOperations(command, async (call) => {
         if (name !== undefined) {
           const { statuses } = await call('statuses', { timeline: name, ack_state: ackState, count, q: query, order });

@@ -6,7 +6,7 @@ import { askOrClaim } from '../../runtime/router/claim.ts';
 import { type Engine, openStorage } from '../../runtime/router/engine.ts';
 import { messageOf } from '../../status/errors.ts';
 import { systemClock } from '../../system/clock.ts';
-import { Progress } from '../../system/progress.ts';
+import { ProgressLine } from '../../system/progress.ts';
 import { interruption, loggerFor, readConfig, serverOf, withEngine } from '../invocation.ts';
 import { withOperations } from '../operations.ts';
 import { count, print, printError } from '../output.ts';
@@ -15,7 +15,7 @@ import { reportDeliveries } from './retry.ts';
 /** A large poll leaves this many statuses for later polls or a router to index. Queries read them meanwhile. */
 const LEFT_TO_INDEX = 20_000;
 
-type Answer = OperationTypes['poll']['answer'];
+type PollAnswer = OperationTypes['poll']['answer'];
 
 export default function poll(program: Command): void {
   program
@@ -40,7 +40,7 @@ async function pollOwnStore(command: Command, names: string[] | undefined): Prom
   let storedBefore = 0;
   for (let isDone = false; !isDone; ) {
     const storage = await openStorage(config, log, systemClock);
-    const elsewhere = (await askOrClaim(storage, config, 'poll', input)) as Answer | undefined;
+    const elsewhere = (await askOrClaim(storage, config, 'poll', input)) as PollAnswer | undefined;
     if (elsewhere) return storage.close().then(() => summarize(elsewhere.sources, storedBefore, say));
     isDone = await withEngine(config, { log, storage, hasClaim: true }, async (engine) => {
       void interruption().then(() => engine.stop());
@@ -76,8 +76,8 @@ async function releaseDue({ windows, redact }: Engine): Promise<void> {
   });
 }
 
-function pollShowingProgress({ router }: Engine, input: { names: string[] }): Promise<Answer> {
-  const progress = new Progress();
+function pollShowingProgress({ router }: Engine, input: { names: string[] }): Promise<PollAnswer> {
+  const progress = new ProgressLine();
   const onProgress = (done: number, total: number): void =>
     progress.show(`polled ${done} of ${count(total, 'source')}`);
   return router.call('poll', input, { onProgress }).finally(() => progress.clear());

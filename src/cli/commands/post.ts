@@ -4,7 +4,7 @@ import { readLevel } from '../arguments.ts';
 import { withOperations } from '../operations.ts';
 import { print, printJson } from '../output.ts';
 
-interface Options {
+interface PostOptions {
   level?: number;
   link?: string;
   json?: boolean;
@@ -19,7 +19,7 @@ export default function post(program: Command): void {
     .option('--level <level>', 'its level', readLevel)
     .option('--link <url>', 'its link')
     .option('--json', 'print JSON')
-    .action((name: string, words: string[], { level, link, json }: Options, command: Command) =>
+    .action((name: string, words: string[], { level, link, json }: PostOptions, command: Command) =>
       withOperations(command, async (call) => {
         const status: Status = { text: words.join(' ') };
         const isPlain = level === undefined && link === undefined;

@@ -5,7 +5,7 @@ import { unknown } from '../../text/unknown.ts';
 import { withOperations } from '../operations.ts';
 import { count, print, printTable, relativeTime, titleOf } from '../output.ts';
 
-interface Options {
+interface RestoreOptions {
   timeline?: string;
   rule?: string;
   query?: string;
@@ -23,7 +23,7 @@ export default function restore(program: Command): void {
     .option('-q, --query <query>', 'list the drops that match')
     .option('--apply', 'restore what is listed')
     .option('--notify', 'let outputs deliver what --apply restores')
-    .action((id: string | undefined, options: Options, command: Command) => {
+    .action((id: string | undefined, options: RestoreOptions, command: Command) => {
       const isBulk = options.rule !== undefined || options.query !== undefined;
       if (isBulk === (id !== undefined))
         throw new Error('give either the id of one status, or --rule or --query for many');
@@ -33,7 +33,7 @@ export default function restore(program: Command): void {
     });
 }
 
-async function restoreOne(call: Call, id: string, { timeline }: Options): Promise<void> {
+async function restoreOne(call: Call, id: string, { timeline }: RestoreOptions): Promise<void> {
   const { count: restored, timelines = [timeline] } = await call('restore', { timeline, ids: [id] });
   if (restored === 0)
     throw new Error(
@@ -55,7 +55,7 @@ async function allDropped(
   return drops;
 }
 
-async function restoreMany(call: Call, { apply, notify, rule, timeline, query: q }: Options): Promise<void> {
+async function restoreMany(call: Call, { apply, notify, rule, timeline, query: q }: RestoreOptions): Promise<void> {
   const drops = await allDropped(call, { timeline, rule, q });
   if (drops.length === 0) {
     const present = (await call('rules')).rules;

@@ -3,7 +3,7 @@ import { readCount } from '../arguments.ts';
 import { feedNamesOf, withOperations } from '../operations.ts';
 import { printError, printJson, printStatuses } from '../output.ts';
 
-interface Options {
+interface SearchOptions {
   timeline?: string;
   count: number;
   json?: boolean;
@@ -17,7 +17,7 @@ export default function search(program: Command): void {
     .option('-t, --timeline <name>', 'where to look (default: everywhere)')
     .option('-n, --count <number>', 'how many statuses', readCount, 20)
     .option('--json', 'print JSON')
-    .action((words: string[], { timeline, count, json }: Options, command: Command) =>
+    .action((words: string[], { timeline, count, json }: SearchOptions, command: Command) =>
       withOperations(command, async (call) => {
         const named =
           timeline === undefined ? undefined : (await call('timelines', { timeline: [timeline] })).timelines;

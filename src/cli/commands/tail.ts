@@ -5,7 +5,7 @@ import { type Arrived, withArrivals } from '../following.ts';
 import { feedNamesOf } from '../operations.ts';
 import { feedTitleOf, flush, linkOf, print, printJson, titleOf } from '../output.ts';
 
-interface Options {
+interface TailOptions {
   count: number;
   minLevel?: number;
   query?: string;
@@ -21,30 +21,31 @@ export default function tail(program: Command): void {
     .option('--min-level <level>', 'leave out lower levels', readLevel)
     .option('-q, --query <query>', 'only the statuses that match')
     .option('--json', 'print a line of JSON for each')
-    .action((name: string | undefined, { count, minLevel = -Infinity, query: q, json }: Options, command: Command) =>
-      withArrivals(command, async (call, follow) => {
-        const { results, after } = await call('latest', { timeline: name, q, count });
-        let feeds = await feedNamesOf(call);
-        const show = async ({ timeline, status }: Arrived): Promise<void> => {
-          if (levelOf(status) < minLevel) return;
-          if (json) return printJson({ timeline, status });
-          const feed = feedIdOf(status);
-          // A status is printed even if the router cannot be asked for a new feed's title.
-          if (feed && !feeds.has(feed)) feeds = await feedNamesOf(call).catch(() => feeds);
-          const parts = [
-            timeline,
-            `Lv.${levelOf(status)}`,
-            feedTitleOf(status, feeds),
-            titleOf(status),
-            linkOf(status),
-          ];
-          print(parts.filter(Boolean).join('  '));
-        };
-        for (const arrived of results) await show(arrived);
-        for await (const arrived of follow({ after, timeline: name, q })) {
-          await show(arrived);
-          await flush();
-        }
-      }),
+    .action(
+      (name: string | undefined, { count, minLevel = -Infinity, query: q, json }: TailOptions, command: Command) =>
+        withArrivals(command, async (call, follow) => {
+          const { results, after } = await call('latest', { timeline: name, q, count });
+          let feeds = await feedNamesOf(call);
+          const show = async ({ timeline, status }: Arrived): Promise<void> => {
+            if (levelOf(status) < minLevel) return;
+            if (json) return printJson({ timeline, status });
+            const feed = feedIdOf(status);
+            // A status is printed even if the router cannot be asked for a new feed's title.
+            if (feed && !feeds.has(feed)) feeds = await feedNamesOf(call).catch(() => feeds);
+            const parts = [
+              timeline,
+              `Lv.${levelOf(status)}`,
+              feedTitleOf(status, feeds),
+              titleOf(status),
+              linkOf(status),
+            ];
+            print(parts.filter(Boolean).join('  '));
+          };
+          for (const arrived of results) await show(arrived);
+          for await (const arrived of follow({ after, timeline: name, q })) {
+            await show(arrived);
+            await flush();
+          }
+        }),
     );
 }

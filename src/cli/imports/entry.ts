@@ -3,7 +3,7 @@ import { messageOf } from '../../status/errors.ts';
 import { normalizeStatus } from '../../status/normalize.ts';
 import { feedIdOf, type Status } from '../../status/status.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
-import { Progress } from '../../system/progress.ts';
+import { ProgressLine } from '../../system/progress.ts';
 import { count, print, printError } from '../output.ts';
 
 const BATCH = 1000;
@@ -18,7 +18,7 @@ export interface Imported {
 }
 
 /** One status of a file. Reading it may fail without spoiling the others. */
-export interface Entry {
+export interface ImportRecord {
   /** Such as `line 7`. */
   place: string;
   read(): Imported;
@@ -26,11 +26,11 @@ export interface Entry {
 
 /** Stores statuses in their order, past the filters and unseen by outputs. What the store has already is left alone. */
 export async function storeEntries(
-  entries: AsyncIterable<Entry>,
+  entries: AsyncIterable<ImportRecord>,
   storage: StatusStorage,
   served: string[],
 ): Promise<void> {
-  const progress = new Progress({ inLogs: true });
+  const progress = new ProgressLine({ inLogs: true });
   const unserved = new Set<string>();
   const feeds = new Set<string>();
   const tally = { read: 0, added: 0, failed: 0 };

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { isRecord, parseJson, stringifyJson } from '../../status/json.ts';
 import { digest } from '../../system/digest.ts';
-import type { Entry, Imported } from './entry.ts';
+import type { Imported, ImportRecord } from './entry.ts';
 import { ArrayCutter, type ArrayItem } from './json-array.ts';
 
 const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
@@ -10,12 +10,15 @@ const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
  * Reads what `export jsonl` writes, or a JSON array of the same values. With `to`, all goes to that timeline, and a
  * value may be a bare status too.
  */
-export async function* jsonLinesIn(chunks: AsyncIterable<Buffer>, to: string | undefined): AsyncGenerator<Entry> {
-  const entry = (place: string, text: string): Entry => ({
+export async function* jsonLinesIn(
+  chunks: AsyncIterable<Buffer>,
+  to: string | undefined,
+): AsyncGenerator<ImportRecord> {
+  const entry = (place: string, text: string): ImportRecord => ({
     place,
     read: () => readValue(Buffer.from(text, 'latin1'), to),
   });
-  const itemEntry = ({ number, text }: ArrayItem): Entry => entry(`item ${number}`, text);
+  const itemEntry = ({ number, text }: ArrayItem): ImportRecord => entry(`item ${number}`, text);
   const array = new ArrayCutter();
   // Among lines of JSON, one that starts with a bracket is damaged, and must not swallow those after it.
   let hasLines = false;

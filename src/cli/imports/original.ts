@@ -6,7 +6,7 @@ import { messageOf } from '../../status/errors.ts';
 import { isRecord, parseJson } from '../../status/json.ts';
 import { type Status, withBusybird } from '../../status/status.ts';
 import { fixedOffset } from '../../system/zone.ts';
-import type { Entry } from './entry.ts';
+import type { ImportRecord } from './entry.ts';
 
 const NO_TIME = '9999-99-99T99:99:99';
 
@@ -16,10 +16,10 @@ const QUERY = `
     utc_created_at, timezone_created_at, utc_acked_at, timezone_acked_at
   FROM statuses JOIN timelines USING (timeline_id) ORDER BY timeline_id, utc_created_at, status_id`;
 
-type Row = Record<string, unknown> & { id: Uint8Array; content: Uint8Array };
+type SqliteRow = Record<string, unknown> & { id: Uint8Array; content: Uint8Array };
 
 /** Reads the SQLite database of BusyBird 0.12. The driver locks and may recover what it opens, so it gets a copy. */
-export async function* statusesOfOriginal(file: string): AsyncGenerator<Entry> {
+export async function* statusesOfOriginal(file: string): AsyncGenerator<ImportRecord> {
   const { default: sqlite } = await import('node-sqlite3-wasm');
   const folder = mkdtempSync(join(tmpdir(), 'busybird-'));
   const copy = join(folder, 'statuses');
@@ -32,7 +32,7 @@ export async function* statusesOfOriginal(file: string): AsyncGenerator<Entry> {
     // Without this, the driver cannot open a database that is in WAL mode.
     database.exec('PRAGMA locking_mode = EXCLUSIVE');
     const statement = database.prepare(QUERY);
-    for (const row of statement.iterate() as Iterable<Row>) {
+    for (const row of statement.iterate() as Iterable<SqliteRow>) {
       const timeline = String(row.name);
       yield { place: `"${textOf(row.id)}" of ${timeline}`, read: () => ({ timeline, status: statusOf(row) }) };
     }
@@ -45,7 +45,7 @@ export async function* statusesOfOriginal(file: string): AsyncGenerator<Entry> {
 }
 
 /** `content` is the status as it was first written; the columns have what came later. */
-function statusOf(row: Row): Status {
+function statusOf(row: SqliteRow): Status {
   const content = parseJson(textOf(row.content));
   if (!isRecord(content)) throw new Error('its content is no JSON object');
   let status: Status = { ...content, id: textOf(row.id) };

@@ -5,7 +5,7 @@ import { planConfig } from '../../runtime/moving-in/config-plan.ts';
 import { moveIn } from '../../runtime/moving-in/move-in.ts';
 import type { OldReader } from '../../runtime/moving-in/old-reader.ts';
 import { type Engine, inSandbox } from '../../runtime/router/engine.ts';
-import { Progress } from '../../system/progress.ts';
+import { ProgressLine } from '../../system/progress.ts';
 import { loggerFor, readConfig, secrets, withEngine } from '../invocation.ts';
 import { count, describeDestination, print } from '../output.ts';
 
@@ -41,7 +41,7 @@ export async function importFreshRss(archive: string, command: Command): Promise
 async function importReader(command: Command, open: (engine: Engine) => Promise<OldReader>): Promise<void> {
   const config = await readConfig(command);
   const { to: timeline = defaultTimeline(config), dryRun } = command.opts<{ to?: string; dryRun?: boolean }>();
-  const progress = new Progress({ inLogs: true });
+  const progress = new ProgressLine({ inLogs: true });
   const onProgress = (read: number): void => progress.show(`read ${count(read, 'entry', 'entries')}`);
   const already = (known: number): string => (known > 0 ? `; ${known} already there` : '');
 

@@ -4,7 +4,7 @@ import { decompress, isTooLarge } from './decompress.ts';
 import { mendComingHead } from './head-reader.ts';
 
 /** An answer as it came over the wire. */
-export interface Answer {
+export interface RawResponse {
   status: number;
   headers: Record<string, string>;
   cookies: string[];
@@ -22,8 +22,8 @@ export function receive(
   request: Dispatcher.DispatchOptions,
   maxSize: number,
   signal: AbortSignal,
-): Promise<Answer> {
-  const answer: Answer = { status: 0, headers: {}, cookies: [], chunks: [] };
+): Promise<RawResponse> {
+  const answer: RawResponse = { status: 0, headers: {}, cookies: [], chunks: [] };
   let size = 0;
   let running: Dispatcher.DispatchController | undefined;
   return new Promise((resolve, reject) => {
@@ -65,7 +65,7 @@ export function receive(
 }
 
 /** The body, decompressed. */
-export async function contentOf({ headers, chunks, fault }: Answer, maxSize: number): Promise<Buffer> {
+export async function contentOf({ headers, chunks, fault }: RawResponse, maxSize: number): Promise<Buffer> {
   if (fault) throw fault;
   try {
     return await decompress(Buffer.concat(chunks), headers['content-encoding'] ?? '', maxSize);

@@ -14,7 +14,7 @@ import { type Auth, basicAuth, bearerAuth, fixedHeaderOf, type TokenSource } fro
 import { fetchByCommand } from './command-fetch.ts';
 import { type HostPauses, PausedError } from './host-pauses.ts';
 import { conditionsOf, isStillThere, isTrusted, KEEP_MEMO_FOR, type Memo, memoAfter } from './memo.ts';
-import { type Arrival, followRedirects, type Route } from './redirects.ts';
+import { type FetchResult, type FetchRoute, followRedirects } from './redirects.ts';
 import { HttpError, type HttpResponse } from './response.ts';
 import { type Exchange, type Transport, USER_AGENT } from './transport.ts';
 
@@ -178,7 +178,7 @@ export class Client implements HttpClient {
   }
 
   /** A fetch that relies on a memo. It gives undefined if the remembered redirect no longer leads anywhere. */
-  async #recall(address: string, options: GetOptions, memo: Memo): Promise<Arrival | undefined> {
+  async #recall(address: string, options: GetOptions, memo: Memo): Promise<FetchResult | undefined> {
     if (!memo.movedTo) return this.#follow(address, options, memo);
     const arrival = await this.#follow(address, options, memo).catch((error: unknown) =>
       error instanceof PausedError ? Promise.reject(error) : undefined,
@@ -186,7 +186,7 @@ export class Client implements HttpClient {
     return arrival && isStillThere(memo, arrival.response) ? arrival : undefined;
   }
 
-  async #follow(address: string, options: GetOptions, memo?: Memo): Promise<Arrival> {
+  async #follow(address: string, options: GetOptions, memo?: Memo): Promise<FetchResult> {
     const first = toUrl(address);
     if (options.command) return this.#followWith({ first, own: {} }, options);
     return this.#authorized(first, options, (own) =>
@@ -199,7 +199,7 @@ export class Client implements HttpClient {
   }
 
   /** Makes a request with the credentials of the lender, if there is one. */
-  #withLoan<T>(ask: (lent?: Route['lent']) => Promise<T>): Promise<T> {
+  #withLoan<T>(ask: (lent?: FetchRoute['lent']) => Promise<T>): Promise<T> {
     const { lender } = this.binding;
     const home = URL.parse(lender?.binding.home ?? '');
     return lender && home ? lender.#authorized(home, {}, (headers) => ask({ origin: home.origin, headers })) : ask();
@@ -215,10 +215,10 @@ export class Client implements HttpClient {
   }
 
   async #followWith(
-    { first, own, lent }: Pick<Route, 'first' | 'own' | 'lent'>,
+    { first, own, lent }: Pick<FetchRoute, 'first' | 'own' | 'lent'>,
     options: GetOptions,
     memo?: Memo,
-  ): Promise<Arrival> {
+  ): Promise<FetchResult> {
     const shared = {
       ...(own.accept && { accept: own.accept }),
       ...(own['user-agent'] && { 'user-agent': own['user-agent'] }),

@@ -1,4 +1,4 @@
-type Field = [name: string, value: string];
+type HeaderField = [name: string, value: string];
 
 const STATUS_LINE = /^HTTP\/(\d(?:\.\d)?)[ \t]+(\d{3})(?!\d)/i;
 const NAME = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -42,14 +42,14 @@ function isPlain(head: string): boolean {
 }
 
 /** None, if the line has no name that can be made out. */
-function fieldsIn(line: string): Field[] {
+function fieldsIn(line: string): HeaderField[] {
   const colon = line.indexOf(':');
   const name = line.slice(0, colon).trim();
   return colon > 0 && NAME.test(name) ? [[name, line.slice(colon + 1)]] : [];
 }
 
 /** The one header that says where the body ends (RFC 9112, 6.3). Without one, it ends with the connection. */
-function framingOf(fields: Field[]): Field | undefined {
+function framingOf(fields: HeaderField[]): HeaderField | undefined {
   const listed = (name: string): string[] =>
     valuesOf(fields, name).flatMap((value) => value.split(',').map((item) => item.trim()));
   if (listed('transfer-encoding').includes('chunked')) return ['transfer-encoding', 'chunked'];
@@ -59,14 +59,14 @@ function framingOf(fields: Field[]): Field | undefined {
   return length ? ['content-length', length] : undefined;
 }
 
-function isNamed([name]: Field, ...names: string[]): boolean {
+function isNamed([name]: HeaderField, ...names: string[]): boolean {
   return names.includes(name.toLowerCase());
 }
 
-function valuesOf(fields: Field[], ...names: string[]): string[] {
+function valuesOf(fields: HeaderField[], ...names: string[]): string[] {
   return fields.filter((field) => isNamed(field, ...names)).map(([, value]) => value.trimStart().toLowerCase());
 }
 
-function written(statusLine: string, fields: Field[]): string {
+function written(statusLine: string, fields: HeaderField[]): string {
   return [statusLine, ...fields.map((field) => field.join(':')), '', ''].join('\r\n');
 }

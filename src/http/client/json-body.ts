@@ -18,7 +18,7 @@ const GUARD =
 type Container = Record<string, unknown>;
 
 /** Members of the list or object at `path`, as the JSON of their keys and values, which keeps long integers. */
-interface Piece {
+interface JsonChunk {
   path: string[];
   members: string;
 }
@@ -56,11 +56,11 @@ export async function readJsonAsync(
   return root.json;
 }
 
-export function* jsonInPieces(body: Uint8Array, contentType: string | undefined): Generator<Piece> {
+export function* jsonInPieces(body: Uint8Array, contentType: string | undefined): Generator<JsonChunk> {
   yield* piecesOf({ json: readJson(body, contentType) }, []);
 }
 
-function* piecesOf(container: object, path: string[]): Generator<Piece> {
+function* piecesOf(container: object, path: string[]): Generator<JsonChunk> {
   let members: string[] = [];
   let size = 0;
   for (const [key, value] of Object.entries(container)) {

@@ -1,4 +1,4 @@
-import type { Arrival } from './redirects.ts';
+import type { FetchResult } from './redirects.ts';
 import type { HttpResponse } from './response.ts';
 
 /** What is remembered of an address between polls. */
@@ -42,7 +42,7 @@ export function isStillThere(memo: Memo, response: HttpResponse): boolean {
 }
 
 /** What to remember after a success or a 304. `used` is the memo that the request relied on. */
-export function memoAfter({ response, movedTo }: Arrival, used: Memo | undefined, now: number): Memo {
+export function memoAfter({ response, movedTo }: FetchResult, used: Memo | undefined, now: number): Memo {
   const unchanged = response.status === 304 ? used : undefined;
   return {
     etag: response.headers.etag ?? unchanged?.etag,

@@ -7,11 +7,11 @@ import { isSecure } from '../../network/place.ts';
 import { proxyLogin } from '../../network/tunnel.ts';
 import { systemClock } from '../../system/clock.ts';
 import { lazyModule } from '../../system/lazy.ts';
-import { type Answer, receive } from './answer.ts';
+import { type RawResponse, receive } from './answer.ts';
 import { MAX_HEAD_SIZE } from './head-reader.ts';
 import { http2Dispatcher, mayNeedHttp2 } from './http2.ts';
 
-export interface Request {
+export interface PoolRequest {
   url: URL;
   method: string;
   headers: Record<string, string>;
@@ -39,7 +39,7 @@ export class Pool {
   }
 
   /** Uses HTTP/1.1, and HTTP/2 only for a server that refuses that. */
-  async send(request: Request): Promise<Answer> {
+  async send(request: PoolRequest): Promise<RawResponse> {
     const { url, method, maxSize, signal } = request;
     const proxy = isSecure(url) ? undefined : this.options.proxyFor?.(url);
     if (proxy?.protocol === 'http:') return this.#forward(request, proxy);
@@ -54,7 +54,7 @@ export class Pool {
   }
 
   /** Many proxies tunnel only to port 443, so plain HTTP is handed to them to send on. */
-  async #forward(request: Request, proxy: URL): Promise<Answer> {
+  async #forward(request: PoolRequest, proxy: URL): Promise<RawResponse> {
     const { url, maxSize, signal } = request;
     const { closed } = this.options;
     this.#toProxy ??= createAgent(new Connector({ closed }), closed);
@@ -67,7 +67,7 @@ export class Pool {
   }
 
   /** Gives undefined if the server does not speak it. */
-  async #sendOverHttp2(request: Request): Promise<Answer | undefined> {
+  async #sendOverHttp2(request: PoolRequest): Promise<RawResponse | undefined> {
     const { url, maxSize, signal } = request;
     const socket = await this.connector.open(url, signal, { ALPNProtocols: ['h2', 'http/1.1'] });
     try {
@@ -79,7 +79,7 @@ export class Pool {
   }
 }
 
-function toDispatch({ url, method, headers, body }: Request): Dispatcher.DispatchOptions {
+function toDispatch({ url, method, headers, body }: PoolRequest): Dispatcher.DispatchOptions {
   return { origin: url.origin, path: url.pathname + url.search, method, headers, body };
 }
 

@@ -5,7 +5,7 @@ import type { HttpResponse } from './response.ts';
 import type { Exchange } from './transport.ts';
 
 /** Where a fetch begins, and what it may take along. */
-export interface Route {
+export interface FetchRoute {
   /** The address that was asked for. */
   first: URL;
   /** Where that is known to have moved, which is asked in its place. */
@@ -21,20 +21,23 @@ export interface Route {
 }
 
 /** The end of a fetch. */
-export interface Arrival {
+export interface FetchResult {
   response: HttpResponse;
   /** Where the next fetch of the address may begin. */
   movedTo?: string;
 }
 
-type Step = Pick<Exchange, 'url' | 'headers' | 'publicOnly'>;
+type RedirectHop = Pick<Exchange, 'url' | 'headers' | 'publicOnly'>;
 
 const MAX_REDIRECTS = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];
 const PERMANENT_REDIRECTS = [301, 308];
 
 /** Asks until an answer is no redirect. Only their number ends a loop, as a new cookie may change an address's answer. */
-export async function followRedirects(route: Route, ask: (step: Step) => Promise<HttpResponse>): Promise<Arrival> {
+export async function followRedirects(
+  route: FetchRoute,
+  ask: (step: RedirectHop) => Promise<HttpResponse>,
+): Promise<FetchResult> {
   const { first, own, lent, shared, reach } = route;
   const cookies = new Cookies();
   let { movedTo } = route;

@@ -11,7 +11,7 @@ import { sharedController, unlessAborted } from '../../system/signals.ts';
 import { VERSION } from '../../system/version.ts';
 import { contentOf } from './answer.ts';
 import { isPrivateHost, publicLookup, refusal } from './guard.ts';
-import { Pool, type Request } from './pool.ts';
+import { Pool, type PoolRequest } from './pool.ts';
 import { HttpResponse } from './response.ts';
 
 export interface HttpLimits {
@@ -20,7 +20,7 @@ export interface HttpLimits {
 }
 
 /** One request, with nothing left to decide. */
-export interface Exchange extends Request {
+export interface Exchange extends PoolRequest {
   publicOnly: boolean;
   /** Requests that give the same object share their connections. */
   tls?: ConnectionOptions;
@@ -28,7 +28,7 @@ export interface Exchange extends Request {
 
 export const USER_AGENT = `busybird/${VERSION}`;
 const DEFAULT_HEADERS = { 'user-agent': USER_AGENT, 'accept-encoding': 'gzip, deflate, br' };
-const ANSWERS_PER_TURN = 8;
+const ANSWERS_PER_SLICE = 8;
 const USUAL_TLS: ConnectionOptions = {};
 
 /** The connections that all components share, and the limits on how many requests are in flight. */
@@ -38,7 +38,7 @@ export class Transport {
   readonly #pools = new WeakMap<ConnectionOptions, Map<boolean, Pool>>();
   readonly #proxyFor = proxyRulesIn(process.env);
   readonly #closing = sharedController();
-  #lastTurn: Promise<void> = Promise.resolve();
+  #lastSlice: Promise<void> = Promise.resolve();
   #answers = 0;
 
   constructor(limits: HttpLimits) {
@@ -58,7 +58,7 @@ export class Transport {
       if (answer.status < 300) throw error;
       return Buffer.alloc(0);
     });
-    await this.#takeTurn();
+    await this.#waitForSlice();
     return new HttpResponse(url.href, answer.status, answer.headers, content, answer.cookies);
   }
 
@@ -83,9 +83,9 @@ export class Transport {
   }
 
   /** Answers come in bursts, and each takes a while to parse. A few for each turn of the event loop let requests in between. */
-  #takeTurn(): Promise<void> {
-    if (++this.#answers % ANSWERS_PER_TURN === 0) this.#lastTurn = this.#lastTurn.then(() => setImmediate());
-    return this.#lastTurn;
+  #waitForSlice(): Promise<void> {
+    if (++this.#answers % ANSWERS_PER_SLICE === 0) this.#lastSlice = this.#lastSlice.then(() => setImmediate());
+    return this.#lastSlice;
   }
 }
 

@@ -1,5 +1,5 @@
 import { printable } from '../../text/printable.ts';
-import type { Grant } from './grant.ts';
+import type { OAuthGrant } from './grant.ts';
 
 /** One login in a browser: the authorization code flow, with PKCE. */
 export interface Authorization {
@@ -11,7 +11,11 @@ export interface Authorization {
   finish(query: URLSearchParams): Promise<boolean>;
 }
 
-export async function beginAuthorization(grant: Grant, page: string, redirect_uri: string): Promise<Authorization> {
+export async function beginAuthorization(
+  grant: OAuthGrant,
+  page: string,
+  redirect_uri: string,
+): Promise<Authorization> {
   const oauth = await import('oauth4webapi');
   const { client_id, scope = '' } = grant.settings;
   const [state, code_verifier] = [oauth.generateRandomState(), oauth.generateRandomCodeVerifier()];

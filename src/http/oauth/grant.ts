@@ -6,7 +6,7 @@ import type { Secrets } from '../../system/secrets.ts';
 import type { TokenSource } from '../client/auth.ts';
 import type { HttpClient } from '../client/client.ts';
 import { InvalidGrant, type Issued, TokenEndpoint } from './token-endpoint.ts';
-import type { TokenStore, Tokens } from './token-store.ts';
+import type { OAuthTokens, TokenStore } from './token-store.ts';
 
 const MINUTE = 60_000;
 const ASSUMED_LIFETIME = 60 * MINUTE;
@@ -29,7 +29,7 @@ export interface Holder {
 }
 
 /** One `auth.oauth2` of the config: the right to get access tokens from a server. */
-export class Grant implements TokenSource {
+export class OAuthGrant implements TokenSource {
   /** Where the store has its tokens. Grants with the same key share them. */
   readonly key: string;
   readonly #endpoint: TokenEndpoint;
@@ -67,7 +67,7 @@ export class Grant implements TokenSource {
   /** The current access token, which is renewed first if its time is up or it is the `refused` one. */
   async accessToken(refused?: string): Promise<string> {
     const now = this.deps.clock.now();
-    const isGood = ({ accessToken, obtainedAt, renewAt = Infinity }: Tokens): boolean =>
+    const isGood = ({ accessToken, obtainedAt, renewAt = Infinity }: OAuthTokens): boolean =>
       // A token from the future means that the clock was set back, so its times tell nothing.
       accessToken !== refused && now < renewAt && (obtainedAt < now + MINUTE || renewAt === Infinity);
     const tokens = await this.deps.store.obtain(this.key, isGood, (old) => this.#renew(old));
@@ -82,7 +82,7 @@ export class Grant implements TokenSource {
     return tokens.refreshToken !== undefined;
   }
 
-  async #renew(old: Tokens | undefined): Promise<Tokens> {
+  async #renew(old: OAuthTokens | undefined): Promise<OAuthTokens> {
     const { scope, authorize_url, refresh_token } = this.settings;
     if (old) this.#hide(old);
     if (!authorize_url && !refresh_token)
@@ -104,15 +104,15 @@ export class Grant implements TokenSource {
   }
 
   /** A server that does not rotate refresh tokens leaves the `previous` one valid. */
-  #tokensOf({ accessToken, refreshToken, lifetime }: Issued, previous?: string): Tokens {
+  #tokensOf({ accessToken, refreshToken, lifetime }: Issued, previous?: string): OAuthTokens {
     const obtainedAt = this.deps.clock.now();
-    const tokens: Tokens = { accessToken, refreshToken: refreshToken ?? previous, obtainedAt };
+    const tokens: OAuthTokens = { accessToken, refreshToken: refreshToken ?? previous, obtainedAt };
     const isRenewable = tokens.refreshToken !== undefined || !this.settings.authorize_url;
     const span = lifetime ?? ASSUMED_LIFETIME;
     return isRenewable ? { ...tokens, renewAt: obtainedAt + span - Math.min(MINUTE, span / 10) } : tokens;
   }
 
-  #hide({ accessToken, refreshToken }: Tokens): void {
+  #hide({ accessToken, refreshToken }: OAuthTokens): void {
     this.deps.secrets.addRotating(`${this.key} access`, accessToken);
     if (refreshToken) this.deps.secrets.addRotating(`${this.key} refresh`, refreshToken);
   }

@@ -9,7 +9,7 @@ import { TOKEN_TIMEOUT } from './token-endpoint.ts';
 const LONGEST_LEASE = 3 * TOKEN_TIMEOUT;
 const LOOK_EVERY = 50;
 
-export interface Tokens {
+export interface OAuthTokens {
   accessToken: string;
   refreshToken?: string;
   obtainedAt: number;
@@ -24,21 +24,21 @@ interface Lease {
   since: number;
 }
 
-interface Saved {
-  tokens?: Tokens;
+interface SavedTokens {
+  tokens?: OAuthTokens;
   lease?: Lease;
 }
 
-type Renew = (old: Tokens | undefined) => Promise<Tokens>;
+type Renew = (old: OAuthTokens | undefined) => Promise<OAuthTokens>;
 
 /**
  * Keeps OAuth tokens in the store, and lets one caller in all processes renew them at a time. A server that rotates
  * refresh tokens takes a second use of one for theft, and ends the login.
  */
 export class TokenStore {
-  readonly #renewals = new Map<string, Promise<Tokens>>();
+  readonly #renewals = new Map<string, Promise<OAuthTokens>>();
   /** Tokens that the store refused to take, as on a full disk. They are the only valid ones, so the write is tried again. */
-  readonly #unsaved = new Map<string, Tokens>();
+  readonly #unsaved = new Map<string, OAuthTokens>();
   readonly #tasks = new Tasks();
 
   /** `open` gives the real store, in a dry run too. */
@@ -48,7 +48,7 @@ export class TokenStore {
   ) {}
 
   /** Gives the stored tokens if `isGood` accepts them, and otherwise those of a renewal, once they are on disk. */
-  async obtain(key: string, isGood: (tokens: Tokens) => boolean, renew: Renew): Promise<Tokens> {
+  async obtain(key: string, isGood: (tokens: OAuthTokens) => boolean, renew: Renew): Promise<OAuthTokens> {
     const { tokens } = await this.#read(key);
     if (tokens && isGood(tokens)) return tokens;
     const running = this.#renewals.get(key);
@@ -59,7 +59,7 @@ export class TokenStore {
   }
 
   /** Stores the tokens of a new login, after any renewal of the old ones has ended. */
-  async replace(key: string, tokens: Tokens): Promise<void> {
+  async replace(key: string, tokens: OAuthTokens): Promise<void> {
     await this.#takeLease(key);
     await this.#write(key, tokens);
   }
@@ -69,7 +69,7 @@ export class TokenStore {
     await this.#tasks.settled();
   }
 
-  async #renew(key: string, stale: Tokens | undefined, renew: Renew): Promise<Tokens> {
+  async #renew(key: string, stale: OAuthTokens | undefined, renew: Renew): Promise<OAuthTokens> {
     const unsaved = this.#unsaved.get(key);
     let tokens = unsaved ?? (await this.#takeLease(key));
     try {
@@ -84,12 +84,12 @@ export class TokenStore {
   }
 
   /** Waits until no other process has the lease, and resolves with the tokens as they are then. */
-  async #takeLease(key: string): Promise<Tokens | undefined> {
+  async #takeLease(key: string): Promise<OAuthTokens | undefined> {
     const storage = await this.open();
     for (;;) {
       if (!isLive((await this.#read(key)).lease)) {
         const lease = { host: hostname(), pid: process.pid, since: systemClock.now() };
-        const take = (saved: Saved = {}): Saved => (isLive(saved.lease) ? saved : { ...saved, lease });
+        const take = (saved: SavedTokens = {}): SavedTokens => (isLive(saved.lease) ? saved : { ...saved, lease });
         const saved = await updateState(storage, key, take);
         if (saved.lease === lease) return saved.tokens;
       }
@@ -98,13 +98,13 @@ export class TokenStore {
     }
   }
 
-  async #read(key: string): Promise<Saved> {
-    return ((await (await this.open()).getState({ key })) ?? {}) as Saved;
+  async #read(key: string): Promise<SavedTokens> {
+    return ((await (await this.open()).getState({ key })) ?? {}) as SavedTokens;
   }
 
   /** This also gives up the lease. */
-  async #write(key: string, tokens: Tokens | undefined): Promise<void> {
-    await (await this.open()).putState({ entries: [{ key, value: tokens && ({ tokens } satisfies Saved) }] });
+  async #write(key: string, tokens: OAuthTokens | undefined): Promise<void> {
+    await (await this.open()).putState({ entries: [{ key, value: tokens && ({ tokens } satisfies SavedTokens) }] });
   }
 }
 

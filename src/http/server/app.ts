@@ -6,7 +6,7 @@ import { messageWithLine } from '../../system/plugin-lines.ts';
 import { readBodiesAsJson } from './body.ts';
 import type { Gate } from './gate.ts';
 import { LIMITS, type Load, tooLarge } from './limits.ts';
-import { Refusal } from './refusal.ts';
+import { HttpRefusal } from './refusal.ts';
 import { allowWebSockets } from './websocket.ts';
 
 export type RoutesPlugin = (app: FastifyInstance) => unknown;
@@ -68,7 +68,7 @@ function answerError(
 ): void {
   const status = error?.statusCode !== undefined && error.statusCode >= 400 ? error.statusCode : 500;
   const message = messageOf(error);
-  if (error instanceof Refusal) reply.headers(error.headers);
+  if (error instanceof HttpRefusal) reply.headers(error.headers);
   if (status === 503) reply.header('retry-after', RETRY_AFTER_SECONDS);
   if (status >= 500 && !(error instanceof BusyError)) {
     log.error(`${request.method} ${request.routeOptions.url} failed: ${messageWithLine(error)}`);

@@ -14,7 +14,7 @@ const LONG = 100_000;
 export function readBodiesAsJson(app: FastifyInstance): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body: Buffer, done) => {
-    if (body.length >= LONG) return inTurns(readLongBody(body));
+    if (body.length >= LONG) return inSlices(readLongBody(body));
     try {
       done(null, readBody(body));
     } catch (error) {
@@ -51,7 +51,7 @@ function* readLongBody(body: Buffer): Generator<void, unknown> {
   }
 }
 
-async function inTurns<T>(work: Generator<void, T>): Promise<T> {
+async function inSlices<T>(work: Generator<void, T>): Promise<T> {
   const slice = new TimeSlice();
   // Joining the body's chunks has had this turn.
   await slice.next();

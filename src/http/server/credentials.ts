@@ -5,20 +5,20 @@ import type { SignOuts } from './sign-outs.ts';
 const COOKIE_LIFE = 400 * 86_400;
 const SIGNATURE_LENGTH = 64;
 
-export interface Tokens {
+export interface ApiTokens {
   token?: string;
   read_token?: string;
 }
 
 /** What a request's credentials allow. */
-export type Grant = 'write' | 'read' | 'wrong' | 'missing';
+export type AccessLevel = 'write' | 'read' | 'wrong' | 'missing';
 
 /** Compares in constant time. Digests have one length, so not even that is given away. */
 export function isSameSecret(given: string, secret: string): boolean {
   return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', secret, 'buffer'));
 }
 
-export function grantOf(request: FastifyRequest, { token, read_token }: Tokens, signOuts: SignOuts): Grant {
+export function grantOf(request: FastifyRequest, { token, read_token }: ApiTokens, signOuts: SignOuts): AccessLevel {
   const inHeader = tokenIn(request.headers.authorization);
   if (inHeader !== undefined) return grantFor(inHeader, { token, read_token });
   // An address ends up in histories and the logs of proxies, so the token that can write is not taken from one.
@@ -33,7 +33,7 @@ export function cookieIn(request: FastifyRequest): string | undefined {
   return new RegExp(`(?:^|;) *${cookieName(request)}=(\\w+)`).exec(request.headers.cookie ?? '')?.[1];
 }
 
-export function grantForCookie(cookie: string, { token, read_token }: Tokens): Grant {
+export function grantForCookie(cookie: string, { token, read_token }: ApiTokens): AccessLevel {
   const id = cookie.slice(0, -SIGNATURE_LENGTH);
   return grantFor(cookie, {
     token: token && sessionOf(token, id),
@@ -41,7 +41,7 @@ export function grantForCookie(cookie: string, { token, read_token }: Tokens): G
   });
 }
 
-export function grantFor(given: string, { token, read_token }: Tokens): Grant {
+export function grantFor(given: string, { token, read_token }: ApiTokens): AccessLevel {
   const [writes, reads] = [token, read_token].map((secret) => secret && isSameSecret(given, secret));
   return writes ? 'write' : reads ? 'read' : 'wrong';
 }

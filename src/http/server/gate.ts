@@ -2,23 +2,23 @@ import type { FastifyContextConfig, FastifyInstance, FastifyReply, FastifyReques
 import { isLoopback } from '../../system/address.ts';
 import type { Clock } from '../../system/clock.ts';
 import {
+  type AccessLevel,
+  type ApiTokens,
   cookieFor,
   cookieIn,
-  type Grant,
   grantFor,
   grantForCookie,
   grantOf,
   isSameSecret,
-  type Tokens,
 } from './credentials.ts';
 import { whenOver } from './limits.ts';
 import { corsHeaders, isKnownHost, isOwnOrigin, type Origins } from './origins.ts';
-import { Refusal } from './refusal.ts';
+import { HttpRefusal } from './refusal.ts';
 import type { SignOuts } from './sign-outs.ts';
 import { Throttle } from './throttle.ts';
 
 /** The config's `server`. */
-export interface ServerSettings extends Tokens, Origins {
+export interface ServerSettings extends ApiTokens, Origins {
   port: number;
   auth: 'token' | 'none';
   base_path: string;
@@ -57,7 +57,7 @@ export class Gate {
 
   /** Cuts off each open stream whose token no longer gives what it did. */
   set settings(next: ServerSettings) {
-    const grantUnder = (request: FastifyRequest, tokens: Tokens): Grant =>
+    const grantUnder = (request: FastifyRequest, tokens: ApiTokens): AccessLevel =>
       tokens.token ? grantOf(request, tokens, this.signOuts) : 'write';
     for (const request of this.#watchers) {
       if (grantUnder(request, next) !== grantUnder(request, this.#settings)) request.socket.destroy();
@@ -108,7 +108,7 @@ export class Gate {
     await this.signOuts.add(cookie);
   }
 
-  /** Throws or rejects with a `Refusal`, answers by itself, or lets the request go on. */
+  /** Throws or rejects with a `HttpRefusal`, answers by itself, or lets the request go on. */
   #admit(
     request: FastifyRequest,
     reply: FastifyReply,
@@ -117,7 +117,7 @@ export class Gate {
     const { token } = this.settings;
     if (this.basePath && !this.#checkPrefix(request, reply)) return undefined;
     if (!token && access !== 'open' && !isKnownHost(request, this.settings)) {
-      throw new Refusal(403, `the host "${request.headers.host}" is unknown; name it in server.allowed_hosts`);
+      throw new HttpRefusal(403, `the host "${request.headers.host}" is unknown; name it in server.allowed_hosts`);
     }
     if (request.headers.origin !== undefined) this.#checkOrigin(request.headers.origin, request, reply);
     request.mayWrite = !token;
@@ -131,7 +131,7 @@ export class Gate {
   #checkPrefix(request: FastifyRequest, reply: FastifyReply): boolean {
     const { basePath } = this;
     if (request.originalUrl.startsWith(`${basePath}/`)) return true;
-    if (request.originalUrl !== basePath) throw new Refusal(404, `all routes are under ${basePath}/`);
+    if (request.originalUrl !== basePath) throw new HttpRefusal(404, `all routes are under ${basePath}/`);
     reply.redirect(`${basePath}/`);
     return false;
   }
@@ -142,21 +142,21 @@ export class Gate {
     const acts = isPreflight || request.ws || !READING_METHODS.includes(request.method);
     if (headers) reply.headers(headers);
     else if (acts && !isOwnOrigin(origin, request, this.settings)) {
-      throw new Refusal(403, `a page of ${origin} may not do this; name it in server.cors`);
+      throw new HttpRefusal(403, `a page of ${origin} may not do this; name it in server.cors`);
     }
     if (isPreflight) reply.code(204).send();
   }
 }
 
-function enforce(grant: Grant, request: FastifyRequest): undefined {
+function enforce(grant: AccessLevel, request: FastifyRequest): undefined {
   request.mayWrite = grant === 'write';
   if (grant === 'write') return undefined;
   if (grant === 'read' && (READING_METHODS.includes(request.method) || request.routeOptions.config.checksMayWrite))
     return undefined;
-  if (grant === 'read') throw new Refusal(403, 'the read token may only read');
+  if (grant === 'read') throw new HttpRefusal(403, 'the read token may only read');
   // A browser answers a Basic challenge with a dialog, even when it was a script that asked.
   const isScript = request.headers['sec-fetch-dest'] === 'empty';
   const message =
     grant === 'wrong' ? 'the token is wrong' : 'it needs the token, as a bearer token or a basic-auth password';
-  throw new Refusal(401, message, { 'www-authenticate': `${isScript ? 'Bearer' : 'Basic'} realm="busybird"` });
+  throw new HttpRefusal(401, message, { 'www-authenticate': `${isScript ? 'Bearer' : 'Basic'} realm="busybird"` });
 }

@@ -2,7 +2,7 @@ import { Transform } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { BusyError } from '../../status/errors.ts';
 import type { Clock } from '../../system/clock.ts';
-import { Refusal } from './refusal.ts';
+import { HttpRefusal } from './refusal.ts';
 
 /** What the shared server allows. docs/limits.md lists these with all the others. */
 export const LIMITS = {
@@ -94,11 +94,11 @@ export function whenOver({ raw, request }: FastifyReply, action: () => void): vo
   raw.on('close', finish);
 }
 
-export function tooLarge(): Refusal {
-  return new Refusal(413, `the body is larger than the limit of ${LIMITS.bodySize / 1e6}MB`);
+export function tooLarge(): HttpRefusal {
+  return new HttpRefusal(413, `the body is larger than the limit of ${LIMITS.bodySize / 1e6}MB`);
 }
 
-function tooSlow(): Refusal {
+function tooSlow(): HttpRefusal {
   const limit = `${LIMITS.bodyPace / 1e6}MB in ${LIMITS.bodyTime / 1000}s`;
-  return new Refusal(400, `the body came slower than the limit of ${limit}`, { connection: 'close' });
+  return new HttpRefusal(400, `the body came slower than the limit of ${limit}`, { connection: 'close' });
 }

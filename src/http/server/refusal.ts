@@ -1,5 +1,5 @@
 /** A request that the server turns away, with the status and headers that say why. */
-export class Refusal extends Error {
+export class HttpRefusal extends Error {
   constructor(
     readonly statusCode: number,
     message: string,

@@ -1,5 +1,5 @@
 import type { Clock } from '../../system/clock.ts';
-import { Refusal } from './refusal.ts';
+import { HttpRefusal } from './refusal.ts';
 
 const FREE_FAILURES = 5;
 const FIRST_DELAY = 100;
@@ -9,7 +9,7 @@ const LONGEST_QUEUE = 10_000;
 const FORGET_AFTER = 10 * 60_000;
 const MOST_ADDRESSES = 10_000;
 
-interface Standing {
+interface FailedAttempts {
   failures: number;
   /** No attempt is answered before this time. */
   busyUntil: number;
@@ -20,7 +20,7 @@ interface Standing {
  * many connections nor a quick answer tell a guesser anything. Nobody stays locked out once the guessing has stopped.
  */
 export class Throttle {
-  readonly #records = new Map<string, Standing>();
+  readonly #records = new Map<string, FailedAttempts>();
 
   constructor(private readonly clock: Clock) {}
 
@@ -31,14 +31,14 @@ export class Throttle {
     const record = known && Math.abs(now - known.busyUntil) < FORGET_AFTER ? known : { failures: 0, busyUntil: now };
     if (record.busyUntil - now > LONGEST_QUEUE) {
       const headers = { 'retry-after': `${LONGEST_QUEUE / 1000}` };
-      return Promise.reject(new Refusal(429, 'too many wrong credentials have come from this address', headers));
+      return Promise.reject(new HttpRefusal(429, 'too many wrong credentials have come from this address', headers));
     }
     if (!isRight) this.#punish(address, record, now);
     const wait = record.busyUntil - now;
     return wait > 0 ? new Promise((resolve) => this.clock.after(wait, resolve)) : undefined;
   }
 
-  #punish(address: string, record: Standing, now: number): void {
+  #punish(address: string, record: FailedAttempts, now: number): void {
     const excess = record.failures++ - FREE_FAILURES;
     const delay = excess < 0 ? 0 : Math.min(FIRST_DELAY * 2 ** excess, LONGEST_DELAY);
     record.busyUntil = Math.max(record.busyUntil, now) + delay;

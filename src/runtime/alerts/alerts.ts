@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Outline } from '../../config/schema.ts';
+import type { ConfigOutline } from '../../config/schema.ts';
 import { messageOf } from '../../status/errors.ts';
 import type { Status } from '../../status/status.ts';
 import { StateSpace } from '../../storage/state.ts';
@@ -10,7 +10,7 @@ import type { Logger } from '../../system/log.ts';
 import { Tasks } from '../../system/tasks.ts';
 import { escapeHtml } from '../../text/html.ts';
 import type { Main } from '../../timeline/main.ts';
-import { type Failure, Outages } from './outages.ts';
+import { type OngoingFailure, Outages } from './outages.ts';
 
 /** An alert for a first failure waits this long to see whether the polls beside it fail too. */
 const WAIT_FOR_OTHERS = 30_000;
@@ -29,7 +29,7 @@ export interface Streak {
 }
 
 /** What an alert is about. */
-export interface Subject {
+export interface AlertSubject {
   kind: 'input' | 'output';
   name: string;
   /** The feed's id, and its address without secrets. */
@@ -43,11 +43,11 @@ export interface Subject {
  * crash is not stored again.
  */
 export class Alerts {
-  settings: Outline['alerts'] | undefined;
+  settings: ConfigOutline['alerts'] | undefined;
   /** The polls in progress, which may be about to fail too. */
   readonly polls = new Tasks();
   readonly #outages: Outages;
-  readonly #turns = new Limiter(1, 1);
+  readonly #lock = new Limiter(1, 1);
 
   constructor(
     private readonly main: Main,
@@ -62,7 +62,7 @@ export class Alerts {
   }
 
   /** `final` is for a failure that will not pass by itself, which is told at once. */
-  async failed(subject: Subject, before: Streak, message: string, now: number, final = false): Promise<Streak> {
+  async failed(subject: AlertSubject, before: Streak, message: string, now: number, final = false): Promise<Streak> {
     const { succeededAt, failingSince = now } = before;
     const failures = before.failures + 1;
     const failure = { key: keyOf(subject), who: nameOf(subject), since: failingSince, message };
@@ -74,19 +74,24 @@ export class Alerts {
   }
 
   async succeeded(
-    subject: Subject,
+    subject: AlertSubject,
     { alerted, failures, failingSince = 0, error }: Streak,
     now: number,
   ): Promise<Streak> {
     const [key, who] = [keyOf(subject), nameOf(subject)];
     this.#outages.noteSuccess(key);
     if (alerted) await this.#raise(`${who} ${failingSince}`, 'recovered', { text: `${who} has recovered` });
-    if (failures > 0) await this.#inTurn(() => this.#outages.recovered(key));
+    if (failures > 0) await this.#withLock(() => this.#outages.recovered(key));
     return { succeededAt: now, error, failures: 0 };
   }
 
   /** Reports a silence or its end, to `alerts.to` or else to `fallback`. Resolves with whether the alert is stored. */
-  async silence(subject: Subject, state: 'silent' | 'recovered', since: number, fallback: string[]): Promise<boolean> {
+  async silence(
+    subject: AlertSubject,
+    state: 'silent' | 'recovered',
+    since: number,
+    fallback: string[],
+  ): Promise<boolean> {
     if (this.isDryRun) return false;
     const news =
       state === 'silent' ? `is silent: nothing has come since ${new Date(since).toJSON()}` : 'is no longer silent';
@@ -95,18 +100,18 @@ export class Alerts {
   }
 
   /** Resolves with whether it has got an alert of its own. */
-  async #tell(failure: Failure, isFinal: boolean, isFirst: boolean): Promise<boolean> {
+  async #tell(failure: OngoingFailure, isFinal: boolean, isFirst: boolean): Promise<boolean> {
     const { key, who, since, message } = failure;
     if (isFirst && !isFinal)
       await within(this.clock, WAIT_FOR_OTHERS, this.polls.settled()).then(setImmediate, () => undefined);
-    if (!isFinal && (await this.#inTurn(() => this.#outages.covers(failure)))) return false;
+    if (!isFinal && (await this.#withLock(() => this.#outages.covers(failure)))) return false;
     await this.#outages.forget(key).catch(() => undefined);
     return this.#raise(`${who} ${since}`, 'failing', { text: `${who} is failing: ${message}` });
   }
 
   /** If the store fails, the failure is told by itself. */
-  #inTurn<T>(work: () => Promise<T>): Promise<T | undefined> {
-    return this.#turns.run('', work).catch(() => undefined);
+  #withLock<T>(work: () => Promise<T>): Promise<T | undefined> {
+    return this.#lock.run('', work).catch(() => undefined);
   }
 
   /** Resolves with whether the alert is stored. */
@@ -133,15 +138,15 @@ export class Alerts {
   }
 }
 
-function keyOf({ kind, name, feed }: Subject): string {
+function keyOf({ kind, name, feed }: AlertSubject): string {
   return feed ?? `${kind} ${name}`;
 }
 
-function nameOf({ kind, name, url }: Subject): string {
+function nameOf({ kind, name, url }: AlertSubject): string {
   return `${kind === 'input' ? 'Input' : 'Output'} "${name}"${url ? ` (${url})` : ''}`;
 }
 
-function describeOutage(failures: Failure[]): Status {
+function describeOutage(failures: OngoingFailure[]): Status {
   const lines = failures.slice(0, MOST_NAMED).map(({ who, message }) => `<li>${escapeHtml(`${who}: ${message}`)}</li>`);
   return {
     text: `${failures.length} or more feeds or outputs are failing at once, so the network may be down: ${failures[0]?.message}`,

@@ -8,7 +8,7 @@ const UNTOLD = 'untold ';
 const KEPT = { ttl: 400 * 86_400_000 };
 
 /** A feed or an output that is failing. */
-export interface Failure {
+export interface OngoingFailure {
   key: string;
   /** What an alert calls it. */
   who: string;
@@ -26,14 +26,14 @@ export interface Outage {
 
 /** Stores an alert, and resolves with whether it could. */
 export interface OutageAlerts {
-  began(outage: Outage, failures: Failure[]): Promise<boolean>;
+  began(outage: Outage, failures: OngoingFailure[]): Promise<boolean>;
   ended(outage: Outage): Promise<boolean>;
 }
 
 /** Finds the failures that belong together. Which do is kept in the store, as each `busybird poll` is a new process. */
 export class Outages {
   /** The failures that no alert has reported yet, as far as this process has seen them. */
-  readonly #untold = new Map<string, Failure>();
+  readonly #untold = new Map<string, OngoingFailure>();
   readonly #working = new Set<string>();
 
   constructor(
@@ -41,13 +41,13 @@ export class Outages {
     private readonly alerts: OutageAlerts,
   ) {}
 
-  noteFailure(failure: Failure): void {
+  noteFailure(failure: OngoingFailure): void {
     this.#working.delete(failure.key);
     this.#untold.set(failure.key, failure);
   }
 
   /** Stores a failure whose alert is not due yet, so that a later process knows that it did not come alone. */
-  remember(failure: Failure): Promise<void> {
+  remember(failure: OngoingFailure): Promise<void> {
     return this.state.set(UNTOLD + failure.key, failure, KEPT);
   }
 
@@ -63,7 +63,7 @@ export class Outages {
   }
 
   /** Whether the alert of an outage stands for this failure, which may begin one. One that outlasts its outage needs its own. */
-  async covers(failure: Failure): Promise<boolean> {
+  async covers(failure: OngoingFailure): Promise<boolean> {
     const own = await this.#outageOf(failure.key);
     if (own && !own.isOver) return this.#admit(own, [], failure);
     const { since } = failure;
@@ -91,7 +91,7 @@ export class Outages {
     await Promise.all([this.#save(outage), this.state.delete(`member ${key}`)]);
   }
 
-  async #admit(outage: Outage, newcomers: Failure[], asking: Failure): Promise<true> {
+  async #admit(outage: Outage, newcomers: OngoingFailure[], asking: OngoingFailure): Promise<true> {
     this.#untold.delete(asking.key);
     if (newcomers.length === 0) return true;
     outage.size += newcomers.length;
@@ -103,9 +103,9 @@ export class Outages {
     return true;
   }
 
-  async #allUntold(): Promise<Failure[]> {
-    const stored = new Map<string, Failure>();
-    for await (const [, failure] of this.state.entries<Failure>(UNTOLD)) stored.set(failure.key, failure);
+  async #allUntold(): Promise<OngoingFailure[]> {
+    const stored = new Map<string, OngoingFailure>();
+    for await (const [, failure] of this.state.entries<OngoingFailure>(UNTOLD)) stored.set(failure.key, failure);
     return [...new Map([...stored, ...this.#untold]).values()].filter(({ key }) => !this.#working.has(key));
   }
 

@@ -33,7 +33,7 @@ export async function createComponents(
   deps: ComponentDeps,
   config: Config,
   instances: Instances,
-  turns: Limiter,
+  pollLimiter: Limiter,
 ): Promise<Components> {
   const names = await namesIn(deps.storage, config);
   const rules = await RuleBinding.read(deps.storage);
@@ -57,7 +57,7 @@ export async function createComponents(
   for (const input of config.inputs) {
     const id = names.input.of(input.name);
     const live = await instances.obtain(`input ${input.name} ${id}`, input, (signal) =>
-      createInput(deps, input, id, turns, signal),
+      createInput(deps, input, id, pollLimiter, signal),
     );
     const own = await filters.build(input.filters, `input ${id}`);
     if (live) components.inputs.set(input.name, { ...live, filters: own });
@@ -74,10 +74,10 @@ export async function createComponents(
 }
 
 /** A filter that the config declares, with the timeline or input that it works in, as a step's `scope` names that. */
-export type Rule = Filter & { id: string; scope: string; timelines: string[] };
+export type ConfiguredRule = Filter & { id: string; scope: string; timelines: string[] };
 
 /** Every rule, in the order of the config's file. A use of a chain is followed by the chain's rules. */
-export function rulesOf({ timelines, inputs }: Components): Rule[] {
+export function rulesOf({ timelines, inputs }: Components): ConfiguredRule[] {
   const withLinks = (filter: Filter): Filter[] => [filter, ...(workOf(filter.operator).links ?? []).flatMap(withLinks)];
   const owners = [
     ...Array.from(timelines, ([{ name }, filters]) => ({ scope: scopeOf(name), timelines: [name], filters })),

@@ -3,7 +3,7 @@ import { type Component, namesOf } from '../../config/component.ts';
 import type { Filters } from '../../config/load.ts';
 import type { PendingBatch } from '../../flow/batch.ts';
 import type { Filter, StatusOperator } from '../../flow/filter.ts';
-import { Semaphore } from '../../flow/scheduler.ts';
+import { TicketSemaphore } from '../../flow/scheduler.ts';
 import { chainOf, workOf } from '../../flow/work.ts';
 import type { Client } from '../../http/client/client.ts';
 import { tlsOptionsOf } from '../../network/tls.ts';
@@ -66,7 +66,7 @@ export class FilterBuilder {
       // A disabled rule keeps its place, as a chain of no filters. It has no windows, so what it held goes on.
       const operator = component.isEnabled ? await this.#create(component, rule, signal) : chainOf([]);
       const conditions = Object.values(component.options).flat().filter(isCondition);
-      return { operator, slots: new Semaphore(workOf(operator).concurrency ?? 1), conditions };
+      return { operator, slots: new TicketSemaphore(workOf(operator).concurrency ?? 1), conditions };
     };
     const instance = await this.instances.obtain(`filter ${rule.id}`, component, create, reusable);
     if (!instance) return undefined;

@@ -4,16 +4,16 @@ import type { Arrival, StateEntry } from '../../storage/contract.ts';
 import { getArrivalAt } from '../../storage/optional.ts';
 import type { Clock } from '../../system/clock.ts';
 import { Limiter } from '../../system/limiter.ts';
-import { isWithdrawnByAck, type Term, termOf } from './choice.ts';
+import { type ChoicePeriod, isWithdrawnByAck, termOf } from './choice.ts';
 import { advance, DELETED, type Head, type Owed } from './choosing.ts';
-import { type Outcome, outcomeEntry, readOutcome } from './outcomes.ts';
+import { type DeliveryOutcome, outcomeEntry, readOutcome } from './outcomes.ts';
 import { numbered, type OutputStore } from './output-store.ts';
 
 const PAGE = 500;
 
 /** What is committed along with the end of some statuses' wait. */
 export interface Conclusion {
-  outcome: Outcome;
+  outcome: DeliveryOutcome;
   entries?: StateEntry[];
   /** By how much the number of messages that are set aside changes. */
   setAside?: number;
@@ -25,7 +25,7 @@ export interface Conclusion {
  */
 export class Backlog {
   /** The head is read, changed and written by one at a time. */
-  readonly #turns = new Limiter(1, 1);
+  readonly #lock = new Limiter(1, 1);
 
   constructor(
     private readonly store: OutputStore,
@@ -59,7 +59,7 @@ export class Backlog {
 
   /** The first `count` that are owed, as they are now, up to the arrival `end`. */
   async take(count: number, end: number): Promise<Arrival[]> {
-    const terms = (await this.store.get<Term[]>('terms')) ?? [];
+    const terms = (await this.store.get<ChoicePeriod[]>('terms')) ?? [];
     for (;;) {
       const owed = (await this.store.list<Owed>('owed', count)).filter(([number]) => number <= end);
       const taken: Arrival[] = [];
@@ -145,7 +145,7 @@ export class Backlog {
   #change<Change extends { head: Head; entries: StateEntry[] }>(
     work: (head: Head) => Promise<Change | undefined>,
   ): Promise<Change | undefined> {
-    return this.#turns.run('', async () => {
+    return this.#lock.run('', async () => {
       const head = await this.head();
       const change = head && (await work(head));
       if (change)

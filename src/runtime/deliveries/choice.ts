@@ -18,7 +18,7 @@ export interface Choice {
 }
 
 /** A stretch of the arrival log during which an output was in the config, and chose in one way. */
-export interface Term extends Choice {
+export interface ChoicePeriod extends Choice {
   after: number;
   /** Its last arrival, once it has ended. */
   until?: number;
@@ -27,7 +27,7 @@ export interface Term extends Choice {
 }
 
 /** Why an output does not choose a status. */
-export interface Refusal {
+export interface SkipReason {
   reason: string;
   /** Set if `when` failed, which only a record can tell later. */
   isFailure?: boolean;
@@ -40,7 +40,7 @@ export function choiceOf({ from, when, include_backfill, include_acked }: Runtim
 }
 
 /** The terms once `choice`, or none at all, applies to the arrivals after `last`. */
-export function amendTerms(terms: Term[], choice: Choice | undefined, last: number): Term[] {
+export function amendTerms(terms: ChoicePeriod[], choice: Choice | undefined, last: number): ChoicePeriod[] {
   const open = terms.find(({ until }) => until === undefined);
   const spell = (one?: Choice): string =>
     JSON.stringify(one && [one.from, one.when, one.lists, one.backfill, one.acked]);
@@ -50,8 +50,8 @@ export function amendTerms(terms: Term[], choice: Choice | undefined, last: numb
 }
 
 /** The terms once the arrivals up to `last` have moved from one timeline to another. */
-export function renameInTerms(terms: Term[], { from, to, upTo }: Renaming, last: number): Term[] {
-  const isTouched = (term: Term): boolean => term.from?.some((name) => name === from || name === to) ?? false;
+export function renameInTerms(terms: ChoicePeriod[], { from, to, upTo }: Renaming, last: number): ChoicePeriod[] {
+  const isTouched = (term: ChoicePeriod): boolean => term.from?.some((name) => name === from || name === to) ?? false;
   const open = terms.find(({ until }) => until === undefined);
   const ended = amendTerms(terms, undefined, last).map((term) =>
     isTouched(term)
@@ -67,7 +67,10 @@ export function follows({ from }: Choice, timeline: string): boolean {
 }
 
 /** The term in which an arrival came, if the output followed its timeline then. */
-export function termOf(terms: Term[], { number, timeline }: Pick<Arrival, 'number' | 'timeline'>): Term | undefined {
+export function termOf(
+  terms: ChoicePeriod[],
+  { number, timeline }: Pick<Arrival, 'number' | 'timeline'>,
+): ChoicePeriod | undefined {
   return terms.find((term) => term.after < number && number <= (term.until ?? Infinity) && follows(term, timeline));
 }
 
@@ -75,7 +78,7 @@ export function termOf(terms: Term[], { number, timeline }: Pick<Arrival, 'numbe
 export function refusalOfArrival(
   choice: Choice,
   { origin, arrivedAcked }: Pick<Arrival, 'origin' | 'arrivedAcked'>,
-): Refusal | undefined {
+): SkipReason | undefined {
   if (origin === 'import') return { reason: 'it was imported, refiltered or restored in bulk, which notifies nobody' };
   if (origin === 'backfill' && !choice.backfill)
     return { reason: 'it is backfill from a first poll; include_backfill would send it' };
@@ -83,7 +86,7 @@ export function refusalOfArrival(
 }
 
 /** Judges a status as of its arrival, so that the answer is the same however late it is asked for. */
-export function refusalOf(choice: Choice, arrival: Arrival, names: FeedNames): Refusal | undefined {
+export function refusalOf(choice: Choice, arrival: Arrival, names: FeedNames): SkipReason | undefined {
   const { status, arrivedAcked } = arrival;
   const asItArrived = isAcked(status) && !arrivedAcked ? withBusybird(status, { acked_at: undefined }) : status;
   return refusalOfArrival(choice, arrival) ?? refusalByWhen(choice, { ...arrival, status: asItArrived }, names);
@@ -100,7 +103,7 @@ export function mismatchOf({ when }: Choice): string {
   return `it does not match when: ${when}`;
 }
 
-function refusalByWhen(choice: Choice, { status, arrivedAt }: Arrival, names: FeedNames): Refusal | undefined {
+function refusalByWhen(choice: Choice, { status, arrivedAt }: Arrival, names: FeedNames): SkipReason | undefined {
   const { when } = choice;
   if (when === undefined) return undefined;
   try {

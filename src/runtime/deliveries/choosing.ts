@@ -2,8 +2,8 @@ import type { FeedNames } from '../../status/feed.ts';
 import type { StateEntry } from '../../storage/contract.ts';
 import type { Kept } from '../../storage/state.ts';
 import { DELETIONS, RECORDS_KEPT_FOR, type WhyRecord } from '../../timeline/records.ts';
-import { refusalOf, refusalOfArrival, type Term, termOf } from './choice.ts';
-import { type Outcome, outcomeEntry, outliveStatus } from './outcomes.ts';
+import { type ChoicePeriod, refusalOf, refusalOfArrival, termOf } from './choice.ts';
+import { type DeliveryOutcome, outcomeEntry, outliveStatus } from './outcomes.ts';
 import { numbered, type OutputStore } from './output-store.ts';
 
 const PAGE = 500;
@@ -42,7 +42,7 @@ export async function advance(
 ): Promise<Advance | undefined> {
   // Read first, so that what arrives after a change of the terms is not judged by the old ones.
   const last = await store.storage.getLastArrival();
-  const terms = (await store.get<Term[]>('terms')) ?? [];
+  const terms = (await store.get<ChoicePeriod[]>('terms')) ?? [];
   return (
     (await heedDeletions(store, head, terms, now)) ??
     (head.upTo < last ? choose(store, head, terms, last, now, names) : undefined)
@@ -52,7 +52,7 @@ export async function advance(
 async function choose(
   store: OutputStore,
   head: Head,
-  terms: Term[],
+  terms: ChoicePeriod[],
   last: number,
   now: number,
   names: FeedNames,
@@ -79,7 +79,12 @@ async function choose(
   return next;
 }
 
-async function heedDeletions(store: OutputStore, head: Head, terms: Term[], now: number): Promise<Advance | undefined> {
+async function heedDeletions(
+  store: OutputStore,
+  head: Head,
+  terms: ChoicePeriod[],
+  now: number,
+): Promise<Advance | undefined> {
   const page = await store.storage.listState({ prefix: DELETIONS, after: head.deletion, count: PAGE });
   if (page.length === 0) return undefined;
   const next: Advance = { head: { ...head, deletion: page.at(-1)?.key }, entries: [] };
@@ -93,7 +98,7 @@ async function heedDeletions(store: OutputStore, head: Head, terms: Term[], now:
       next.head.waiting -= 1;
       next.entries.push(store.entry(numbered('owed', arrival.number), undefined));
     }
-    const skipped: Outcome | undefined =
+    const skipped: DeliveryOutcome | undefined =
       owed || arrival.number > head.upTo ? { state: 'skipped', at: now, reason: DELETED } : undefined;
     next.entries.push(...(await outliveStatus(store, arrival.number, time + RECORDS_KEPT_FOR, skipped)));
   }

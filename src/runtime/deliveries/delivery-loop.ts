@@ -7,7 +7,7 @@ import { sleep } from '../../system/clock.ts';
 import { sharedController } from '../../system/signals.ts';
 import { isoTime, showStreak } from '../feeds/health.ts';
 import { attempt } from './attempt.ts';
-import type { Progress } from './delivery-record.ts';
+import type { DeliveryProgress } from './delivery-record.ts';
 import { diagnose } from './diagnosis.ts';
 import { type DeliveringOutput, Sender } from './sender.ts';
 import { type Rest, waitFor } from './waits.ts';
@@ -94,7 +94,7 @@ export class DeliveryLoop {
   }
 
   /** What an arrival that it owes is waiting for. */
-  async waitOf(arrival: number): Promise<ReturnType<typeof waitFor> & { progress: Progress }> {
+  async waitOf(arrival: number): Promise<ReturnType<typeof waitFor> & { progress: DeliveryProgress }> {
     const { deliveryRecord, pace, deps } = this.output;
     const progress = await this.#progress();
     if (!this.output.config.isEnabled) return { ...DISABLED, progress };
@@ -202,7 +202,7 @@ export class DeliveryLoop {
     return this.#sender.step();
   }
 
-  async #progress(): Promise<Progress> {
+  async #progress(): Promise<DeliveryProgress> {
     return this.output.deliveryRecord.progress(await this.output.deliveryRecord.opening());
   }
 

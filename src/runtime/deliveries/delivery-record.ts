@@ -8,9 +8,9 @@ import { DELETIONS } from '../../timeline/records.ts';
 import type { Streak } from '../alerts/alerts.ts';
 import type { Renaming } from '../names/identities.ts';
 import { Backlog } from './backlog.ts';
-import { amendTerms, type Choice, renameInTerms, type Term } from './choice.ts';
+import { amendTerms, type Choice, type ChoicePeriod, renameInTerms } from './choice.ts';
 import type { Head, Owed } from './choosing.ts';
-import { type Outcome, readOutcome } from './outcomes.ts';
+import { type DeliveryOutcome, readOutcome } from './outcomes.ts';
 import { numbered, OutputStore } from './output-store.ts';
 
 const PAGE = 500;
@@ -46,7 +46,7 @@ export interface Opening {
 }
 
 /** How far an output has come. Only the process that has claimed the store writes this. */
-export interface Progress extends Streak {
+export interface DeliveryProgress extends Streak {
   /** The last arrival that it has sent or set aside. */
   cursor: number;
   /** When the latest requests were made, for the rate. */
@@ -94,14 +94,14 @@ export class DeliveryRecord {
     return known ?? { salt: randomUUID(), cursor: await this.storage.getLastArrival(), at: this.clock.now() };
   }
 
-  async terms(): Promise<Term[]> {
-    return (await this.#store.get<Term[]>('terms')) ?? [];
+  async terms(): Promise<ChoicePeriod[]> {
+    return (await this.#store.get<ChoicePeriod[]>('terms')) ?? [];
   }
 
   /** What to commit for the output to choose in this way from now on, or nothing at all. A new one starts from now. */
   async amend(choice: Choice | undefined): Promise<StateEntry[]> {
     const last = await this.storage.getLastArrival();
-    const terms = await this.#store.get<Term[]>('terms');
+    const terms = await this.#store.get<ChoicePeriod[]>('terms');
     if (terms) {
       const amended = amendTerms(terms, choice, last);
       return amended === terms ? [] : [this.#store.entry('terms', amended)];
@@ -147,7 +147,7 @@ export class DeliveryRecord {
 
   /** Gives up all that it is owed. Resolves with how many statuses that is. */
   async discard(at: number): Promise<number> {
-    const outcome: Outcome = {
+    const outcome: DeliveryOutcome = {
       state: 'skipped',
       at,
       reason: 'the output left the config, and its backlog was deleted',
@@ -172,12 +172,12 @@ export class DeliveryRecord {
     return count;
   }
 
-  async progress({ cursor, at }: Opening): Promise<Progress> {
-    return (await this.#store.get<Progress>('progress')) ?? { cursor, digestAt: at, sent: [], failures: 0 };
+  async progress({ cursor, at }: Opening): Promise<DeliveryProgress> {
+    return (await this.#store.get<DeliveryProgress>('progress')) ?? { cursor, digestAt: at, sent: [], failures: 0 };
   }
 
   /** Commits the progress, and with it what became of a message. */
-  save(progress: Progress, ended?: { message: Message | SetAside; outcome: Outcome }): Promise<void> {
+  save(progress: DeliveryProgress, ended?: { message: Message | SetAside; outcome: DeliveryOutcome }): Promise<void> {
     const entries = [this.#store.entry('progress', progress)];
     if (!ended) return this.storage.putState({ entries });
     const { message, outcome } = ended;
@@ -190,8 +190,8 @@ export class DeliveryRecord {
   }
 
   /** Commits the progress, and with it that these arrivals will not be sent. */
-  skip(numbers: number[], reason: string, progress: Progress): Promise<void> {
-    const outcome: Outcome = { state: 'skipped', at: this.clock.now(), reason };
+  skip(numbers: number[], reason: string, progress: DeliveryProgress): Promise<void> {
+    const outcome: DeliveryOutcome = { state: 'skipped', at: this.clock.now(), reason };
     return this.backlog.conclude(numbers, { outcome, entries: [this.#store.entry('progress', progress)] });
   }
 
@@ -206,7 +206,7 @@ export class DeliveryRecord {
       .reverse();
   }
 
-  outcomeOf(arrival: number): Promise<Outcome | undefined> {
+  outcomeOf(arrival: number): Promise<DeliveryOutcome | undefined> {
     return readOutcome(this.#store, arrival);
   }
 
@@ -219,7 +219,7 @@ export class DeliveryRecord {
     return this.#store.get('retry');
   }
 
-  #conclude(message: Message, outcome: Outcome, entries: StateEntry[], setAside: number): Promise<void> {
+  #conclude(message: Message, outcome: DeliveryOutcome, entries: StateEntry[], setAside: number): Promise<void> {
     const { state, at, reason } = outcome;
     const aside = this.#store.entry(
       numbered('aside', message.last),

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { statePages } from '../../storage/state.ts';
 import type { Head } from './choosing.ts';
-import type { Opening, Progress } from './delivery-record.ts';
+import type { DeliveryProgress, Opening } from './delivery-record.ts';
 import { OutputStore } from './output-store.ts';
 
 /** After a rescue that lost keys, gives each output again what it needs to go on with the backlog that is left. */
@@ -16,7 +16,7 @@ export async function mendDeliveries(storage: StatusStorage, now: number): Promi
 async function mendOutput(store: OutputStore, now: number): Promise<void> {
   const owed = (await store.list('owed', Infinity)).map(([number]) => number);
   const head = await store.get<Head>('head');
-  const progress = await store.get<Progress>('progress');
+  const progress = await store.get<DeliveryProgress>('progress');
   const upTo = head?.upTo ?? owed.at(-1) ?? progress?.cursor ?? (await store.storage.getLastArrival());
   const cursor = owed[0] === undefined ? upTo : owed[0] - 1;
   const setAside = (await store.list('aside', Infinity)).length;
@@ -25,7 +25,10 @@ async function mendOutput(store: OutputStore, now: number): Promise<void> {
     entries: [
       store.entry('opening', opening),
       store.entry('head', { ...head, upTo, waiting: owed.length, setAside } satisfies Head),
-      store.entry('progress', progress ?? ({ cursor, digestAt: now, sent: [], failures: 0 } satisfies Progress)),
+      store.entry(
+        'progress',
+        progress ?? ({ cursor, digestAt: now, sent: [], failures: 0 } satisfies DeliveryProgress),
+      ),
     ],
   });
 }

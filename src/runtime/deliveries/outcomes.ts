@@ -3,22 +3,22 @@ import { type Kept, statePrefix } from '../../storage/state.ts';
 import { numbered, type OutputStore } from './output-store.ts';
 
 /** What became of a status that an output chose. It is kept for as long as the status, or the record of its deletion. */
-export interface Outcome {
+export interface DeliveryOutcome {
   state: 'sent' | 'skipped' | 'set_aside';
   at: number;
   reason?: string;
 }
 
-export function outcomeEntry(store: OutputStore, arrival: number, outcome: Outcome | undefined): StateEntry {
+export function outcomeEntry(store: OutputStore, arrival: number, outcome: DeliveryOutcome | undefined): StateEntry {
   return store.entry(numbered('outcome', arrival), outcome);
 }
 
-export async function readOutcome(store: OutputStore, arrival: number): Promise<Outcome | undefined> {
-  const outcome = await store.get<Outcome>(numbered('outcome', arrival));
+export async function readOutcome(store: OutputStore, arrival: number): Promise<DeliveryOutcome | undefined> {
+  const outcome = await store.get<DeliveryOutcome>(numbered('outcome', arrival));
   return (
     outcome ??
     (((await store.storage.getState({ key: expiringKey(store, arrival) })) as Kept | undefined)?.value as
-      | Outcome
+      | DeliveryOutcome
       | undefined)
   );
 }
@@ -28,9 +28,9 @@ export async function outliveStatus(
   store: OutputStore,
   arrival: number,
   expires: number,
-  given?: Outcome,
+  given?: DeliveryOutcome,
 ): Promise<StateEntry[]> {
-  const value = given ?? (await store.get<Outcome>(numbered('outcome', arrival)));
+  const value = given ?? (await store.get<DeliveryOutcome>(numbered('outcome', arrival)));
   return value
     ? [outcomeEntry(store, arrival, undefined), { key: expiringKey(store, arrival), value: { value, expires } }]
     : [];

@@ -6,10 +6,10 @@ import { type Clock, sleep } from '../../system/clock.ts';
 import { digest } from '../../system/digest.ts';
 import { backOff } from '../../system/schedule.ts';
 import type { Main } from '../../timeline/main.ts';
-import type { Alerts, Subject } from '../alerts/alerts.ts';
+import type { AlertSubject, Alerts } from '../alerts/alerts.ts';
 import { attempt } from './attempt.ts';
 import { bestArrivalsFirst } from './best.ts';
-import type { DeliveryRecord, Message, Opening, Progress, SetAside } from './delivery-record.ts';
+import type { DeliveryProgress, DeliveryRecord, Message, Opening, SetAside } from './delivery-record.ts';
 import { type Diagnosis, diagnose, gistOf } from './diagnosis.ts';
 import type { Pace } from './pace.ts';
 import { type Rest, restsOf } from './waits.ts';
@@ -48,7 +48,7 @@ export class Sender {
   constructor(
     private readonly output: DeliveringOutput,
     private readonly opening: Opening,
-    public progress: Progress,
+    public progress: DeliveryProgress,
     private readonly stopped: AbortSignal,
   ) {
     // A new start may come with a mended config, so only the receiver's own Retry-After outlasts one.
@@ -234,7 +234,7 @@ export class Sender {
   }
 
   /** Moves on past a message, whether it came from the log or had been set aside. */
-  #pass(message: Message, changes: Partial<Progress>): void {
+  #pass(message: Message, changes: Partial<DeliveryProgress>): void {
     const position = 'error' in message ? { resendAfter: message.last } : { cursor: message.last };
     const cleared = { paused: undefined, retryAt: undefined, heldUntil: undefined, parts: undefined };
     this.progress = { ...this.progress, ...cleared, ...changes, ...position };
@@ -256,7 +256,7 @@ export class Sender {
     return this.output.deliveryRecord.save(this.progress, ended);
   }
 
-  #subject(): Subject {
+  #subject(): AlertSubject {
     return { kind: 'output', name: this.output.config.name };
   }
 }

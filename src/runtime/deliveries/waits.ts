@@ -1,4 +1,4 @@
-import type { Opening, Progress } from './delivery-record.ts';
+import type { DeliveryProgress, Opening } from './delivery-record.ts';
 import type { Pace } from './pace.ts';
 
 /** Why an output stops for now, and until when. With nothing to send, that is until something arrives. */
@@ -8,7 +8,7 @@ export interface Rest {
 }
 
 /** What keeps an output from making any request now, the weightiest first. */
-export function restsOf(progress: Progress, pace: Pace, now: number): Rest[] {
+export function restsOf(progress: DeliveryProgress, pace: Pace, now: number): Rest[] {
   const { retryAt = 0, heldUntil = 0, error, sent } = progress;
   // A failure that lies in the future means that the clock was set back, so its waits tell nothing.
   const afterFailure = (error?.at ?? 0) > now ? 0 : Math.max(retryAt, heldUntil);
@@ -23,7 +23,7 @@ export function restsOf(progress: Progress, pace: Pace, now: number): Rest[] {
 /** What an arrival that is owed waits for, and when the output may try next. */
 export function waitFor(
   arrival: number,
-  progress: Progress,
+  progress: DeliveryProgress,
   opening: Opening,
   pace: Pace,
   now: number,

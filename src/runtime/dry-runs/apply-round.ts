@@ -7,7 +7,7 @@ import { getArrival } from '../../storage/optional.ts';
 import { DropLog } from '../../timeline/drops.ts';
 import { deleteOnRecord } from '../../timeline/records.ts';
 import type { Result } from './results.ts';
-import { originalId, type Round, type Verdict } from './rounds.ts';
+import { originalId, type Verdict, type VerdictRound } from './rounds.ts';
 
 type Undo = () => Promise<unknown>;
 
@@ -21,7 +21,7 @@ type Undo = () => Promise<unknown>;
 export async function applyRound(
   real: StatusStorage,
   log: DropLog,
-  { verdicts, copies }: Round,
+  { verdicts, copies }: VerdictRound,
   now: number,
 ): Promise<Set<Verdict>> {
   const { timeline } = log;

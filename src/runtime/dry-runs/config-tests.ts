@@ -13,10 +13,10 @@ import type { InSandbox, Sandboxed } from './sandbox.ts';
 
 export type Test = Config['tests'][number];
 
-type Outcome = Omit<Result, 'time'> & { isHeld?: boolean };
+type TestOutcome = Omit<Result, 'time'> & { isHeld?: boolean };
 
 /** Says how a status's result differs from what was expected of it, if it does. */
-type Check = (result: Outcome | undefined) => string | false;
+type Check = (result: TestOutcome | undefined) => string | false;
 
 /** Runs one of the config's tests on an empty store, and returns its differences, a line each. */
 export async function runTest(config: Config, test: Test, log: Logger, inSandbox: InSandbox): Promise<string[]> {
@@ -24,7 +24,7 @@ export async function runTest(config: Config, test: Test, log: Logger, inSandbox
   try {
     // A status's date has whole seconds, so from such a start its age is exact.
     const clock = new SteppedClock(Math.floor(Date.now() / 1000) * 1000);
-    const run = async (sandbox: Sandboxed): Promise<{ given: Status[]; results: Outcome[] }> => ({
+    const run = async (sandbox: Sandboxed): Promise<{ given: Status[]; results: TestOutcome[] }> => ({
       given: await play(test, sandbox, clock),
       results: [...(await allResults(sandbox.storage, timelines)), ...(await stillHeld(sandbox))],
     });
@@ -70,21 +70,21 @@ async function play({ into, given }: Test, { main, windows }: Sandboxed, clock: 
   return statuses;
 }
 
-async function stillHeld({ storage, windows }: Sandboxed): Promise<Outcome[]> {
-  const held: Outcome[] = [];
+async function stillHeld({ storage, windows }: Sandboxed): Promise<TestOutcome[]> {
+  const held: TestOutcome[] = [];
   for await (const { timeline, status, steps } of allWaiting(storage, windows))
     held.push({ timeline, status, steps, kept: false, isHeld: true });
   return held;
 }
 
-function fateOf(result: Outcome | undefined): string {
+function fateOf(result: TestOutcome | undefined): string {
   if (!result) return 'never came';
   if (result.isHeld) return 'is still held';
   return result.kept ? 'was kept' : 'was dropped';
 }
 
 function checksOf({ into, expect }: Test): [name: string, timeline: string, check: Check][] {
-  const unlessKept = (expected: string, result: Outcome | undefined): string | false =>
+  const unlessKept = (expected: string, result: TestOutcome | undefined): string | false =>
     !result?.kept && `expected ${expected}, but it ${fateOf(result)}`;
   const each = (names: string[], timeline: string, check: Check): [string, string, Check][] =>
     names.map((name) => [name, timeline, check]);

@@ -9,11 +9,11 @@ import type { DryRunDeps, Sandboxed } from './sandbox.ts';
 
 /** `kept` is for a drop that today's filters would not drop. The others are for stored statuses. */
 export const OUTCOMES = ['changed', 'copied', 'moved', 'dropped', 'skipped', 'failed', 'kept'] as const;
-type Outcome = (typeof OUTCOMES)[number];
+type RefilterOutcome = (typeof OUTCOMES)[number];
 
 /** A status that today's filters treat differently. */
 export interface Difference {
-  outcome: Outcome;
+  outcome: RefilterOutcome;
   id: string;
   text?: string;
   reason: string;
@@ -25,7 +25,10 @@ export interface Refiltered {
   unchanged: number;
 }
 
-const SKIPPED: [Outcome, string] = ['skipped', 'it was changed or deleted while the filters ran; run refilter again'];
+const SKIPPED: [RefilterOutcome, string] = [
+  'skipped',
+  'it was changed or deleted while the filters ran; run refilter again',
+];
 
 /** Takes a timeline's statuses and drops through today's filters. With `apply`, the stored statuses follow the verdicts. */
 export function refilter(
@@ -34,7 +37,7 @@ export function refilter(
 ): Promise<Refiltered> {
   const replay = new ReplayClock(clock);
   const answer: Refiltered = { differences: [], unchanged: 0 };
-  const note = ({ before: { status } }: Verdict, [outcome, reason]: [Outcome, string]): void => {
+  const note = ({ before: { status } }: Verdict, [outcome, reason]: [RefilterOutcome, string]): void => {
     const text = typeof status.text === 'string' ? status.text : undefined;
     answer.differences.push({ outcome, id: status.id, text, reason });
   };
@@ -64,7 +67,7 @@ export function refilter(
   return inSandbox(timedBy(config, replay), log, real, run, { clock, remembers: false, windows: 'pass' });
 }
 
-function outcomeOf({ after, changes, sentTo, failure }: Verdict): [Outcome, string] | undefined {
+function outcomeOf({ after, changes, sentTo, failure }: Verdict): [RefilterOutcome, string] | undefined {
   const last = after.steps.at(-1);
   if (failure) return ['failed', describeStep(failure)];
   if (!after.kept && last) return [last.action === 'moved' ? 'moved' : 'dropped', describeStep(last)];

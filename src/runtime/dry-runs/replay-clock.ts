@@ -1,12 +1,12 @@
 import type { Config, Filters } from '../../config/load.ts';
 import type { Clock } from '../../system/clock.ts';
 import { withClock } from '../contexts/conditions.ts';
-import type { Wait } from '../windows/gathering.ts';
+import type { WindowStay } from '../windows/gathering.ts';
 
 /** Tells conditions the time at which a stored status met each filter, so that its `age` is what it was then. */
 export class ReplayClock implements Clock {
   #time: number;
-  #waits: Wait[] = [];
+  #waits: WindowStay[] = [];
 
   constructor(private readonly real: Clock) {
     this.#time = real.now();
@@ -21,7 +21,7 @@ export class ReplayClock implements Clock {
   }
 
   /** A status that was held came to the timeline when its first wait began, and arrived only when its last one ended. */
-  start(arrivedAt: number, waits: Wait[]): void {
+  start(arrivedAt: number, waits: WindowStay[]): void {
     this.#time = waits[0]?.from ?? arrivedAt;
     this.#waits = [...waits];
   }

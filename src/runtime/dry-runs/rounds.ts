@@ -27,7 +27,7 @@ export interface Verdict {
 }
 
 /** The verdicts that are carried out together, and what became of the copies that are new. */
-export interface Round {
+export interface VerdictRound {
   verdicts: Verdict[];
   copies: Result[];
   /** On the drops that today's filters would not drop. These are not carried out. */
@@ -49,7 +49,7 @@ interface Trial {
  * Runs a timeline's stored statuses and drops through the sandbox's filters, in the order in which they came. What the
  * timeline's filters did before is undone first, which is what makes a second run come out the same.
  */
-export async function* refilterRounds(real: StatusStorage, sandbox: Main, trial: Trial): AsyncGenerator<Round> {
+export async function* refilterRounds(real: StatusStorage, sandbox: Main, trial: Trial): AsyncGenerator<VerdictRound> {
   const { timeline, query } = trial;
   const drops = await dropsToTry(real, trial);
   const tryDropsBefore = async (time: number): Promise<Verdict[]> => {
@@ -58,7 +58,7 @@ export async function* refilterRounds(real: StatusStorage, sandbox: Main, trial:
     for (const batch of asTheyArrived(due)) verdicts.push(...(await rehearse(sandbox, trial, batch)));
     return verdicts.filter(({ after, failure }) => !failure && (after.kept || isMove(after)));
   };
-  const roundOf = async (results: Result[]): Promise<Round> => {
+  const roundOf = async (results: Result[]): Promise<VerdictRound> => {
     const [verdicts, spared]: [Verdict[], Verdict[]] = [[], []];
     for (const batch of asTheyArrived(results)) {
       spared.push(...(await tryDropsBefore(batch[0].time)));

@@ -39,7 +39,7 @@ export interface Policy {
 }
 
 /** `onQueued` is called once the new statuses are queued for the store. */
-export interface Surroundings extends Watcher {
+export interface CarryOutDeps extends Watcher {
   main: Main;
   clock: Clock;
   policy: Policy;
@@ -47,7 +47,7 @@ export interface Surroundings extends Watcher {
 }
 
 /** The feed whose entries they are. `title` is the one that the config gives it. */
-interface Sender {
+interface FeedIdentity {
   id: string;
   title?: string;
   ownTitle?: string;
@@ -64,7 +64,7 @@ export interface Done {
 }
 
 /** Stores the new entries, in the order given, and corrects the edited ones. Each `seen` learns where its status went. */
-export async function carryOut(decisions: Decision[], feed: Sender, surroundings: Surroundings): Promise<Done> {
+export async function carryOut(decisions: Decision[], feed: FeedIdentity, surroundings: CarryOutDeps): Promise<Done> {
   const { main, clock, policy, slice = new TimeSlice() } = surroundings;
   const { input, scope, to } = policy.inputFlow;
   const now = clock.now();
@@ -169,7 +169,7 @@ export async function carryOut(decisions: Decision[], feed: Sender, surroundings
 async function settleId(
   { status, seen }: Decision,
   feed: string,
-  { main, policy }: Surroundings,
+  { main, policy }: CarryOutDeps,
 ): Promise<EditTarget[]> {
   for (;;) {
     const waiting = await heldOf(policy, feed, [seen.id]);
@@ -186,7 +186,7 @@ async function settleId(
 }
 
 /** The statuses that an edit corrects. Where the user has restored the entry as a status of its own, it is that one. */
-async function targetsOf(seen: SeenEntry, feed: string, { main, policy }: Surroundings): Promise<EditTarget[]> {
+async function targetsOf(seen: SeenEntry, feed: string, { main, policy }: CarryOutDeps): Promise<EditTarget[]> {
   // What is held is looked for first, so that a status which goes on meanwhile is not missed.
   const held = await heldOf(policy, feed, seen.storedAs ?? [seen.id]);
   const restored = seen.restoreId === undefined ? [] : await storedFor(main, feed, { id: seen.restoreId });
@@ -212,7 +212,7 @@ async function textOf(main: Main, feed: string, entry: SeenEntry): Promise<strin
   return stored && asListed(stored).text;
 }
 
-function stamped(given: StoredStatus, input: string, { id, title, ownTitle }: Sender): StoredStatus {
+function stamped(given: StoredStatus, input: string, { id, title, ownTitle }: FeedIdentity): StoredStatus {
   const status = withBusybird(given, { source: input, feed: id });
   if (title && (status.user?.screen_name ?? ownTitle) === ownTitle)
     status.user = { ...status.user, screen_name: title };

@@ -4,10 +4,10 @@ import { agrees, evidenceOf } from './evidence.ts';
 import type { NoisyFact } from './pairing.ts';
 
 /** An edit, or a repeat under other names with the reason for taking it for one. */
-export type Change = 'edit' | { because: string };
+export type EntryChange = 'edit' | { because: string };
 
 /** Gives undefined if nothing has changed but noise, which needs no record. */
-export function changeOf(facts: Facts, earlier: Facts, noise: Set<NoisyFact>): Change | undefined {
+export function changeOf(facts: Facts, earlier: Facts, noise: Set<NoisyFact>): EntryChange | undefined {
   const evidence = evidenceOf(facts, earlier);
   const differs = (fact: NoisyFact): boolean => facts[fact] !== earlier[fact] && !agrees(evidence[fact]);
   const matters = (fact: NoisyFact): boolean => differs(fact) && !noise.has(fact);

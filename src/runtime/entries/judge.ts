@@ -4,7 +4,7 @@ import type { Status } from '../../status/status.ts';
 import type { Origin } from '../../storage/contract.ts';
 import { TimeSlice } from '../../system/time-slice.ts';
 import { restoreIdOf } from '../../timeline/kept-versions.ts';
-import { type Change, changeOf, isEditNews, isReturnNews } from './change.ts';
+import { changeOf, type EntryChange, isEditNews, isReturnNews } from './change.ts';
 import { pairUp } from './pairing.ts';
 import type { LastListing, Remembering, SeenEntry } from './seen.ts';
 import { StatusIds } from './status-ids.ts';
@@ -38,13 +38,17 @@ export type Decision = { status: Status; seen: SeenEntry } & (
   | { kind: 'repeated' | 'ignored'; note: string }
 );
 
-export interface Plan extends Remembering {
+export interface PollPlan extends Remembering {
   /** An entry that is as it was needs none. */
   decisions: Decision[];
 }
 
 /** Decides what each entry of a listing is. It reads and writes nothing; `slice` only lets other work run meanwhile. */
-export async function judge(given: (ListedEntry | string)[], judging: Judging, slice = new TimeSlice()): Promise<Plan> {
+export async function judge(
+  given: (ListedEntry | string)[],
+  judging: Judging,
+  slice = new TimeSlice(),
+): Promise<PollPlan> {
   const { last, now, identifyBy, hasMoved = false } = judging;
   const listed = await reread(last?.entries ?? [], given, slice);
   const wasListed = await slice.setOf(listed, (entry) => entry);
@@ -63,7 +67,7 @@ export async function judge(given: (ListedEntry | string)[], judging: Judging, s
   const remembered = await slice.map(entries, ({ status, facts }, index) => {
     const earlier = earlierOf.get(facts);
     if (!status) return earlier as SeenEntry;
-    const standing: Standing = {
+    const standing: EntryHistory = {
       earlier,
       change: earlier && changeOf(facts, earlier, noise),
       hasReturned: earlier !== undefined && !wasListed.has(earlier) && !last?.isPartial,
@@ -102,10 +106,10 @@ async function reread(seen: SeenEntry[], given: (ListedEntry | string)[], slice:
 }
 
 /** How one entry stands to the feed's past. */
-interface Standing {
+interface EntryHistory {
   /** The entry that it is taken to be, and what has changed since. */
   earlier: SeenEntry | undefined;
-  change: Change | undefined;
+  change: EntryChange | undefined;
   hasReturned: boolean;
   /** The withdrawn entry whose place in the listing it has taken. */
   displaced: SeenEntry | undefined;
@@ -114,7 +118,7 @@ interface Standing {
 
 function decide(
   entry: ListedEntry,
-  standing: Standing,
+  standing: EntryHistory,
   judging: Judging,
   ids: StatusIds,
 ): Decision | { kind: 'unchanged'; seen: SeenEntry } {

@@ -32,7 +32,7 @@ export interface Pairing {
   noise: Set<NoisyFact>;
 }
 
-interface Candidate {
+interface CandidatePair {
   entry: Facts;
   earlier: SeenEntry;
   evidence: Evidence;
@@ -66,7 +66,7 @@ export async function pairUp(entries: Facts[], circumstances: Circumstances, sli
   );
   const shared = await sharedNames([entries, listed], slice);
   const listedGuids = await slice.setOf(listed, ({ guid }) => guid);
-  const accepted: (Candidate & { weight: number })[] = [];
+  const accepted: (CandidatePair & { weight: number })[] = [];
   await slice.each(candidates, (candidate) => {
     const { entry, earlier } = candidate;
     const evidence = { ...candidate.evidence };
@@ -91,7 +91,7 @@ export async function pairUp(entries: Facts[], circumstances: Circumstances, sli
 }
 
 /** Each entry with each earlier one that has something in common with it. */
-async function candidatesFor(entries: Facts[], free: SeenEntry[], slice: TimeSlice): Promise<Candidate[]> {
+async function candidatesFor(entries: Facts[], free: SeenEntry[], slice: TimeSlice): Promise<CandidatePair[]> {
   const byKey = new Map<string, SeenEntry[]>();
   await slice.each(free, (earlier) => {
     for (const key of keysOf(earlier)) {
@@ -100,7 +100,7 @@ async function candidatesFor(entries: Facts[], free: SeenEntry[], slice: TimeSli
       else if (group.length < MOST_CANDIDATES) group.push(earlier);
     }
   });
-  const candidates: Candidate[] = [];
+  const candidates: CandidatePair[] = [];
   await slice.each(entries, (entry) => {
     for (const earlier of new Set(keysOf(entry).flatMap((key) => byKey.get(key) ?? []))) {
       candidates.push({ entry, earlier, evidence: evidenceOf(entry, earlier) });
@@ -122,14 +122,14 @@ function keysOf({ guid, link, title, date, content, words, files, bodySketch, de
 
 /** The facts that have changed at once in all the entries that the feed has carried over from its last listing. */
 function noiseIn(
-  candidates: Candidate[],
+  candidates: CandidatePair[],
   unchanged: Facts[],
   entries: Facts[],
   circumstances: Circumstances,
 ): Set<NoisyFact> {
   const isNow = (entry: Facts): boolean => isDatedAt(entry, circumstances.now);
   // With another date and another page or file, the same words are a routine such as a daily bulletin.
-  const isRoutine = ({ entry, evidence }: Candidate): boolean =>
+  const isRoutine = ({ entry, evidence }: CandidatePair): boolean =>
     evidence.date === 'other' && !isNow(entry) && (evidence.path === 'other' || showsOther(evidence));
   const carried = unambiguous(candidates.filter((one) => keepsMost(one.evidence) && !isRoutine(one)));
   // One or two entries are enough to show that a feed gives the time of the fetch as their date.
@@ -152,8 +152,8 @@ function isDatedAt({ date = 0 }: Facts, time: number): boolean {
 }
 
 /** The candidates that fit better than any rival for their entry, and for their earlier entry. */
-function unambiguous(candidates: Candidate[]): Candidate[] {
-  const best = new Map<Facts, { weight: number; only: Candidate | undefined }>();
+function unambiguous(candidates: CandidatePair[]): CandidatePair[] {
+  const best = new Map<Facts, { weight: number; only: CandidatePair | undefined }>();
   for (const candidate of candidates) {
     const weight = weightOf(candidate.evidence);
     for (const side of [candidate.entry, candidate.earlier]) {

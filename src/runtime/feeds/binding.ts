@@ -13,15 +13,15 @@ export interface ConfiguredFeed
   space(input: string): string;
 }
 
-type Place = Pick<FeedRecord, 'input' | 'address' | 'login'>;
+type FeedLocation = Pick<FeedRecord, 'input' | 'address' | 'login'>;
 
 /** Tells one configured feed from all others. */
-export function slotOf(feed: Place): string {
+export function slotOf(feed: FeedLocation): string {
   return `${placeOf(feed)} ${feed.login}`;
 }
 
 /** Feeds that share this differ only in their user names, and are called twins here. */
-function placeOf({ input, address }: Place): string {
+function placeOf({ input, address }: FeedLocation): string {
   return `${input} ${address}`;
 }
 
@@ -70,7 +70,7 @@ function findRecords(twinSets: ConfiguredFeed[][], records: FeedRecord[]): Map<C
   const give = (feed: ConfiguredFeed, record: FeedRecord | undefined): void => {
     if (record && free.delete(record)) found.set(feed, record);
   };
-  for (const keyOf of [placeOf, (feed: Place): string => feed.address ?? placeOf(feed)]) {
+  for (const keyOf of [placeOf, (feed: FeedLocation): string => feed.address ?? placeOf(feed)]) {
     const byKey = groupBy(free, keyOf);
     const candidates = (feed: ConfiguredFeed): FeedRecord[] =>
       byKey.get(keyOf(feed))?.filter((record) => free.has(record)) ?? [];

@@ -5,7 +5,7 @@ import type { StateSpace } from '../../storage/state.ts';
 export const TALLY_SPAN = 30 * 86_400_000;
 const KEY = 'tally';
 
-interface Counted {
+interface DailyCounts {
   lastEntryAt?: number;
   /** For each day since 1970 on which entries came: how many, and how many of them no timeline kept. */
   days: Record<number, [came: number, dropped: number]>;
@@ -14,7 +14,7 @@ interface Counted {
 /** How much one feed has brought lately. */
 export class Tally {
   /** What has been counted, but not yet saved. */
-  #unsaved: Counted = { days: {} };
+  #unsaved: DailyCounts = { days: {} };
 
   constructor(private readonly memory: StateSpace) {}
 
@@ -37,17 +37,17 @@ export class Tally {
   }
 
   /** Starts it off with what a migration has counted. */
-  inherit(lastEntryAt: number, days: Counted['days']): StateEntry {
-    return this.memory.entry(KEY, { lastEntryAt, days } satisfies Counted);
+  inherit(lastEntryAt: number, days: DailyCounts['days']): StateEntry {
+    return this.memory.entry(KEY, { lastEntryAt, days } satisfies DailyCounts);
   }
 
-  async #total(now: number): Promise<Counted> {
-    return sum((await this.memory.get<Counted>(KEY)) ?? { days: {} }, this.#unsaved, now);
+  async #total(now: number): Promise<DailyCounts> {
+    return sum((await this.memory.get<DailyCounts>(KEY)) ?? { days: {} }, this.#unsaved, now);
   }
 }
 
-function sum(a: Counted, b: Counted, now: number): Counted {
-  const days: Counted['days'] = {};
+function sum(a: DailyCounts, b: DailyCounts, now: number): DailyCounts {
+  const days: DailyCounts['days'] = {};
   for (const [day, [came, dropped]] of [...Object.entries(a.days), ...Object.entries(b.days)]) {
     const [cameBefore, droppedBefore] = days[Number(day)] ?? [0, 0];
     if (Number(day) >= dayOf(now - TALLY_SPAN)) days[Number(day)] = [cameBefore + came, droppedBefore + dropped];

@@ -6,7 +6,7 @@ import { messageWithLine } from '../../system/plugin-lines.ts';
 import type { Schedule } from '../../system/schedule.ts';
 import { unlessAborted } from '../../system/signals.ts';
 import type { Main } from '../../timeline/main.ts';
-import type { Alerts, Subject } from '../alerts/alerts.ts';
+import type { AlertSubject, Alerts } from '../alerts/alerts.ts';
 import { SilenceWatch } from '../alerts/silence.ts';
 import type { OwnContext } from '../contexts/contexts.ts';
 import type { Policy } from '../entries/carry-out.ts';
@@ -14,7 +14,7 @@ import type { ConfiguredFeed } from '../feeds/binding.ts';
 import type { Feeds } from '../feeds/feeds.ts';
 import type { FollowedFeed } from '../feeds/followed-feed.ts';
 import { asDisabled, type FeedHealth, healthOf, isoTime } from '../feeds/health.ts';
-import { type Answer, RefusedStatuses, refreshFeed } from './refresh-feed.ts';
+import { type PluginPoll, RefusedStatuses, refreshFeed } from './refresh-feed.ts';
 import { dueTime, errorIn, heldUntil, waitsAfter } from './timing.ts';
 
 /** A request has its own timeout; this one catches a plugin that hangs on something else. */
@@ -171,7 +171,7 @@ export class FeedPoller {
   }
 
   /** Runs the plugin's poll, holding back what it writes to its state. */
-  async #ask(afresh: boolean, isFailing: boolean): Promise<Answer> {
+  async #ask(afresh: boolean, isFailing: boolean): Promise<PluginPoll> {
     const { clock, signal } = this.context;
     for (const { http } of this.contexts) http.amend({ afresh, isFailing });
     const holdAfresh = (): void => {
@@ -211,7 +211,7 @@ export class FeedPoller {
     await health.keep({ ...record, ...streak, ...waits, polledAt: now, failedWith: this.settings.fingerprint });
   }
 
-  #subject(): Subject {
+  #subject(): AlertSubject {
     return {
       kind: 'input',
       name: this.settings.input,

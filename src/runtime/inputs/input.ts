@@ -48,7 +48,7 @@ export async function createInput(
   deps: InputDeps,
   config: InputConfig,
   id: string,
-  turns: Limiter,
+  pollLimiter: Limiter,
   signal: AbortSignal,
 ): Promise<LiveInput> {
   const { name, plugin, options, keys } = withFeedNames(config, deps.main.feedNames);
@@ -125,7 +125,7 @@ export async function createInput(
     inputFlow,
     routes,
     clients,
-    driver: new Polling(feedPollers, turns, deps, context.log),
+    driver: new Polling(feedPollers, pollLimiter, deps, context.log),
     feeds: feedPollers.map(({ configured }) => configured),
   };
 }

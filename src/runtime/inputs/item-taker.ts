@@ -10,13 +10,13 @@ import type { SeenEntry } from '../entries/seen.ts';
 import type { FollowedFeed } from '../feeds/followed-feed.ts';
 
 /** One status that a listener has emitted. An id that was made up for it is not worth remembering. */
-export interface Item {
+export interface EmittedItem {
   status: Status & { id: string };
   hasOwnId: boolean;
 }
 
 /** What to remember of an item, and what that replaces. */
-interface Change {
+interface SeenUpdate {
   earlier: SeenEntry | undefined;
   seen: SeenEntry;
 }
@@ -32,7 +32,7 @@ export class ItemTaker {
     private readonly policy: Policy,
   ) {}
 
-  async take(feed: FollowedFeed, items: Item[], origin: Origin): Promise<void> {
+  async take(feed: FollowedFeed, items: EmittedItem[], origin: Origin): Promise<void> {
     for (const run of runsOfDistinctIds(items)) {
       // The lock ends before the commit does, so that concurrent emits share one.
       const { stored } = await Scheduler.of(this.main.storage).withFeedLock(feed.id, () =>
@@ -42,12 +42,12 @@ export class ItemTaker {
     }
   }
 
-  async #begin(feed: FollowedFeed, items: Item[], origin: Origin): Promise<{ stored: Promise<void> }> {
+  async #begin(feed: FollowedFeed, items: EmittedItem[], origin: Origin): Promise<{ stored: Promise<void> }> {
     const ids = items.flatMap(({ status, hasOwnId }) => (hasOwnId ? status.id : []));
     await Promise.allSettled(ids.flatMap((id) => this.#pending.get(id) ?? []));
 
     const decisions: Decision[] = [];
-    const changes: Change[] = [];
+    const changes: SeenUpdate[] = [];
     for (const { status, hasOwnId } of items) {
       if (!hasOwnId) {
         decisions.push({ kind: 'new', status, seen: { id: status.id }, origin });
@@ -83,7 +83,7 @@ export class ItemTaker {
     return { stored };
   }
 
-  async #store(feed: FollowedFeed, decisions: Decision[], changes: Change[], onQueued: () => void): Promise<void> {
+  async #store(feed: FollowedFeed, decisions: Decision[], changes: SeenUpdate[], onQueued: () => void): Promise<void> {
     const { main, clock, policy } = this;
     const { records, ...done } = await carryOut(decisions, feed.record, { main, clock, policy, onQueued });
     feed.tally.add(clock.now(), done);
@@ -96,8 +96,8 @@ export class ItemTaker {
 }
 
 /** Cuts a list before each item whose id has occurred since the last cut. */
-function runsOfDistinctIds(items: Item[]): Item[][] {
-  const runs: Item[][] = [];
+function runsOfDistinctIds(items: EmittedItem[]): EmittedItem[][] {
+  const runs: EmittedItem[][] = [];
   const ids = new Set<string>();
   for (const item of items) {
     if (runs.length === 0 || ids.has(item.status.id)) {

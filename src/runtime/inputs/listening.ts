@@ -11,7 +11,7 @@ import { sharedController, unlessAborted } from '../../system/signals.ts';
 import { Tasks } from '../../system/tasks.ts';
 import { isMadeUpFor, newStatusId } from '../../system/uuid.ts';
 import type { Main } from '../../timeline/main.ts';
-import type { Alerts, Streak, Subject } from '../alerts/alerts.ts';
+import type { AlertSubject, Alerts, Streak } from '../alerts/alerts.ts';
 import { SilenceWatch } from '../alerts/silence.ts';
 import type { OwnContext } from '../contexts/contexts.ts';
 import type { ConfiguredFeed } from '../feeds/binding.ts';
@@ -39,7 +39,7 @@ export interface ListeningDeps {
 /** Keeps a listening input alive, and stores what it emits. */
 export class Listening {
   readonly #taker: ItemTaker;
-  readonly #subject: Subject;
+  readonly #subject: AlertSubject;
   readonly #silence: SilenceWatch | undefined;
   readonly #stopped = sharedController();
   readonly #storing = new Tasks();

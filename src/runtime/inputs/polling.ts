@@ -25,7 +25,7 @@ export class Polling {
 
   constructor(
     private readonly pollers: FeedPoller[],
-    private readonly turns: Limiter,
+    private readonly limiter: Limiter,
     private readonly deps: PollingDeps,
     private readonly log: Logger,
   ) {}
@@ -70,7 +70,7 @@ export class Polling {
     const poll = this.deps.pauses
       .giveWay(poller.host, async () => (await poller.record()).succeededAt ?? 0)
       .catch(() => undefined)
-      .then(() => this.#pollInTurn(poller, isProbe))
+      .then(() => this.#pollInSlot(poller, isProbe))
       .finally(() => {
         this.#running.delete(poller);
         this.#pollIfDue(poller);
@@ -80,15 +80,15 @@ export class Polling {
   }
 
   /** A poll gives up its turn early at a slow filter, or a few such polls would keep all other feeds from theirs. */
-  async #pollInTurn(poller: FeedPoller, isProbe: boolean): Promise<PollReport> {
+  async #pollInSlot(poller: FeedPoller, isProbe: boolean): Promise<PollReport> {
     let report: Promise<PollReport> | undefined;
-    await this.turns.run(poller.host, async () => {
+    await this.limiter.run(poller.host, async () => {
       if (this.#state === 'stopped') return;
-      await new Promise<void>((endTurn) => {
-        report = poller.poll({ isProbe, onSlow: endTurn });
+      await new Promise<void>((releaseSlot) => {
+        report = poller.poll({ isProbe, onSlow: releaseSlot });
         report.then(
-          () => endTurn(),
-          () => endTurn(),
+          () => releaseSlot(),
+          () => releaseSlot(),
         );
       });
     });

@@ -6,7 +6,7 @@ const PROBE_EVERY = 60_000;
 const PROBE_LATER_EVERY = 3 * 60_000;
 
 /** A feed whose failure may be the network's. */
-export interface Waiting {
+export interface FailingFeed {
   since: number;
   hasWorked: boolean;
   /** Polls it out of turn. A failure is not held against it. */
@@ -16,7 +16,7 @@ export interface Waiting {
 /** While many feeds are backing off at once, tries one of them now and then, and all of them as soon as one answers. */
 export class Probing {
   /** The feed that was probed longest ago comes first. */
-  readonly #waiting = new Map<object, Waiting>();
+  readonly #waiting = new Map<object, FailingFeed>();
   readonly #working = new Set<object>();
   #wokeAt = -Infinity;
   #cancel: (() => void) | undefined;
@@ -24,7 +24,7 @@ export class Probing {
   constructor(private readonly clock: Clock) {}
 
   /** Tells how a feed stands, after each of its polls. */
-  note(feed: object, waiting: Waiting | undefined): void {
+  note(feed: object, waiting: FailingFeed | undefined): void {
     if (waiting) {
       this.#working.delete(feed);
       this.#waiting.set(feed, waiting);

@@ -9,7 +9,7 @@ import { TimeSlice } from '../../system/time-slice.ts';
 import type { Main } from '../../timeline/main.ts';
 import type { Streak } from '../alerts/alerts.ts';
 import { carryOut, type Policy } from '../entries/carry-out.ts';
-import { type Decision, type Judging, judge, type Plan } from '../entries/judge.ts';
+import { type Decision, type Judging, judge, type PollPlan } from '../entries/judge.ts';
 import { MovedEntries } from '../entries/moved-in.ts';
 import type { LastListing, SeenEntry } from '../entries/seen.ts';
 import { addSketches } from '../entries/stored.ts';
@@ -24,7 +24,7 @@ import { type CheckedListing, readListing } from './poll-result.ts';
 export class RefusedStatuses extends Error {}
 
 /** What a plugin's poll has given. */
-export interface Answer {
+export interface PluginPoll {
   result: PollResult;
   /** The ETag, and all else that the plugin wrote to its state. Until they are saved, the next poll meets the same again. */
   validators: StateEntry[];
@@ -38,7 +38,7 @@ export interface Refreshing {
   signal: AbortSignal;
   policy: Policy;
   /** With `afresh`, the request is not conditional. */
-  fetch(afresh: boolean): Promise<Answer>;
+  fetch(afresh: boolean): Promise<PluginPoll>;
   tell(level: 'debug' | 'info' | 'warn', message: string): void;
   onStored(count: number): void;
   /** Called when the entries reach a filter that may keep them for minutes. */
@@ -187,7 +187,7 @@ async function oldestFirst(decisions: Decision[], slice: TimeSlice): Promise<Dec
 }
 
 /** Most polls change nothing, and then write nothing but the feed's health. */
-async function isUnchanged({ listing }: Plan, last: LastListing | undefined, slice: TimeSlice): Promise<boolean> {
+async function isUnchanged({ listing }: PollPlan, last: LastListing | undefined, slice: TimeSlice): Promise<boolean> {
   if (!last || last.wasEmptied || listing.isPartial !== last.isPartial || listing.firstFetchAt !== last.firstFetchAt)
     return false;
   let isAlike = listing.entries.length === last.entries.length;

@@ -5,7 +5,7 @@ import { dayOf } from '../../storage/optional.ts';
 import { type Kept, spacePrefix, statePages, statePrefix } from '../../storage/state.ts';
 import { walkArrivals } from '../../storage/walk.ts';
 import type { Clock } from '../../system/clock.ts';
-import { Progress } from '../../system/progress.ts';
+import { ProgressLine } from '../../system/progress.ts';
 import { asListed } from '../../timeline/as-listed.ts';
 import { DROPS, DropLog, isMove, type StoredDrop } from '../../timeline/drops.ts';
 import { entryTime } from '../entries/entry-time.ts';
@@ -76,7 +76,7 @@ class Migration {
 
   async markStatuses(): Promise<void> {
     const { storage } = this.deps;
-    const progress = new Progress();
+    const progress = new ProgressLine();
     const last = await storage.getLastArrival();
     const unmarked = new Map<string, Map<string, string>>();
     const mark = async (timeline: string, feeds: Map<string, string>): Promise<void> => {

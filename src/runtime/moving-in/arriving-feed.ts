@@ -30,7 +30,7 @@ import type { Feeds } from '../feeds/feeds.ts';
 import type { FollowedFeed } from '../feeds/followed-feed.ts';
 import { adoptFeed } from '../feeds/transfer.ts';
 import { addressOf } from '../inputs/configured.ts';
-import { type Home, withoutLogin } from './config-plan.ts';
+import { type FeedPlacement, withoutLogin } from './config-plan.ts';
 import type { OldEntry, OldFeed } from './old-reader.ts';
 
 const EXCERPT_LENGTH = 280;
@@ -42,7 +42,7 @@ export interface StoreDeps {
 }
 
 /** What to commit for one entry. There is no status if a poll has stored the entry already. */
-export interface Arriving {
+export interface ImportedEntry {
   status?: Status;
   state: StateEntry[];
 }
@@ -53,7 +53,7 @@ export class ArrivingFeed {
   readonly #marked = new Set<string>();
 
   /** A feed that the store lacks gets a record, which a config that follows its address then finds. */
-  static async open(deps: StoreDeps, feed: OldFeed, home: Home | undefined): Promise<ArrivingFeed> {
+  static async open(deps: StoreDeps, feed: OldFeed, home: FeedPlacement | undefined): Promise<ArrivingFeed> {
     const { main, clock, feeds } = deps;
     const url = home?.url ?? withoutLogin(feed.url);
     const key = digest(addressOf({ url }));
@@ -89,7 +89,7 @@ export class ArrivingFeed {
   }
 
   /** Gives undefined for an entry that an earlier import has brought, whatever has become of its status since. */
-  async take(entry: OldEntry): Promise<Arriving | undefined> {
+  async take(entry: OldEntry): Promise<ImportedEntry | undefined> {
     const id = this.idOf(entry);
     if (await this.#moved.has(id)) return undefined;
     const status = this.#statusOf(entry);

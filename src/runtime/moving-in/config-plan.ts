@@ -5,12 +5,12 @@ import type { Config } from '../../config/load.ts';
 import { bareAddress, hasTimeline, subscriptionsOf } from '../../config/subscriptions.ts';
 import { digest } from '../../system/digest.ts';
 import { collapseSpace } from '../../text/space.ts';
-import type { OldFeed, OldReader, Rule } from './old-reader.ts';
+import type { ImportedRule, OldFeed, OldReader } from './old-reader.ts';
 
 const SECRETS_FOLDER = 'secrets';
 
 /** Where a feed is, or will be, in the config. */
-export interface Home {
+export interface FeedPlacement {
   url: string;
   input: string;
   timeline: string;
@@ -20,7 +20,7 @@ export interface ConfigPlan {
   additions: Additions;
   /** The texts of the files that the additions name, by their paths from the config's folder. */
   secrets: Map<string, string>;
-  homes: Map<OldFeed, Home>;
+  homes: Map<OldFeed, FeedPlacement>;
   /** How many feeds are added, and how many the config has already. Those are left as they are. */
   added: number;
   known: number;
@@ -84,7 +84,7 @@ export function withoutLogin(address: string): string {
   return address.replace(/^(https?:\/\/)[^/?#]*@/, '$1');
 }
 
-function homesIn(config: Config): Map<string, Home> {
+function homesIn(config: Config): Map<string, FeedPlacement> {
   const timelines = new Map(config.inputs.map(({ name, keys }) => [name, keys.to[0] as string]));
   const pages = config.inputs.flatMap(({ name: input, plugin, options }) =>
     plugin.name !== 'rss' && typeof options.url === 'string' ? { url: options.url, input } : [],
@@ -98,7 +98,7 @@ function homesIn(config: Config): Map<string, Home> {
 }
 
 /** Each filter is named after its owner too, so that `why` and `--rule` can tell it from all others. */
-function filtersKey(rules: Rule[], owner: string): { filters?: Rule[] } {
+function filtersKey(rules: ImportedRule[], owner: string): { filters?: ImportedRule[] } {
   const named = rules.map((rule) => (rule.name ? { ...rule, name: `${owner}: ${rule.name}` } : rule));
   const distinct = new Map(named.map((rule) => [JSON.stringify(rule), rule]));
   return distinct.size > 0 ? { filters: literally([...distinct.values()]) } : {};

@@ -1,8 +1,8 @@
 /** Translates the attributes that FreshRSS adds to OPML. */
-import type { Outline } from '../../feed/opml.ts';
+import type { OpmlOutline } from '../../feed/opml.ts';
 import { withoutLogin } from './config-plan.ts';
 import { conditionOfSearch } from './freshrss-search.ts';
-import { attempt, type Leave, linesOf, type OldFeed, type Rule } from './old-reader.ts';
+import { attempt, type ImportedRule, type Leave, linesOf, type OldFeed } from './old-reader.ts';
 import { fieldSelector, itemsSelector } from './xpath.ts';
 
 const FIELDS = {
@@ -24,12 +24,12 @@ const WITHOUT_EQUAL = {
   cssFullContentConditions: 'every article is fetched, unless you give the "full-text" filter a "when"',
 };
 
-function settingOf({ attributes }: Outline, name: string): string | undefined {
+function settingOf({ attributes }: OpmlOutline, name: string): string | undefined {
   return attributes.get(`frss:${name.toLowerCase()}`)?.trim() || undefined;
 }
 
 /** The keys of a `scrape` input for a page that FreshRSS scrapes, or undefined if it has to be left behind. */
-function scrapeKeysOf(outline: Outline, leave: Leave): { items: string; fields?: object } | undefined {
+function scrapeKeysOf(outline: OpmlOutline, leave: Leave): { items: string; fields?: object } | undefined {
   if (outline.scrapedAs?.toLowerCase() !== 'html+xpath') {
     leave('the feed', `it is read as ${outline.scrapedAs}; write an "http" or a "scrape" input by hand`);
     return undefined;
@@ -53,7 +53,7 @@ function scrapeKeysOf(outline: Outline, leave: Leave): { items: string; fields?:
 }
 
 /** A page that FreshRSS scrapes, without its rules and logins. */
-export function pageOfOutline(outline: Outline, leave: Leave): OldFeed {
+export function pageOfOutline(outline: OpmlOutline, leave: Leave): OldFeed {
   const { title = '', tags: folders } = outline;
   const url = withoutLogin(outline.url);
   if (url !== outline.url) leave('the login in its address', 'give it to the input as "auth"');
@@ -61,7 +61,11 @@ export function pageOfOutline(outline: Outline, leave: Leave): OldFeed {
   return { url, title, folders, type: keys && 'scrape', own: { ...keys } };
 }
 
-export function feedOfOutline(outline: Outline, leave: Leave, checkSelector: (selector: string) => string): OldFeed {
+export function feedOfOutline(
+  outline: OpmlOutline,
+  leave: Leave,
+  checkSelector: (selector: string) => string,
+): OldFeed {
   const { url, title = '', tags: folders, scrapedAs } = outline;
   const setting = (name: string): string | undefined => settingOf(outline, name);
   const scrapeKeys = scrapedAs ? scrapeKeysOf(outline, leave) : undefined;
@@ -71,7 +75,7 @@ export function feedOfOutline(outline: Outline, leave: Leave, checkSelector: (se
     const selector = setting(name);
     return selector && attempt(`the selector ${selector}`, leave, () => checkSelector(selector));
   };
-  const filters: Rule[] = [];
+  const filters: ImportedRule[] = [];
   const hasFullText = setting('cssFullContent') !== undefined;
   const remove = selectorIn('cssFullContentFilter') ?? selectorIn('cssContentFilter');
   if (hasFullText)

@@ -18,7 +18,7 @@ const LABEL = 'user/-/label/';
 const DEFAULT_LIMIT = 100;
 
 /** Titles, authors and tags are HTML. */
-interface Item {
+interface FreshRssItem {
   id: string;
   guid?: string;
   title?: string;
@@ -61,7 +61,7 @@ export async function openFreshRss(archive: string): Promise<OldReader> {
 
 async function* entriesIn(archive: string, feeds: OldFeed[], leftBehind: LeftBehind[]): AsyncGenerator<OldEntry> {
   const byUrl = new Map(feeds.map((feed) => [feed.url, feed]));
-  const feedOf = ({ origin = {} }: Item): OldFeed => {
+  const feedOf = ({ origin = {} }: FreshRssItem): OldFeed => {
     const written = origin.feedUrl ?? origin.htmlUrl ?? '';
     const [url = written, decoded = url] = [written, decodeReferences(written)].map(feedAddress);
     const known = byUrl.get(url) ?? byUrl.get(decoded);
@@ -77,7 +77,7 @@ async function* entriesIn(archive: string, feeds: OldFeed[], leftBehind: LeftBeh
     for (const text of cutter.cut(bytes)) {
       number += 1;
       try {
-        const item: Item = JSON.parse(text);
+        const item: FreshRssItem = JSON.parse(text);
         yield entryOf(item, feedOf(item));
       } catch (error) {
         leftBehind.push({ what: `${name}: entry ${number}`, reason: messageOf(error) });
@@ -94,7 +94,7 @@ async function* entriesIn(archive: string, feeds: OldFeed[], leftBehind: LeftBeh
   }
 }
 
-function entryOf(item: Item, feed: OldFeed): OldEntry {
+function entryOf(item: FreshRssItem, feed: OldFeed): OldEntry {
   const categories = (item.categories ?? []).map(decodeReferences);
   const publishedAt = Number(item.published) * 1000;
   return {

@@ -1,7 +1,7 @@
 /** Translates the settings of Miniflux's feeds. */
 import { feedAddress } from '../../feed/opml.ts';
 import { blockFilters, keepFilters, linkFilters, listFilters, readRewrites, readsContent } from './miniflux-rules.ts';
-import { attempt, type Leave, linesOf, type OldFeed, type Rule } from './old-reader.ts';
+import { attempt, type ImportedRule, type Leave, linesOf, type OldFeed } from './old-reader.ts';
 
 const ONE_PROXY = 'a proxy is set for the whole router, and not for one feed';
 const OUTPUT = 'add an output whose "when" names the feed';
@@ -43,11 +43,11 @@ export interface MinifluxFeed extends EntryRules, Partial<Record<keyof typeof WI
 
 /** The rules of the account, which hold for every feed. */
 export interface Account {
-  blocks: Rule[];
+  blocks: ImportedRule[];
   /** The filter that applies `blocks` from their chain, if there are any. */
-  chain: Rule[];
+  chain: ImportedRule[];
   keepLines: string[];
-  keeps: Rule[];
+  keeps: ImportedRule[];
 }
 
 type CheckSelector = (selector: string) => string;
@@ -62,7 +62,7 @@ export function feedOfMiniflux(feed: MinifluxFeed, account: Account, leave: Leav
 
   const folders = feed.category?.title ? [feed.category.title] : [];
   const filters = filtersOf(feed, folders, account, leave, check);
-  const isShared = (rule: Rule): boolean => account.chain.includes(rule) || account.keeps.includes(rule);
+  const isShared = (rule: ImportedRule): boolean => account.chain.includes(rule) || account.keeps.includes(rule);
   const keys = {
     ...(feed.allow_self_signed_certificates && { tls: { verify: false } }),
     ...(feed.ignore_entry_updates && { on_change: 'ignore' }),
@@ -96,7 +96,7 @@ function filtersOf(
   account: Account,
   leave: Leave,
   check: CheckSelector,
-): Rule[] {
+): ImportedRule[] {
   const blocks = blockFilters(feed.block_filter_entry_rules, folders, leave);
   const keepLines = linesOf(feed.keep_filter_entry_rules);
   // Keep rules of either kind make Miniflux ignore the keeplist.
@@ -110,7 +110,7 @@ function filtersOf(
   const rewrites = readRewrites(feed.rewrite_rules, leave);
   const usable = (selectors: string[]): string | undefined =>
     selectors.filter((one) => one && attempt(`the selector ${one}`, leave, () => check(one))).join(', ') || undefined;
-  const fullText: Rule[] = [];
+  const fullText: ImportedRule[] = [];
   if (feed.crawler) {
     const [selector, remove] = [usable([feed.scraper_rules?.trim() ?? '']), usable(rewrites.removals)];
     fullText.push({ name: 'full text', type: 'full-text', selector, remove });

@@ -1,5 +1,5 @@
 /** Translates Miniflux's rules into filters. Its patterns have RE2's syntax, as those of a config do. */
-import { attempt, type Leave, linesOf, type Rule, Untranslatable } from './old-reader.ts';
+import { attempt, type ImportedRule, type Leave, linesOf, Untranslatable } from './old-reader.ts';
 import { anyOf, checkedPattern, matches, matchesTag } from './spelling.ts';
 
 const VARIABLES = new Map([
@@ -12,7 +12,7 @@ const SECONDS: Record<string, number> = { d: 86_400, h: 3600, m: 60, s: 1 };
 const REWRITE_TOKEN = /"(?:\\.|[^"\\])*"|`[^`]*`|\w+/g;
 
 /** One `drop` filter for each line of block rules. */
-export function blockFilters(lines: string | undefined, folders: string[], leave: Leave): Rule[] {
+export function blockFilters(lines: string | undefined, folders: string[], leave: Leave): ImportedRule[] {
   return linesOf(lines).flatMap((line) => {
     const when = attempt(`the block rule ${line}`, leave, () => conditionOfLine(line, folders));
     return when ? { name: `block ${line}`, type: 'drop', when } : [];
@@ -20,7 +20,7 @@ export function blockFilters(lines: string | undefined, folders: string[], leave
 }
 
 /** One `keep` filter for all lines. With a line missing it would drop too much, so it needs every one of them. */
-export function keepFilters(lines: string[], folders: string[], leave: Leave): Rule[] {
+export function keepFilters(lines: string[], folders: string[], leave: Leave): ImportedRule[] {
   if (lines.length === 0) return [];
   const when = attempt(`the keep rules ${lines.join(', ')}`, leave, () =>
     anyOf(lines.map((line) => conditionOfLine(line, folders))),
@@ -34,7 +34,7 @@ export function listFilters(
   pattern: string | undefined,
   folders: string[],
   leave: Leave,
-): Rule[] {
+): ImportedRule[] {
   if (!pattern) return [];
   const name = type === 'drop' ? 'blocklist' : 'keeplist';
   const when = attempt(`the ${name} ${pattern}`, leave, () =>
@@ -43,7 +43,7 @@ export function listFilters(
   return when ? [{ name, type, when }] : [];
 }
 
-export function readsContent({ when }: Rule): boolean {
+export function readsContent({ when }: ImportedRule): boolean {
   return String(when).includes(RAW_CONTENT);
 }
 
@@ -63,7 +63,7 @@ function conditionOfLine(line: string, folders: string[]): string {
 }
 
 /** The filter for the one `rewrite("from"|"to")` that changes links. */
-export function linkFilters(written: string | undefined, leave: Leave): Rule[] {
+export function linkFilters(written: string | undefined, leave: Leave): ImportedRule[] {
   if (!written?.trim()) return [];
   const filter = attempt(`the URL rule ${written}`, leave, () =>
     replacing('link', /^rewrite\("(.*)"\|"(.*)"\)$/.exec(written.trim())?.slice(1) ?? []),
@@ -72,13 +72,16 @@ export function linkFilters(written: string | undefined, leave: Leave): Rule[] {
 }
 
 /** The `rewrite` filters of a run of rewrite rules, and the selectors of what those rules remove. */
-export function readRewrites(written: string | undefined, leave: Leave): { filters: Rule[]; removals: string[] } {
+export function readRewrites(
+  written: string | undefined,
+  leave: Leave,
+): { filters: ImportedRule[]; removals: string[] } {
   const calls: { name: string; texts: string[] }[] = [];
   for (const token of written?.match(REWRITE_TOKEN) ?? []) {
     if (/^\w/.test(token)) calls.push({ name: token, texts: [] });
     else calls.at(-1)?.texts.push(token);
   }
-  const filters: Rule[] = [];
+  const filters: ImportedRule[] = [];
   const removals: string[] = [];
   for (const { name, texts } of calls) {
     attempt(`the rewrite rule ${name}${texts.length > 0 ? `(${texts.join('|')})` : ''}`, leave, () => {
@@ -91,7 +94,7 @@ export function readRewrites(written: string | undefined, leave: Leave): { filte
   return { filters, removals };
 }
 
-function replacing(field: string, [pattern, replacement]: string[]): Rule {
+function replacing(field: string, [pattern, replacement]: string[]): ImportedRule {
   if (!pattern || replacement === undefined) throw new Untranslatable('it needs a pattern and a replacement');
   const replace = replacement.replace(/\$\$|\$\{(\w+)\}|\$([a-z_]\w*)/gi, (whole, braced?: string, bare?: string) => {
     const group = braced ?? bare;

@@ -4,7 +4,7 @@ import { addEntries } from '../../config/edit.ts';
 import type { Config } from '../../config/load.ts';
 import { messageOf } from '../../status/errors.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
-import { type Arriving, ArrivingFeed, type StoreDeps } from './arriving-feed.ts';
+import { ArrivingFeed, type ImportedEntry, type StoreDeps } from './arriving-feed.ts';
 import type { ConfigPlan } from './config-plan.ts';
 import type { OldFeed, OldReader } from './old-reader.ts';
 
@@ -41,7 +41,7 @@ export async function moveIn(deps: StoreDeps, move: Move): Promise<Moved> {
 async function storeEntries(deps: StoreDeps, { reader, plan, timeline, onProgress }: Move): Promise<Moved> {
   const { storage } = deps.main;
   const feeds = new Map<OldFeed, ArrivingFeed>();
-  const batch: Batch = new Map();
+  const batch: ImportBatch = new Map();
   const moved = { added: 0, known: 0 };
   // An export has a starred entry twice, which must count once.
   const starred = new Set<string>();
@@ -68,9 +68,9 @@ async function storeEntries(deps: StoreDeps, { reader, plan, timeline, onProgres
   return moved;
 }
 
-type Batch = Map<string, Arriving & { timeline: string }>;
+type ImportBatch = Map<string, ImportedEntry & { timeline: string }>;
 
-async function commit(storage: StatusStorage, batch: Batch): Promise<void> {
+async function commit(storage: StatusStorage, batch: ImportBatch): Promise<void> {
   const all = [...batch.values()];
   batch.clear();
   for (const timeline of new Set(all.map((one) => one.timeline))) {

@@ -2,7 +2,7 @@
 import type { Enclosure } from '../../feed/entry.ts';
 
 /** A filter as the config has it. */
-export type Rule = { type: string; name?: string } & Record<string, unknown>;
+export type ImportedRule = { type: string; name?: string } & Record<string, unknown>;
 
 /** Something that could not be brought, and why. */
 export interface LeftBehind {
@@ -20,7 +20,7 @@ export interface OldFeed {
   /** Its input's `type`. Without one it cannot be followed here, and only its entries come over. */
   type: 'rss' | 'scrape' | undefined;
   /** The keys that only a whole input can have. A feed with any of them gets an input of its own. */
-  own: { filters?: Rule[] } & Record<string, unknown>;
+  own: { filters?: ImportedRule[] } & Record<string, unknown>;
   isDisabled?: boolean;
   userAgent?: string;
   /** Cookies and other headers whose values must not stand in the config. */
@@ -54,9 +54,9 @@ export interface OldReader {
   name: string;
   feeds: OldFeed[];
   /** The filters of that input. */
-  filters: Rule[];
+  filters: ImportedRule[];
   /** The filters that all inputs share, by the name of their chain. */
-  chains: Record<string, Rule[]>;
+  chains: Record<string, ImportedRule[]>;
   /** It grows while the entries are read. */
   leftBehind: LeftBehind[];
   entries(): AsyncIterable<OldEntry>;

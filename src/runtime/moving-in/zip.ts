@@ -7,15 +7,15 @@ const READ_SIZE = 16_384;
 const END_OF_ARCHIVE = Buffer.from('PK\x05\x06', 'latin1');
 
 /** A piece of one file in an archive. */
-export interface Piece {
+export interface ZipChunk {
   name: string;
   bytes: Uint8Array;
   isLast: boolean;
 }
 
 /** Inflates the files whose names match, a piece at a time. Throws at the end if the archive is not whole. */
-export async function* piecesOf(archive: string, wanted: RegExp): AsyncGenerator<Piece> {
-  const pieces: Piece[] = [];
+export async function* piecesOf(archive: string, wanted: RegExp): AsyncGenerator<ZipChunk> {
+  const pieces: ZipChunk[] = [];
   const unzip = new Unzip((file) => {
     if (!wanted.test(file.name)) return;
     file.ondata = (error, bytes, isLast): void => {

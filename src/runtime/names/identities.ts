@@ -1,7 +1,7 @@
 import type { StateEntry, StatusStorage } from '../../storage/contract.ts';
 import { digest } from '../../system/digest.ts';
 
-export type Kind = 'timeline' | 'input' | 'output';
+export type ComponentKind = 'timeline' | 'input' | 'output';
 
 /** A timeline, input or output as the config has it. */
 export interface Named {
@@ -54,7 +54,7 @@ export interface Identities {
  */
 export async function identify(
   storage: StatusStorage,
-  kind: Kind,
+  kind: ComponentKind,
   all: Named[],
   unlisted: string[] = [],
 ): Promise<Identities> {
@@ -118,15 +118,15 @@ function onlyTwin({ identity }: Named, newcomers: Named[], gone: Known[]): Known
   return twins.length === 1 && newcomers.filter(isTwin).length === 1 ? twins[0] : undefined;
 }
 
-export async function readKnown(storage: StatusStorage, kind: Kind): Promise<Known[]> {
+export async function readKnown(storage: StatusStorage, kind: ComponentKind): Promise<Known[]> {
   return ((await storage.getState({ key: `names/${kind}` })) ?? []) as Known[];
 }
 
-function knownEntry(kind: Kind, known: Known[]): StateEntry {
+function knownEntry(kind: ComponentKind, known: Known[]): StateEntry {
   return { key: `names/${kind}`, value: known };
 }
 
 /** The id of each that the store has known, by its latest name. */
-export async function knownIds(storage: StatusStorage, kind: Kind): Promise<Map<string, string>> {
+export async function knownIds(storage: StatusStorage, kind: ComponentKind): Promise<Map<string, string>> {
   return new Map((await readKnown(storage, kind)).map(({ name, id }) => [name, id]));
 }

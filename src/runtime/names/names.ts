@@ -1,9 +1,9 @@
 import type { Component } from '../../config/component.ts';
 import type { Config } from '../../config/load.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
-import { type Identities, identify, type Kind, type Named } from './identities.ts';
+import { type ComponentKind, type Identities, identify, type Named } from './identities.ts';
 
-export type Names = Record<Kind, Identities>;
+export type Names = Record<ComponentKind, Identities>;
 
 /** Tells which of the store's timelines, inputs and outputs each of a config's is. It only reads. */
 export async function namesIn(storage: StatusStorage, config: Config): Promise<Names> {

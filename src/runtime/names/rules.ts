@@ -36,7 +36,7 @@ interface KnownList extends Pick<RuleList, 'key' | 'usedBy'> {
   rules: KnownRule[];
 }
 
-interface Saved {
+interface SavedRules {
   /** The name of the config file that the rules were bound from. */
   file?: string;
   lists: KnownList[];
@@ -60,10 +60,10 @@ export class RuleBinding {
   readonly #takenIds: Set<string>;
 
   static async read(storage: StatusStorage): Promise<RuleBinding> {
-    return new RuleBinding(((await storage.getState({ key: KEY })) ?? { lists: [] }) as Saved);
+    return new RuleBinding(((await storage.getState({ key: KEY })) ?? { lists: [] }) as SavedRules);
   }
 
-  private constructor(private readonly saved: Saved) {
+  private constructor(private readonly saved: SavedRules) {
     this.#before = new Map(saved.lists.map((list) => [list.key, list]));
     this.#takenIds = new Set(saved.lists.flatMap(idsIn));
   }
@@ -91,7 +91,7 @@ export class RuleBinding {
   entries(file: string): StateEntry[] {
     const all = [...new Map([...this.#before, ...this.#bound]).values()];
     const ids = new Set(all.flatMap(idsIn));
-    const value: Saved = { file, lists: all.filter(({ usedBy }) => usedBy === undefined || ids.has(usedBy)) };
+    const value: SavedRules = { file, lists: all.filter(({ usedBy }) => usedBy === undefined || ids.has(usedBy)) };
     return JSON.stringify(value) === JSON.stringify(this.saved) ? [] : [{ key: KEY, value }];
   }
 

@@ -1,7 +1,7 @@
 /** The operations that add, mark and delete statuses. Each answers with how many it changed. */
 import type { Status } from '../../status/status.ts';
 import type { Timeline } from '../../timeline/timeline.ts';
-import { type Definition, defineOperation } from './operation.ts';
+import { defineOperation, type OperationDefinition } from './operation.ts';
 import { COUNTED, ID, IDS, listOf, NEW_STATUS, QUERY, TIMELINE } from './schemas.ts';
 
 export const post = defineOperation({
@@ -68,7 +68,7 @@ function byIds(
   summary: string,
   file: string,
   change: (timeline: Timeline, ids: string[]) => Promise<number>,
-): Definition<typeof BY_IDS, { count: number }> {
+): OperationDefinition<typeof BY_IDS, { count: number }> {
   return {
     summary,
     routes: [{ method: 'POST', path: `/timelines/{timeline}/${file}.json` }],

@@ -8,7 +8,7 @@ import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
 import type { DryRunDeps } from '../dry-runs/sandbox.ts';
 import type { Feeds } from '../feeds/feeds.ts';
 import type { Leftover } from '../renames/leftovers.ts';
-import type { Found } from '../subscriptions/discovery.ts';
+import type { DiscoveredFeed } from '../subscriptions/discovery.ts';
 import type { NamedFeed } from '../subscriptions/lookup.ts';
 
 /** What an operation works with. */
@@ -23,7 +23,7 @@ export interface Workbench extends DryRunDeps {
     feed(name: string): NamedFeed;
     deliveryLoop(output: string): DeliveryLoop;
     pollEach(names: string[]): Promise<PollReport>[];
-    findFeed(address: string): Promise<Found>;
+    findFeed(address: string): Promise<DiscoveredFeed>;
     /** Runs one edit of the config's file at a time, and resolves once the edit is applied. */
     editConfig<T>(edit: (config: Config) => Promise<T>): Promise<T>;
     configMistake(): string | undefined;
@@ -37,14 +37,14 @@ export interface Workbench extends DryRunDeps {
 }
 
 /** An entry of the table. Its name is its key there. */
-export interface Definition<Input extends Schema = Schema, Answer = object> extends Omit<Operation, 'name'> {
+export interface OperationDefinition<Input extends Schema = Schema, Answer = object> extends Omit<Operation, 'name'> {
   input: Input;
   /** `input` has been checked against the schema, and has its defaults. */
   run(input: OptionsOf<Input>, workbench: Workbench): Promise<Answer>;
 }
 
 export function defineOperation<const Input extends Schema, Answer extends object>(
-  definition: Definition<Input, Answer>,
-): Definition<Input, Answer> {
+  definition: OperationDefinition<Input, Answer>,
+): OperationDefinition<Input, Answer> {
   return definition;
 }

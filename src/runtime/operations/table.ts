@@ -18,11 +18,11 @@ const TABLE = { ...reading, ...marking, ...history, ...health, ...subscribing, .
 
 /** An entry, whatever its input and answer. */
 type AnyDefinition = Omit<Operation, 'name'> & { run(input: never, workbench: Workbench): Promise<object> };
-type Table = typeof TABLE;
+type OperationTable = typeof TABLE;
 type Types = {
-  [Name in keyof Table]: {
-    input: Partial<OptionsOf<Table[Name]['input']>>;
-    answer: Awaited<ReturnType<Table[Name]['run']>>;
+  [Name in keyof OperationTable]: {
+    input: Partial<OptionsOf<OperationTable[Name]['input']>>;
+    answer: Awaited<ReturnType<OperationTable[Name]['run']>>;
   };
 };
 
@@ -39,7 +39,7 @@ export const OPERATIONS: readonly Operation[] = Object.entries<AnyDefinition>(TA
 
 export async function runOperation(name: string, input: unknown, workbench: Workbench): Promise<object> {
   if (!Object.hasOwn(TABLE, name)) throw new BadInputError(unknown('operation', name, Object.keys(TABLE)));
-  const definition: AnyDefinition = TABLE[name as keyof Table];
+  const definition: AnyDefinition = TABLE[name as keyof OperationTable];
   try {
     return await definition.run(readInput(definition.input, input) as never, workbench);
   } catch (error) {

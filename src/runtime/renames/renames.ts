@@ -1,6 +1,6 @@
 import type { StateEntry, StatusStorage } from '../../storage/contract.ts';
 import type { Logger } from '../../system/log.ts';
-import type { Kind, Renaming } from '../names/identities.ts';
+import type { ComponentKind, Renaming } from '../names/identities.ts';
 import type { Names } from '../names/names.ts';
 import { type RewriteDeps, renameInput, renameTimeline } from './rewrite.ts';
 
@@ -12,7 +12,7 @@ interface RenameDeps extends RewriteDeps {
 
 /** The work that a `was` calls for. For an output, `from` and `to` are ids. */
 export interface Rename extends Renaming {
-  kind: Kind;
+  kind: ComponentKind;
 }
 
 /** The list of what is to be done. It is committed with the new names, so a crash leaves the rest for the next start. */

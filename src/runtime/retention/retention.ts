@@ -11,14 +11,14 @@ import type { Backlog } from '../deliveries/backlog.ts';
 const ROUND = 50_000;
 const SLICE = 500;
 
-interface Candidate {
+interface DeletionCandidate {
   id: string;
   number: number;
   acked: boolean;
   time: number;
 }
 
-export interface Cut {
+export interface RetentionResult {
   count: number;
   /** When there may be more to cut, even if the timeline does not change. */
   next: number;
@@ -38,14 +38,14 @@ export async function applyRetention(
   { name: timeline, retention }: TimelineConfig,
   { isOwed, formerBacklogs }: Undelivered,
   now: number,
-): Promise<Cut> {
+): Promise<RetentionResult> {
   const { max_statuses = Infinity, max_age = Infinity, include_unacked } = retention;
   const excess = ((await storage.getTimelineSizes()).get(timeline) ?? 0) - max_statuses;
   if (excess <= 0 && max_age === Infinity) return { count: 0, next: Infinity };
 
   const mayGo = (status: Status): boolean => !status.busybird?.starred && (include_unacked || isAcked(status));
-  const expired: Candidate[] = [];
-  let others: Candidate[] = [];
+  const expired: DeletionCandidate[] = [];
+  let others: DeletionCandidate[] = [];
   let next = Infinity;
   for await (const arrival of walkArrivals(storage, {
     timelines: [timeline],
@@ -70,7 +70,7 @@ export async function applyRetention(
     if (expired.length === ROUND) break;
   }
 
-  const cut = async (doomed: Candidate[], key: string): Promise<number> => {
+  const cut = async (doomed: DeletionCandidate[], key: string): Promise<number> => {
     if (formerBacklogs.length > 0) await copyToBacklogs(storage, doomed, formerBacklogs);
     // Since it was looked at, a status may have been starred or marked as unread.
     const args = { timeline, ids: doomed.map(({ id }) => id), where: mayGo };
@@ -81,7 +81,11 @@ export async function applyRetention(
   return { count, next: expired.length + surplus.length === ROUND ? now : next };
 }
 
-async function copyToBacklogs(storage: StatusStorage, doomed: Candidate[], formerBacklogs: Backlog[]): Promise<void> {
+async function copyToBacklogs(
+  storage: StatusStorage,
+  doomed: DeletionCandidate[],
+  formerBacklogs: Backlog[],
+): Promise<void> {
   for (let at = 0; at < doomed.length; at += SLICE) {
     const arrivals = await Promise.all(doomed.slice(at, at + SLICE).map(({ number }) => getArrivalAt(storage, number)));
     for (const backlog of formerBacklogs) await backlog.keepCopies(arrivals.filter((arrival) => arrival !== undefined));
@@ -89,6 +93,6 @@ async function copyToBacklogs(storage: StatusStorage, doomed: Candidate[], forme
 }
 
 /** Acked before unacked, and then the oldest. Ties stay in their order of arrival. */
-function firstToGo(candidates: Candidate[], count: number): Candidate[] {
+function firstToGo(candidates: DeletionCandidate[], count: number): DeletionCandidate[] {
   return candidates.sort((a, b) => Number(b.acked) - Number(a.acked) || a.time - b.time).slice(0, Math.max(count, 0));
 }

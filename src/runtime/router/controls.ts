@@ -38,7 +38,7 @@ import type { ConfiguredFeed } from '../feeds/binding.ts';
 import { restoredEntries } from '../feeds/restored.ts';
 import { OPERATIONS, runOperation } from '../operations/table.ts';
 import { forget, type Leftover, leftoversIn } from '../renames/leftovers.ts';
-import { type Found, findFeed } from '../subscriptions/discovery.ts';
+import { type DiscoveredFeed, findFeed } from '../subscriptions/discovery.ts';
 import { changeInConfig } from '../subscriptions/editing.ts';
 import { feedNamed, feedsOf, type NamedFeed } from '../subscriptions/lookup.ts';
 import { type NamedTitle, namedTitles } from '../subscriptions/named-titles.ts';
@@ -105,7 +105,7 @@ export class Controls implements Router {
     return summariesOf(this.deps, [...this.current().inputs.values()]);
   }
 
-  findFeed(address: string): Promise<Found> {
+  findFeed(address: string): Promise<DiscoveredFeed> {
     return findFeed(this.deps.contexts, address);
   }
 

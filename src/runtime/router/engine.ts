@@ -34,7 +34,7 @@ import { type WindowMode, Windows } from '../windows/windows.ts';
 import { askOrClaim, claimAsCommand, claimAsRouter, isForConfig } from './claim.ts';
 import { Controls } from './controls.ts';
 import { redacting } from './logger.ts';
-import { answerRequests, type OperationRequest, type Request } from './mailbox.ts';
+import { answerRequests, type MailboxRequest, type OperationRequest } from './mailbox.ts';
 import { routesOf } from './serving.ts';
 
 export interface EngineOptions {
@@ -85,7 +85,7 @@ export class Engine {
   readonly inSandbox: InSandbox = inSandbox;
   readonly measure = (measurement: Measurement): void => this.router.measurements.next(measurement);
   /** Bounds how many answers can be in memory, waiting to be stored. */
-  readonly #turns: Limiter;
+  readonly #pollLimiter: Limiter;
   /** The operations that are being carried out under the claim. */
   readonly #operations = new Tasks();
   /** The clock of a dry run may stand still, so it cannot time a plugin. */
@@ -163,7 +163,7 @@ export class Engine {
       () => Array.from(this.router.deliveryLoops().values(), ({ output }) => output.deliveryRecord),
       () => this.components.config.timelines,
     );
-    this.#turns = new Limiter(4 * config.http.max_requests, 2 * config.http.max_requests_per_host);
+    this.#pollLimiter = new Limiter(4 * config.http.max_requests, 2 * config.http.max_requests_per_host);
     this.#unshareFeedNames = shareFeedNames(main.feedNames, isDryRun);
   }
 
@@ -211,7 +211,7 @@ export class Engine {
     const previous = this.#current?.instances;
     const instances = new Instances({ clock: this.#realClock, signal }, previous);
     try {
-      return await createComponents(this, config, instances, this.#turns);
+      return await createComponents(this, config, instances, this.#pollLimiter);
     } catch (error) {
       instances.abort(previous);
       throw error;
@@ -284,7 +284,7 @@ export class Engine {
   #holdAsCommand(): void {
     if (this.#hasClaim) return;
     this.#hasClaim = true;
-    const handle = async (request: Request): Promise<object | undefined> => {
+    const handle = async (request: MailboxRequest): Promise<object | undefined> => {
       if (request.kind === 'operation')
         return isForConfig(request, this.components.config) ? this.answer(request) : undefined;
       this.#hasGivenWay = true;

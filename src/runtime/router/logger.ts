@@ -11,13 +11,13 @@ const COLOURS = { debug: 'gray', info: 'green', warn: 'yellow', error: 'red' } a
 
 const library = lazyModule<typeof Pino>('pino');
 
-interface Output {
+interface LogStream {
   write(text: string): unknown;
   isTTY?: boolean;
 }
 
 /** Writes lines for people on a terminal, and JSON anywhere else. Standard output stays free for results. */
-export function createLogger(level: LogLevel = 'info', output: Output = process.stderr): Logger {
+export function createLogger(level: LogLevel = 'info', output: LogStream = process.stderr): Logger {
   // Most commands log nothing, so pino is loaded with the first line.
   let writer: Logger | undefined;
   const method = (name: LogLevel): Logger[LogLevel] => {
@@ -30,7 +30,7 @@ export function createLogger(level: LogLevel = 'info', output: Output = process.
   return { debug: method('debug'), info: method('info'), warn: method('warn'), error: method('error') };
 }
 
-function createWriter(level: LogLevel, output: Output): Logger {
+function createWriter(level: LogLevel, output: LogStream): Logger {
   const pino = library();
   const options = {
     level,

@@ -19,24 +19,24 @@ export interface OperationRequest {
 }
 
 /** A router that is starting asks a command to give way. */
-export type Request = OperationRequest | { kind: 'give-way' };
+export type MailboxRequest = OperationRequest | { kind: 'give-way' };
 
-export type Reply = { answer: object } | { error: string };
+export type MailboxReply = { answer: object } | { error: string };
 
 interface Posted extends Kept {
-  value: { request: Request; at: number };
+  value: { request: MailboxRequest; at: number };
   expires: number;
 }
 
 /** The request counts for `life` milliseconds. Posting it again under the same id renews it. */
-export function post(storage: StatusStorage, id: string, request: Request, life = KEEP_FOR): Promise<void> {
+export function post(storage: StatusStorage, id: string, request: MailboxRequest, life = KEEP_FOR): Promise<void> {
   const at = Date.now();
   const value: Posted = { value: { request, at }, expires: at + life };
   return storage.putState({ entries: [{ key: REQUESTS + id, value }] });
 }
 
-export async function replyTo(storage: StatusStorage, id: string): Promise<Reply | undefined> {
-  return ((await storage.getState({ key: REPLIES + id })) as Kept | undefined)?.value as Reply | undefined;
+export async function replyTo(storage: StatusStorage, id: string): Promise<MailboxReply | undefined> {
+  return ((await storage.getState({ key: REPLIES + id })) as Kept | undefined)?.value as MailboxReply | undefined;
 }
 
 /** Removes a request and its reply. */
@@ -45,7 +45,7 @@ export function withdraw(storage: StatusStorage, id: string): Promise<void> {
 }
 
 /** The requests that still count, each with its id. */
-export async function pendingRequests(storage: StatusStorage): Promise<{ id: string; request: Request }[]> {
+export async function pendingRequests(storage: StatusStorage): Promise<{ id: string; request: MailboxRequest }[]> {
   return (await storage.listState({ prefix: REQUESTS, count: Infinity })).flatMap(({ key, value: stored }) => {
     const { value, expires } = stored as Posted;
     // The clock may have been set back since.
@@ -57,12 +57,12 @@ export async function pendingRequests(storage: StatusStorage): Promise<{ id: str
 /** Answers requests until the signal aborts. A request for which `handle` gives nothing is left for the next process. */
 export function answerRequests(
   storage: StatusStorage,
-  handle: (request: Request) => Promise<object | undefined>,
+  handle: (request: MailboxRequest) => Promise<object | undefined>,
   signal: AbortSignal,
 ): void {
   const taken = new Set<string>();
-  const answer = async (id: string, request: Request): Promise<void> => {
-    const reply: Reply | undefined = await handle(request).then(
+  const answer = async (id: string, request: MailboxRequest): Promise<void> => {
+    const reply: MailboxReply | undefined = await handle(request).then(
       (answer) => answer && { answer },
       (error: unknown) => ({ error: messageOf(error) }),
     );

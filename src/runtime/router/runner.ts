@@ -9,7 +9,7 @@ import { describeLeftover } from '../renames/leftovers.ts';
 import { register } from '../renames/register.ts';
 import { finishRenames, pendingRenames } from '../renames/renames.ts';
 import type { Engine } from './engine.ts';
-import { answerRequests, type Request } from './mailbox.ts';
+import { answerRequests, type MailboxRequest } from './mailbox.ts';
 import { Serving } from './serving.ts';
 
 /** A reload waits no longer for the batches that are under the old filters. They finish beside the new. */
@@ -68,7 +68,7 @@ export class Runner {
   /** Carries out what commands ask. `catchUp` comes first, as a command may name what was saved a moment ago. */
   answerCommands(catchUp: () => Promise<unknown>): void {
     const { engine } = this;
-    const handle = async (request: Request): Promise<object | undefined> =>
+    const handle = async (request: MailboxRequest): Promise<object | undefined> =>
       request.kind === 'operation' ? catchUp().then(() => engine.answer(request)) : undefined;
     answerRequests(engine.storage, handle, engine.stopped);
   }

@@ -11,7 +11,7 @@ const MAX_REFRESHES = 3;
 /** Some sites refuse programs their pages, but not their feeds. */
 const REFUSALS = [401, 403, 406];
 
-export interface Found {
+export interface DiscoveredFeed {
   url: string;
   /** Where `url` redirects to. */
   target: string;
@@ -21,13 +21,13 @@ export interface Found {
 }
 
 /** Finds the feed at an address, or that of the site there. */
-export function findFeed(contexts: Contexts, address: string): Promise<Found> {
+export function findFeed(contexts: Contexts, address: string): Promise<DiscoveredFeed> {
   const { signal } = new AbortController();
   return find(address, contexts.create({ name: 'add', label: 'add', space: 'add', signal }).http);
 }
 
 /** An address without a scheme is tried with https, and with http if nothing answers there. */
-async function find(address: string, http: HttpClient): Promise<Found> {
+async function find(address: string, http: HttpClient): Promise<DiscoveredFeed> {
   const url = feedAddress(address);
   if (!url) throw new BadInputError(`"${address}" is not the http or https address of a site`);
   let page: HttpResponse;
@@ -46,15 +46,20 @@ async function find(address: string, http: HttpClient): Promise<Found> {
 }
 
 /** The page itself if it is a feed, or else the feed that it leads to. */
-async function feedOfPage(url: string, page: HttpResponse, http: HttpClient, refreshesLeft: number): Promise<Found> {
+async function feedOfPage(
+  url: string,
+  page: HttpResponse,
+  http: HttpClient,
+  refreshesLeft: number,
+): Promise<DiscoveredFeed> {
   try {
     return { url, ...feedIn(page), others: [] };
   } catch (error) {
     const html = page.text();
     const { declared, guesses } = feedCandidates(html, page.url);
     const refresh = refreshesLeft > 0 ? refreshOf(html, page.url) : undefined;
-    const guess = (): Promise<Found | undefined> => firstFeed(guesses, page.url, http);
-    const follow = async (): Promise<Found | undefined> =>
+    const guess = (): Promise<DiscoveredFeed | undefined> => firstFeed(guesses, page.url, http);
+    const follow = async (): Promise<DiscoveredFeed | undefined> =>
       refresh &&
       http
         .get(refresh.url, { referrer: page.url })
@@ -71,7 +76,11 @@ async function feedOfPage(url: string, page: HttpResponse, http: HttpClient, ref
   }
 }
 
-async function firstFeed(candidates: string[], referrer: string, http: HttpClient): Promise<Found | undefined> {
+async function firstFeed(
+  candidates: string[],
+  referrer: string,
+  http: HttpClient,
+): Promise<DiscoveredFeed | undefined> {
   for (const url of candidates) {
     const found = await http
       .get(url, { referrer })
@@ -82,6 +91,6 @@ async function firstFeed(candidates: string[], referrer: string, http: HttpClien
   return undefined;
 }
 
-function feedIn({ body, url, headers }: HttpResponse): Pick<Found, 'target' | 'feed'> {
+function feedIn({ body, url, headers }: HttpResponse): Pick<DiscoveredFeed, 'target' | 'feed'> {
   return { target: url, feed: parseFeed(body, { url, contentType: headers['content-type'] }) };
 }

@@ -9,7 +9,7 @@ import { unknown } from '../../text/unknown.ts';
 import type { Components } from '../components/components.ts';
 import type { Feeds } from '../feeds/feeds.ts';
 import { addressOf, loginOf } from '../inputs/configured.ts';
-import type { Found } from './discovery.ts';
+import type { DiscoveredFeed } from './discovery.ts';
 
 const LONGEST_NAME = 500;
 
@@ -21,7 +21,12 @@ export function checkTimeline(config: Config, name: string): void {
 }
 
 /** Writes the input for a feed, and its timeline if that is new. Resolves with the input's name. */
-export function addFeedInput(config: Config, { url, feed }: Found, to: string, wanted: FeedChanges): Promise<string> {
+export function addFeedInput(
+  config: Config,
+  { url, feed }: DiscoveredFeed,
+  to: string,
+  wanted: FeedChanges,
+): Promise<string> {
   const { title, folders } = tidy(wanted);
   const input = { type: 'rss', url, ...(title && { title }), ...(folders?.length && { tags: folders }), to };
   return addInput(config, title || feed.title || new URL(url).hostname, input);

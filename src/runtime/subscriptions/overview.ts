@@ -35,7 +35,7 @@ export async function overviewOf(deps: OverviewDeps, inputs: LiveInput[]): Promi
     main.getAllTimelines().map(({ name }) => getFeedCounts(storage, name, now - TALLY_SPAN)),
   );
   const restored = await restoredByFeed(storage, clock);
-  const figuresOf = async ({ id, tally }: FollowedFeed): Promise<Figures> => {
+  const figuresOf = async ({ id, tally }: FollowedFeed): Promise<FeedStatistics> => {
     const { lastEntryAt, came, dropped: atFirst } = await tally.read(now);
     const dropped = Math.max(0, atFirst - (restored.get(id) ?? 0));
     const total = (what: 'unacked' | 'starred'): number =>
@@ -56,7 +56,7 @@ export async function overviewOf(deps: OverviewDeps, inputs: LiveInput[]): Promi
   return overview;
 }
 
-type Figures = Omit<FeedOverview, keyof FeedSummary | keyof SourceHealth>;
+type FeedStatistics = Omit<FeedOverview, keyof FeedSummary | keyof SourceHealth>;
 
 /** Once a listener carries feeds, they stand in its place, and share its health. */
 function shownFor({ feeds }: OverviewDeps, configured: ConfiguredFeed): FollowedFeed[] {

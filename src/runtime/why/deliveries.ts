@@ -2,7 +2,15 @@ import type { DeliveryState } from '../../plugin/router.ts';
 import type { FeedNames } from '../../status/feed.ts';
 import type { Arrival } from '../../storage/contract.ts';
 import type { Main } from '../../timeline/main.ts';
-import { choiceOf, follows, mismatchOf, refusalOf, refusalOfArrival, type Term, termOf } from '../deliveries/choice.ts';
+import {
+  type ChoicePeriod,
+  choiceOf,
+  follows,
+  mismatchOf,
+  refusalOf,
+  refusalOfArrival,
+  termOf,
+} from '../deliveries/choice.ts';
 import { DELETED } from '../deliveries/choosing.ts';
 import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
 import type { DeliveryRecord } from '../deliveries/delivery-record.ts';
@@ -20,7 +28,7 @@ export interface Follower {
   deliveryLoop: DeliveryLoop | undefined;
 }
 
-type Standing = Omit<DeliveryState, 'output' | 'at'> & { at?: number };
+type DeliveryStanding = Omit<DeliveryState, 'output' | 'at'> & { at?: number };
 
 const NOT_FOLLOWED = 'when it arrived, the output was not in the config, or did not follow this timeline';
 const WAITS = {
@@ -57,7 +65,7 @@ async function standingOf(
   arrival: Arrival,
   isDeleted: boolean,
   names: FeedNames,
-): Promise<Standing | undefined> {
+): Promise<DeliveryStanding | undefined> {
   const { deliveryRecord, deliveryLoop } = follower;
   const { number, timeline } = arrival;
   // In the order in which a status moves on, so that one which does so meanwhile is not missed.
@@ -79,12 +87,12 @@ async function standingOf(
 }
 
 /** For a status that was not chosen, though nothing speaks against it as it is now. */
-function whyPassedOver(term: Term, isDeleted: boolean): string {
+function whyPassedOver(term: ChoicePeriod, isDeleted: boolean): string {
   if (term.when !== undefined && (isDeleted || !term.isBlurred)) return mismatchOf(term);
   return isDeleted && !term.isBlurred ? DELETED : NOT_FOLLOWED;
 }
 
-async function waiting({ name, deliveryLoop }: Follower, number: number): Promise<Standing> {
+async function waiting({ name, deliveryLoop }: Follower, number: number): Promise<DeliveryStanding> {
   if (!deliveryLoop)
     return {
       state: 'waiting',
@@ -104,10 +112,10 @@ async function waiting({ name, deliveryLoop }: Follower, number: number): Promis
 /** Format 1 kept only how far an output had come, and the messages that it had set aside. */
 async function underFormat1(
   deliveryRecord: DeliveryRecord,
-  term: Term,
+  term: ChoicePeriod,
   { number, status }: Arrival,
   isDeleted: boolean,
-): Promise<Standing | undefined> {
+): Promise<DeliveryStanding | undefined> {
   if (number > ((await deliveryRecord.opening()).format1?.delivered ?? 0) || (isDeleted && term.when !== undefined))
     return undefined;
   const [message] = await deliveryRecord.setAside(1, number - 1);
@@ -116,6 +124,6 @@ async function underFormat1(
   return { state: 'set_aside', at: message.error.at, reason: message.error.message };
 }
 
-function skipped(reason: string): Standing {
+function skipped(reason: string): DeliveryStanding {
   return { state: 'skipped', reason };
 }

@@ -8,9 +8,9 @@ import { type Drop, type DropLog, isMove } from '../../timeline/drops.ts';
 import { hexDigest } from '../feeds/binding.ts';
 
 /** A rule of the config, with the scope that its steps have. */
-type Rule = Pick<Filter, 'name' | 'type' | 'at' | 'when' | 'conditions'> & { id: string; scope: string };
+type ScopedRule = Pick<Filter, 'name' | 'type' | 'at' | 'when' | 'conditions'> & { id: string; scope: string };
 
-type Selection = Pick<DropSelection, 'rule' | 'moves' | 'before'> & {
+type DropCriteria = Pick<DropSelection, 'rule' | 'moves' | 'before'> & {
   query?: Query;
   /** Matches by id or link. A drop that had that name at any step is selected, whatever `query` says. */
   named?: Query;
@@ -19,14 +19,14 @@ type Selection = Pick<DropSelection, 'rule' | 'moves' | 'before'> & {
 /** Selects and shows drops in the light of the rules that the config has now. */
 export class DropFinder {
   constructor(
-    private readonly rules: Rule[],
+    private readonly rules: ScopedRule[],
     private readonly redact: (text: string) => string,
   ) {}
 
   /** Newest first. `rule` is one rule's id, or a name: that of every rule which has it now, or had it at the drop. */
   async select(
     log: DropLog,
-    { rule, query, named, before, moves = rule !== undefined }: Selection,
+    { rule, query, named, before, moves = rule !== undefined }: DropCriteria,
     count = Infinity,
   ): Promise<Drop[]> {
     const ids = new Set([rule, ...this.rules.filter(({ name }) => name === rule).map(({ id }) => id)]);
@@ -61,9 +61,9 @@ export class DropFinder {
   #ruleOf({ rule, scope, filter, at, note = '' }: TraceStep): string {
     if (rule !== undefined) return rule;
     const namesakes = this.rules.filter((known) => known.scope === scope && known.name === filter);
-    const conditionsOf = ({ when, conditions = [] }: Rule): string[] =>
+    const conditionsOf = ({ when, conditions = [] }: ScopedRule): string[] =>
       [when ?? [], conditions].flat().map(({ text }) => this.redact(text));
-    const isQuoted = (known: Rule): boolean =>
+    const isQuoted = (known: ScopedRule): boolean =>
       conditionsOf(known).some((text) => [`when ${text}`, `it does not match ${text}`].includes(this.redact(note)));
     const fits = [
       namesakes.filter(isQuoted),

@@ -10,7 +10,7 @@ import { selectArrivals } from '../../storage/selection.ts';
 import type { Clock } from '../../system/clock.ts';
 import { type Drop, DropLog, isMove } from '../../timeline/drops.ts';
 import { allRecords, recordsNamed, type WhyRecord } from '../../timeline/records.ts';
-import { allWaiting, type Waiting, waitingNamed } from '../windows/waiting.ts';
+import { allWaiting, type WaitingStatus, waitingNamed } from '../windows/waiting.ts';
 import type { Windows } from '../windows/windows.ts';
 import { deliveriesOf, type Follower, type FollowerDeps } from './deliveries.ts';
 
@@ -21,7 +21,7 @@ export interface WhyDeps extends FollowerDeps {
 }
 
 /** A status that is stored, was dropped, or has only a record. */
-interface Found extends Omit<Explanation, 'deliveries' | 'story' | 'feed' | 'kept'> {
+interface FoundStatus extends Omit<Explanation, 'deliveries' | 'story' | 'feed' | 'kept'> {
   arrival?: Arrival;
 }
 
@@ -38,9 +38,9 @@ export async function why(deps: WhyDeps, inquiry: Inquiry): Promise<Explanation[
   if (inquiry.query.trim() === '') throw new BadInputError('give the id of a status, its link, or words from it');
   const named = await findNamed(deps, inquiry);
   const found = named.length > 0 ? named : await findMatching(deps, inquiry);
-  const isAside = ({ outcome }: Found): number => Number(['replaced', 'repeated', 'ignored'].includes(outcome));
+  const isAside = ({ outcome }: FoundStatus): number => Number(['replaced', 'repeated', 'ignored'].includes(outcome));
   const latest = found.sort((a, b) => isAside(a) - isAside(b) || b.time - a.time).slice(0, inquiry.count);
-  const redacted = (one: Found): Found => ({ ...one, steps: redactSteps(one.steps, deps.redact) });
+  const redacted = (one: FoundStatus): FoundStatus => ({ ...one, steps: redactSteps(one.steps, deps.redact) });
   return Promise.all(
     latest.map(redacted).map(async ({ arrival, ...rest }) => ({
       ...rest,
@@ -55,7 +55,7 @@ export async function why(deps: WhyDeps, inquiry: Inquiry): Promise<Explanation[
 async function findNamed(
   { storage, clock, windows }: WhyDeps,
   { query: name, count, timelines }: Inquiry,
-): Promise<Found[]> {
+): Promise<FoundStatus[]> {
   const query = queryForName(name);
   const drops = await Promise.all(
     timelines.map((timeline) => new DropLog(storage, timeline).named(name.trim(), count)),
@@ -72,7 +72,7 @@ async function findNamed(
 async function findMatching(
   { storage, clock, main, windows }: WhyDeps,
   { query: text, count, timelines }: Inquiry,
-): Promise<Found[]> {
+): Promise<FoundStatus[]> {
   const query = main.parseQuery(text);
   const isMatch = testFor(query);
   const lists = await Promise.all([
@@ -87,29 +87,29 @@ async function findMatching(
 async function first<T>(
   count: number,
   items: AsyncIterable<T>,
-  convert: (item: T) => Found | Found[],
-  isWanted: (found: Found) => boolean,
-): Promise<Found[]> {
-  const wanted: Found[] = [];
+  convert: (item: T) => FoundStatus | FoundStatus[],
+  isWanted: (found: FoundStatus) => boolean,
+): Promise<FoundStatus[]> {
+  const wanted: FoundStatus[] = [];
   for await (const item of items) if (wanted.push(...[convert(item)].flat().filter(isWanted)) >= count) break;
   return wanted;
 }
 
 /** A filter, or its feed, may have changed what the user remembers of it. */
-function testFor(query: Query): (found: Found) => boolean {
+function testFor(query: Query): (found: FoundStatus) => boolean {
   return ({ status, steps, timeline }) => versionsOf(status, steps).some((version) => query.matches(version, timeline));
 }
 
-function ofArrival(arrival: Arrival): Found {
+function ofArrival(arrival: Arrival): FoundStatus {
   const { timeline, status, trace, arrivedAt } = arrival;
   return { timeline, status, steps: Array.isArray(trace) ? trace : [], time: arrivedAt, outcome: 'kept', arrival };
 }
 
-function ofWaiting({ timeline, status, steps, held_at, filter, until }: Waiting): Found {
+function ofWaiting({ timeline, status, steps, held_at, filter, until }: WaitingStatus): FoundStatus {
   return { timeline, status, steps, time: Date.parse(held_at), outcome: 'held', filter, until };
 }
 
-function ofDrop(drop: Drop): Found {
+function ofDrop(drop: Drop): FoundStatus {
   const { timeline, status, steps, droppedAt } = drop;
   return {
     timeline,
@@ -121,7 +121,7 @@ function ofDrop(drop: Drop): Found {
   };
 }
 
-function ofRecord({ timeline, status, restoreId, earlierSteps = [], step, time, arrival }: WhyRecord): Found[] {
+function ofRecord({ timeline, status, restoreId, earlierSteps = [], step, time, arrival }: WhyRecord): FoundStatus[] {
   if (!step) return [];
   const outcome = step.action as Explanation['outcome'];
   return [

@@ -5,7 +5,7 @@ import type { Status } from '../../status/status.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { corrected, replacedVersion } from '../../timeline/edits.ts';
 import { keepVersions, type Version } from '../../timeline/kept-versions.ts';
-import { Draft } from './draft.ts';
+import { StateDraft } from './draft.ts';
 import { heldEntries, readStatusKey, removalOf, windowKey } from './layout.ts';
 import type { WindowRule } from './rules.ts';
 
@@ -20,7 +20,7 @@ export async function correctHeld(
 ): Promise<Status[]> {
   const { rule, owner } = route;
   const { clock } = run.filter;
-  const draft = new Draft(storage, run.batch);
+  const draft = new StateDraft(storage, run.batch);
   const waitsHere = ({ heldAs }: EditTarget): boolean => heldAs?.startsWith(`${rule}/`) ?? false;
   const targetsOf = ({ place }: BatchItem): EditTarget[] => [...(place.edit?.left ?? [])].filter(waitsHere);
   const windows = run.given.flatMap(targetsOf).map(({ heldAs = '' }) => windowKey(rule, readStatusKey(heldAs).window));

@@ -3,7 +3,7 @@ import type { StateEntry, StatusStorage } from '../../storage/contract.ts';
 import { type FiledHeld, type Held, idKey, STATUSES } from './layout.ts';
 
 /** The store's state as one batch sees it, and the writes that it is about to add to its commit. */
-export class Draft {
+export class StateDraft {
   readonly #writes = new Map<string, unknown>();
 
   constructor(

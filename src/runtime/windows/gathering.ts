@@ -8,7 +8,7 @@ import type { Status } from '../../status/status.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { digest } from '../../system/digest.ts';
 import { timeOrderedUuid } from '../../system/uuid.ts';
-import { Draft } from './draft.ts';
+import { StateDraft } from './draft.ts';
 import {
   type FiledHeld,
   type Held,
@@ -30,7 +30,7 @@ const MOST_STATUSES = 10_000;
 const LARGEST_SIZE = 32_000_000;
 
 /** A status that has come to the rule, with what the rule's functions say of it. */
-interface Arriving {
+interface IncomingStatus {
   item: BatchItem;
   id: string;
   group: string | undefined;
@@ -41,7 +41,7 @@ interface Arriving {
 export class Gathering {
   /** When the first of the windows that it has touched closes. */
   earliestDeadline = Infinity;
-  readonly #draft: Draft;
+  readonly #draft: StateDraft;
   readonly #joined: FiledHeld[] = [];
   readonly #taken: BatchItem[] = [];
   readonly #dropped: BatchItem[] = [];
@@ -53,7 +53,7 @@ export class Gathering {
     private readonly ids: IdSpace,
     private readonly run: FilterRun,
   ) {
-    this.#draft = new Draft(storage, run.batch);
+    this.#draft = new StateDraft(storage, run.batch);
   }
 
   /** Resolves with the statuses that go on at once. */
@@ -84,7 +84,7 @@ export class Gathering {
   }
 
   /** A status on which `by` or `cancelWhen` fails is left to the filter's `on_error`. */
-  #classify(item: BatchItem): Arriving | [] {
+  #classify(item: BatchItem): IncomingStatus | [] {
     const { by, cancelWhen, isDelay } = this.rule.options;
     const { status } = item;
     try {
@@ -98,7 +98,7 @@ export class Gathering {
     }
   }
 
-  async #join({ item, id: ownId, group }: Arriving, now: number): Promise<void> {
+  async #join({ item, id: ownId, group }: IncomingStatus, now: number): Promise<void> {
     const { route } = this.rule;
     const { batch } = this.run;
     const given = { status: { ...item.status, id: ownId }, steps: item.steps };
@@ -142,7 +142,7 @@ export class Gathering {
     this.earliestDeadline = Math.min(this.earliestDeadline, this.rule.deadlineOf(window));
   }
 
-  async #cancel({ item, id, group = '' }: Arriving, now: number): Promise<void> {
+  async #cancel({ item, id, group = '' }: IncomingStatus, now: number): Promise<void> {
     const { rule, owner } = this.rule.route;
     const { storage } = this.#draft;
     const window = await this.#openWindow(group, now);
@@ -178,14 +178,14 @@ export function heldStep(step: TraceStep, { heldAt }: Pick<Held, 'heldAt'>, unti
 }
 
 /** The time that a status spent in the window of a filter, in milliseconds since 1970. */
-export interface Wait {
+export interface WindowStay {
   filter: string;
   from: number;
   until: number;
 }
 
 /** Reads back what `heldStep` has written. */
-export function waitsIn(steps: readonly TraceStep[]): Wait[] {
+export function waitsIn(steps: readonly TraceStep[]): WindowStay[] {
   return steps.flatMap(({ action, filter, note = '' }) => {
     const [from = NaN, until = NaN] = /^from (\S+) until (\S+)$/.exec(note)?.slice(1).map(Date.parse) ?? [];
     return action === 'held' && Number.isFinite(from + until) ? { filter, from, until } : [];

@@ -2,7 +2,7 @@
  * Where windows and held statuses are in the store. No deadline is stored: two indexes sort each rule's windows by when
  * they were opened and last joined, so the next to close is at the head of one, whatever times the rule has by now.
  */
-import type { Progress } from '../../flow/place.ts';
+import type { RuleProgress } from '../../flow/place.ts';
 import type { TraceStep } from '../../flow/trace.ts';
 import type { StoredStatus } from '../../status/status.ts';
 import { undo } from '../../status/versions.ts';
@@ -16,7 +16,7 @@ export const STATUSES = 'hold/status/';
 export const NAMES = 'hold/name/';
 
 /** What it takes to send a rule's statuses on, even once the rule has left the config. */
-export interface Route {
+export interface ReleaseRoute {
   rule: string;
   name: string;
   /** Whose filter it is: `timeline ID` or `input ID`. */
@@ -46,7 +46,7 @@ export interface Held {
   status: StoredStatus;
   steps: readonly TraceStep[];
   origin: Origin;
-  progress: Progress;
+  progress: RuleProgress;
   heldAt: number;
 }
 
@@ -116,8 +116,8 @@ export async function* heldIn(storage: StatusStorage, prefix = '', after?: strin
   }
 }
 
-export async function readRoutes(storage: StatusStorage): Promise<Route[]> {
-  return (await storage.listState({ prefix: ROUTES, count: Infinity })).map(({ value }) => value as Route);
+export async function readRoutes(storage: StatusStorage): Promise<ReleaseRoute[]> {
+  return (await storage.listState({ prefix: ROUTES, count: Infinity })).map(({ value }) => value as ReleaseRoute);
 }
 
 /** Stores again the held statuses for which `change` gives another. Their ids and links must stay the same. */

@@ -10,13 +10,13 @@ import type { Logger } from '../../system/log.ts';
 import { backOff } from '../../system/schedule.ts';
 import { Tasks } from '../../system/tasks.ts';
 import { close, type Due, dueWindows, nextDeadline, restartFutureWindows } from './closing.ts';
-import { Draft } from './draft.ts';
+import { StateDraft } from './draft.ts';
 import { heldStep } from './gathering.ts';
 import {
   type FiledHeld,
   heldEntries,
   heldIn,
-  type Route,
+  type ReleaseRoute,
   readRoutes,
   removalOf,
   type Window,
@@ -48,7 +48,7 @@ export class Releaser {
     private readonly storage: StatusStorage,
     private readonly clock: Clock,
     private readonly log: Logger,
-    private readonly wayOn: (route: Route) => WayOn,
+    private readonly wayOn: (route: ReleaseRoute) => WayOn,
   ) {}
 
   /** For the process that has the store's claim. Call it again when the config has changed. */
@@ -92,7 +92,7 @@ export class Releaser {
   }
 
   /** The same for the windows of one rule. */
-  async releaseDueOf(route: Route): Promise<number> {
+  async releaseDueOf(route: ReleaseRoute): Promise<number> {
     while (this.#running.has(route.rule)) await this.#running.get(route.rule)?.catch(() => undefined);
     return this.#release(route);
   }
@@ -103,7 +103,7 @@ export class Releaser {
     return Math.min(...(await Promise.all(routes.map((route) => this.#nextDeadline(route)))));
   }
 
-  #nextDeadline(route: Route): Promise<number> {
+  #nextDeadline(route: ReleaseRoute): Promise<number> {
     return nextDeadline(this.storage, route.rule, this.wayOn(route).deadlineOf);
   }
 
@@ -115,7 +115,7 @@ export class Releaser {
       .catch((error: unknown) => this.log.error(`cannot read what is held: ${messageOf(error)}`));
   }
 
-  async #attend(route: Route): Promise<void> {
+  async #attend(route: ReleaseRoute): Promise<void> {
     const { rule, name } = route;
     const { count = 0, retryAt = 0 } = this.#failures.get(rule) ?? {};
     const isBackingOff = retryAt > this.clock.now() && retryAt - this.clock.now() <= LONGEST_RETRY;
@@ -133,13 +133,13 @@ export class Releaser {
     }
   }
 
-  #release(route: Route): Promise<number> {
+  #release(route: ReleaseRoute): Promise<number> {
     const running = this.#releaseWindows(route).finally(() => this.#running.delete(route.rule));
     this.#running.set(route.rule, running);
     return running;
   }
 
-  async #releaseWindows(route: Route): Promise<number> {
+  async #releaseWindows(route: ReleaseRoute): Promise<number> {
     const { storage, clock } = this;
     const now = clock.now();
     const errors: unknown[] = [];
@@ -169,7 +169,7 @@ export class Releaser {
   }
 
   /** Sends one window on as one batch, whose commit also takes it out of the store. */
-  async #send(route: Route, { window: id, indexKey }: Due, onQueued: () => void): Promise<number> {
+  async #send(route: ReleaseRoute, { window: id, indexKey }: Due, onQueued: () => void): Promise<number> {
     const { storage } = this;
     const { rule, owner } = route;
     const batch = newBatch([], { origin: 'live', time: this.clock.now(), sender: 'hold', isRelease: true });
@@ -177,7 +177,7 @@ export class Releaser {
     ticket.watcher = { onQueued };
     try {
       await ticket.lockKeys(Scheduler.of(storage), [windowKey(rule, id)]);
-      const draft = new Draft(storage);
+      const draft = new StateDraft(storage);
       const window = await draft.get<Window>(windowKey(rule, id));
       draft.write([{ key: indexKey, value: undefined }, ...removalOf(window ? windowEntries(rule, window) : [])]);
       const all: FiledHeld[] = [];

@@ -1,9 +1,9 @@
 import type { PendingBatch } from '../../flow/batch.ts';
 import type { Filter, WindowOptions } from '../../flow/filter.ts';
-import type { Progress } from '../../flow/place.ts';
+import type { RuleProgress } from '../../flow/place.ts';
 import { workOf } from '../../flow/work.ts';
 import { cronSchedule } from '../../system/schedule.ts';
-import type { Route, Window } from './layout.ts';
+import type { ReleaseRoute, Window } from './layout.ts';
 
 /** A timeline or an input, as far as its windows are concerned. */
 export interface Owner {
@@ -20,9 +20,9 @@ export interface Owner {
 
 /** A rule of the config that has windows. */
 export interface WindowRule {
-  route: Route;
+  route: ReleaseRoute;
   /** That of a status which comes to it. */
-  progress: Progress;
+  progress: RuleProgress;
   filter: Filter;
   owner: Owner;
   options: WindowOptions & { isDelay: boolean };
@@ -39,7 +39,7 @@ export function windowRulesOf(owner: Owner, zoneOf: () => string): WindowRule[] 
     const { for: length = Infinity, quiet = Infinity, until } = options;
     const nextTime = until === undefined ? () => Infinity : cronSchedule(until, zoneOf);
     const progress = { passed: ids.slice(0, index + 1), ahead: ids.slice(index + 1) };
-    const route: Route = {
+    const route: ReleaseRoute = {
       rule: filter.id ?? '',
       name: filter.name,
       owner: owner.id,

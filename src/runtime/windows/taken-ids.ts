@@ -6,7 +6,7 @@ import type { Status } from '../../status/status.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { getArrival } from '../../storage/optional.ts';
 import { idBeside } from '../../timeline/collisions.ts';
-import { Draft } from './draft.ts';
+import { StateDraft } from './draft.ts';
 
 /** Where an id may be taken: by what waits at these owners' rules, and by what these timelines hold. */
 export interface IdSpace {
@@ -16,7 +16,7 @@ export interface IdSpace {
 
 /** Which id a status can have, and where it is if it has come before. Only a feed's entry gets another id than its own. */
 export async function claimId(
-  draft: Draft,
+  draft: StateDraft,
   space: IdSpace,
   { status, steps }: Pick<BatchItem, 'status' | 'steps'>,
   sender: string | undefined,
@@ -35,7 +35,7 @@ export async function withoutHeldIds(
   batch: PendingBatch,
 ): Promise<PendingBatch> {
   if (batch.isEdit) return batch;
-  const draft = new Draft(storage, batch);
+  const draft = new StateDraft(storage, batch);
   const items: BatchItem[] = [];
   for (const item of batch.items) {
     if (batch.commit.slice.isUp) await batch.commit.slice.next();
@@ -49,7 +49,7 @@ export async function withoutHeldIds(
 }
 
 async function holderOf(
-  draft: Draft,
+  draft: StateDraft,
   { owners, timelines }: IdSpace,
   id: string,
 ): Promise<{ status: Status; trace?: unknown; state: 'held' | 'stored' } | undefined> {

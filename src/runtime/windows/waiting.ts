@@ -7,14 +7,14 @@ import { statePages } from '../../storage/state.ts';
 import { unknown } from '../../text/unknown.ts';
 import { entriesNamed } from '../../timeline/named.ts';
 import { cutShort } from './closing.ts';
-import { Draft } from './draft.ts';
+import { StateDraft } from './draft.ts';
 import { heldStep } from './gathering.ts';
 import {
   type FiledHeld,
   heldIn,
   NAMES,
+  type ReleaseRoute,
   ROUTES,
-  type Route,
   readRoutes,
   readStatusKey,
   type Window,
@@ -23,7 +23,7 @@ import {
 import type { Windows } from './windows.ts';
 
 /** A held status in one of the timelines that it is on its way to. The last of its steps is that of the rule. */
-export type Waiting = HeldStatus & { steps: readonly TraceStep[] };
+export type WaitingStatus = HeldStatus & { steps: readonly TraceStep[] };
 
 /** The ids of the rules that have held statuses and fit the selection. A rule that nobody knows is an error. */
 export async function rulesMeant(
@@ -32,8 +32,8 @@ export async function rulesMeant(
   { timeline, rule }: HeldSelection,
 ): Promise<string[]> {
   const stored = await readRoutes(storage);
-  const nameOf = (route: Route): string => windows.wayOn(route).step.filter;
-  const isNamed = (route: Route): boolean => [undefined, nameOf(route), route.rule].includes(rule);
+  const nameOf = (route: ReleaseRoute): string => windows.wayOn(route).step.filter;
+  const isNamed = (route: ReleaseRoute): boolean => [undefined, nameOf(route), route.rule].includes(rule);
   const known = [...stored, ...windows.routes];
   if (rule !== undefined && !known.some(isNamed))
     throw new BadInputError(unknown('holding rule', rule, [...new Set(known.map(nameOf))]));
@@ -48,7 +48,7 @@ export async function* allWaiting(
   windows: Windows,
   rules?: string[],
   after = '',
-): AsyncGenerator<Waiting> {
+): AsyncGenerator<WaitingStatus> {
   for (const prefix of rules?.map((rule) => `${rule}/`).sort() ?? ['']) {
     const isWithin = after.startsWith(prefix);
     if (!isWithin && prefix < after) continue;
@@ -63,10 +63,10 @@ export async function waitingNamed(
   windows: Windows,
   name: string,
   count: number,
-): Promise<Waiting[]> {
-  const found: Waiting[] = [];
+): Promise<WaitingStatus[]> {
+  const found: WaitingStatus[] = [];
   for (const key of await entriesNamed(storage, NAMES, name, count)) {
-    const held = await new Draft(storage).held(key);
+    const held = await new StateDraft(storage).held(key);
     if (held) found.push(...(await describe(storage, windows, held)));
   }
   return found;
@@ -96,10 +96,10 @@ export async function releaseEarly(
   return { released: total - left(), pending: left() };
 }
 
-async function describe(storage: StatusStorage, windows: Windows, held: FiledHeld): Promise<Waiting[]> {
+async function describe(storage: StatusStorage, windows: Windows, held: FiledHeld): Promise<WaitingStatus[]> {
   const { key, status, heldAt } = held;
   const { rule, window: id } = readStatusKey(key);
-  const route = (await storage.getState({ key: ROUTES + rule })) as Route;
+  const route = (await storage.getState({ key: ROUTES + rule })) as ReleaseRoute;
   const window = (await storage.getState({ key: windowKey(rule, id) })) as Window | undefined;
   const { step, deadlineOf } = windows.wayOn(route);
   // The deadline of a rule that has left the config is 0.

@@ -10,9 +10,9 @@ import type { Clock } from '../../system/clock.ts';
 import type { Logger } from '../../system/log.ts';
 import type { Main } from '../../timeline/main.ts';
 import { correctHeld } from './correcting.ts';
-import { Draft } from './draft.ts';
+import { StateDraft } from './draft.ts';
 import { Gathering, heldStep } from './gathering.ts';
-import { type Route, readRoutes, readStatusKey } from './layout.ts';
+import { type ReleaseRoute, readRoutes, readStatusKey } from './layout.ts';
 import { Releaser, type WayOn } from './releaser.ts';
 import { type Owner, unchained, type WindowRule, windowRulesOf } from './rules.ts';
 import { withoutHeldIds } from './taken-ids.ts';
@@ -27,7 +27,7 @@ export class Windows {
   #rules = new Map<string, WindowRule>();
   #timelineNames = new Map<string, string>();
   /** Those of the rules that have left the config. They are read when they are first needed. */
-  #removedRoutes: Route[] | undefined;
+  #removedRoutes: ReleaseRoute[] | undefined;
 
   constructor(
     private readonly main: Main,
@@ -50,7 +50,7 @@ export class Windows {
   }
 
   /** Those of the rules that the config has. */
-  get routes(): Route[] {
+  get routes(): ReleaseRoute[] {
     return Array.from(this.#rules.values(), ({ route }) => route);
   }
 
@@ -66,7 +66,7 @@ export class Windows {
     const targets: EditTarget[] = [];
     for (const owner of new Set(Array.from(this.#rules.values(), (rule) => rule.owner))) {
       for (const id of ids) {
-        const held = await new Draft(this.main.storage).heldWithId(owner.id, id);
+        const held = await new StateDraft(this.main.storage).heldWithId(owner.id, id);
         if (!held) continue;
         const { status, steps: trace, heldAt: arrivedAt, key: heldAs } = held;
         for (const { name: timeline } of owner.timelines) targets.push({ timeline, status, trace, arrivedAt, heldAs });
@@ -76,13 +76,13 @@ export class Windows {
   }
 
   /** The names of the timelines that a rule's statuses are on their way to. */
-  timelinesOf({ owner, timelines }: Route): string[] {
+  timelinesOf({ owner, timelines }: ReleaseRoute): string[] {
     const present = this.#owners.get(owner)?.timelines.map(({ name }) => name);
     return present ?? timelines.map((id) => this.#timelineNames.get(id) ?? id);
   }
 
   /** If the rule has left the config, its windows are due at once, and go on after the last filter that they had passed. */
-  wayOn(route: Route): WayOn {
+  wayOn(route: ReleaseRoute): WayOn {
     const rule = this.#rules.get(route.rule);
     const owner = this.#owners.get(route.owner);
     const scope = owner?.scope ?? scopeOf(this.timelinesOf(route)[0] ?? '');
@@ -106,7 +106,7 @@ export class Windows {
     this.#removedRoutes ??= (await readRoutes(storage)).filter(({ rule }) => !this.#rules.has(rule));
     for (const route of this.#removedRoutes) {
       for (const id of ids) {
-        const held = await new Draft(storage).heldWithId(route.owner, id);
+        const held = await new StateDraft(storage).heldWithId(route.owner, id);
         if (held && readStatusKey(held.key).rule === route.rule) await this.releaser.releaseDueOf(route);
       }
     }
@@ -132,7 +132,7 @@ export class Windows {
   }
 
   /** For the statuses of an input or a timeline that has left the config. A timeline that is gone still stores them. */
-  async #joinTimelines(route: Route, batch: PendingBatch): Promise<void> {
+  async #joinTimelines(route: ReleaseRoute, batch: PendingBatch): Promise<void> {
     const isPastFilters = route.owner.startsWith('timeline ');
     for (const name of this.timelinesOf(route).toSorted()) {
       const timeline = (isPastFilters ? undefined : this.main.getTimeline(name)) ?? this.main.createTimeline(name);

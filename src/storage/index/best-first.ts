@@ -7,7 +7,7 @@ export interface Rank extends Merit {
 }
 
 /** Some arrival numbers. All candidates of later rounds rank below `worst`, which the last round lacks. */
-interface Round {
+interface RankedRound {
   numbers: number[];
   worst: Rank | undefined;
 }
@@ -17,7 +17,7 @@ export function byRank(a: Rank, b: Rank): number {
 }
 
 /** Hands out the candidates from `start` on, the best first, in rounds that grow from a size of `first`. */
-export function* bestFirst(indexed: Candidates[], start: Rank | undefined, first: number): Generator<Round> {
+export function* bestFirst(indexed: Candidates[], start: Rank | undefined, first: number): Generator<RankedRound> {
   let isLeft = (rank: Rank): boolean => !start || byRank(rank, start) >= 0;
   for (let wanted = first; ; wanted *= 4) {
     const round = bestOf(indexed, isLeft, wanted);
@@ -29,7 +29,7 @@ export function* bestFirst(indexed: Candidates[], start: Rank | undefined, first
 }
 
 /** The best `wanted` of those that are left, and all that tie with the last of them. */
-function bestOf(indexed: Candidates[], isLeft: (rank: Rank) => boolean, wanted: number): Round {
+function bestOf(indexed: Candidates[], isLeft: (rank: Rank) => boolean, wanted: number): RankedRound {
   let kept: (Rank & { number: number })[] = [];
   let worst: Rank | undefined;
   let cutAt = 2 * wanted;

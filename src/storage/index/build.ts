@@ -1,9 +1,9 @@
 /** Makes segments. Each function is a generator that yields where other work may have a turn. */
 import { type Merit, meritOf } from '../../status/order.ts';
 import type { Arrival } from '../contract.ts';
-import { fileInTurns, type Turns } from './large-status.ts';
+import { fileInSlices, type SlicedWork } from './large-status.ts';
 import { eachRow, PostingWriter } from './postings.ts';
-import { type Draft, encodeHead, type SegmentHead, type SegmentInfo, termAt } from './segment.ts';
+import { encodeHead, type SegmentDraft, type SegmentHead, type SegmentInfo, termAt } from './segment.ts';
 import { createdSecondOf, type Filing, SPACES, type Space } from './terms.ts';
 
 /** How many terms are written between two yields. */
@@ -16,7 +16,7 @@ export interface Loaded {
 }
 
 /** Gives nothing if there are no arrivals. */
-export function* buildSegment(arrivals: Iterable<Arrival>): Turns<Draft | undefined> {
+export function* buildSegment(arrivals: Iterable<Arrival>): SlicedWork<SegmentDraft | undefined> {
   const lists = {
     word: new Map<string, number[]>(),
     facet: new Map<string, number[]>(),
@@ -35,7 +35,7 @@ export function* buildSegment(arrivals: Iterable<Arrival>): Turns<Draft | undefi
     };
   const filing: Filing = { word: fileIn(lists.word), facet: fileIn(lists.facet), hash: fileIn(lists.hash) };
   for (const arrival of arrivals) {
-    yield* fileInTurns(arrival, filing);
+    yield* fileInSlices(arrival, filing);
     numbers.push(arrival.number);
     created.push(createdSecondOf(arrival.status));
     merits.push(meritOf(arrival.status));
@@ -63,7 +63,7 @@ export function* buildSegment(arrivals: Iterable<Arrival>): Turns<Draft | undefi
 }
 
 /** Puts the rows of several segments one after another. */
-export function* mergeSegments(parts: Loaded[]): Generator<undefined, Draft> {
+export function* mergeSegments(parts: Loaded[]): Generator<undefined, SegmentDraft> {
   const min = Math.min(...parts.map(({ info }) => info.min));
   const max = Math.max(...parts.map(({ info }) => info.max));
   const rows = parts.reduce((sum, { info }) => sum + info.rows, 0);
@@ -119,10 +119,10 @@ function* unite(
   return { terms, places };
 }
 
-function* writeLists<Source>(
+function* writeLists<Postings>(
   writer: PostingWriter,
-  sources: ReadonlyMap<string | number, Source>,
-  write: (source: Source) => void,
+  sources: ReadonlyMap<string | number, Postings>,
+  write: (source: Postings) => void,
 ): Generator<undefined, { terms: string[]; lists: number[] }> {
   const terms: string[] = [];
   const lists = [writer.length];

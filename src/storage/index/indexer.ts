@@ -6,9 +6,9 @@ import { timelineOf } from '../tables/record.ts';
 import type { Backend, Table } from '../tables/tables.ts';
 import { lastArrival } from '../tables/timeline-edit.ts';
 import { buildSegment, mergeSegments } from './build.ts';
-import type { Turns } from './large-status.ts';
+import type { SlicedWork } from './large-status.ts';
 import { emptyManifest, type Manifest, readManifest, writeManifest } from './manifest.ts';
-import { type Draft, readHead, readPostings, removeSegment, type SegmentInfo, writeSegment } from './segment.ts';
+import { readHead, readPostings, removeSegment, type SegmentDraft, type SegmentInfo, writeSegment } from './segment.ts';
 
 /** A new segment takes this many statuses, or as many as have this many bytes. */
 const BATCH = { statuses: 4096, bytes: 4_000_000 };
@@ -20,14 +20,14 @@ const LARGEST_SEGMENT = 32_000_000;
 /** It is built afresh once its rows for deleted and edited statuses outnumber the others by this many. */
 const SPARE_ROWS = 1000;
 /** In milliseconds: how long it works at a time, and how long after a write the store counts as busy. */
-const TURN = 4;
+const TIME_SLICE = 4;
 const BUSY_FOR = 50;
 /** While the store is busy, it rests this many times as long as it has worked. */
 const REST_WHEN_BUSY = 60;
 
 /** One change of the index. */
-interface Step extends Partial<Pick<Manifest, 'upTo' | 'redo'>> {
-  draft?: Draft;
+interface IndexChange extends Partial<Pick<Manifest, 'upTo' | 'redo'>> {
+  draft?: SegmentDraft;
   /** The segments that stay. */
   segments?: SegmentInfo[];
   /** The marks in `stale` that it makes needless, unless they have been made again since. */
@@ -53,7 +53,7 @@ export class Indexer {
 
   /** One read tends to bring another, which would have to wait for a turn to end. */
   noteRead(): void {
-    if (this.#running) this.#busyUntil = Math.max(this.#busyUntil, performance.now() + 2 * TURN);
+    if (this.#running) this.#busyUntil = Math.max(this.#busyUntil, performance.now() + 2 * TIME_SLICE);
   }
 
   /** Resolves once there is nothing left to index or to merge, or after a new segment that leaves at most `behind` arrivals. */
@@ -94,7 +94,7 @@ export class Indexer {
   async #run(): Promise<void> {
     while (!this.#isStopped) {
       const manifest = readManifest(this.backend.tables.index);
-      const step = await this.#inTurns(this.#nextStep(manifest));
+      const step = await this.#inSlices(this.#nextStep(manifest));
       if (!step) return;
       await this.backend.transact(() => this.#commit(manifest, step));
       if (step.upTo !== undefined && this.#isFarEnough(step.upTo)) this.#waiter?.resolve();
@@ -104,7 +104,7 @@ export class Indexer {
     }
   }
 
-  *#nextStep(manifest: Manifest): Turns<Step | undefined> {
+  *#nextStep(manifest: Manifest): SlicedWork<IndexChange | undefined> {
     const { tables } = this.backend;
     const { upTo, redo, segments } = manifest;
     const group = groupToMerge(segments);
@@ -134,13 +134,13 @@ export class Indexer {
   }
 
   /** Builds a segment of the next statuses whose numbers are keys of `source`. */
-  *#index(source: Table, after: number, upTo: number): Turns<Step & { reached: number }> {
+  *#index(source: Table, after: number, upTo: number): SlicedWork<IndexChange & { reached: number }> {
     const { tables } = this.backend;
     const numbers: number[] = [];
     for (const { key } of source.range(encodeNumber(after + 1), encodeNumber(upTo + 1))) {
       if (numbers.push(decodeNumber(key)) === BATCH.statuses) break;
     }
-    const marks: NonNullable<Step['marks']> = [];
+    const marks: NonNullable<IndexChange['marks']> = [];
     let reached = numbers.length < BATCH.statuses ? upTo : (numbers.at(-1) ?? upTo);
     const isFarEnough = (number: number): boolean => this.#isFarEnough(number);
     function* read(): Generator<Arrival> {
@@ -166,7 +166,7 @@ export class Indexer {
     return { draft, marks, reached };
   }
 
-  #commit(before: Manifest, { draft, segments = before.segments, marks = [], ...rest }: Step): void {
+  #commit(before: Manifest, { draft, segments = before.segments, marks = [], ...rest }: IndexChange): void {
     const { index, stale } = this.backend.tables;
     if (readManifest(index).revision !== before.revision) return;
     // Whatever an index of another version has left.
@@ -182,12 +182,12 @@ export class Indexer {
     for (const [key, stamp] of marks) if (stale.get(key)?.subarray(0, stamp.length).equals(stamp)) stale.remove(key);
   }
 
-  async #inTurns<T>(work: Turns<T>): Promise<T | undefined> {
+  async #inSlices<T>(work: SlicedWork<T>): Promise<T | undefined> {
     for (let began = performance.now(); !this.#isStopped; ) {
       const { done, value } = work.next();
       if (done) return value;
       const worked = performance.now() - began;
-      if (!value && worked < TURN) continue;
+      if (!value && worked < TIME_SLICE) continue;
       await (value ?? setImmediate());
       for (let rest = worked * REST_WHEN_BUSY; rest > 0 && this.#isBusy() && !this.#isStopped; rest -= BUSY_FOR) {
         await setTimeout(Math.min(rest, BUSY_FOR));

@@ -14,12 +14,12 @@ interface Terms {
 }
 
 /** Work that yields where other work may have a turn, or a promise that it waits for. */
-export type Turns<Result> = Generator<Promise<unknown> | undefined, Result>;
+export type SlicedWork<Result> = Generator<Promise<unknown> | undefined, Result>;
 
 const thread = new Thread(import.meta.url, termsOf);
 
 /** `fileArrival`, for a status of any size. */
-export function* fileInTurns(arrival: Arrival, filing: Filing): Turns<void> {
+export function* fileInSlices(arrival: Arrival, filing: Filing): SlicedWork<void> {
   const { text, content_html } = arrival.status;
   if ([text, content_html].every((field) => typeof field !== 'string' || field.length < LARGE)) {
     return fileArrival(arrival, filing);

@@ -12,7 +12,7 @@ const BYTES_PER_STATUS = 500;
 const MOST_WORDS = 3000;
 
 /** How to get some rows, and roughly how many bytes that reads. It may give only those that are `among` others. */
-interface Plan {
+interface LookupPlan {
   cost: number;
   rows(among?: number[]): number[];
 }
@@ -30,7 +30,7 @@ export class Lookup {
     return this.#plan(clue)?.rows();
   }
 
-  #plan(clue: Clue): Plan | undefined {
+  #plan(clue: Clue): LookupPlan | undefined {
     switch (clue.kind) {
       case 'all':
         return all(clue.clues.map((inner) => this.#plan(inner)));
@@ -53,20 +53,20 @@ export class Lookup {
     }
   }
 
-  #part(part: string): Plan | undefined {
+  #part(part: string): LookupPlan | undefined {
     const terms = termsWith(this.head.word, part, MOST_WORDS + 1);
     return terms.length > MOST_WORDS ? undefined : this.#lists('word', terms);
   }
 
-  #phrase(text: string): Plan | undefined {
-    const plans: (Plan | undefined)[] = [];
+  #phrase(text: string): LookupPlan | undefined {
+    const plans: (LookupPlan | undefined)[] = [];
     // A lone character of a script without spaces may be filed only with its neighbours.
     const word = (one: string): unknown => plans.push(isUnspaced(one) ? this.#part(one) : this.#exact('word', one));
     fileText(text, { word, hash: (hash) => plans.push(this.#exact('hash', hash)) });
     return all(plans);
   }
 
-  #facet({ facet, values }: Clue & { kind: 'facet' }): Plan {
+  #facet({ facet, values }: Clue & { kind: 'facet' }): LookupPlan {
     const dictionary = this.head.facet;
     if (Array.isArray(values))
       return this.#lists(
@@ -80,7 +80,7 @@ export class Lookup {
     return this.#lists('facet', termsWith(dictionary, `${facet} "`).filter(accepts));
   }
 
-  #created(from: number, upTo: number): Plan {
+  #created(from: number, upTo: number): LookupPlan {
     const { created } = this.head;
     const isWithin = (row: number): boolean => (created[row] ?? 0) >= from && (created[row] ?? 0) <= upTo;
     const scan = (): number[] => {
@@ -91,11 +91,11 @@ export class Lookup {
     return { cost: created.length / 4, rows: (among) => among?.filter(isWithin) ?? scan() };
   }
 
-  #exact(space: Space, term: string | number): Plan {
+  #exact(space: Space, term: string | number): LookupPlan {
     return this.#lists(space, termsEqual(this.head[space], spell(term)));
   }
 
-  #lists(space: Space, terms: number[]): Plan {
+  #lists(space: Space, terms: number[]): LookupPlan {
     const { lists } = this.head[space];
     const spans = terms.map((term) => [lists[term] ?? 0, lists[term + 1] ?? 0] as const);
     const read = ([start, end]: readonly [number, number]): number[] => {
@@ -108,7 +108,7 @@ export class Lookup {
 }
 
 /** Starts with the cheapest, and leaves out what costs more than to look at the statuses that are left. */
-function all(given: (Plan | undefined)[]): Plan | undefined {
+function all(given: (LookupPlan | undefined)[]): LookupPlan | undefined {
   const [first, ...others] = given.filter((plan) => plan !== undefined).sort((a, b) => a.cost - b.cost);
   const rows = (among?: number[]): number[] =>
     others.reduce(
@@ -118,7 +118,7 @@ function all(given: (Plan | undefined)[]): Plan | undefined {
   return first && { cost: first.cost, rows };
 }
 
-function any(given: (Plan | undefined)[]): Plan | undefined {
+function any(given: (LookupPlan | undefined)[]): LookupPlan | undefined {
   const plans = given.filter((plan) => plan !== undefined);
   if (plans.length < given.length) return undefined;
   return {

@@ -8,7 +8,7 @@ import { isAckedRecord, timelineOf } from '../tables/record.ts';
 import type { Tables } from '../tables/tables.ts';
 
 /** How long a query may keep other work waiting, in milliseconds. */
-const TURN = 5;
+const TIME_SLICE = 5;
 
 /** Reads candidates, and tells which of them a selection really has. */
 export class Matcher {
@@ -16,7 +16,7 @@ export class Matcher {
   readonly clue: Clue;
   /** The selection's timelines, by their keys. */
   readonly names: Map<string, string>;
-  #turnEnds = performance.now() + TURN;
+  #sliceEnds = performance.now() + TIME_SLICE;
 
   constructor(
     private readonly tables: Tables,
@@ -39,12 +39,12 @@ export class Matcher {
     return arrival && isSelected(arrival, this.selection) ? arrival : undefined;
   }
 
-  get isTurnOver(): boolean {
-    return performance.now() > this.#turnEnds;
+  get isSliceOver(): boolean {
+    return performance.now() > this.#sliceEnds;
   }
 
   async giveWay(): Promise<void> {
     await setImmediate();
-    this.#turnEnds = performance.now() + TURN;
+    this.#sliceEnds = performance.now() + TIME_SLICE;
   }
 }

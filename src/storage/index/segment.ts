@@ -43,7 +43,7 @@ interface Columns {
 export interface SegmentHead extends Columns, Record<Space, Dictionary> {}
 
 /** A segment that is ready to be written. */
-export interface Draft extends Pick<SegmentInfo, 'rows' | 'min' | 'max'> {
+export interface SegmentDraft extends Pick<SegmentInfo, 'rows' | 'min' | 'max'> {
   head: Buffer;
   postings: Buffer;
 }
@@ -105,7 +105,7 @@ export function readPostings(table: Table, { id, postingsSize }: SegmentInfo, st
   return readBytes(table, id, POSTINGS, start, end);
 }
 
-export function writeSegment(table: Table, id: number, { head, postings, ...rest }: Draft): SegmentInfo {
+export function writeSegment(table: Table, id: number, { head, postings, ...rest }: SegmentDraft): SegmentInfo {
   for (const [part, bytes] of [
     [HEAD, head],
     [POSTINGS, postings],

@@ -12,7 +12,7 @@ const TAIL_PAGE = 500;
 const FEW_UNACKED = 5000;
 
 /** The next numbers that may match, the highest first. No other from `floor` up can. */
-interface Round {
+interface CandidateRange {
   numbers: ArrayLike<number> & Iterable<number>;
   floor: number;
 }
@@ -26,7 +26,7 @@ export async function* selectFromLog(
   const matcher = new Matcher(tables, selection);
   const found = new Map<number, Float64Array>();
 
-  const nextRound = (before: number): Round => {
+  const nextRound = (before: number): CandidateRange => {
     const { upTo, segments } = reader.manifest();
     if (before > upTo + 1) {
       const numbers = numbersBetween(tables, upTo, before, TAIL_PAGE);
@@ -60,7 +60,7 @@ export async function* selectFromLog(
       before = number;
       if (selection.signal?.aborted) return;
       if (arrival) yield arrival;
-      if (matcher.isTurnOver) await matcher.giveWay();
+      if (matcher.isSliceOver) await matcher.giveWay();
     }
     before = floor;
   }

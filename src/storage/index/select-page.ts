@@ -76,7 +76,7 @@ export class PageSearch {
         if (best.last) return best.statuses();
       }
       if (!start) return best.statuses();
-      if (this.#matcher.isTurnOver) await this.#matcher.giveWay();
+      if (this.#matcher.isSliceOver) await this.#matcher.giveWay();
     }
     return undefined;
   }
@@ -176,7 +176,7 @@ export class PageSearch {
   async #offerAll(numbers: number[], best: BestOf, met: Set<number>): Promise<void> {
     for (const number of numbers) {
       this.#offer(number, best, met);
-      if (this.#matcher.isTurnOver) await this.#matcher.giveWay();
+      if (this.#matcher.isSliceOver) await this.#matcher.giveWay();
     }
   }
 

@@ -1,5 +1,5 @@
 import type { RootDatabase } from 'lmdb';
-import { Progress } from '../../system/progress.ts';
+import { ProgressLine } from '../../system/progress.ts';
 import { addToCounter, countedOf, feedCountersOf } from '../tables/counters.ts';
 import { decodeNumber, encodeNumber, PAST_ALL_KEYS, withText } from '../tables/keys.ts';
 import { arrivedAtOf, statusOf, timelineOf } from '../tables/record.ts';
@@ -47,7 +47,7 @@ export function beginMigration(root: RootDatabase, meta: Table, path: string): v
 
 /** Adds the counters that format 1 lacks. Each slice commits its place, so any process can go on where one was killed. */
 export function finishMigration(root: RootDatabase, tables: Tables): void {
-  const progress = new Progress();
+  const progress = new ProgressLine();
   for (let isDone = !tables.meta.get(MIGRATED_KEY); !isDone; ) {
     root.transactionSync(() => {
       const place = tables.meta.get(MIGRATED_KEY);

@@ -36,19 +36,19 @@ export interface Header {
   catalogue: Tree;
 }
 
-export interface Row {
+export interface LmdbRow {
   key: Buffer;
   /** Undefined if it is on overflow pages that cannot be read. */
   value: Buffer | undefined;
   isTable: boolean;
 }
 
-export interface Page {
+export interface LmdbPage {
   number: number;
   /** The commit that wrote it. */
   transaction: number;
   /** A leaf has rows, and a branch has children, each with the lowest key that it may hold. */
-  rows: Row[];
+  rows: LmdbRow[];
   children: { key: Buffer; page: number }[];
   /** False if some of its rows or children could not be read. */
   isWhole: boolean;
@@ -94,14 +94,20 @@ export class PageFile {
   }
 
   /** Gives undefined unless the page is a branch or a leaf. */
-  page(number: number): Page | undefined {
+  page(number: number): LmdbPage | undefined {
     const bytes = this.read(number * this.pageSize, this.pageSize);
     const kind = bytes.readUInt16LE(PAGE.kind) & 0xff;
     const [lower, upper] = [bytes.readUInt16LE(PAGE.lower), bytes.readUInt16LE(PAGE.upper)];
     if (wordAt(bytes) !== number || (kind !== KIND.branch && kind !== KIND.leaf)) return undefined;
     if (lower < 2 || lower > upper || PAGE.body + upper > bytes.length) return undefined;
 
-    const page: Page = { number, transaction: wordAt(bytes, PAGE.transaction), rows: [], children: [], isWhole: true };
+    const page: LmdbPage = {
+      number,
+      transaction: wordAt(bytes, PAGE.transaction),
+      rows: [],
+      children: [],
+      isWhole: true,
+    };
     for (let pointer = 0; pointer < lower; pointer += 2) {
       const offset = bytes.readUInt16LE(PAGE.body + pointer);
       const node = bytes.subarray(PAGE.body + offset);
@@ -115,7 +121,7 @@ export class PageFile {
     closeSync(this.#descriptor);
   }
 
-  #addNode({ rows, children }: Page, kind: number, node: Buffer): boolean {
+  #addNode({ rows, children }: LmdbPage, kind: number, node: Buffer): boolean {
     const keyEnd = NODE.key + node.readUInt16LE(NODE.keySize);
     if (keyEnd > node.length) return false;
     const key = node.subarray(NODE.key, keyEnd);

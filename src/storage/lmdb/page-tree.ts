@@ -1,4 +1,4 @@
-import { type Header, type Page, type PageFile, type Row, type Tree, treeOf } from './page-file.ts';
+import { type Header, type LmdbPage, type LmdbRow, type PageFile, type Tree, treeOf } from './page-file.ts';
 
 /** Keys from `from`, included, to `to`, excluded. An end that is undefined is open. */
 export interface KeyRange {
@@ -27,11 +27,11 @@ export class TreeWalk {
     private readonly options = { isSorted: true },
   ) {}
 
-  *rows(): Generator<Row> {
+  *rows(): Generator<LmdbRow> {
     if (this.tree.root !== undefined) yield* this.#rowsUnder(this.tree.root, {}, Infinity);
   }
 
-  *#rowsUnder(number: number, range: KeyRange, writtenBy: number): Generator<Row> {
+  *#rowsUnder(number: number, range: KeyRange, writtenBy: number): Generator<LmdbRow> {
     const page = this.visited.has(number) ? undefined : this.file.page(number);
     // A commit that writes a page writes its parent too, so a later page belongs to something else.
     if (!page || page.transaction > writtenBy) return void this.gaps.push({ page: number, ...range });
@@ -47,7 +47,7 @@ export class TreeWalk {
 }
 
 /** The trees of the tables that these rows of the catalogue name. */
-export function tablesIn(rows: Iterable<Row>): Map<string, Tree> {
+export function tablesIn(rows: Iterable<LmdbRow>): Map<string, Tree> {
   const tables = new Map<string, Tree>();
   for (const { key, value, isTable } of rows)
     if (isTable && value) tables.set(key.toString().replace(/\0$/, ''), treeOf(value));
@@ -72,7 +72,7 @@ export function findBadPages(file: PageFile, header: Header, only?: string[]): s
   return faults;
 }
 
-function isInOrder({ rows, children }: Page, range: KeyRange): boolean {
+function isInOrder({ rows, children }: LmdbPage, range: KeyRange): boolean {
   // The key of a branch's first child is not used.
   const keyed = rows.length > 0 ? rows : children.slice(1);
   return keyed.every(({ key }, index) => isWithin(key, range) && (keyed[index - 1]?.key.compare(key) ?? -1) < 0);

@@ -1,4 +1,12 @@
-import { type Header, type Page, type PageFile, type Row, signedWordAt, type Tree, WORD } from '../lmdb/page-file.ts';
+import {
+  type Header,
+  type LmdbPage,
+  type LmdbRow,
+  type PageFile,
+  signedWordAt,
+  type Tree,
+  WORD,
+} from '../lmdb/page-file.ts';
 import { isWithin, type KeyRange, TreeWalk, tablesIn } from '../lmdb/page-tree.ts';
 
 /** Tells whether a row looks like one of a certain table. A page does not say which table it is of. */
@@ -29,7 +37,7 @@ export class Salvage {
   }
 
   /** With a `shape`, this also gives the rows of leaves whose branch is lost. */
-  *rows(table: string, shape?: Shape): Generator<Row> {
+  *rows(table: string, shape?: Shape): Generator<LmdbRow> {
     const tree = this.#tables.get(table);
     const walk = tree && new TreeWalk(this.file, tree);
     if (walk) yield* walk.rows();
@@ -50,7 +58,7 @@ export class Salvage {
   }
 
   /** The rows of this shape on any page, the latest first. Freed pages are among them, so a row may be long outdated. */
-  *everWritten(shape: Shape): Generator<Row> {
+  *everWritten(shape: Shape): Generator<LmdbRow> {
     for (const { number } of this.#leaves(shape)) yield* this.file.page(number)?.rows ?? [];
   }
 
@@ -65,7 +73,7 @@ export class Salvage {
   }
 
   /** Leaves out the pages of a commit that was never finished. */
-  *#pages(): Generator<Page> {
+  *#pages(): Generator<LmdbPage> {
     const count = this.file.size / this.file.pageSize;
     for (let number = 2; number < count; number++) {
       const page = this.file.page(number);
@@ -73,8 +81,8 @@ export class Salvage {
     }
   }
 
-  #newestCatalogue(): Page | undefined {
-    let newest: Page | undefined;
+  #newestCatalogue(): LmdbPage | undefined {
+    let newest: LmdbPage | undefined;
     for (const page of this.#pages())
       if (page.rows[0]?.isTable && page.transaction > (newest?.transaction ?? 0)) newest = page;
     return newest;

@@ -1,5 +1,5 @@
 import { parseJson } from '../../status/json.ts';
-import type { Row } from '../lmdb/page-file.ts';
+import type { LmdbRow } from '../lmdb/page-file.ts';
 import { decodeNumber, idKey, NUMBER_SIZE, TIMELINE_KEY_SIZE, timelineKey } from '../tables/keys.ts';
 import { ID_AT } from '../tables/order-index.ts';
 import { readRecord, timelineOf } from '../tables/record.ts';
@@ -37,7 +37,7 @@ const isNameRow: Shape = (key, value) => nameIn(key, value) !== undefined;
 export function rescueStatuses(salvage: Salvage, tables: Tables, writeAll: WriteAll, known: string[]): StatusReport {
   const report: StatusReport = { saved: 0, outdated: 0, lost: [], nameless: 0, renamed: [] };
   const viewOf = timelineViews(salvage, tables, known);
-  const copy = ({ key, value }: Row): boolean => {
+  const copy = ({ key, value }: LmdbRow): boolean => {
     const read = value && key.length === NUMBER_SIZE ? readRecord(value) : undefined;
     if (!value || !read) return false;
     const view = viewOf(timelineOf(value));
@@ -88,7 +88,7 @@ export function rescueStatuses(salvage: Salvage, tables: Tables, writeAll: Write
 
 /** A timeline's key is the hash of its name, so a name can be trusted wherever it is found. */
 function timelineViews(salvage: Salvage, tables: Tables, known: string[]): (key: string) => TimelineView {
-  const namesIn = (rows: Iterable<Row>): string[] =>
+  const namesIn = (rows: Iterable<LmdbRow>): string[] =>
     Array.from(rows, ({ key, value }) => (value && nameIn(key, value)) ?? []).flat();
   const listed = namesIn(salvage.rows('timelines'));
   const earlier = listed.length === salvage.sizeOf('timelines') ? [] : namesIn(salvage.everWritten(isNameRow));

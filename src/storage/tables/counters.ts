@@ -10,7 +10,7 @@ import type { Table } from './tables.ts';
 export type Counter = 'size' | 'revision' | `level ${number}` | `feed ${string}` | `starred ${string}`;
 
 /** What the counters need to know of a status. */
-export interface Counted {
+export interface CountedStatus {
   level: number;
   acked: boolean;
   starred: boolean;
@@ -19,18 +19,18 @@ export interface Counted {
 
 export const DAY_DIGITS = 7;
 
-export function countedOf(status: Status): Counted {
+export function countedOf(status: Status): CountedStatus {
   return { level: levelOf(status), acked: isAcked(status), starred: isStarred(status), feed: feedIdOf(status) };
 }
 
 /** The counters, beside `size`, that a status adds one to. */
-export function countersOf(counted: Counted, arrivedAt: number): Counter[] {
+export function countersOf(counted: CountedStatus, arrivedAt: number): Counter[] {
   const counters = feedCountersOf(counted, arrivedAt);
   if (!counted.acked) counters.push(`level ${counted.level}`);
   return counters;
 }
 
-export function feedCountersOf({ acked, starred, feed }: Counted, arrivedAt: number): Counter[] {
+export function feedCountersOf({ acked, starred, feed }: CountedStatus, arrivedAt: number): Counter[] {
   if (feed === undefined) return [];
   const counters: Counter[] = acked ? [] : [`feed ${feed}`];
   if (starred) counters.push(`${starredOn(arrivedAt)}${feed}`);

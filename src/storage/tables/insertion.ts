@@ -3,7 +3,7 @@ import type { Insertion } from '../contract.ts';
 import { prepareState } from './state.ts';
 import { entryOf, type NewEntry, newEntryOf } from './timeline-edit.ts';
 import type { TimelineView } from './timeline-view.ts';
-import type { Work } from './writer.ts';
+import type { TimelineWork } from './writer.ts';
 
 /** A transaction holds up everything else, so whatever can be is worked out before it, a slice at a time. */
 export class PreparedInsertion {
@@ -31,7 +31,7 @@ export class PreparedInsertion {
     return true;
   }
 
-  readonly work: Work = (edit) => {
+  readonly work: TimelineWork = (edit) => {
     for (const write of this.#stateWrites) write();
     return this.#entries.reduce((count, entry) => count + Number(edit.insert(entry)), 0);
   };

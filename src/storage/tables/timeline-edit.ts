@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { stringifyJson } from '../../status/json.ts';
 import type { StoredStatus } from '../../status/status.ts';
 import type { Origin } from '../contract.ts';
-import { addToCounter, type Counted, type Counter, countedOf, countersOf } from './counters.ts';
+import { addToCounter, type CountedStatus, type Counter, countedOf, countersOf } from './counters.ts';
 import { decodeNumber, encodeNumber, idKey } from './keys.ts';
 import { orderKey, type Position, positionOf } from './order-index.ts';
 import { arrivedAtOf, encodeRecord, headerOf, type RecordHeader, traceOf } from './record.ts';
@@ -12,15 +12,15 @@ import type { TimelineView } from './timeline-view.ts';
 export const LAST_ARRIVAL = Buffer.from('last arrival');
 
 /** All that the tables need of a status, taken at once so that the caller may go on changing the object. */
-export interface Entry {
+export interface SerializedStatus {
   id: string;
   json: string;
   trace: string | undefined;
   position: Position;
-  counted: Counted;
+  counted: CountedStatus;
 }
 
-export function entryOf(view: TimelineView, status: StoredStatus, trace?: unknown): Entry {
+export function entryOf(view: TimelineView, status: StoredStatus, trace?: unknown): SerializedStatus {
   return {
     id: status.id,
     json: stringifyJson(status),
@@ -38,7 +38,12 @@ export interface NewEntry {
   counters: Counter[];
 }
 
-export function newEntryOf({ key: timeline }: TimelineView, entry: Entry, origin: Origin, arrivedAt: number): NewEntry {
+export function newEntryOf(
+  { key: timeline }: TimelineView,
+  entry: SerializedStatus,
+  origin: Origin,
+  arrivedAt: number,
+): NewEntry {
   const { id, json, trace = '', position, counted } = entry;
   const { acked } = counted;
   const record = encodeRecord({ timeline, origin, arrivedAt, arrivedAcked: acked, acked, json, trace });
@@ -79,7 +84,7 @@ export class TimelineEdit {
   }
 
   /** Takes in a record under the number that it had in another timeline or store. */
-  adopt(arrival: number, record: RecordHeader, entry: Entry, { isStale = true } = {}): void {
+  adopt(arrival: number, record: RecordHeader, entry: SerializedStatus, { isStale = true } = {}): void {
     const number = encodeNumber(arrival);
     const { json, trace = '' } = entry;
     this.#tables.records.put(number, encodeRecord({ ...record, timeline: this.view.key, json, trace }));
@@ -90,7 +95,11 @@ export class TimelineEdit {
   }
 
   /** Replaces a status with what `change` makes of it. Returns false if that is nothing. */
-  update(arrival: number, change: (status: StoredStatus) => Entry | undefined, { isOnlyAck = false } = {}): boolean {
+  update(
+    arrival: number,
+    change: (status: StoredStatus) => SerializedStatus | undefined,
+    { isOnlyAck = false } = {},
+  ): boolean {
     const status = this.view.status(arrival);
     const bytes = this.view.record(arrival);
     const [record, oldTrace] = [headerOf(bytes), traceOf(bytes)];
@@ -124,7 +133,7 @@ export class TimelineEdit {
     return true;
   }
 
-  #index(arrival: number, { position, counted }: Entry, arrivedAt: number): void {
+  #index(arrival: number, { position, counted }: SerializedStatus, arrivedAt: number): void {
     this.#tables.order.put(orderKey(position, arrival), encodeNumber(arrival));
     for (const counter of countersOf(counted, arrivedAt)) this.#add(counter, 1);
     this.#deltas.set('revision', 1);

@@ -1,5 +1,5 @@
 import { isAcked, type StoredStatus } from '../../status/status.ts';
-import type { Page } from '../arguments.ts';
+import type { PageRequest } from '../arguments.ts';
 import type { AckState, FeedCounts, UnackedCounts } from '../contract.ts';
 import { type Counter, DAY_DIGITS, starredOn } from './counters.ts';
 import { passOver, UnreadableError } from './damage.ts';
@@ -20,7 +20,7 @@ export class TimelineView {
   /** Arrivals that have been parsed once, so that later pages can copy their bytes unparsed. */
   readonly #readable = new Set<number>();
   /** A page that is asked for twice in a row is kept until the next commit, whichever process makes that. */
-  #lastPage: { page: Page; revision: number; json: Buffer | undefined } | undefined;
+  #lastPage: { page: PageRequest; revision: number; json: Buffer | undefined } | undefined;
 
   constructor(
     readonly tables: Tables,
@@ -53,7 +53,7 @@ export class TimelineView {
     return (bytes && statusOf(bytes)) ?? passOver(this.tables.records, `arrival ${arrival}`);
   }
 
-  statuses(page: Page): StoredStatus[] {
+  statuses(page: PageRequest): StoredStatus[] {
     const statuses: StoredStatus[] = [];
     this.page(page, (arrival) => {
       const status = this.statusIfReadable(arrival);
@@ -67,7 +67,7 @@ export class TimelineView {
   }
 
   /** The arrival numbers of a page. */
-  page({ ackState, maxId, count }: Page, accepts?: (arrival: number) => boolean): number[] {
+  page({ ackState, maxId, count }: PageRequest, accepts?: (arrival: number) => boolean): number[] {
     if (maxId === undefined) return this.walk(ackState, undefined, count, accepts);
     const arrival = this.find(maxId);
     const first = arrival ? this.statusIfReadable(arrival) : undefined;
@@ -75,10 +75,10 @@ export class TimelineView {
     return this.walk(ackState, positionOf(this.key, first), count, accepts);
   }
 
-  pageJson(page: Page, room?: Buffer): Buffer {
+  pageJson(page: PageRequest, room?: Buffer): Buffer {
     const last = this.#lastPage;
     const revision = decodeNumber(this.tables.counts.get(this.#revisionKey));
-    const isSame = (key: keyof Page): boolean => last?.page[key] === page[key];
+    const isSame = (key: keyof PageRequest): boolean => last?.page[key] === page[key];
     const isRepeated = last?.revision === revision && isSame('ackState') && isSame('maxId') && isSame('count');
     if (isRepeated && last.json) return last.json;
     const fill = (append: (record: Buffer) => void): unknown =>

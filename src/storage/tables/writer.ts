@@ -4,11 +4,11 @@ import { TimelineEdit } from './timeline-edit.ts';
 import type { TimelineView } from './timeline-view.ts';
 
 /** Changes one timeline inside a transaction, and says how many statuses that counts for. */
-export type Work = (edit: TimelineEdit) => number;
+export type TimelineWork = (edit: TimelineEdit) => number;
 
 interface Job {
   view: TimelineView;
-  work: Work;
+  work: TimelineWork;
 }
 
 /** Commits writes in the order in which they are asked for, and tells which timelines they changed. */
@@ -20,14 +20,14 @@ export class Writer {
   constructor(private readonly backend: Backend) {}
 
   /** In a transaction of its own, which a throw rolls back. */
-  async alone(view: TimelineView, work: Work): Promise<number> {
+  async alone(view: TimelineView, work: TimelineWork): Promise<number> {
     this.#waiting = undefined;
     const [result = 0] = await this.#commit([{ view, work }]);
     return result;
   }
 
   /** In one transaction with its neighbours, whose counters are written once. For work that only the store can fail. */
-  async together(view: TimelineView, work: Work): Promise<number> {
+  async together(view: TimelineView, work: TimelineWork): Promise<number> {
     const waiting = this.#waiting;
     const index = waiting ? waiting.jobs.push({ view, work }) - 1 : 0;
     const results = await (waiting?.results ?? this.#open([{ view, work }]));

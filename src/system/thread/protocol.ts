@@ -1,7 +1,7 @@
 import { BadInputError } from '../../status/errors.ts';
 
 /** What a thread is started with: the exported generator that it runs. */
-export interface Work {
+export interface ThreadTask {
   module: string;
   name: string;
   /** The URL of a module whose `importInThread` loads `module`, which Node could not do by itself. */
@@ -9,19 +9,19 @@ export interface Work {
 }
 
 /** Each order is answered with one piece. One with `args` begins a run. */
-export interface Order {
+export interface ThreadRequest {
   args?: unknown[];
   /** True if the answer is to be a list of all the run's pieces. The generator must then be synchronous. */
   isWhole?: boolean;
 }
 
-export interface Failure {
+export interface ThreadFailure {
   error: string;
   isBadInput: boolean;
 }
 
-export type Reply = IteratorResult<unknown> | Failure;
+export type ThreadReply = IteratorResult<unknown> | ThreadFailure;
 
-export function errorOf({ error, isBadInput }: Failure): Error {
+export function errorOf({ error, isBadInput }: ThreadFailure): Error {
   return new (isBadInput ? BadInputError : Error)(error);
 }

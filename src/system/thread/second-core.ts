@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { Worker } from 'node:worker_threads';
-import { errorOf, type Order, type Reply, type Work } from './protocol.ts';
+import { errorOf, type ThreadReply, type ThreadRequest, type ThreadTask } from './protocol.ts';
 import { IDLE_FOR, startWorker } from './worker.ts';
 
 /** Up to this many runs are left to the main thread, as they would not repay a worker's start and memory. */
@@ -14,9 +14,9 @@ const LONGEST_GAP = 250;
  * thread. A run cannot be stopped. The worker starts with the first run, and ends when it is idle.
  */
 export class SecondCore<Args extends unknown[], Piece> {
-  readonly #work: Work;
+  readonly #work: ThreadTask;
   /** The runs that await their reply, oldest first, which is the order that the worker answers in. */
-  readonly #pending: { resolve: (reply: Reply) => void; reject: (error: unknown) => void }[] = [];
+  readonly #pending: { resolve: (reply: ThreadReply) => void; reject: (error: unknown) => void }[] = [];
   #worker: Worker | undefined;
   #idle: NodeJS.Timeout | undefined;
   #burst = { runs: 0, lastAt: 0 };
@@ -36,17 +36,17 @@ export class SecondCore<Args extends unknown[], Piece> {
   /** Resolves with all that the generator yields, or rejects with the message of what it throws. */
   async run(args: Args): Promise<Piece[]> {
     this.#worker ??= this.#start();
-    this.#worker.postMessage({ args, isWhole: true } satisfies Order);
+    this.#worker.postMessage({ args, isWhole: true } satisfies ThreadRequest);
     this.#worker.ref();
     clearTimeout(this.#idle);
-    const reply = await new Promise<Reply>((resolve, reject) => this.#pending.push({ resolve, reject }));
+    const reply = await new Promise<ThreadReply>((resolve, reject) => this.#pending.push({ resolve, reject }));
     if ('error' in reply) throw errorOf(reply);
     return reply.value as Piece[];
   }
 
   #start(): Worker {
     const worker = startWorker(this.#work);
-    worker.on('message', (reply: Reply) => {
+    worker.on('message', (reply: ThreadReply) => {
       this.#pending.shift()?.resolve(reply);
       if (this.#pending.length > 0) return;
       worker.unref();

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { Worker } from 'node:worker_threads';
 import { unlessAborted } from '../signals.ts';
 import { TimeSlice } from '../time-slice.ts';
-import { errorOf, type Order, type Reply, type Work } from './protocol.ts';
+import { errorOf, type ThreadReply, type ThreadRequest, type ThreadTask } from './protocol.ts';
 import { IDLE_FOR, startWorker } from './worker.ts';
 
 /**
@@ -18,7 +18,7 @@ import { IDLE_FOR, startWorker } from './worker.ts';
  * const rows = await thread.run([csv], signal);
  */
 export class Thread<Args extends unknown[], Piece> {
-  readonly #work: Work;
+  readonly #work: ThreadTask;
   #worker: Worker | undefined;
   #lastRun: Promise<unknown> = Promise.resolve();
   #idle: NodeJS.Timeout | undefined;
@@ -56,7 +56,7 @@ export class Thread<Args extends unknown[], Piece> {
     }
   }
 
-  async #ask(order: Order, signal: AbortSignal): Promise<Reply> {
+  async #ask(order: ThreadRequest, signal: AbortSignal): Promise<ThreadReply> {
     this.#worker ??= startWorker(this.#work);
     this.#worker.ref();
     try {

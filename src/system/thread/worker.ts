@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
-import type { Work } from './protocol.ts';
+import type { ThreadTask } from './protocol.ts';
 
 /** In milliseconds: long enough to serve a round of polls, after which a worker's memory goes back to the system. */
 export const IDLE_FOR = 3000;
@@ -15,8 +15,8 @@ export function setThreadLoader(file: string, loader: string): void {
 }
 
 /** Starts a worker that answers each `Order` with a `Reply`. */
-export function startWorker(work: Work): Worker {
-  const workerData: Work = { ...work, loader: loaders.get(work.module) };
+export function startWorker(work: ThreadTask): Worker {
+  const workerData: ThreadTask = { ...work, loader: loaders.get(work.module) };
   const main = fileURLToPath(new URL(`main${extname(import.meta.url)}`, import.meta.url));
   // Flags such as `--input-type` and `--inspect` are meant for the main thread alone.
   const options = { workerData, execArgv: [] };

@@ -2,7 +2,7 @@ import { rethrowLoadError } from '../../system/lazy.ts';
 import { checkHtmlLimits } from '../html-limits.ts';
 import { LIMITS } from './allow-list.ts';
 import type { Repair } from './repair.ts';
-import { pixelsOf, type Style, styleOf } from './style.ts';
+import { type InlineStyle, pixelsOf, styleOf } from './style.ts';
 import { stylesheets } from './stylesheets.ts';
 import { type Element, elementsIn, type Node, parseTree, replaceElements, writeTree } from './tree.ts';
 
@@ -52,7 +52,7 @@ function labelsOf(part: Element): Node | Node[] {
   return part.name === 'text' ? [' ', ...part.children, ' '] : part;
 }
 
-function isHidden(element: Element, style: Style): boolean {
+function isHidden(element: Element, style: InlineStyle): boolean {
   const { name, attributes } = element;
   if (UNSHOWN.has(name) || (name === 'dialog' && !attributes.has('open'))) return true;
   // "until-found" folds a part of the article away, for the reader to open.
@@ -66,7 +66,7 @@ function isHidden(element: Element, style: Style): boolean {
 }
 
 /** Pages fade their parts in, and keep the shape of a video with a box that has padding in place of a height. */
-function mayComeToLight(element: Element, style: Style): boolean {
+function mayComeToLight(element: Element, style: InlineStyle): boolean {
   if ([...style.keys(), ...element.attributes.keys()].some((key) => ANIMATED.test(key))) return true;
   return elementsIn([element]).some(({ name }) => MEDIA.test(name));
 }

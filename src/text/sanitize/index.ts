@@ -12,7 +12,7 @@ import { footnotes } from './footnotes.ts';
 import { formulas } from './formulas.ts';
 import { hidden } from './hidden.ts';
 import { media } from './media.ts';
-import type { Repair, Source } from './repair.ts';
+import type { HtmlOrigin, Repair } from './repair.ts';
 import { smallImages } from './small-images.ts';
 import { stylesheets } from './stylesheets.ts';
 import { tables } from './tables.ts';
@@ -60,7 +60,7 @@ export function sanitizeHtml(untrusted: unknown, { address, id }: { address?: st
   }
 }
 
-function repair(html: string, source: Source): string {
+function repair(html: string, source: HtmlOrigin): string {
   const needed = REPAIRS.filter(({ sign }) => sign.test(html));
   if (needed.length === 0) return html;
   return writeTree(needed.reduce((nodes, { apply }) => apply(nodes, source), parseTree(html)));

@@ -1,7 +1,7 @@
 import type { Node } from './tree.ts';
 
 /** Where some HTML comes from. */
-export interface Source {
+export interface HtmlOrigin {
   /** The address of its page. */
   address: string | undefined;
   /** What the ids in it must start with. */
@@ -12,5 +12,5 @@ export interface Source {
 export interface Repair {
   /** Matches all HTML that may need it. Most needs no repair, and so no tree. */
   sign: RegExp;
-  apply(nodes: Node[], source: Source): Node[];
+  apply(nodes: Node[], source: HtmlOrigin): Node[];
 }

@@ -5,10 +5,10 @@ const PIXELS_PER_UNIT = new Map(Object.entries({ '': 1, px: 1, pt: 4 / 3, em: 16
 export const CSS_COMMENT = /\/\*.*?(?:\*\/|$)/gs;
 
 /** The values of CSS properties, in lower case and without spaces. */
-export type Style = ReadonlyMap<string, string>;
+export type InlineStyle = ReadonlyMap<string, string>;
 
 /** Reads the `style` attribute. The last value of a property wins, unless an earlier one is important. */
-export function styleOf(attributes: ReadonlyMap<string, string>): Style {
+export function styleOf(attributes: ReadonlyMap<string, string>): InlineStyle {
   const normal = new Map<string, string>();
   const written = attributes.get('style');
   if (!written) return normal;

@@ -19,7 +19,7 @@ const MOST_COMPARISONS = 300_000;
 
 const library = lazyModule<typeof CssSelect>('css-select');
 
-interface Rule {
+interface CssRule {
   selector: string;
   declarations: string;
 }
@@ -48,8 +48,8 @@ export const stylesheets = {
 } satisfies Repair;
 
 /** Like a browser, it passes over what it cannot read. */
-function rulesIn(sheet: string): Rule[] {
-  const rules: Rule[] = [];
+function rulesIn(sheet: string): CssRule[] {
+  const rules: CssRule[] = [];
   /** What stands before each open brace. */
   const open: { prelude: string; applies: boolean }[] = [];
   const css = sheet.replace(CSS_COMMENT, '').replace(/<!--|-->/g, '');
