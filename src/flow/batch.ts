@@ -5,20 +5,22 @@ import type { BatchItem } from './item.ts';
 /** A batch on its way through filters, with all that travels beside it. */
 export interface PendingBatch extends BatchPart {
   commit: Commit;
-  /** What each filter wants to be given again. */
+  /** The statuses that filters have postponed, each list with the filter that must be given it again. */
   postponed: { filter: object; items: BatchItem[] }[];
-  /** For what was postponed or held: the filters before this one have had it already. */
+  /** The filter at which a postponed or held batch resumes. The filters before it have already run. */
   resumeAt?: object;
-  /** True if that filter has had it too. */
+  /** True if the `resumeAt` filter has already run too. */
   resumesPast?: boolean;
 }
 
-/** A new batch, which is to have a commit of its own. */
+/** Creates a batch with a commit of its own. */
 export function newBatch(items: BatchItem[], provenance: Provenance): PendingBatch {
   return batchOf(items, provenance, new Commit(items), new Branch());
 }
 
-/** What a batch sends on to a timeline. It is stored with that batch, unless it is refused there. */
+/**
+ * Creates the batch that `from` sends on to a timeline. It shares the commit of `from`, unless the timeline refuses it.
+ */
 export function branchOff(from: PendingBatch, items: BatchItem[], dropped: BatchItem[] = []): PendingBatch {
   return Object.assign(batchOf(items, from, from.commit, new Branch(from.branch)), { dropped });
 }

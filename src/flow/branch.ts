@@ -1,13 +1,13 @@
 import type { Origin } from '../storage/contract.ts';
 import type { BatchItem } from './item.ts';
 
-/** One way that a batch takes: through the filters of its input, or of one timeline. */
+/** One path that a batch takes: through the filters of its input, or through those of one timeline. */
 export class Branch {
   #isRefused = false;
 
   constructor(private readonly parent?: Branch) {}
 
-  /** If so, nothing that came of it is stored. */
+  /** True if this branch or an ancestor was refused. Nothing from a refused branch is stored. */
   get isRefused(): boolean {
     return this.#isRefused || (this.parent?.isRefused ?? false);
   }
@@ -21,15 +21,15 @@ export class Branch {
 export interface Provenance {
   origin: Origin;
   time: number;
-  /** The feed that it came from, if any, whose ids another feed may happen to use too. */
+  /** The id of the feed that the batch came from, if any. Two feeds may use the same status ids. */
   sender?: string;
   /** Whether it holds edits of stored statuses, and nothing new. */
   isEdit?: boolean;
-  /** Whether it is a window that has closed. */
+  /** True if the batch holds the statuses of a window that has closed. */
   isRelease?: boolean;
 }
 
-/** What there is of a batch on one branch. */
+/** The part of a batch that is on one branch. */
 export interface BatchPart extends Provenance {
   items: BatchItem[];
   /** What filters took out of the batch, to be recorded in the same commit. */

@@ -16,34 +16,34 @@ export interface Destination {
 }
 
 export interface CommitPlan {
-  /** One for each origin among its statuses. */
+  /** One insertion for each origin among the statuses. */
   insertions: Insertion[];
-  /** What follows the commit. Resolves with how many statuses the timeline has taken. */
+  /** Runs after the commit. Resolves with how many statuses the timeline has accepted. */
   finish(inserted: number): Promise<number>;
 }
 
 /**
- * All that comes of one batch, in every timeline that it reaches, and what its filters remember of it. Nothing is written
- * until the last filter is done, and then all in one transaction.
+ * Collects every write that one batch causes, in all the timelines that it reaches and in the memory of its filters.
+ * Nothing is written until the last filter is done, and then everything is written in one transaction.
  */
 export class Commit {
   readonly slice = new TimeSlice();
   readonly ticket = new Ticket();
-  /** What has left a timeline's filters, in order. */
+  /** The batches that have passed a timeline's filters and wait to be written, in order. */
   staged: { to: Destination; batch: BatchPart }[] = [];
-  /** What has gone into windows. For a filter's memory, that counts as kept. */
+  /** The statuses that have gone into windows. A filter's memory counts them as kept. */
   readonly held: Pick<BatchPart, 'items' | 'branch'>[] = [];
-  /** What each rule has seen and done, for its figures. */
+  /** How many statuses each rule has seen and acted on, for the `Ledger`. */
   readonly counts: RuleCount[] = [];
-  /** Set once it takes nothing more. */
+  /** True once no more writes can join this commit. */
   isClosed = false;
-  /** Refuses the batch, whatever the `on_error` of the filter that met it. */
+  /** If set, the batch is refused with this error, whatever the `on_error` of the filter that met it. */
   refusal: Error | undefined;
   readonly state = new PendingState();
-  /** The copies that are on their way. A filter need not wait for them. */
+  /** The copies that are still passing through other timelines. A filter need not wait for them. */
   readonly branches = new Tasks();
   readonly #listeners: ((stored: boolean) => void)[] = [];
-  /** Set while the counts are on their way to the store. */
+  /** Tells the `Ledger` whether the rule counts were stored. It is set only while they are being written. */
   #settleCounts: ((isStored: boolean) => void) | undefined;
 
   constructor(private readonly first: BatchItem[]) {}
@@ -52,7 +52,7 @@ export class Commit {
     this.#listeners.push(listener);
   }
 
-  /** The places of the statuses that were staged from `start` on, and of those that they are copies of. */
+  /** Returns the trackers of the held statuses, of those staged from index `start` on, and of their originals. */
   placesKept(start: number): Set<StatusTracker> {
     const kept = new Set<StatusTracker>();
     for (const batch of [...this.staged.slice(start).map(({ batch }) => batch), ...this.held]) {
@@ -63,7 +63,7 @@ export class Commit {
     return kept;
   }
 
-  /** Stores what `filtering` stages. Resolves with how many statuses `counted` has taken. */
+  /** Waits for `filtering`, then stores what it staged. Resolves with how many statuses `counted` has accepted. */
   async complete(filtering: Promise<void>, counted?: Destination): Promise<number> {
     let isStored = false;
     try {
@@ -82,7 +82,7 @@ export class Commit {
     }
   }
 
-  /** Takes back what was staged for one timeline, as one batch. */
+  /** Removes what was staged for one timeline, and returns it as one batch. */
   withdraw(from: Destination): BatchPart | undefined {
     const batch = this.#byDestination().get(from);
     this.staged = this.staged.filter(({ to }) => to !== from);
@@ -131,7 +131,7 @@ export class Commit {
     return new Map(Array.from(parts, ([to, batches]) => [to, this.#join(batches)]));
   }
 
-  /** What was postponed comes later, and is put back in its place. */
+  /** Joins the parts of a batch. Postponed statuses are staged late, so this restores the original order. */
   #join(batches: BatchPart[]): BatchPart {
     const [batch] = batches as [BatchPart];
     if (batches.length === 1) return batch;

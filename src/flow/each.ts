@@ -57,7 +57,7 @@ export function mapEach(
     if (slots) ticket.leave(slots);
     return undefined;
   };
-  /** Goes on until it has to wait, and gives what for. */
+  /** Makes calls until one has to be awaited, and returns its promise. Returns undefined when no call is left. */
   const advance = (): Promise<void> | undefined => {
     while (next < statuses.length && !(onError === 'fail' && run.failures.size > 0)) {
       const index = next++;
@@ -89,7 +89,8 @@ function statusesIn(result: unknown): Status[] {
   const list: unknown[] = Array.isArray(result) ? result : [result];
   if (!list.every(isRecord)) throw new NonsenseError(`it gave ${describe(result)} instead of a status`);
   try {
-    // Later, each is checked alone, and a sound one would take the place of the input that has to go on.
+    // Check the results together. Later each is checked alone, where a valid one would replace the input status, which
+    // must be passed on if any result is invalid.
     if (list.length > 1) for (const item of list) itemOf(normalizeStatus(item));
   } catch (error) {
     throw new NonsenseError(messageOf(error));

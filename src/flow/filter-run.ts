@@ -25,7 +25,7 @@ export class FilterRun implements Batch {
   readonly postponed = new Set<Status>();
   /** The statuses that have gone into a window. */
   readonly held = new Set<Status>();
-  /** Calls that run under a timeout of their own, during which the batch's timeout waits. */
+  /** Counts the calls that have a timeout of their own. The batch cannot time out while one is running. */
   readonly calls = { started: 0, pending: 0 };
   #hasSlot = false;
   #controller: AbortController | undefined;
@@ -73,7 +73,7 @@ export class FilterRun implements Batch {
           throw new Error(`a status cannot be sent back to timeline "${timeline}"`);
         return itemOf(status, [...steps, step], placeOfCopy(place));
       });
-      // A listener of `onSettled` comes too late for the commit.
+      // A listener of `onSettled` runs after the commit has closed, so its copies need a commit of their own.
       const copies = commit.isClosed ? newBatch(items, this.batch) : branchOff(this.batch, items);
       await (copies.commit === commit ? forward(timeline, copies) : copies.commit.complete(forward(timeline, copies)));
     };
@@ -99,14 +99,14 @@ export class FilterRun implements Batch {
     });
   }
 
-  /** Keeps other batches out of the filter, until this one is done with it or has to wait for them. */
+  /** Takes the filter's slot, which keeps other batches out until this batch ends its run or has to wait for them. */
   async takeSlot(): Promise<void> {
     if (!this.slots) return;
     await this.batch.commit.ticket.takeSlot(this.slots, false);
     this.#hasSlot = true;
   }
 
-  /** Resolves once these keys of the store are this batch's alone. A deadlock refuses it, whatever the filter's `on_error`. */
+  /** Locks these state keys for this batch. A deadlock refuses the batch, whatever the filter's `on_error`. */
   async lockKeys(storage: StatusStorage, keys: string[]): Promise<void> {
     const { commit } = this.batch;
     this.#leaveSlot();

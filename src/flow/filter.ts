@@ -9,7 +9,7 @@ import type { TicketSemaphore } from './scheduler.ts';
 /** An RxJS operator over the statuses of one batch. */
 export type StatusOperator = MonoTypeOperatorFunction<Status>;
 
-/** What the operator that a plugin makes may have besides. */
+/** An optional method on the operator that a filter plugin returns. */
 export interface Summarizing {
   /** One line for the rule's row in `busybird rules`. Any process may ask, so it should be worked out from the store. */
   summarize?(): string | Promise<string>;
@@ -18,11 +18,13 @@ export interface Summarizing {
 /** A CEL expression: what an option with `format: 'condition'` becomes. An error at run time is logged once, and counts as no match. */
 export interface Condition {
   (status: Status): boolean;
-  /** As the config has it. */
+  /** The expression as it is written in the config. */
   readonly text: string;
   /** @internal The lists of the config that it reads, if any. */
   readonly lists?: Readonly<Record<string, readonly string[]>>;
-  /** @internal Why it failed, for each status on which it has. It is unset until then. */
+  /**
+   * @internal The error message for each status on which the condition has failed. It is unset until the first failure.
+   */
   failures?: WeakMap<Status, string>;
   /** @internal The same condition, reading `feed` and `feed_url` from these names. */
   withFeedNames?(names: FeedNames): Condition;
@@ -34,7 +36,7 @@ export interface Condition {
 export interface Batch {
   /** When the batch arrived, in milliseconds since 1970. */
   readonly time: number;
-  /** Whether it is what a feed's first poll found, which is no news. */
+  /** True if the batch comes from a feed's first poll, and so holds old entries. */
   readonly isBackfill: boolean;
   /** Aborts when the filter's result is no longer awaited. */
   readonly signal: AbortSignal;
@@ -42,13 +44,16 @@ export interface Batch {
   note(status: Status, text: string): void;
   /** Says why the filter passes this status on unchanged, where a user would wonder. */
   noteUnchanged(status: Status, text: string): void;
-  /** Sends copies through another timeline's filters, and resolves once those have had them. They are stored with this batch. */
+  /**
+   * Sends copies through another timeline's filters, and resolves once those filters have run. The copies are stored
+   * with this batch.
+   */
   sendTo(timeline: string, statuses: Status[]): Promise<void>;
   /** Calls `listener` once the batch has been stored (true) or refused (false). */
   onSettled(listener: (stored: boolean) => void): void;
   /** The id of a status that the filter was given, or else the one that it will get when it is stored. */
   idOf(status: Status): string;
-  /** Set if the status is not new, but is its feed's edit of one that is stored. */
+  /** Describes the edit if the status is a feed's edit of a stored status. Returns undefined for a new status. */
   editOf(status: Status): Edit | undefined;
 }
 
@@ -70,7 +75,10 @@ export interface WindowOptions {
   until?: string;
   /** Statuses for which this gives the same value share a window. Default: all do. */
   by?: (status: Status) => unknown;
-  /** A status that this says yes to is dropped with all that is in its open window. With none open, it passes at once. */
+  /**
+   * If this returns true for a status, that status is dropped together with everything in its open window. If no window
+   * is open, the status passes at once.
+   */
   cancelWhen?: (status: Status) => unknown;
 }
 
@@ -86,9 +94,9 @@ export interface Filter {
   at?: string;
   operator: StatusOperator & Summarizing;
   when?: Condition;
-  /** Those among its plugin's own options. */
+  /** The conditions among the plugin's own options. */
   conditions?: Condition[];
-  /** Where batches overlap in a Flow, each call of the filter needs one of these. */
+  /** The semaphore that limits concurrent calls of the filter, in a Flow where batches overlap. */
   slots?: TicketSemaphore;
   timeout: number;
   onError: 'pass' | 'drop' | 'fail';
@@ -96,12 +104,12 @@ export interface Filter {
   clock: Clock;
   /** Takes secrets out of an error before it is stored or answered. */
   redact?: (text: string) => string;
-  /** Set if it nests no operator in another, so that none has to look for its run. */
+  /** True for a built-in filter. Those never nest operators, so they run without the cost of `enclose`. */
   isBuiltIn?: boolean;
   /** Takes copies through another timeline's filters, towards their commit. */
   forward?: (timeline: string, batch: PendingBatch) => Promise<void>;
   /** Puts the statuses of a run in the rule's windows. Resolves with those that go on at once. */
   gather?(run: Batch): Promise<Status[]>;
-  /** Told how long each batch took, in milliseconds, and how many statuses it lost. */
+  /** Called after each batch with its duration in milliseconds and the number of statuses that were dropped. */
   observe?: (measured: { scope: string; duration: number; dropped: number }) => void;
 }

@@ -23,13 +23,13 @@ export const DEFAULT_TIMEOUT = 30_000;
 export interface FlowOptions {
   /** How many batches may be inside at once. Default 1. */
   concurrency?: number;
-  /** How many batches may wait for their turn. Default 1,000. */
+  /** How many batches may wait in the queue. Default 1,000. */
   queueLimit?: number;
   /** How long a filter may take unless it has a timeout of its own, in milliseconds. Default 30,000. */
   timeout?: number;
   log?: Logger;
   clock?: Clock;
-  /** @internal Lets in every batch that it accepts. They share the slots of each filter instead. */
+  /** @internal If true, batches do not queue for admission. The slots of each filter limit them instead. */
   admitsAll?: boolean;
 }
 
@@ -97,14 +97,14 @@ export class Flow<T = unknown> {
     return this.run(data, ticket).finally(() => ticket.finish());
   }
 
-  /** @internal If so, a batch has nothing to pass or to wait for. */
+  /** @internal True if the Flow has no stages and no batches, so that a new batch can skip it. */
   get isIdleAndEmpty(): boolean {
     return this.#size === 0 && this.#stages.length === 0;
   }
 
   /**
-   * @internal Waits for admission, and then sends the data down the stages. `next` is given each result, and resolves with
-   * what has to go down them again. The caller ends the admission, by its ticket.
+   * @internal Waits for admission, and then sends the data through the stages. `next` is called with each result, and
+   * resolves with any data that must go through them again. The caller releases the admission through `ticket`.
    */
   run(data: T, ticket: Ticket, next?: (result: T) => Promise<T[]>): Promise<T> {
     if (this.#size >= this.concurrency + this.#queueLimit) {

@@ -7,10 +7,10 @@ import type { TraceStep } from './trace.ts';
 export interface BatchItem {
   /** A private copy, which the next filter may change in place. */
   status: Status;
-  /** A copy from before a filter got it: what shows a change, and what a failed filter is rolled back to. */
+  /** A copy from before the current filter ran. It is used to detect changes, and to roll back if the filter fails. */
   before: Status | undefined;
   steps: readonly TraceStep[];
-  /** Stays the same from filter to filter, and so says which place in the batch a result belongs in. */
+  /** Identifies the status from filter to filter, so that a result can be put at its input's position in the batch. */
   place: StatusTracker;
   /** For an edit that has left the filters: the stored status that it replaces. */
   corrects?: EditTarget;
@@ -25,7 +25,7 @@ export function copyOf({ status, steps, place }: BatchItem): BatchItem {
   return itemOf(status, steps, placeOfCopy(place));
 }
 
-/** The status, for a filter to do with as it likes. */
+/** Returns the status for a filter to change freely, after saving a copy of it in `before`. */
 export function handOver(item: BatchItem): Status {
   item.before ??= copyJson(item.status);
   return item.status;

@@ -22,7 +22,7 @@ export interface RuleCount {
 export type RuleCounts = readonly [saw: number, acted: number, lastActed: number];
 export const NO_FIGURES: RuleCounts = [0, 0, 0];
 
-/** A share of one day's figures, by rule id. It is one key of the store. */
+/** A part of one day's counts, by rule id. Each sheet is stored under one key. */
 interface Sheet {
   key: string;
   day: number;
@@ -30,8 +30,8 @@ interface Sheet {
 }
 
 /**
- * The figures of all rules in one store. A storage cannot add to a number, so each commit borrows a sheet that no
- * other commit or process is writing, and stores that sheet's new totals. A rule's figures are the sum of all sheets.
+ * Keeps the counts of all rules in one store. A storage cannot increment a number, so each commit borrows a sheet that
+ * no other commit or process is writing, and stores that sheet's new totals. A rule's counts are the sum of all sheets.
  */
 export class Ledger {
   static readonly #all = new WeakMap<StatusStorage, Ledger>();
@@ -46,7 +46,7 @@ export class Ledger {
 
   private constructor(private readonly storage: StatusStorage) {}
 
-  /** Gives what to commit for the counts to be added, and what to call once that is stored or refused. */
+  /** Returns the state entry that adds these counts, and a function to call once that entry is stored or refused. */
   post(counts: RuleCount[], time: number): { entry: StateEntry; settle(isStored: boolean): void } {
     const before = this.#borrow(dayOf(time));
     const after = { ...before, figures: { ...before.figures } };
@@ -63,7 +63,9 @@ export class Ledger {
     return totals;
   }
 
-  /** Joins the sheets of each day that no commit can still be writing, as each short-lived command leaves one. */
+  /**
+   * Merges the sheets of each day that no commit can still be writing. Every short-lived command leaves a sheet behind.
+   */
   async compact(now: number): Promise<void> {
     for (let day = dayOf(now) - DAYS_KEPT; day < dayOf(now) - 1; day++) {
       // One read and one write, so two processes that do this at once store the same.

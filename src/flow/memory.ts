@@ -19,7 +19,7 @@ export interface Memory extends Pick<State, 'get' | 'delete'> {
 
 /**
  * Makes a filter that remembers, across batches and restarts. `keyOf` says what a status has in common with others;
- * batches that share a key take turns, so none misses what another wrote. A status with an empty key is passed on.
+ * batches that share a key run one at a time, so none misses what another wrote. A status with an empty key is passed on.
  *
  * @example
  * mapWithMemory(state, (status) => status.author, async (status, memory) => {
@@ -66,7 +66,7 @@ export function mapWithMemory(
   );
 }
 
-/** A call that fails leaves no write behind. */
+/** Buffers the writes of one call of the filter, so that a call that fails writes nothing. */
 class StatusMemory implements Memory {
   readonly #writes = new Map<string, PendingWrite>();
   #isTooEarly = false;
@@ -83,7 +83,8 @@ class StatusMemory implements Memory {
     const key = this.space.keyOf(name);
     const pending = this.#writes.get(key) ?? commit.state.latest(key);
     if (!pending) return this.space.get(name);
-    // Whether an earlier status of this batch is kept shows only when the later filters have had it.
+    // The value depends on whether an earlier status of this batch is kept, which is known only after the later filters
+    // have run. So this status must be postponed.
     this.#isTooEarly ||= !this.#writes.has(key) && pending.ifKept !== undefined && pending.branch === branch;
     return copyJson((pending.entry.value as Kept | undefined)?.value) as T | undefined;
   }
@@ -98,7 +99,7 @@ class StatusMemory implements Memory {
     return this.set(name, undefined);
   }
 
-  /** Gives false if the status has to be judged again later. */
+  /** Adds the buffered writes to the commit. Returns false if the status was postponed instead. */
   conclude(): boolean {
     if (this.#isTooEarly && this.run.itemFor(this.status)) {
       this.run.postponed.add(this.status);

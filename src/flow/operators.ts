@@ -112,6 +112,6 @@ function detachedRun(operator: StatusOperator): FilterRun {
 function endDetached(run: FilterRun): void {
   for (const error of run.failures.values()) run.filter.log.error(`a status passed on unfiltered: ${messageOf(error)}`);
   run.end();
-  // No batch will be stored, so what it has remembered is kept now.
+  // Outside a timeline no batch is stored, so the filter's memory is committed here.
   if (run.batch.commit.state.storage) run.batch.commit.complete(Promise.resolve()).catch(console.error);
 }

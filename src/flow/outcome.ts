@@ -14,7 +14,7 @@ export interface FilterOutcome {
   postponed: BatchItem[];
 }
 
-/** What an output has in common with the input that it came from, from the surest sign to the weakest. */
+/** The fields by which an output is matched with the input that it came from, the most reliable first. */
 const LIKENESSES: ((status: Status) => unknown)[] = [
   (status) => status.id,
   (status) => status.busybird?.status_permalink,
@@ -67,7 +67,10 @@ export async function failAll(run: FilterRun, error: unknown): Promise<FilterOut
   return outcome;
 }
 
-/** An edit goes on: what it corrects was kept when it came, and should have the work of the later filters too. */
+/**
+ * Drops a status from the batch. An edit is never dropped: the status that it corrects was kept, so the later filters
+ * must run on the edit too.
+ */
 function takeOut(run: FilterRun, item: BatchItem, step: TraceStep, { kept, dropped }: FilterOutcome): void {
   if (run.batch.isEdit) kept.push(rollBack(item, { ...step, action: 'spared', to: undefined }));
   else dropped.push(rollBack(item, step));
@@ -131,7 +134,7 @@ function sourcesOf(run: FilterRun, outputs: Status[]): (BatchItem | undefined)[]
     }
   };
   for (const likeness of LIKENESSES) if (unclaimed.size > 0) claim(likeness);
-  // If as many are left on either side, they may have been rewritten one for one.
+  // If equally many inputs and outputs are unmatched, the filter may have rewritten them one for one.
   const left = [...unclaimed];
   const strays = sources.flatMap((source, index) => (source ? [] : index));
   for (const [rank, index] of left.length === strays.length ? strays.entries() : []) {
@@ -141,7 +144,7 @@ function sourcesOf(run: FilterRun, outputs: Status[]): (BatchItem | undefined)[]
   return sources;
 }
 
-/** Whether the output of a filter is its input with other words, and not something else that stands in its place. */
+/** Returns true if an output looks like a rewrite of the input, and not like an unrelated status that replaces it. */
 function isRewrite(input: Status, output: Status, areAllRewritten: boolean): boolean {
   const { text, id, busybird, ...rest } = input;
   const [before, after] = [text, output.text].map((words) => (typeof words === 'string' ? words.toLowerCase() : ''));

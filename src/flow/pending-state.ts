@@ -7,7 +7,7 @@ import type { StatusTracker } from './place.ts';
 export interface PendingWrite {
   entry: StateEntry;
   branch: Branch;
-  /** While set, the write depends on whether a timeline takes the status at this place. */
+  /** While this is set, the write is committed only if a timeline accepts the status with this tracker. */
   ifKept?: StatusTracker;
 }
 

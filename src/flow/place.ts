@@ -2,17 +2,17 @@ import type { Arrival, Origin } from '../storage/contract.ts';
 
 /** Follows one status of a batch through all that filters make of it, in every timeline that it reaches. */
 export interface StatusTracker {
-  /** That of the status which this one is a copy of. */
+  /** The tracker of the status that this status is a copy of. */
   parent?: StatusTracker;
-  /** The ids under which it, or what was made of it, is stored so far. */
+  /** The ids under which the status, and any status made from it, has been stored so far. */
   storedAs?: string[];
-  /** The id that a filter was told it would get, if it has none by the end. */
+  /** The id that `idOf` promised to a filter. The status gets it if it still has no id when it is stored. */
   promisedId?: string;
-  /** For a status that was held: how it came in, which may not be how the rest of its window did. */
+  /** The origin of a status that was held. Other statuses in its window may have another origin. */
   origin?: Origin;
-  /** For a status that was held: which rules it has met, as they may be in another order by now. */
+  /** The rules that a held status has passed. A reload may have reordered the rules while it waited. */
   progress?: RuleProgress;
-  /** Set if it is not new, but corrects what is stored. */
+  /** Set if the status is an edit of a stored status. */
   edit?: PendingEdit;
 }
 
@@ -22,7 +22,7 @@ export interface RuleProgress {
   ahead: string[];
 }
 
-/** The progress of a status that has come to another hold, or whose edit has. */
+/** Merges the progress so far with the progress at the next hold that a status, or its edit, has reached. */
 export function advanced(before: RuleProgress | undefined, { passed, ahead }: RuleProgress): RuleProgress {
   return { passed: before ? [...new Set([...before.passed, ...passed])] : passed, ahead };
 }
@@ -31,9 +31,9 @@ export function advanced(before: RuleProgress | undefined, { passed, ahead }: Ru
 export interface PendingEdit {
   /** The names of the fields that the feed has changed. */
   changed: string[];
-  /** As they were before the edit. */
+  /** The statuses that the edit corrects, as they were before it. */
   stored: EditTarget[];
-  /** Those of them that it has yet to reach. */
+  /** The statuses in `stored` that the edit has not reached yet. */
   left: Set<EditTarget>;
 }
 

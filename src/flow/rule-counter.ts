@@ -17,8 +17,8 @@ export class RuleCounter {
   }
 
   /**
-   * Counts the statuses that reach the rule. What the rule has postponed goes on with the count that it has already.
-   * There is no count for an edit, or for a window that closes here, as the rule has counted those statuses before.
+   * Counts the statuses that reach the rule. Statuses that the rule postponed reuse their earlier count. Edits, and
+   * windows that close here, get no count, because the rule has counted those statuses before.
    */
   enter({ commit, branch, time, isEdit }: PendingBatch, saw: number, isResumed: boolean): RuleCount | undefined {
     const { id: rule } = this.filter;
@@ -29,7 +29,7 @@ export class RuleCounter {
     return count;
   }
 
-  /** Resolves with the statuses that `work` lets go on, and adds those that it has acted on to the count. */
+  /** Runs `work` and resolves with its result, after adding the statuses that the rule acted on to `count`. */
   async watch(count: RuleCount, batch: PendingBatch, work: () => Promise<BatchItem[]>): Promise<BatchItem[]> {
     const { dropped, commit, branch } = batch;
     const [droppedBefore, heldBefore] = [dropped.length, commit.held.length];
@@ -39,7 +39,7 @@ export class RuleCounter {
     return kept;
   }
 
-  /** All that a rule makes of one status is one deed. */
+  /** Counts the statuses that the rule acted on. Several results made from one status count once. */
   #countDeeds(results: BatchItem[]): number {
     const [direct, made]: [BatchItem[], BatchItem[]] = [[], []];
     for (const item of results) {

@@ -7,7 +7,7 @@
  * 4. The keys of a filter's memory, all at once. They last until the batch is stored or refused.
  *
  * Copies take a batch on to other timelines, so two batches may still come to wait for each other. If one of them waits
- * for admission, it is let in beyond the limit. If both wait for keys, the later is refused, and its source tries again.
+ * for admission, it is let in beyond the limit. If both wait for keys, the later is refused, and its sender tries again.
  */
 import { BusyError } from '../status/errors.ts';
 import type { StatusStorage } from '../storage/contract.ts';
@@ -21,7 +21,7 @@ interface PendingAcquire {
   resolve(): void;
 }
 
-/** The places in a Flow or at a filter. Only a `Ticket` changes its lists. */
+/** A semaphore for admission to a Flow, or for the slots of a filter. Only a `Ticket` changes its lists. */
 export class TicketSemaphore {
   readonly waiting: PendingAcquire[] = [];
 
@@ -48,7 +48,7 @@ export class Scheduler {
   }
 }
 
-/** What the source of a batch wants to hear of, so that it can let go of what it holds. */
+/** Callbacks for the sender of a batch, so that it can release its own lock or slot early. */
 export interface Watcher {
   /** Called once the batch is queued for the store. */
   onQueued?(): void;
@@ -56,13 +56,16 @@ export interface Watcher {
   onSlow?(): void;
 }
 
-/** What one batch holds and waits for, in all the timelines that it reaches. Its methods give a promise only if it must wait. */
+/**
+ * The locks that one batch holds and waits for, in all the timelines that it reaches. A method returns a promise only
+ * if the batch must wait.
+ */
 export class Ticket {
   watcher: Watcher | undefined;
   #admissions: TicketSemaphore[] = [];
   #waits: PendingAcquire[] = [];
   #keys: [Scheduler, string[]][] = [];
-  /** Batches that want its keys wait here. It has no places, so they go on only when this batch is over. */
+  /** Batches that need this batch's keys wait on this semaphore. Its limit is 0, so only `finish` wakes them. */
   #end: TicketSemaphore | undefined;
   #isQueued = false;
 
@@ -99,7 +102,7 @@ export class Ticket {
     this.#keys.push([scheduler, keys]);
   }
 
-  /** No later batch can reach the store before this one any more. */
+  /** Releases the batch's admissions. Call it once no later batch can reach the store before this one. */
   markQueued(): void {
     if (this.#isQueued) return;
     this.#isQueued = true;
@@ -108,7 +111,7 @@ export class Ticket {
     for (const flow of this.#admissions.splice(0)) this.leave(flow);
   }
 
-  /** The batch is stored or refused. */
+  /** Releases all remaining locks. Call it once the batch is stored or refused. */
   finish(): void {
     this.markQueued();
     for (const [{ keyHolders }, keys] of this.#keys.splice(0)) for (const key of keys) keyHolders.delete(key);
@@ -129,7 +132,10 @@ export class Ticket {
     });
   }
 
-  /** The waits by which a holder of the semaphore is itself waiting for this batch, if one is. */
+  /**
+   * Detects a deadlock: returns the chain of waits that leads from a holder of the semaphore back to this batch, if
+   * any.
+   */
   #pathFrom({ holders }: TicketSemaphore, visited: Set<Ticket>): PendingAcquire[] | undefined {
     if (visited.size > 0 && holders.includes(this)) return [];
     for (const holder of holders) {

@@ -12,13 +12,19 @@ import { RuleCounter } from './rule-counter.ts';
 import { tellFailures } from './undecided.ts';
 import { enclose, type StageWork, workOf } from './work.ts';
 
-/** Turns a filter into a stage of a Flow, with its condition, timeout, error policy and trace. A Flow that admits all `usesSlots`. */
+/**
+ * Turns a filter into a stage of a Flow, with its condition, timeout, error policy and trace. `usesSlots` must be true
+ * in a Flow that has `admitsAll`.
+ */
 export function stage(filter: Filter, scope: string, usesSlots = false): Stage<PendingBatch> {
   const work = workOf(filter.operator);
   const chain = work.links?.map((link) => stage(link, scope, usesSlots));
   const counter = new RuleCounter(filter);
 
-  /** `isCatchingUp` is true if the batch resumes further down, and only the statuses that still owe this filter meet it. */
+  /**
+   * `isCatchingUp` is true if the batch resumes at a later filter. This filter then runs only on the statuses that have
+   * yet to pass it.
+   */
   const take = async (batch: PendingBatch, isCatchingUp = false): Promise<PendingBatch> => {
     const { commit, items: all } = batch;
     const resumeAt = isCatchingUp ? undefined : batch.resumeAt;

@@ -19,7 +19,7 @@ const VERBS: Partial<Record<TraceStep['action'], string>> = {
 export function describeStep({ filter, at, scope, action, note, changes, to }: TraceStep): string {
   if (action === 'restored') return 'it was restored by hand';
   if (action === 'edited') return `an edit, which changed ${changes?.map(describeEdit).join(', ')} (${note})`;
-  // What no filter did has its whole account in the note.
+  // A step that no filter made is described by its note alone.
   if (!(action in VERBS)) return note ?? action;
   const object = changes?.map(describeChange).join(', ') ?? (to && `to ${to.join(', ')}`);
   const deed = [`"${filter}"`, `(${at ? `${at}, ` : ''}${scope})`, VERBS[action], object].filter(Boolean).join(' ');

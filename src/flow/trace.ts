@@ -13,8 +13,9 @@ export interface TraceStep {
   /** Where the config declares the filter, as `file:line`. */
   at?: string;
   /**
-   * `sent` is in the story of what arrives; `copied` and `moved` are in that of what it was made from. `edited` is the
-   * feed's own doing, and `spared` says that a filter would have dropped the edit. `undecided` is a condition's failure.
+   * `sent` appears in the trace of a copy, and `copied` or `moved` in the trace of its original. `edited` means that
+   * the feed changed the entry, and `spared` that a filter would have dropped that edit. `undecided` means that a
+   * condition failed.
    */
   action: FilterAction | 'restored' | 'edited' | 'replaced' | 'repeated' | 'ignored' | 'deleted';
   note?: string;

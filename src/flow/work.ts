@@ -5,14 +5,20 @@ import type { Eventually } from './each.ts';
 import type { Filter, StatusOperator, WindowOptions } from './filter.ts';
 import type { FilterRun } from './filter-run.ts';
 
-/** What a stage does with a batch. The operators that busybird makes carry theirs, which needs no RxJS and is faster. */
+/**
+ * What a stage does with a batch. The built-in operators carry a `StageWork`, which runs faster because it bypasses
+ * RxJS.
+ */
 export interface StageWork {
   apply(statuses: Status[], run: FilterRun): Eventually<unknown[]>;
-  /** True if it takes slots or keys itself, so that batches may be in it at once. Otherwise each takes the one slot. */
+  /**
+   * True if the operator does its own locking, so that batches may run in it concurrently. Otherwise each batch takes
+   * the filter's only slot.
+   */
   mayOverlap?: boolean;
-  /** How many slots it has. Default 1. */
+  /** How many slots the filter has. Default 1. */
   concurrency?: number;
-  /** For a chain: its filters. A stage runs each as itself, so that the trace names them. */
+  /** The filters of a chain. Each runs as a stage of its own, so that the trace names it. */
   links?: Filter[];
   /** For `inWindows`. With `isDelay`, each status has a window to itself. */
   window?: WindowOptions & { isDelay: boolean };
@@ -21,7 +27,7 @@ export interface StageWork {
 const runs = new AsyncLocalStorage<FilterRun>();
 let open = 0;
 
-/** The work of any operator. One that carries none is subscribed to. */
+/** Returns the operator's own `StageWork`, or else one that subscribes to the operator. */
 export function workOf(operator: StatusOperator & { work?: StageWork }): StageWork {
   const apply: StageWork['apply'] = (statuses, run) => {
     const outputs = defer(() => operator(from(statuses))).pipe(takeUntil(fromEvent(run.signal, 'abort')), toArray());
@@ -37,8 +43,9 @@ export function chainOf(links: Filter[]): StatusOperator {
 }
 
 /**
- * A user's filter may nest `mapStatus` in any operator or promise, and RxJS hands nothing down to it. So what `begin`
- * sets off, at once or later, can find its run here. That makes every promise cost more, so it lasts only while such a run does.
+ * Makes `run` available to `enclosingRun` in all code that `begin` starts. A user's filter may nest `mapStatus` in any
+ * operator or promise, and RxJS passes no context down to it. `AsyncLocalStorage` slows every promise, so it is
+ * disabled when the last such run ends.
  */
 export function enclose<T>(run: FilterRun, begin: () => T): T {
   open += 1;

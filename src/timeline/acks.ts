@@ -6,7 +6,9 @@ import { selectArrivals } from '../storage/selection.ts';
 
 const ACKED_AT_ONCE = 1000;
 
-/** Resolves with how many were unacked until now. What arrives meanwhile is spared. */
+/**
+ * Acks the statuses that match the query, except any that arrive meanwhile. Resolves with how many were newly acked.
+ */
 export async function ackMatching(storage: StatusStorage, timeline: string, query: Query): Promise<number> {
   let count = 0;
   const ids: string[] = [];
@@ -16,7 +18,7 @@ export async function ackMatching(storage: StatusStorage, timeline: string, quer
   return count + (await storage.ackStatuses({ timeline, ids }));
 }
 
-/** Arguments that name no status ack them all, so a slip must not pass for that. `futureOf` adds `callback`. */
+/** Rejects unknown arguments, because a misspelt `ids` would otherwise ack every status. `futureOf` adds `callback`. */
 export function checkAckArgs(args: unknown): void {
   if (!isRecord(args)) throw new BadInputError(`ackStatuses takes { ids, maxId }, not ${describe(args)}`);
   const unknown = Object.keys(args).find((key) => !['ids', 'maxId', 'query', 'callback'].includes(key));

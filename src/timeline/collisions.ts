@@ -9,8 +9,8 @@ import { asListed, gistOf } from './as-listed.ts';
 type Traced = Parameters<typeof asListed>[0];
 
 /**
- * Finds the statuses of a batch whose ids something else has in the timeline, gives them ids of their
- * own, and returns them. The new id is always the same, so a repeat of the batch adds nothing.
+ * Finds the statuses of a batch whose ids already belong to other entries in the timeline, gives them new ids, and
+ * returns them. The new ids are deterministic, so repeating the batch adds nothing.
  */
 export async function renameCollisions(
   storage: StatusStorage,
@@ -30,7 +30,7 @@ export async function renameCollisions(
   return renamed;
 }
 
-/** The id that a status gets because `holder` has its own. Gives undefined if they are the same entry. */
+/** Returns a new id for `comer`, whose id is taken by `holder`. Returns undefined if both are the same entry. */
 export function idBeside(holder: Traced, comer: Traced, sender: string): string | undefined {
   const listed = asListed(comer);
   if (isSameEntry(asListed(holder), listed)) return undefined;

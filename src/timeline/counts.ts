@@ -9,7 +9,7 @@ export interface CountsUpdate {
   counts: UnackedCounts;
 }
 
-/** A timeline's present counts, then each change. However many watch, a commit costs one read. */
+/** Emits a timeline's current counts, and then each change. All subscribers share one read for each commit. */
 export function unackedCountsOf(storage: StatusStorage, timeline: string): Observable<UnackedCounts> {
   const read = (): Promise<UnackedCounts> => storage.getUnackedCounts({ timeline });
   const updates = defer(() => storage.changes).pipe(
@@ -20,7 +20,10 @@ export function unackedCountsOf(storage: StatusStorage, timeline: string): Obser
   return merge(updates, defer(read).pipe(takeUntil(updates))).pipe(distinctUntilChanged(sameCounts));
 }
 
-/** The test of whether counts break an assumption. Keys that name no level are ignored; with none left, any do. */
+/**
+ * Returns a function that tells whether counts differ from the assumed ones. Keys other than `total` and levels are
+ * ignored. If no key is left, all counts differ.
+ */
 export function differsFrom(assumed: AssumedCounts): (counts: UnackedCounts) => boolean {
   const claims = Object.entries(assumed)
     .filter(([key, count]) => count != null && /^(total|[+-]?\d+)$/.test(key))
@@ -28,7 +31,10 @@ export function differsFrom(assumed: AssumedCounts): (counts: UnackedCounts) => 
   return (counts) => claims.length === 0 || claims.some(({ key, count }) => (counts[key] ?? 0) !== count);
 }
 
-/** Gives updates as they are asked for. Of those that a timeline has had meanwhile, only the latest is kept. */
+/**
+ * Yields updates at the consumer's pace. If a timeline changes several times in between, only its latest update is
+ * kept.
+ */
 export async function* latestOfEach(
   updates: Observable<CountsUpdate>,
   signal: AbortSignal,
@@ -54,7 +60,7 @@ export async function* latestOfEach(
   }
 }
 
-/** Levels that one has and the other lacks show in the totals or in another level. */
+/** Comparing in one direction is enough: a level that only `b` has also changes the total or another level. */
 function sameCounts(a: UnackedCounts, b: UnackedCounts): boolean {
   return Object.entries(a).every(([key, count]) => Reflect.get(b, key) === count);
 }

@@ -41,7 +41,7 @@ export class TimelineDestination implements Destination {
       return status as StoredStatus;
     };
     await slice.each(batch.items, complete);
-    // Its statuses leave their window in this commit, so they cannot wait for their ids to be mended after it.
+    // Released statuses leave their window in this commit, so id collisions must be resolved before it.
     if (batch.isRelease) await renameCollisions(this.storage, timeline, batch.items, batch.sender ?? '');
     const drops: StateEntry[] = [];
     if (batch.dropped.length > 0) {

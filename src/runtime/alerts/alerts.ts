@@ -24,7 +24,7 @@ export interface Streak {
   /** How many times in a row it has failed. */
   failures: number;
   failingSince?: number;
-  /** Whether an alert of its own has told of these failures. */
+  /** True if an alert for this feed or output alone has reported these failures. */
   alerted?: boolean;
 }
 
@@ -61,7 +61,10 @@ export class Alerts {
     });
   }
 
-  /** `final` is for a failure that will not pass by itself, which is told at once. */
+  /**
+   * Records a failure, and raises an alert if one is due. A `final` failure will not pass by itself, so it is reported
+   * at once.
+   */
   async failed(subject: AlertSubject, before: Streak, message: string, now: number, final = false): Promise<Streak> {
     const { succeededAt, failingSince = now } = before;
     const failures = before.failures + 1;
@@ -99,7 +102,9 @@ export class Alerts {
     return this.#raise(`silence ${keyOf(subject)} ${since}`, state, { text: `${nameOf(subject)} ${news}` }, timelines);
   }
 
-  /** Resolves with whether it has got an alert of its own. */
+  /**
+   * Reports a failure, unless an outage's alert covers it. Resolves with true if the failure got an alert of its own.
+   */
   async #tell(failure: OngoingFailure, isFinal: boolean, isFirst: boolean): Promise<boolean> {
     const { key, who, since, message } = failure;
     if (isFirst && !isFinal)
@@ -109,7 +114,7 @@ export class Alerts {
     return this.#raise(`${who} ${since}`, 'failing', { text: `${who} is failing: ${message}` });
   }
 
-  /** If the store fails, the failure is told by itself. */
+  /** Runs `work` under the lock. A store error gives undefined, so that the failure gets an alert of its own. */
   #withLock<T>(work: () => Promise<T>): Promise<T | undefined> {
     return this.#lock.run('', work).catch(() => undefined);
   }

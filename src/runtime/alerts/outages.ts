@@ -1,6 +1,8 @@
 import type { State } from '../../storage/state.ts';
 
-/** This many that begin to fail within `AT_ONCE` of one another have one cause, most likely the network. */
+/**
+ * If this many feeds or outputs begin to fail within `AT_ONCE`, they are taken to have one cause, such as the network.
+ */
 export const MANY = 5;
 export const AT_ONCE = 3_600_000;
 const LATEST = 'latest';
@@ -10,13 +12,13 @@ const KEPT = { ttl: 400 * 86_400_000 };
 /** A feed or an output that is failing. */
 export interface OngoingFailure {
   key: string;
-  /** What an alert calls it. */
+  /** The name that an alert uses for the feed or output. */
   who: string;
   since: number;
   message: string;
 }
 
-/** Many failures, of which one alert has told. */
+/** A group of failures that one alert has reported together. */
 export interface Outage {
   since: number;
   size: number;
@@ -30,7 +32,7 @@ export interface OutageAlerts {
   ended(outage: Outage): Promise<boolean>;
 }
 
-/** Finds the failures that belong together. Which do is kept in the store, as each `busybird poll` is a new process. */
+/** Groups failures into outages. The groups are kept in the store, because each `busybird poll` is a new process. */
 export class Outages {
   /** The failures that no alert has reported yet, as far as this process has seen them. */
   readonly #untold = new Map<string, OngoingFailure>();
@@ -62,14 +64,17 @@ export class Outages {
     this.#untold.delete(key);
   }
 
-  /** Whether the alert of an outage stands for this failure, which may begin one. One that outlasts its outage needs its own. */
+  /**
+   * Resolves with true if an outage's alert covers this failure, and starts an outage if there are enough failures. A
+   * failure that outlasts its outage is no longer covered.
+   */
   async covers(failure: OngoingFailure): Promise<boolean> {
     const own = await this.#outageOf(failure.key);
     if (own && !own.isOver) return this.#admit(own, [], failure);
     const { since } = failure;
     const latest = await this.state.get<Outage>(`outage ${await this.state.get(LATEST)}`);
     if (latest && !latest.isOver) {
-      // A feed that is seldom polled notices late.
+      // A feed that is seldom polled may start failing long after the outage began.
       const isGeneral = latest.size - latest.recovered > this.#working.size;
       if (isGeneral || Math.abs(since - latest.since) <= AT_ONCE) return this.#admit(latest, [failure], failure);
     }

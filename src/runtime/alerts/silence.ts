@@ -5,7 +5,7 @@ import type { Clock } from '../../system/clock.ts';
 import type { Logger } from '../../system/log.ts';
 
 const KEY = 'silence';
-/** The watch looks at least this often, so a crash forgets no more of a listener's quiet time than this. */
+/** The longest time between two checks, and so the most of a listener's silence that a crash can lose. */
 const LONGEST_STEP = 60_000;
 const SHORTEST_STEP = 100;
 const STEPS_IN_A_PERIOD = 20;
@@ -45,7 +45,7 @@ export class SilenceWatch {
   #startedAt: number | undefined;
   #cancelTimer: (() => void) | undefined;
   #lastReview: Promise<unknown> = Promise.resolve();
-  /** The review that has not begun yet, which all who ask meanwhile share. */
+  /** The queued review that has not begun yet. All callers share it until it begins. */
   #nextReview: Promise<void> | undefined;
   #hasJustPolled = false;
 
@@ -79,7 +79,7 @@ export class SilenceWatch {
     return this.#review();
   }
 
-  /** Judges a feed after a poll, failed or not. This is all the watching that `busybird poll` does. */
+  /** Checks for silence after a poll, failed or not. `busybird poll` runs no timer, so this is its only check. */
   polled(hasNews: boolean): Promise<void> {
     if (hasNews) this.#noteArrival();
     this.#hasJustPolled = true;
@@ -102,7 +102,10 @@ export class SilenceWatch {
     if (this.#countedTo !== undefined) this.#cancelTimer = this.clock.after(delay, () => this.#tick());
   }
 
-  /** A gap much longer than a step means that the machine slept, or that its clock was set. Nobody listened then. */
+  /**
+   * Adds the elapsed time to `listened`. It is capped, because a long gap means that the machine slept or its clock was
+   * set.
+   */
   #count(): void {
     if (this.#countedTo === undefined) return;
     const now = this.clock.now();

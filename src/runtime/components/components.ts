@@ -73,7 +73,7 @@ export async function createComponents(
   return components;
 }
 
-/** A filter that the config declares, with the timeline or input that it works in, as a step's `scope` names that. */
+/** A filter that the config declares. `scope` names the timeline or input that it works in, as in a trace step. */
 export type ConfiguredRule = Filter & { id: string; scope: string; timelines: string[] };
 
 /** Every rule, in the order of the config's file. A use of a chain is followed by the chain's rules. */

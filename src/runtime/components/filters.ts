@@ -42,7 +42,7 @@ export class FilterBuilder {
     private readonly rules: RuleBinding,
   ) {}
 
-  /** `owner` names the timeline or input for good. */
+  /** `owner` identifies the timeline or input, and stays the same when that is renamed. */
   build(declared: Filters, owner: string): Promise<Filter[]> {
     return this.#buildList(declared, { key: owner, owner });
   }
@@ -63,7 +63,8 @@ export class FilterBuilder {
     const reusable = namesOf(references, 'chain').length === 0;
     // A reload that keeps the operator keeps its slots too, and the conditions that the operator was given.
     const create = async (signal: AbortSignal): Promise<Pick<Filter, 'operator' | 'slots' | 'conditions'>> => {
-      // A disabled rule keeps its place, as a chain of no filters. It has no windows, so what it held goes on.
+      // A disabled rule stays in the list as an empty chain. It has no windows, so the statuses that it held are
+      // released.
       const operator = component.isEnabled ? await this.#create(component, rule, signal) : chainOf([]);
       const conditions = Object.values(component.options).flat().filter(isCondition);
       return { operator, slots: new TicketSemaphore(workOf(operator).concurrency ?? 1), conditions };

@@ -9,7 +9,7 @@ interface Instance {
   controller: AbortController;
 }
 
-/** The instances that one version of the config needs. Those that the version before had too are taken over. */
+/** The plugin instances of one version of the config. Unchanged instances are reused from the previous version. */
 export class Instances {
   private readonly instances = new Map<string, Instance>();
   readonly #problems: Problem[] = [];
@@ -34,7 +34,8 @@ export class Instances {
     try {
       const kept = reusable ? this.#previous?.instances.get(key) : undefined;
       const make = (): Promise<T> => create(controller.signal);
-      // A built-in may be waiting for the user's filters in a chain, and those are the ones to blame.
+      // Only user plugins are watched for hanging. A built-in that is slow may just be waiting for a user's filter in a
+      // chain.
       const instance = kept ?? {
         value: await (component.isBuiltIn ? make() : awaitPlugin('its create', this.patience, make)),
         controller,
@@ -57,7 +58,7 @@ export class Instances {
     throw new ConfigError(this.#problems.map((problem) => ({ ...problem, message: redact(problem.message) })));
   }
 
-  /** Aborts the signals of its instances of a kind, or of all kinds, but for those that `survivor` has too. */
+  /** Aborts the signals of all instances, or of those of one `kind`, except the instances that `survivor` reuses. */
   abort(survivor?: Instances, kind = ''): void {
     for (const [key, instance] of this.instances) {
       if (key.startsWith(kind) && survivor?.instances.get(key) !== instance) instance.controller.abort();

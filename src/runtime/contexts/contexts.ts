@@ -32,9 +32,12 @@ export interface ContextOptions {
   name: string;
   /** What its log lines start with. */
   label: string;
-  /** Whose OAuth login it uses, unless its `auth` has a user name. It should outlast a change of `name`. */
+  /**
+   * The account whose OAuth login the plugin uses, unless its `auth` has a user name. It should survive a change of
+   * `name`.
+   */
   account?: string;
-  /** Names its state, or says where that is. */
+  /** The name of the plugin's state space, or its key prefix. */
   space: string | { readonly prefix: string };
   signal: AbortSignal;
   http?: Partial<Binding>;

@@ -11,7 +11,7 @@ export interface AttemptOptions {
   signal: AbortSignal;
   /** How many parts went out in earlier attempts. */
   partsDone: number;
-  /** Is told how many parts have gone out, and resolves when the next one may. */
+  /** Called with the number of parts sent so far. Resolves when the next part may be sent. */
   betweenParts(done: number): Promise<void>;
 }
 

@@ -11,7 +11,7 @@ import { numbered, type OutputStore } from './output-store.ts';
 
 const PAGE = 500;
 
-/** What is committed along with the end of some statuses' wait. */
+/** What to commit when statuses leave the backlog. */
 export interface Conclusion {
   outcome: DeliveryOutcome;
   entries?: StateEntry[];
@@ -20,11 +20,11 @@ export interface Conclusion {
 }
 
 /**
- * What one output is owed: a durable list of the arrivals that it has chosen, with their count. Choosing follows the
- * arrival log a little behind, so whoever only reads works out the rest in memory.
+ * The statuses that one output has yet to send: a durable list of the arrivals that it has chosen, with their count.
+ * The list lags a little behind the arrival log, so a read-only caller works out the rest in memory.
  */
 export class Backlog {
-  /** The head is read, changed and written by one at a time. */
+  /** Lock held while the head is read, changed and written back. */
   readonly #lock = new Limiter(1, 1);
 
   constructor(
@@ -44,20 +44,20 @@ export class Backlog {
     return head ?? { waiting: 0, setAside: 0 };
   }
 
-  /** Chooses among all that has arrived. Resolves with why `when` failed, if it did. */
+  /** Adds the new arrivals that the output chooses to the backlog. Resolves with the error of `when`, if it failed. */
   async catchUp(): Promise<string | undefined> {
     const last = await this.store.storage.getLastArrival();
     let failure: string | undefined;
     for (;;) {
       const next = await this.#change((head) => advance(this.store, head, this.clock.now(), this.names));
       failure ??= next?.failure;
-      // Under a steady flow there is always more, but this much has been asked for.
+      // Stop at the arrival that was last when the call began, or a steady flow would keep this loop running.
       if (!next || next.head.upTo > last) return failure;
       await setImmediate();
     }
   }
 
-  /** The first `count` that are owed, as they are now, up to the arrival `end`. */
+  /** Returns the current versions of the first `count` statuses in the backlog, up to arrival number `end`. */
   async take(count: number, end: number): Promise<Arrival[]> {
     const terms = (await this.store.get<ChoicePeriod[]>('terms')) ?? [];
     for (;;) {
@@ -102,14 +102,16 @@ export class Backlog {
     return (await this.store.get<Owed>(numbered('owed', number)))?.copy !== undefined;
   }
 
-  /** The test of whether an arrival is owed, or may turn out to be. It holds for what has been chosen so far. */
+  /** Returns a function that tells whether an arrival is in the backlog, or has not been considered yet. */
   async owes(): Promise<(number: number) => boolean | Promise<boolean>> {
     const upTo = (await this.head())?.upTo ?? Infinity;
     const [[first = Infinity] = []] = await this.store.list('owed', 1);
     return (number) => number > upTo || (number >= first && this.has(number));
   }
 
-  /** Gives the list copies of those of these arrivals that it has, so that they can leave the store. */
+  /**
+   * Saves a copy of each of these arrivals that is in the backlog, so that its status can be deleted from the store.
+   */
   async keepCopies(arrivals: Arrival[]): Promise<void> {
     await this.#change(async (head) => {
       const owed = await Promise.all(arrivals.map(({ number }) => this.has(number)));
@@ -120,7 +122,9 @@ export class Backlog {
     });
   }
 
-  /** Moves one of another output's lists into this one's, but for the arrivals that this one has dealt with itself. */
+  /**
+   * Moves a list of another output into this output's list, except the arrivals that this output has already handled.
+   */
   async absorb(other: Backlog, list: 'owed' | 'aside' | 'outcome'): Promise<void> {
     const counter = list === 'owed' ? 'waiting' : list === 'aside' ? 'setAside' : undefined;
     const hasChosen = async (number: number): Promise<boolean> =>

@@ -17,10 +17,10 @@ export interface Choice {
   acked: boolean;
 }
 
-/** A stretch of the arrival log during which an output was in the config, and chose in one way. */
+/** A range of the arrival log during which an output was in the config with the same `Choice`. */
 export interface ChoicePeriod extends Choice {
   after: number;
-  /** Its last arrival, once it has ended. */
+  /** The last arrival number of the period. It is unset while the period is open. */
   until?: number;
   /** Set once a rename has moved statuses, after which `from` may cover some that it did not cover then. */
   isBlurred?: boolean;
@@ -29,7 +29,7 @@ export interface ChoicePeriod extends Choice {
 /** Why an output does not choose a status. */
 export interface SkipReason {
   reason: string;
-  /** Set if `when` failed, which only a record can tell later. */
+  /** True if `when` threw an error. The reason must then be stored, as it cannot be worked out again later. */
   isFailure?: boolean;
 }
 
@@ -39,7 +39,10 @@ export function choiceOf({ from, when, include_backfill, include_acked }: Runtim
   return { from, when: when?.text, lists: when?.lists, backfill: include_backfill, acked: include_acked };
 }
 
-/** The terms once `choice`, or none at all, applies to the arrivals after `last`. */
+/**
+ * Returns the periods with `choice` applying to the arrivals after `last`. Without a choice, it only ends the open
+ * period.
+ */
 export function amendTerms(terms: ChoicePeriod[], choice: Choice | undefined, last: number): ChoicePeriod[] {
   const open = terms.find(({ until }) => until === undefined);
   const spell = (one?: Choice): string =>
@@ -49,7 +52,7 @@ export function amendTerms(terms: ChoicePeriod[], choice: Choice | undefined, la
   return choice ? [...ended, { ...choice, after: last }] : ended;
 }
 
-/** The terms once the arrivals up to `last` have moved from one timeline to another. */
+/** Returns the periods, updated for a rename that moved the arrivals up to `last` to another timeline. */
 export function renameInTerms(terms: ChoicePeriod[], { from, to, upTo }: Renaming, last: number): ChoicePeriod[] {
   const isTouched = (term: ChoicePeriod): boolean => term.from?.some((name) => name === from || name === to) ?? false;
   const open = terms.find(({ until }) => until === undefined);
@@ -66,7 +69,7 @@ export function follows({ from }: Choice, timeline: string): boolean {
   return from?.includes(timeline) ?? true;
 }
 
-/** The term in which an arrival came, if the output followed its timeline then. */
+/** Finds the period that contains an arrival, if the output followed the arrival's timeline then. */
 export function termOf(
   terms: ChoicePeriod[],
   { number, timeline }: Pick<Arrival, 'number' | 'timeline'>,
@@ -74,7 +77,7 @@ export function termOf(
   return terms.find((term) => term.after < number && number <= (term.until ?? Infinity) && follows(term, timeline));
 }
 
-/** What a choice has against the way in which a status arrived. */
+/** Returns the reason to skip a status for the way it arrived: by import, as backfill, or already acked. */
 export function refusalOfArrival(
   choice: Choice,
   { origin, arrivedAcked }: Pick<Arrival, 'origin' | 'arrivedAcked'>,
@@ -92,7 +95,10 @@ export function refusalOf(choice: Choice, arrival: Arrival, names: FeedNames): S
   return refusalOfArrival(choice, arrival) ?? refusalByWhen(choice, { ...arrival, status: asItArrived }, names);
 }
 
-/** Whether an ack has taken back what was chosen, as for a digest whose `when` asks for what is still unread. */
+/**
+ * True if a status matched `when` on arrival but no longer does because it was acked, as in a digest of unread
+ * statuses.
+ */
 export function isWithdrawnByAck(choice: Choice, arrival: Arrival, names: FeedNames): boolean {
   return (
     isAcked(arrival.status) && refusalByWhen(choice, arrival, names) !== undefined && !refusalOf(choice, arrival, names)

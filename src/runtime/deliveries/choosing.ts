@@ -9,11 +9,11 @@ import { numbered, type OutputStore } from './output-store.ts';
 const PAGE = 500;
 export const DELETED = 'it was deleted before it was sent';
 
-/** How far an output has chosen, and how much it is owed. */
+/** An output's position in the arrival log, and the size of its backlog. */
 export interface Head {
-  /** The last arrival that it has chosen or passed over. */
+  /** The last arrival number that the output has chosen or skipped. */
   upTo: number;
-  /** The key of the last deletion that it has heeded. */
+  /** The key of the last deletion record that the output has processed. */
   deletion?: string;
   waiting: number;
   /** How many messages are set aside. */
@@ -25,7 +25,7 @@ export interface Owed {
   copy?: unknown;
 }
 
-/** One page of choosing: the head after it, and what to commit with that. */
+/** The result of processing one page: the new head, and the entries to commit with it. */
 export interface Advance {
   head: Head;
   entries: StateEntry[];
@@ -40,7 +40,8 @@ export async function advance(
   now: number,
   names: FeedNames,
 ): Promise<Advance | undefined> {
-  // Read first, so that what arrives after a change of the terms is not judged by the old ones.
+  // Read the last arrival before the periods, so that a status which arrives after they change is not judged by the old
+  // ones.
   const last = await store.storage.getLastArrival();
   const terms = (await store.get<ChoicePeriod[]>('terms')) ?? [];
   return (

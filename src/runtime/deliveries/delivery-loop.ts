@@ -29,14 +29,14 @@ export interface DeliveryReport {
 /** Runs one delivering output: for as long as the router does, or for one round. It shares nothing with the others. */
 export class DeliveryLoop {
   readonly #stopped = sharedController();
-  /** Tells why the loop rests, each time that it has done all that it can. */
+  /** Emits the reason each time the loop starts to wait. */
   readonly #rests = new Subject<Rest['reason']>();
   #sender: Sender | undefined;
   #running: Promise<unknown> | undefined;
   #choosing: Promise<void> | undefined;
   #hasNews = false;
   #hasWarned = false;
-  /** Cuts the present rest short. An arrival does so only if there was nothing to send. */
+  /** Aborting the controller ends the current wait. A new arrival aborts it only if the loop is `idle`. */
   #wait = { idle: true, controller: new AbortController() };
 
   constructor(readonly output: DeliveringOutput) {}
@@ -93,7 +93,7 @@ export class DeliveryLoop {
     });
   }
 
-  /** What an arrival that it owes is waiting for. */
+  /** Tells why an arrival in the backlog has not been sent yet, and until when it waits. */
   async waitOf(arrival: number): Promise<ReturnType<typeof waitFor> & { progress: DeliveryProgress }> {
     const { deliveryRecord, pace, deps } = this.output;
     const progress = await this.#progress();
@@ -170,7 +170,7 @@ export class DeliveryLoop {
     };
   }
 
-  /** Chooses among what has arrived, whatever the deliveries are doing, and wakes them if they had nothing to send. */
+  /** Adds new arrivals to the backlog, independently of sending, and wakes the loop if it is idle. */
   #choose(): void {
     const { deliveryRecord, deps, context } = this.output;
     const work = async (): Promise<void> => {

@@ -26,7 +26,7 @@ export interface Message {
   omitted?: number;
   /** The arrival number of its latest status. */
   last: number;
-  /** Those of all its statuses. Format 1 did not keep them. */
+  /** The arrival numbers of all its statuses. Format 1 did not keep them. */
   numbers?: number[];
 }
 
@@ -41,7 +41,10 @@ export interface Opening {
   salt: string;
   cursor: number;
   at: number;
-  /** If it ran under format 1: how far it had come, with no record of each status, and how far the log had. */
+  /**
+   * Set if the output ran under format 1, which kept no record for each status. It holds the output's cursor and the
+   * last arrival number at the time of the migration.
+   */
   format1?: { delivered: number; last: number };
 }
 
@@ -59,17 +62,20 @@ export interface DeliveryProgress extends Streak {
   digestAt: number;
   /** The digest that is being sent ends at this arrival number. */
   digestEnd?: number;
-  /** Sets its id apart from those of digests that a restored backup knows nothing of. */
+  /**
+   * A random part of the digest's id, so that a store restored from a backup does not reuse the id of an earlier
+   * digest.
+   */
   digestId?: string;
   /** How many statuses its `limit` has left out so far. */
   omitted?: number;
-  /** The latest messages, if the receiver has refused them all with the same words. */
+  /** The current run of messages that the receiver has refused with the same error text. */
   refusals?: { gist: string; count: number; after: number };
   /** How many parts of a message have gone out. */
   parts?: { of: string; done: number };
-  /** The last `retry` that was taken up. */
+  /** The id of the last `retry` request that was handled. */
   retried?: string;
-  /** While set-aside messages are being sent again, the arrival number that this has come to. */
+  /** While set-aside messages are being sent again, the arrival number of the last one that was tried. */
   resendAfter?: number;
 }
 
@@ -88,7 +94,10 @@ export class DeliveryRecord {
     this.backlog = new Backlog(this.#store, clock, names);
   }
 
-  /** For an output that the store does not know yet, one that is not saved. */
+  /**
+   * Returns the stored `Opening`. For an output that the store does not know yet, it returns a new one without saving
+   * it.
+   */
   async opening(): Promise<Opening> {
     const known = await this.#store.get<Opening>('opening');
     return known ?? { salt: randomUUID(), cursor: await this.storage.getLastArrival(), at: this.clock.now() };
@@ -98,7 +107,10 @@ export class DeliveryRecord {
     return (await this.#store.get<ChoicePeriod[]>('terms')) ?? [];
   }
 
-  /** What to commit for the output to choose in this way from now on, or nothing at all. A new one starts from now. */
+  /**
+   * Returns the state entries that make `choice` apply from now on, or that stop the output choosing if it is
+   * undefined. A new output starts at the current end of the arrival log.
+   */
   async amend(choice: Choice | undefined): Promise<StateEntry[]> {
     const last = await this.storage.getLastArrival();
     const terms = await this.#store.get<ChoicePeriod[]>('terms');
@@ -121,7 +133,7 @@ export class DeliveryRecord {
     ];
   }
 
-  /** Makes the terms that followed a timeline follow it under its new name too. */
+  /** Updates the periods that followed a renamed timeline, so that they cover its new name too. */
   async followRename(renaming: Renaming): Promise<void> {
     const last = await this.storage.getLastArrival();
     await this.backlog.catchUp();
@@ -130,7 +142,7 @@ export class DeliveryRecord {
       await this.storage.putState({ entries: [this.#store.entry('terms', renameInTerms(terms, renaming, last))] });
   }
 
-  /** Takes over what another output is owed, and what it has done. */
+  /** Takes over the backlog, set-aside messages and outcomes of another output. */
   async absorb(other: DeliveryRecord): Promise<void> {
     await Promise.all([this.backlog.catchUp(), other.backlog.catchUp()]);
     // A digest that is being tried may grow now, and a receiver would discard it under an id that it has seen.
@@ -145,7 +157,7 @@ export class DeliveryRecord {
     await removeState(this.storage, other.#store.prefix);
   }
 
-  /** Gives up all that it is owed. Resolves with how many statuses that is. */
+  /** Discards the backlog and the set-aside messages. Resolves with how many statuses were discarded. */
   async discard(at: number): Promise<number> {
     const outcome: DeliveryOutcome = {
       state: 'skipped',
@@ -232,7 +244,10 @@ export class DeliveryRecord {
     });
   }
 
-  /** Two set-aside digests that end with the same status cannot both be kept, so the other's is owed again. */
+  /**
+   * Set-aside digests are keyed by their last status. If both outputs have one with the same key, the statuses of the
+   * other output's digest go back into its backlog.
+   */
   async #reopenClashes(other: DeliveryRecord): Promise<void> {
     for (let [message] = await other.setAside(1); message; [message] = await other.setAside(1, message.last)) {
       const { numbers, statuses, timelines, time, last } = message;

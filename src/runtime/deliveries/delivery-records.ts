@@ -4,7 +4,9 @@ import type { Clock } from '../../system/clock.ts';
 import { readKnown } from '../names/identities.ts';
 import { DeliveryRecord } from './delivery-record.ts';
 
-/** The record of every output, in the config or not. There is one object for each, which keeps its writers in turn. */
+/**
+ * The record of every output, in the config or not. Each output has one object, so that all its writers share one lock.
+ */
 export class DeliveryRecords {
   readonly #byId = new Map<string, DeliveryRecord>();
 

@@ -5,7 +5,7 @@ import type { Head } from './choosing.ts';
 import type { DeliveryProgress, Opening } from './delivery-record.ts';
 import { OutputStore } from './output-store.ts';
 
-/** After a rescue that lost keys, gives each output again what it needs to go on with the backlog that is left. */
+/** Rebuilds each output's opening, head and progress from its remaining backlog, after a rescue that lost keys. */
 export async function mendDeliveries(storage: StatusStorage, now: number): Promise<void> {
   const ids = new Set<string>();
   for await (const page of statePages(storage, { prefix: 'delivery/' }))

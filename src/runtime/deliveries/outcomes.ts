@@ -23,7 +23,7 @@ export async function readOutcome(store: OutputStore, arrival: number): Promise<
   );
 }
 
-/** For a status that has been deleted: puts its outcome, or this one, where it expires. */
+/** Returns the entries that move a deleted status's outcome, or the `given` outcome, to a key that expires. */
 export async function outliveStatus(
   store: OutputStore,
   arrival: number,

@@ -8,8 +8,8 @@ const DAY = 24 * 60 * MINUTE;
 /** When an output may send: its rate, its quiet hours and its digest. */
 export class Pace {
   /**
-   * Given when one digest was closed, when the next is due. An interval counts from `start`, so that a digest that is
-   * sent late does not put off the later ones.
+   * Returns when the next digest is due, given when the previous one was closed. An interval counts from `start`, so
+   * that a late digest does not delay the later ones.
    */
   readonly digest: ((previous: number, start: number) => number) | undefined;
 

@@ -42,7 +42,7 @@ export interface DeliveringOutput {
 /** Takes one output through its backlog, a message at a time. */
 export class Sender {
   delivered = 0;
-  /** What is still to be committed. Nothing more is sent until it is. */
+  /** A write that has yet to succeed. Nothing more is sent until it has. */
   #unsaved: (() => Promise<void>) | undefined;
 
   constructor(
@@ -51,7 +51,8 @@ export class Sender {
     public progress: DeliveryProgress,
     private readonly stopped: AbortSignal,
   ) {
-    // A new start may come with a mended config, so only the receiver's own Retry-After outlasts one.
+    // The config may have been fixed since the last run, so a restart clears the back-off. The receiver's Retry-After
+    // stays.
     progress.retryAt = undefined;
   }
 
@@ -210,7 +211,10 @@ export class Sender {
     this.#unsaved = () => this.#save();
   }
 
-  /** After a pause for a run of refusals, the run is tried first. If it was their own fault, one more is set aside each time. */
+  /**
+   * Sets a refused message aside, and pauses the output after a run of identical refusals. After the pause, that run is
+   * tried again first. If the messages themselves were at fault, each pause sets one more aside.
+   */
   async #setAside(message: Message, { fault, message: cause }: Diagnosis): Promise<void> {
     const { deps, config, context } = this.output;
     const now = deps.clock.now();

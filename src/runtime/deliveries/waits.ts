@@ -7,7 +7,7 @@ export interface Rest {
   until: number;
 }
 
-/** What keeps an output from making any request now, the weightiest first. */
+/** Returns the reasons why an output may not make a request now, the most important first. */
 export function restsOf(progress: DeliveryProgress, pace: Pace, now: number): Rest[] {
   const { retryAt = 0, heldUntil = 0, error, sent } = progress;
   // A failure that lies in the future means that the clock was set back, so its waits tell nothing.

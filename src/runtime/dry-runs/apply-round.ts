@@ -76,7 +76,10 @@ async function isCurrent(real: StatusStorage, verdict: Verdict): Promise<boolean
   return present !== undefined && holdsFor(verdict, present.status) && isDeepStrictEqual(present.trace ?? [], steps);
 }
 
-/** Acks and stars are no changes, but a starred status is never taken out of its timeline. */
+/**
+ * True if the verdict still applies to the stored status. Acks and stars do not count as changes, but a starred status
+ * is never removed from its timeline.
+ */
 function holdsFor({ before, after }: Verdict, present: StoredStatus): boolean {
   const unmarked = (status: StoredStatus): StoredStatus =>
     copyJson(withBusybird(status, { acked_at: undefined, starred: undefined }));

@@ -30,7 +30,7 @@ export interface Verdict {
 export interface VerdictRound {
   verdicts: Verdict[];
   copies: Result[];
-  /** On the drops that today's filters would not drop. These are not carried out. */
+  /** The verdicts on dropped statuses that today's filters would keep. They are only reported. */
   spared: Verdict[];
 }
 
@@ -75,7 +75,10 @@ export async function* refilterRounds(real: StatusStorage, sandbox: Main, trial:
   yield { verdicts: [], copies: [], spared: await tryDropsBefore(Infinity) };
 }
 
-/** Newest first. The filters of inputs do not run, and no window opens, so what those have dropped is left out. */
+/**
+ * Lists the drops to filter again, newest first. Drops by inputs' filters and by windows are left out, as neither runs
+ * here.
+ */
 async function dropsToTry(real: StatusStorage, { timeline, query, holds }: Trial): Promise<Result[]> {
   const drops: Result[] = [];
   for await (const drop of droppedFrom(real, timeline)) {
@@ -86,7 +89,9 @@ async function dropsToTry(real: StatusStorage, { timeline, query, holds }: Trial
   return drops;
 }
 
-/** Only statuses that came and waited at the same times share a batch, so that each is filtered at its own. */
+/**
+ * Groups statuses that arrived and waited at the same times, so that each batch can be filtered at its original time.
+ */
 function asTheyArrived(results: Result[]): ArrivedTogether[] {
   const timingOf = ({ time, isBackfill, steps }: Result): string => JSON.stringify([time, isBackfill, waitsIn(steps)]);
   const batches: ArrivedTogether[] = [];
@@ -98,13 +103,16 @@ function asTheyArrived(results: Result[]): ArrivedTogether[] {
   return batches;
 }
 
-/** Those that the user chose by hand, and those that a filter made up and would make again. */
+/** True for a status that the user starred or restored, or that a filter created and would create again. */
 function isExempt({ timeline, status, steps }: Result): boolean {
   const own = steps.filter(({ scope }) => scope === scopeOf(timeline));
   return Boolean(status.busybird?.starred) || own.some(({ action }) => action === 'restored' || action === 'added');
 }
 
-/** A drop stays a drop, so the filters remember nothing of it that could tell against a stored status. */
+/**
+ * Runs a batch through the sandbox's filters. A batch of drops leaves nothing in the filters' memory, where it could
+ * change the verdict on a stored status.
+ */
 async function rehearse(sandbox: Main, { timeline, replay }: Trial, batch: ArrivedTogether): Promise<Verdict[]> {
   const isOwn = ({ scope }: TraceStep): boolean => scope === scopeOf(timeline);
   const items = batch.map((result) =>
@@ -160,7 +168,10 @@ function judge(
   };
 }
 
-/** A status is not held again, so its story keeps the waits that it had. The step that took it out stays the last. */
+/**
+ * Copies the earlier `held` steps into the new trace, since a status is not held again. The step that dropped or moved
+ * the status stays last.
+ */
 function withWaits(
   steps: readonly TraceStep[],
   earlier: readonly TraceStep[],

@@ -40,7 +40,10 @@ export class Sandbox extends MemoryStorage implements Provisional {
     return isImmediate(value) ? value : super.getState({ key });
   }
 
-  /** Among what filters have stored, a value that they write here is found by its key, but is not listed. */
+  /**
+   * A filter's key that is written in the sandbox can be read with `getState`, but is not listed if the filter's memory
+   * comes from the real store.
+   */
   override async listState(args: ListStateArgs): Promise<StateEntry[]> {
     if (!this.real) return super.listState(args);
     if (args.prefix === FEED_RECORDS || this.#isRemembered(args.prefix)) return this.real.listState(args);

@@ -21,10 +21,10 @@ import { belongsTo, factsOfStored, ownStatuses, storedFor } from './stored.ts';
 
 const FIELD_NAMES: Record<string, string> = { content_html: 'content', busybird: 'link' };
 
-/** The way from an input into its timelines. */
+/** The path from an input through its filters into its timelines. */
 export interface Intake {
   input: string;
-  /** How a story names the input. */
+  /** The input's name in trace steps. */
   scope: string;
   to: string[];
   take(items: BatchItem[], provenance: Omit<Provenance, 'time'>, watcher?: Watcher): Promise<void>;
@@ -46,7 +46,7 @@ export interface CarryOutDeps extends Watcher {
   slice?: TimeSlice;
 }
 
-/** The feed whose entries they are. `title` is the one that the config gives it. */
+/** The feed that the entries belong to. `title` comes from the config, and `ownTitle` from the feed itself. */
 interface FeedIdentity {
   id: string;
   title?: string;
@@ -59,11 +59,17 @@ export interface Done {
   dropped: number;
   /** The time of the latest new entry. */
   lastEntryAt: number;
-  /** The repeats and the edits that were left out. They are yet to be committed, before the feed's memory or with it. */
+  /**
+   * The records of the repeats and edits that were left out. The caller must commit them no later than the feed's
+   * memory.
+   */
   records: StateEntry[];
 }
 
-/** Stores the new entries, in the order given, and corrects the edited ones. Each `seen` learns where its status went. */
+/**
+ * Stores the new entries in the order given, and applies the edits. It notes in each `seen` the ids under which its
+ * status was stored.
+ */
 export async function carryOut(decisions: Decision[], feed: FeedIdentity, surroundings: CarryOutDeps): Promise<Done> {
   const { main, clock, policy, slice = new TimeSlice() } = surroundings;
   const { input, scope, to } = policy.inputFlow;
@@ -163,8 +169,8 @@ export async function carryOut(decisions: Decision[], feed: FeedIdentity, surrou
 }
 
 /**
- * A timeline may hold a status of the feed under a new entry's id, although the feed's memory lacks it. After a crash
- * or an import it is the same entry, and this resolves with it. Otherwise the new entry gets another id.
+ * Handles a new entry whose id a stored status of the feed already has. If both are the same entry, as after a crash or
+ * an import, this resolves with the stored statuses. Otherwise it gives the new entry another id.
  */
 async function settleId(
   { status, seen }: Decision,
@@ -187,14 +193,14 @@ async function settleId(
 
 /** The statuses that an edit corrects. Where the user has restored the entry as a status of its own, it is that one. */
 async function targetsOf(seen: SeenEntry, feed: string, { main, policy }: CarryOutDeps): Promise<EditTarget[]> {
-  // What is held is looked for first, so that a status which goes on meanwhile is not missed.
+  // Look in the windows before the timelines, so that a status which is released in between is not missed.
   const held = await heldOf(policy, feed, seen.storedAs ?? [seen.id]);
   const restored = seen.restoreId === undefined ? [] : await storedFor(main, feed, { id: seen.restoreId });
   const originals = [...held, ...(await storedFor(main, feed, seen))];
   return [...restored, ...originals.filter(({ timeline }) => !restored.some((one) => one.timeline === timeline))];
 }
 
-/** True if a held status that the edit has not reached waits there no longer. */
+/** True if the edit missed a held status because that status has left its window. */
 async function isOvertaken({ place }: BatchItem, { inputFlow }: Policy): Promise<boolean> {
   const missed = [...(place.edit?.left ?? [])].filter(({ heldAs }) => heldAs !== undefined);
   if (missed.length === 0) return false;

@@ -1,4 +1,4 @@
-/** What has happened to an entry that is known again. */
+/** Classifies the change in an entry that a feed has listed before. */
 import type { Facts } from '../../feed/facts.ts';
 import { agrees, evidenceOf } from './evidence.ts';
 import type { NoisyFact } from './pairing.ts';

@@ -25,7 +25,8 @@ export function isSameEntry(evidence: Evidence, wasWithdrawn: boolean): boolean 
   const { guid, link, path, date, files, title, body, keepsLongBody, sharesPhrases } = evidence;
   const isNamed = agrees(guid) || (guid === 'unknown' && agrees(link));
 
-  // Under another date it has happened again, unless it stayed in its place and still says what it said.
+  // An entry with a new date is a new occurrence, unless it kept its name, was never withdrawn, and kept most of its
+  // words.
   if (date === 'other') {
     const isCorrected = title !== 'same' || body === 'alike';
     if (!isNamed || wasWithdrawn || showsOther(evidence) || !keepsMost(evidence) || (link === 'other' && !isCorrected))
@@ -33,17 +34,17 @@ export function isSameEntry(evidence: Evidence, wasWithdrawn: boolean): boolean 
     return title !== 'other' || (agrees(guid) && path !== 'other');
   }
   if (agrees(guid) && keepsMost(evidence)) return true;
-  // It may be rewritten under its guid or its link, while a second fact vouches for that one.
+  // An entry may be rewritten under the same guid or link, provided that a second fact agrees too.
   if (guid === 'same') return link !== 'other' || (date === 'same' && (body !== 'other' || sharesPhrases));
   if (link === 'other' || files === 'other') return false;
   if (guid === 'unknown' && link === 'same') return date === 'same' || title !== 'other' || body !== 'other';
-  // No name holds, so the words have to.
+  // Neither the guid nor the link settles it, so compare the words.
   if (!keepsMost(evidence) || (showsOther(evidence) && !agrees(link))) return false;
   if (guid !== 'other') return title !== 'other' || date === 'same' || isNamed;
   return title !== 'other' && (date === 'same' || (agrees(link) && keepsLongBody && !wasWithdrawn));
 }
 
-/** Whether it comes with another file, or has another picture or link under the same few words. */
+/** True if the entries have different files, or the same brief text with different markup, such as another picture. */
 export function showsOther({ files, content, body, isBrief }: Evidence): boolean {
   return files === 'other' || (isBrief && content === 'other' && (body === 'same' || body === 'unknown'));
 }
@@ -53,7 +54,9 @@ export function keepsMost({ title, body, keepsLongBody }: Evidence): boolean {
   return keepsLongBody || (title !== 'other' && body !== 'other');
 }
 
-/** Of several earlier entries that one might be, the heaviest is taken. Words count for more than names. */
+/**
+ * Scores a match, to choose among several earlier entries. The title and body count for more than the guid and link.
+ */
 export function weightOf({ guid, link, date, files, title, body, content }: Evidence): number {
   const points = (likeness: Likeness): number => ({ same: 3, alike: 2, unknown: 1, other: 0 })[likeness];
   return (

@@ -39,7 +39,7 @@ export type Decision = { status: Status; seen: SeenEntry } & (
 );
 
 export interface PollPlan extends Remembering {
-  /** An entry that is as it was needs none. */
+  /** Unchanged entries have no decision. */
   decisions: Decision[];
 }
 
@@ -105,9 +105,9 @@ async function reread(seen: SeenEntry[], given: (ListedEntry | string)[], slice:
   return slice.map(seen, (entry) => (entry.former ? entry : { ...entry, ...byFormer.get(signatureOf(entry)) }));
 }
 
-/** How one entry stands to the feed's past. */
+/** How one entry relates to the entries that the feed has listed before. */
 interface EntryHistory {
-  /** The entry that it is taken to be, and what has changed since. */
+  /** The earlier entry that it was paired with, if any. */
   earlier: SeenEntry | undefined;
   change: EntryChange | undefined;
   hasReturned: boolean;
@@ -132,7 +132,8 @@ function decide(
     const seen = extend(facts, { id: ids.take(entry, undefined), text });
     if (judging.marked?.has(facts))
       return { kind: 'repeated', status, seen: { ...seen, id: status.id ?? seen.id }, note: SEEN_BY_FORMAT_1 };
-    // What stands below the known entries is the rest of a first fetch that was cut off, unless it is dated after that.
+    // Entries below the known ones are the rest of a first fetch that was cut off, unless they are dated after that
+    // fetch.
     const isRest = isBelowKnown && (facts.date ?? 0) * 1000 <= (last?.firstFetchAt ?? -Infinity);
     return {
       kind: 'new',
@@ -176,7 +177,7 @@ function isBlank({ title, content, files }: Facts): boolean {
 /** An entry of this poll. One that is known by its bytes has no status. */
 type Present = Pick<ListedEntry, 'facts'> & Partial<ListedEntry>;
 
-/** Leaves out what a listing has twice, alike in everything. `twins` has the `whole` of each of those. */
+/** Removes exact duplicates from a listing. `twins` holds the `whole` digest of each entry that had a duplicate. */
 async function withoutTwins(
   given: (ListedEntry | string)[],
   listed: SeenEntry[],
@@ -194,7 +195,10 @@ async function withoutTwins(
   return { entries: [...entries.values()], twins };
 }
 
-/** What stood below the last entry that an answer has reached before it was cut off. The feed may well list it still. */
+/**
+ * Returns the previously listed entries that lie beyond the point where a partial answer was cut off. The feed probably
+ * still lists them.
+ */
 function beyondCut(
   last: LastListing | undefined,
   staying: Set<SeenEntry | undefined>,

@@ -64,7 +64,10 @@ export class MovedEntries {
     return this.#space.entry(id, SETTLED, REMEMBER_FOR);
   }
 
-  /** Those of a poll's entries that have moved in, each as if the feed had listed it before. */
+  /**
+   * Finds the entries of a poll that were imported from another reader, and returns them as if the feed had listed them
+   * before.
+   */
   async recall(entries: ListedEntry[], slice: TimeSlice): Promise<SeenEntry[]> {
     if (!(await this.#space.get(IN_USE))) return [];
     const pairs: { facts: Facts; moved: MovedEntry; weight: number }[] = [];

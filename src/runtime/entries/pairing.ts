@@ -4,9 +4,9 @@ import type { TimeSlice } from '../../system/time-slice.ts';
 import { type Evidence, evidenceOf, isSameEntry, keepsMost, resembles, showsOther, weightOf } from './evidence.ts';
 import type { SeenEntry } from './seen.ts';
 
-/** Past this many earlier entries that share a fact, that fact finds no more. */
+/** At most this many earlier entries are considered for each shared fact. */
 const MOST_CANDIDATES = 20;
-/** A kind of change is noise once all of this many entries have it at once. */
+/** A change counts as noise if every entry has it at once, and there are at least this many entries. */
 const FEWEST_FOR_NOISE = 3;
 /** In seconds. */
 const FETCH_TIME_WITHIN = 60;
@@ -70,11 +70,11 @@ export async function pairUp(entries: Facts[], circumstances: Circumstances, sli
   await slice.each(candidates, (candidate) => {
     const { entry, earlier } = candidate;
     const evidence = { ...candidate.evidence };
-    // A name that several entries have does not name one of them.
+    // A guid or link that several entries share identifies none of them.
     if (evidence.guid !== 'other' && shared.has(`guid ${entry.guid}`)) evidence.guid = 'unknown';
     if (evidence.link !== 'other' && shared.has(`link ${entry.link}`)) evidence.link = 'unknown';
     if (identifyBy === 'link' && entry.link !== undefined) evidence.guid = 'unknown';
-    // A guid that has passed from one entry to another is only a position.
+    // A guid that has passed from one entry to another only marks a position in the feed, so it is ignored.
     if (evidence.guid === 'other' && listedGuids.has(entry.guid)) evidence.guid = 'unknown';
     const wasWithdrawn = wasEmptied || !wasListed.has(earlier);
     const hasFetchTime = isDatedAt(entry, now) && evidence.keepsLongBody && evidence.link === 'same' && !wasWithdrawn;
@@ -90,7 +90,7 @@ export async function pairUp(entries: Facts[], circumstances: Circumstances, sli
   return { earlierOf, noise };
 }
 
-/** Each entry with each earlier one that has something in common with it. */
+/** Pairs each entry with every earlier entry that shares a key with it. */
 async function candidatesFor(entries: Facts[], free: SeenEntry[], slice: TimeSlice): Promise<CandidatePair[]> {
   const byKey = new Map<string, SeenEntry[]>();
   await slice.each(free, (earlier) => {

@@ -32,9 +32,9 @@ export interface LastListing {
   version: number;
   /** Set if it was cut off. */
   isPartial?: boolean;
-  /** Set if a later poll has listed nothing. That may be a fault, so these entries are not withdrawn for it. */
+  /** True if a later poll listed nothing. That may be a server's fault, so these entries do not count as withdrawn. */
   wasEmptied?: boolean;
-  /** Until a fetch has been whole: when the first one was made. */
+  /** The time of the first fetch. It is kept only until a fetch has been complete. */
   firstFetchAt?: number;
   /** For a long listing, the keys of the values that hold its later entries. */
   pages?: string[];
@@ -100,7 +100,10 @@ export class SeenEntries {
     return memory;
   }
 
-  /** Later pages are written at once, under keys that the `last` listing does not use, and so count for nothing yet. */
+  /**
+   * Returns the entries that save a listing. Its later pages are written right away, under keys that `last` does not
+   * use, so they take effect only when the returned entries are committed.
+   */
   async #list(listing: LastListing, last?: LastListing): Promise<StateEntry[]> {
     const { entries, version } = listing;
     const pages: string[] = [];

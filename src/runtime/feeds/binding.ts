@@ -9,7 +9,7 @@ export interface ConfiguredFeed
   folders: string[];
   /** The id that it gets if it is new and that id is free. For most feeds, the ids of their statuses start with it. */
   wantedId: string;
-  /** Names its memory if it is new, given its input's id. Format 1 filed it under the same name. */
+  /** Returns the name of a new feed's state space, given its input's id. Format 1 used the same name. */
   space(input: string): string;
 }
 
@@ -34,7 +34,7 @@ export function bind(
   records: FeedRecord[],
   memories = new Map<ConfiguredFeed, string>(),
 ): Map<ConfiguredFeed, FeedRecord> {
-  // Before twins were told apart only the last was polled, so what the store has under their common names is the last's.
+  // Older releases polled only the last of a set of twins, so the state under their shared keys belongs to the last.
   const twinSets = [...groupBy(configured, placeOf).values()].map((twins) => twins.toReversed());
   const found = findRecords(twinSets, records);
   const ids = new Set(records.map(({ id }) => id));
@@ -108,7 +108,9 @@ export function hexDigest(text: string): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 12);
 }
 
-/** The same in every process, so that two that start together agree. */
+/**
+ * Returns the first name that is not taken, and takes it. It is deterministic, so processes that start together agree.
+ */
 function unused(wanted: string, taken: Set<string>, next: (name: string) => string): string {
   let name = wanted;
   while (taken.has(name)) name = next(name);

@@ -57,7 +57,7 @@ export class Feeds {
     return address === undefined ? this.all().filter(({ record }) => record.carrier === id) : [];
   }
 
-  /** One of those, by the key that the listener knows it by. It is stored if it is new, or has a new title. */
+  /** Returns a carried feed by the listener's key for it. Its record is saved if it is new or has a new title. */
   async carried(carrier: FollowedFeed, key: string, ownTitle: string | undefined): Promise<FollowedFeed> {
     const id = hexDigest(`${carrier.id} ${key}`);
     const known = this.#byId.get(id);
@@ -76,7 +76,7 @@ export class Feeds {
     return this.add(record);
   }
 
-  /** Makes these the feeds that are followed. Without `save`, the store does not learn of it. */
+  /** Makes the configured feeds the followed ones. Unless `save` is true, the change is made in memory only. */
   follow(configured: ConfiguredFeed[], save: boolean, memories?: Map<ConfiguredFeed, string>): Promise<void> {
     return this.#identityLock.run('', async () => {
       const records = this.all().flatMap(({ record }) => (record.carrier ? [] : record));
@@ -95,7 +95,10 @@ export class Feeds {
     });
   }
 
-  /** If a feed's first entries show it to be one that has left the config, that one takes its place, and is returned. */
+  /**
+   * If a new feed's first entries match a feed that has left the config, the earlier feed replaces the new one and is
+   * returned.
+   */
   async recognise(fresh: FollowedFeed, firstListing: FirstListing): Promise<FollowedFeed | undefined> {
     return this.#identityLock.run('', async () => {
       if (fresh.record.leftAt !== undefined) throw new Error('the input was stopped');

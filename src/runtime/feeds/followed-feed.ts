@@ -24,7 +24,7 @@ export interface FeedRecord {
   carrier?: string;
   /** Without secrets. */
   url: string | null;
-  /** Where its health and its seen entries are. */
+  /** The key prefix of the feed's health and seen entries. */
   memory: string;
   /** The title that the config gives it, its own, and one to fall back on. */
   title?: string;
@@ -74,7 +74,7 @@ export class FollowedFeed {
     return title || ownTitle || fallbackTitle;
   }
 
-  /** Changes the record here and now. Returns what to commit for the change to last. */
+  /** Changes the record in memory, and returns the state entries that save the change. */
   amend(changes: Partial<FeedRecord>): StateEntry[] {
     const before = this.#record;
     this.#record = { ...before, ...changes };

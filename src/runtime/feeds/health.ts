@@ -18,7 +18,7 @@ export interface FeedHealth extends Streak {
   mayBeOutage?: boolean;
   /** How long the feed itself says that it stays fresh. */
   ttl?: number;
-  /** How long its Cache-Control says so. */
+  /** How long the feed's Cache-Control header says that it stays fresh. */
   maxAge?: number;
   /** The fingerprint of its input when it failed. */
   failedWith?: string;

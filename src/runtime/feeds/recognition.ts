@@ -21,7 +21,7 @@ export class FormerFeeds {
     return former;
   }
 
-  /** The one that a new feed turns out to be, if any. It is then no longer among them. */
+  /** Finds the former feed that matches a new feed's first listing, if any, and removes it from the candidates. */
   take(firstListing: FirstListing): FollowedFeed | undefined {
     const found = this.#byEntries(firstListing) ?? this.#byPlace(firstListing);
     if (found) this.#listings.delete(found);
@@ -40,13 +40,17 @@ export class FormerFeeds {
       if (!listed) return false;
       const isMostlyKnown = 2 * known.size > Math.min(listed.length, entries.length);
       if (isMostlyKnown && (known.size > 1 || entries.length === 1)) return true;
-      // Two sections of a site share an article now and then, and so does an aggregator with each of its sources.
+      // Two sections of a site share an article now and then, and so does an aggregator with each of the feeds that it
+      // reads.
       return ownTitle === feed.record.ownTitle && countStrangers(entries, known, listed) < known.size;
     };
     return [...shared].filter(convinces).sort(([, a], [, b]) => b.size - a.size)[0]?.[0];
   }
 
-  /** With no entry in common: only a secret or a command was edited, and nothing says that it is another feed. */
+  /**
+   * Matches a feed that shares no entry with a former feed, where only a secret or a command was edited and all else
+   * agrees.
+   */
   #byPlace({ entries, input, login, url, ownTitle }: FirstListing): FollowedFeed | undefined {
     const guids = new Set(entries.flatMap(({ guid }) => guid ?? []));
     const fits = ([{ record }, listed]: [FollowedFeed, Facts[]]): boolean =>

@@ -28,7 +28,7 @@ export class Tally {
     return { lastEntryAt, came: total(0), dropped: total(1) };
   }
 
-  /** What to commit, after which it counts as saved. */
+  /** Returns the state entries that save the counts. The counts are treated as saved from then on. */
   async flush(now: number): Promise<StateEntry[]> {
     if (this.#unsaved.lastEntryAt === undefined) return [];
     const total = await this.#total(now);

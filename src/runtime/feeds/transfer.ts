@@ -8,7 +8,7 @@ export function describeFeed({ title, record: { url, folders, address } }: Follo
   return { title, url, folders, key: address };
 }
 
-/** What makes a feed of an export known to a store, as one that the config does not have yet. */
+/** Returns the state entries that add an exported feed to the store, marked as not being in the config. */
 export async function adoptFeed(
   storage: StatusStorage,
   id: string,

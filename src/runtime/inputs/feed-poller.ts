@@ -58,7 +58,7 @@ export class FeedPoller {
     this.silence = period === undefined ? undefined : this.#watchForSilence(period);
   }
 
-  /** What it shares its turn with: its server, or else its input. */
+  /** The key under which the feed's polls are limited: its server's host, or else its input's name. */
   get host(): string {
     return URL.parse(this.poller.url ?? '')?.host || this.settings.input;
   }
@@ -71,7 +71,8 @@ export class FeedPoller {
     const { schedule, fingerprint } = this.settings;
     const record = await this.#feed.health.read();
     const now = this.deps.clock.now();
-    // An edit may have mended what was wrong, so only the server's own pause outlasts one.
+    // An edit of the input may have fixed the failure, so it clears the back-off. A pause that the server asked for
+    // stays.
     const isEdited = record.failures > 0 && (record.failedWith ?? fingerprint) !== fingerprint;
     const own = isEdited ? (heldUntil(record, now) ?? now) : dueTime(record, schedule, now);
     return Math.max(own, (await this.deps.pauses.until(this.host)) ?? 0);
@@ -123,7 +124,7 @@ export class FeedPoller {
     return report;
   }
 
-  /** The report of a poll whose turn came too late. */
+  /** Returns the report for a poll that did not run because its input was stopped first. */
   skip(): PollReport {
     return { ...this.#emptyReport(), error: 'the input was stopped' };
   }

@@ -18,11 +18,11 @@ export interface InputFlowDeps {
   windows: Windows;
 }
 
-/** The way from one input into its timelines, through its own filters. */
+/** The path from one input through its own filters into its timelines. */
 export class InputFlow {
   /** The batches that are not yet stored or refused. */
   readonly inFlight = new Tasks();
-  /** How a story names the input. */
+  /** The input's name in trace steps. */
   readonly scope: string;
   readonly #flow = new Flow<PendingBatch>({ admitsAll: true });
 
@@ -49,7 +49,7 @@ export class InputFlow {
     await this.receive(batch);
   }
 
-  /** The same for a batch that is already made, such as a window that has closed. */
+  /** Like `take`, for a batch that already exists, such as a window that has closed. */
   receive(batch: PendingBatch): Promise<unknown> {
     return this.inFlight.track(
       batch.commit.complete(pass(this.#flow, batch, (filtered) => this.#distribute(filtered))),
@@ -70,7 +70,8 @@ export class InputFlow {
       await this.#send(name, branchOff(batch, await own(items), await own(dropped)));
     if (!isEdit) return;
 
-    // The way by which a status reached its timeline may have changed since, or may not be open to its edit.
+    // The routing may have changed since a status was stored, so the edit is sent directly to each timeline that it
+    // missed.
     const missed = ({ place: { edit } }: BatchItem): string[] =>
       Array.from(edit?.left ?? [], ({ timeline }) => timeline);
     for (const name of new Set(items.flatMap(missed))) {

@@ -25,9 +25,9 @@ export interface InputDeps extends InputFlowDeps, PollerDeps, AddressDeps, Liste
 /** What drives an input: a schedule of polls, or a listener that is kept alive. */
 export interface Driver {
   start(): void;
-  /** Resolves once it takes in nothing more. */
+  /** Resolves once the input accepts nothing more. */
   halt(): Promise<void>;
-  /** After that: resolves once what it has taken is stored. */
+  /** Call this after `halt`. It resolves once everything that the input has accepted is stored. */
   finish(): Promise<void>;
   /** Polls its feeds now: all, or those among `only`. */
   pollAll(only?: ReadonlySet<ConfiguredFeed>): Promise<PollReport>[];
@@ -97,7 +97,8 @@ export async function createInput(
     return { inputFlow, routes, driver: new Listening(deps, settings, input, feed, context), feeds: [feed] };
   }
 
-  // Plugins often keep using the context that `create` got. Among several sources, no one commit covers its validators.
+  // Plugins often keep using the context that `create` got. If several feeds share it, no single commit covers its
+  // validators, so its requests are made unconditional.
   context.http.amend('sources' in input ? { unconditional: true } : { home: input.url });
   const pollers = 'sources' in input ? input.sources : [input];
   const distinct = new Map(pollers.map((poller) => [`${addressOf(poller)} ${loginOf(poller.url ?? '')}`, poller]));
@@ -130,7 +131,10 @@ export async function createInput(
   };
 }
 
-/** Where a feed's validators and its plugin's state are. Its record has a say, and is found only once the input is made. */
+/**
+ * Locates a feed's validators and plugin state. The prefix is lazy, because it depends on the feed's record, which is
+ * bound only after the input is created.
+ */
 function spaceOf(feeds: Feeds, feed: ConfiguredFeed, poller: Poller): { readonly prefix: string } {
   let prefix: string | undefined;
   return {

@@ -34,7 +34,7 @@ export class ItemTaker {
 
   async take(feed: FollowedFeed, items: EmittedItem[], origin: Origin): Promise<void> {
     for (const run of runsOfDistinctIds(items)) {
-      // The lock ends before the commit does, so that concurrent emits share one.
+      // The lock is released before the commit ends, so that concurrent emits can share one commit.
       const { stored } = await Scheduler.of(this.main.storage).withFeedLock(feed.id, () =>
         this.#begin(feed, run, origin),
       );

@@ -49,7 +49,7 @@ export class Listening {
   #cancelSaving: (() => void) | undefined;
   #running: Promise<void> | undefined;
   #followed: FollowedFeed | undefined;
-  /** The latest report, until it is saved. */
+  /** The latest fault that the listener has reported, until it is saved. */
   #fault: Streak['error'];
 
   constructor(
@@ -97,7 +97,9 @@ export class Listening {
     return [this.settings.isEnabled ? health : asDisabled(health)];
   }
 
-  /** It stays the same while the input stops, when a reload may have taken it out of the config. */
+  /**
+   * The feed is cached at the start, because a reload may remove it from the config while the input is still stopping.
+   */
   get #feed(): FollowedFeed {
     return this.#followed ?? this.deps.feeds.of(this.configured);
   }
@@ -207,7 +209,7 @@ export class Listening {
   #report(fault: string): void {
     const message = this.deps.redact(fault);
     this.context.log.warn(message);
-    // A flood of faults is one write after another, each of the latest.
+    // At most one write is queued, however many faults come, and it saves the latest fault.
     const isQueued = this.#fault !== undefined;
     this.#fault = { at: this.deps.clock.now(), message };
     if (isQueued) return;

@@ -79,7 +79,10 @@ export class Polling {
     return poll;
   }
 
-  /** A poll gives up its turn early at a slow filter, or a few such polls would keep all other feeds from theirs. */
+  /**
+   * Polls within the limit on concurrent polls. A poll releases its slot early at a slow filter, or a few such polls
+   * would block all other feeds.
+   */
   async #pollInSlot(poller: FeedPoller, isProbe: boolean): Promise<PollReport> {
     let report: Promise<PollReport> | undefined;
     await this.limiter.run(poller.host, async () => {

@@ -2,14 +2,14 @@ import type { Clock } from '../../system/clock.ts';
 import { AT_ONCE, MANY } from '../alerts/outages.ts';
 
 const PROBE_EVERY = 60_000;
-/** Once it has lasted `AT_ONCE`. */
+/** The interval between probes once an outage has lasted for `AT_ONCE`. */
 const PROBE_LATER_EVERY = 3 * 60_000;
 
 /** A feed whose failure may be the network's. */
 export interface FailingFeed {
   since: number;
   hasWorked: boolean;
-  /** Polls it out of turn. A failure is not held against it. */
+  /** Polls the feed ahead of its schedule. A failure that may be the network's is not counted. */
   probe(): void;
 }
 
@@ -51,7 +51,7 @@ export class Probing {
     const all = [...this.#waiting];
     const isRecent = all.some(([, { since }]) => this.clock.now() - since < AT_ONCE);
     this.#cancel = this.clock.after(isRecent ? PROBE_EVERY : PROBE_LATER_EVERY, () => this.#probe());
-    // One that has never answered would tell nothing.
+    // Prefer a feed that has worked before. The failure of any other says nothing about the network.
     const [feed, waiting] = all.find(([, { hasWorked }]) => hasWorked) ?? all[0] ?? [];
     if (!feed || !waiting || !this.#isOutage()) return;
     this.#waiting.delete(feed);

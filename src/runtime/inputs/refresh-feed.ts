@@ -20,13 +20,19 @@ import { wasSeenInFormat1 } from '../migration/format-1.ts';
 import { commitAllButLast } from './paged-commit.ts';
 import { type CheckedListing, readListing } from './poll-result.ts';
 
-/** The feed answers, so there is no back-off, during which its good statuses could scroll away. */
+/**
+ * Some statuses of a poll were invalid. The back-off does not grow for this error, or valid entries could leave the
+ * feed unseen.
+ */
 export class RefusedStatuses extends Error {}
 
 /** What a plugin's poll has given. */
 export interface PluginPoll {
   result: PollResult;
-  /** The ETag, and all else that the plugin wrote to its state. Until they are saved, the next poll meets the same again. */
+  /**
+   * The ETag, and all else that the plugin wrote to its state. Until these are saved, the next poll fetches the same
+   * entries again.
+   */
   validators: StateEntry[];
   maxAge: number | undefined;
 }
@@ -51,7 +57,7 @@ export interface Refreshing {
 export async function refreshFeed(polled: FollowedFeed, before: FeedHealth, refreshing: Refreshing): Promise<void> {
   const { feeds, main, clock, signal, policy, tell } = refreshing;
 
-  // Fetch. An answer that nothing has changed would be of no use without a memory of what was there.
+  // Fetch. The first request is unconditional, as "not modified" is useless when no earlier listing is remembered.
   const { result, validators, maxAge } = await refreshing.fetch(isUnpolled(polled, before));
   const slice = new TimeSlice();
   const now = clock.now();
@@ -69,7 +75,7 @@ export async function refreshFeed(polled: FollowedFeed, before: FeedHealth, refr
 
   // Across a reload, two inputs may poll the same feed.
   await Scheduler.of(main.storage).withFeedLock(feed.id, async () => {
-    // Of two streaks of failures, the one that an alert has reported needs its recovery reported.
+    // If an alert has reported the new feed's failures, keep its health record, so that its recovery is reported too.
     const health = former && !before.alerted ? await former.health.read() : before;
     const last = result == null ? undefined : await feed.seen.listing();
     const listing = firstListing ?? (await read(last));
@@ -148,7 +154,7 @@ async function recognise(
     : undefined;
 }
 
-/** Reads what the store knows of the entries that the last listing does not have as they are now. */
+/** Looks up what the store remembers of the entries that are new or changed since the last listing. */
 async function recall(
   feed: FollowedFeed,
   entries: (ListedEntry | string)[],

@@ -175,7 +175,7 @@ class Migration {
     return this.#found.get(key);
   }
 
-  /** The start of a status's id tells its feed. Otherwise its input does, if that has only one. */
+  /** Finds a status's feed by the prefix of its id, or else by its input, if that input has only one feed. */
   #find(input: string, prefix: string | undefined, scope: string | undefined): FollowedFeed | undefined {
     const { feeds, clock } = this.deps;
     const inputId = this.inputIds.get(input) ?? '';

@@ -35,8 +35,9 @@ export async function withoutMemory(storage: StatusStorage, feeds: FollowedFeed[
 }
 
 /**
- * The name of a memory is a digest, so that of an earlier address can be told only by what it holds. A feed without marks
- * gets a copy of the unclaimed memory that knows most of its statuses. That keeps its deleted entries away.
+ * Gives each feed without marks a copy of the unclaimed memory that knows most of its statuses, so that its deleted
+ * entries do not return. A memory's name is a digest, so the memory of an earlier address can be found only by its
+ * content.
  */
 export async function handOverMarks(
   storage: StatusStorage,

@@ -143,7 +143,7 @@ export class ArrivingFeed {
   }
 }
 
-/** It only adds marks, so what has been read or starred here stays so. */
+/** Adds the read mark, star and labels of an imported entry. It removes none, so marks made in busybird stay. */
 function withMarks<S extends Status>(status: S, { isRead, isStarred, labels }: OldEntry, now: number): S {
   const marked = withBusybird(status, {
     ...(isRead && { acked_at: status.busybird?.acked_at || formatDate(now) }),
