@@ -8,8 +8,8 @@ import {
   type FiledHeld,
   heldEntries,
   heldIn,
+  type ReleaseRoute,
   ROUTES,
-  type Route,
   readRoutes,
   readStatusKey,
   removalOf,
@@ -53,7 +53,12 @@ export async function mendWindows(storage: StatusStorage, fallback: string): Pro
 }
 
 /** While the config has the rule or its owner, the config's own route is used, so the guess matters only after that. */
-async function guessRoute(storage: StatusStorage, rule: string, held: FiledHeld, fallback: string): Promise<Route> {
+async function guessRoute(
+  storage: StatusStorage,
+  rule: string,
+  held: FiledHeld,
+  fallback: string,
+): Promise<ReleaseRoute> {
   const owner = (await RuleBinding.read(storage)).ownerOf(rule) ?? '';
   const timeline =
     /^timeline (.*)/s.exec(owner)?.[1] ?? (await knownIds(storage, 'timeline')).get(fallback) ?? fallback;
