@@ -42,6 +42,11 @@ export class ItemTaker {
     }
   }
 
+  /** Commits the records of statuses that were too malformed to take. */
+  keepOnRecord(feed: FollowedFeed, malformed: Decision[]): Promise<void> {
+    return this.#store(feed, malformed, [], () => undefined);
+  }
+
   async #begin(feed: FollowedFeed, items: EmittedItem[], origin: Origin): Promise<{ stored: Promise<void> }> {
     const ids = items.flatMap(({ status, hasOwnId }) => (hasOwnId ? status.id : []));
     await Promise.allSettled(ids.flatMap((id) => this.#pending.get(id) ?? []));

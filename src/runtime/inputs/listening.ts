@@ -180,6 +180,10 @@ export class Listening {
     const { signal } = this.#stopped;
     const checked = await checkStatuses([given].flat());
     for (const fault of checked.faults) this.#report(`a status is left out: ${fault}`);
+    if (checked.malformed.length > 0)
+      await this.#taker
+        .keepOnRecord(this.#feed, checked.malformed)
+        .catch((error: unknown) => this.#report(`what is left out has no record: ${messageOf(error)}`));
     const { input } = this.settings;
     const items = checked.statuses.map((status) => ({
       status: { ...status, id: status.id ?? newStatusId(input) },

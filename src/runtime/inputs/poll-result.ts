@@ -7,6 +7,8 @@ import { normalizeStatus } from '../../status/normalize.ts';
 import type { Status } from '../../status/status.ts';
 import { TimeSlice } from '../../system/time-slice.ts';
 import { truncate } from '../../text/truncate.ts';
+import type { Decision } from '../entries/judge.ts';
+import { leaveOutMalformed } from '../entries/malformed.ts';
 
 const LONGEST_NAME = 500;
 
@@ -16,6 +18,8 @@ export interface CheckedListing {
   entries: (ListedEntry | string)[];
   /** Why each of the others was refused. */
   faults: string[];
+  /** What keeps those on record. */
+  malformed: Decision[];
   ttl: number | undefined;
   title: string | undefined;
   site: string | undefined;
@@ -32,25 +36,26 @@ export async function readListing(
   const given = Array.isArray(result) ? { statuses: result } : result;
   if (isDocument(given)) {
     const { entries, ...head } = await readDocument(given, options);
-    return { entries, faults: [], ...headOf(head) };
+    return { entries, faults: [], malformed: [], ...headOf(head) };
   }
   if (!Array.isArray(given.statuses)) throw new Error(`poll must give a list of statuses, not ${describe(result)}`);
-  const { statuses, faults } = await checkStatuses(given.statuses, slice);
+  const { statuses, ...refused } = await checkStatuses(given.statuses, slice);
   const entries: ListedEntry[] = [];
   for (const status of statuses) {
     // A single status may be long enough to use up the time.
     if (slice.isUp) await slice.next();
     entries.push({ status, facts: factsOf(status) });
   }
-  return { entries, faults, ...headOf(given) };
+  return { entries, ...refused, ...headOf(given) };
 }
 
 /** One malformed status does not spoil the rest. */
 export async function checkStatuses(
   given: Status[],
   slice = new TimeSlice(),
-): Promise<{ statuses: Status[]; faults: string[] }> {
+): Promise<{ statuses: Status[] } & Pick<CheckedListing, 'faults' | 'malformed'>> {
   const faults: string[] = [];
+  const malformed: Decision[] = [];
   const statuses: Status[] = [];
   await slice.each(given, (status, index) => {
     try {
@@ -58,16 +63,17 @@ export async function checkStatuses(
     } catch (error) {
       const text = typeof status?.text === 'string' ? ` (${describe(status.text)})` : '';
       faults.push(`status ${index + 1}${text}: ${messageOf(error)}`);
+      malformed.push(leaveOutMalformed(status, messageOf(error)));
     }
   });
-  return { statuses, faults };
+  return { statuses, faults, malformed };
 }
 
 function isDocument(given: Listing | FeedDocument): given is FeedDocument {
   return !Reflect.has(Object(given), 'statuses') && (given as FeedDocument).document instanceof Uint8Array;
 }
 
-function headOf(given: Omit<Listing, 'statuses'>): Omit<CheckedListing, 'entries' | 'faults'> {
+function headOf(given: Omit<Listing, 'statuses'>): Omit<CheckedListing, 'entries' | 'faults' | 'malformed'> {
   return {
     ttl: Number.isFinite(given.ttl) ? given.ttl : undefined,
     title: lineOf(given.title),

@@ -79,7 +79,7 @@ export async function refreshFeed(polled: FollowedFeed, before: FeedHealth, refr
     const health = former && !before.alerted ? await former.health.read() : before;
     const last = result == null ? undefined : await feed.seen.listing();
     const listing = firstListing ?? (await read(last));
-    const { entries = [], faults = [], partial = false, ttl } = listing ?? { ttl: health.ttl };
+    const { entries = [], faults = [], malformed = [], partial = false, ttl } = listing ?? { ttl: health.ttl };
     const memory: StateEntry[][] = [];
     let count = 0;
 
@@ -128,7 +128,8 @@ export async function refreshFeed(polled: FollowedFeed, before: FeedHealth, refr
 
     // Save the validators, in one commit with the end of the memory, unless the feed has to be asked again.
     if (faults.length > 0) {
-      await main.storage.putState({ entries: uncommitted });
+      const { records } = await carryOut(malformed, feed.record, { main, clock, policy, slice });
+      await main.storage.putState({ entries: [...uncommitted, ...records] });
       throw new RefusedStatuses(
         `${faults.length} of ${faults.length + entries.length} statuses were refused; ${faults[0]}`,
       );

@@ -145,5 +145,7 @@ async function changeWindows(
 /** A window is opened no later than it is last joined, so neither index gives a deadline that is too early. */
 function deadlineAt(index: Index, key: string, deadlineOf: Deadlines): number {
   const { time } = readIndexKey(key);
+  // A window that was cut short is filed at time 0, and is due however long its rule waits.
+  if (index === 'joined' && time === 0) return 0;
   return deadlineOf({ openedAt: time, joinedAt: index === 'joined' ? time : undefined });
 }

@@ -61,3 +61,16 @@ test('an entry that one listing has twice is stored once, and its twin is on rec
   const { runtime } = await follow([post(), post()]);
   expect((await runtime.router.why('Nurse')).map(({ outcome }) => outcome)).toEqual(['kept', 'repeated']);
 });
+
+test('a malformed item is on record whole, once, and can be restored', async () => {
+  const { list, runtime, texts } = await follow('[]', {}, { type: 'http' });
+  const item = { id: 1, text: 'Backup failed', created_at: 'yesterday' };
+  for (let polls = 0; polls < 2; polls++) await expect(list(JSON.stringify([item]))).rejects.toThrow('refused');
+  const results = await runtime.router.why('Backup');
+  expect(results).toMatchObject([
+    { outcome: 'ignored', story: [expect.stringContaining('created_at must be a date')] },
+  ]);
+  expect(JSON.parse(results[0].status.busybird.malformed)).toEqual(item);
+  await runtime.router.restore('home', [results[0].restore_id]);
+  expect(await texts()).toEqual(['Backup failed']);
+});

@@ -262,3 +262,10 @@ test('preview says that it would hold and goes on, and refilter passes a window 
   await busybird(folder, ['refilter', 'home', '--apply']);
   expect(await texts()).toEqual(['a>']);
 });
+
+test('a window can be let go early, however long its rule waits', async () => {
+  const { add, arrived, runtime } = await start([hold({ for: '36500d' })]);
+  await add('a');
+  await runtime.router.releaseHeld();
+  expect(await arrived()).toEqual(['a']);
+});
