@@ -31,7 +31,7 @@ export function remoteCall(server: string): Call {
     const body = await text(response);
     if (route.method === 'GET' && route.type && response.statusCode === 200) return { document: body };
     const { error, ...answer } = readAnswer(server, response, body);
-    // A poll in which a source has failed has both an error and an answer.
+    // A poll in which a feed has failed has both an error and an answer.
     if (error !== null && Object.keys(answer).length === 0) throw refusalOf(server, response, String(error));
     return error === null ? answer : { ...answer, error };
   };

@@ -32,7 +32,7 @@ export interface ItemMapping {
   /** Makes the status that `fields` are set on. */
   defaults?: (item: unknown) => Status;
   /**
-   * For a source that cannot be asked to send an item again. A field that fails is then left out, and the reason goes
+   * For an input that cannot be asked to send an item again. A field that fails is then left out, and the reason goes
    * here and into `busybird.mapping_error`. Without this, it throws.
    */
   onFault?: (message: string) => void;

@@ -27,23 +27,23 @@ export async function reconcile(run: FilterRun, outputs: unknown[]): Promise<Fil
   if (!outputs.every(isRecord)) {
     throw new NonsenseError(`it gave ${describe(outputs.find((output) => !isRecord(output)))} instead of a status`);
   }
-  const sources = sourcesOf(run, outputs);
+  const originals = originalsOf(run, outputs);
   const accounted = new Set<BatchItem>();
   const outcome: FilterOutcome = { kept: [], dropped: [], postponed: [] };
 
   await slice.each(outputs, (output, index) => {
-    const source = sources[index];
-    const failed = source !== undefined && run.failures.has(source.status);
+    const original = originals[index];
+    const failed = original !== undefined && run.failures.has(original.status);
     try {
-      if (failed) throw run.failures.get(source.status);
-      const isFirst = source !== undefined && !accounted.has(source);
-      outcome.kept.push(isFirst ? follow(run, source, output) : sibling(run, source, output));
+      if (failed) throw run.failures.get(original.status);
+      const isFirst = original !== undefined && !accounted.has(original);
+      outcome.kept.push(isFirst ? follow(run, original, output) : sibling(run, original, output));
     } catch (error) {
-      if (!source || !(failed || run.lineage.has(output))) throw new NonsenseError(messageOf(error));
-      if (!failed) run.failures.set(source.status, new NonsenseError(messageOf(error)));
-      if (!accounted.has(source)) recordFailure(run, source, outcome);
+      if (!original || !(failed || run.lineage.has(output))) throw new NonsenseError(messageOf(error));
+      if (!failed) run.failures.set(original.status, new NonsenseError(messageOf(error)));
+      if (!accounted.has(original)) recordFailure(run, original, outcome);
     }
-    if (source) accounted.add(source);
+    if (original) accounted.add(original);
   });
 
   await slice.each(accounted.size === run.given.length ? [] : run.given, (item) => {
@@ -82,24 +82,24 @@ function recordFailure(run: FilterRun, item: BatchItem, outcome: FilterOutcome):
   else outcome.kept.push(rollBack(item, run.step('failed', cause)));
 }
 
-function follow(run: FilterRun, source: BatchItem, output: Status): BatchItem {
-  const copied = sentStep(run, source, 'copied');
-  const steps = copied ? [...source.steps, copied] : source.steps;
-  const reason = run.left.get(source.status);
+function follow(run: FilterRun, original: BatchItem, output: Status): BatchItem {
+  const copied = sentStep(run, original, 'copied');
+  const steps = copied ? [...original.steps, copied] : original.steps;
+  const reason = run.left.get(original.status);
   const ifUnchanged = reason === undefined ? steps : [...steps, run.step('left', reason)];
-  const { status, before = status } = source;
+  const { status, before = status } = original;
   if (output === status && equalsCopy(output, before))
-    return ifUnchanged === source.steps ? source : { ...source, steps: ifUnchanged };
+    return ifUnchanged === original.steps ? original : { ...original, steps: ifUnchanged };
 
-  const next = itemOf(normalizeStatus(output), ifUnchanged, source.place);
+  const next = itemOf(normalizeStatus(output), ifUnchanged, original.place);
   const changes = changesBetween(before, next.status);
-  if (changes.length > 0) next.steps = [...steps, extend(noted(run, source, 'changed'), { changes })];
+  if (changes.length > 0) next.steps = [...steps, extend(noted(run, original, 'changed'), { changes })];
   return next;
 }
 
 /** A status that the filter made up, or a further one that it made from the same input. */
-function sibling(run: FilterRun, source: BatchItem | undefined, output: Status): BatchItem {
-  return itemOf(normalizeStatus(output), [...(source?.steps ?? []), run.step('added')], source?.place);
+function sibling(run: FilterRun, original: BatchItem | undefined, output: Status): BatchItem {
+  return itemOf(normalizeStatus(output), [...(original?.steps ?? []), run.step('added')], original?.place);
 }
 
 function noted(run: FilterRun, { status }: BatchItem, action: TraceStep['action']): TraceStep {
@@ -112,15 +112,15 @@ function sentStep(run: FilterRun, item: BatchItem, action: 'copied' | 'moved'): 
 }
 
 /** The input that each output came from, where there is one. */
-function sourcesOf(run: FilterRun, outputs: Status[]): (BatchItem | undefined)[] {
-  const sources = outputs.map((output, index) => {
+function originalsOf(run: FilterRun, outputs: Status[]): (BatchItem | undefined)[] {
+  const originals = outputs.map((output, index) => {
     const input = run.lineage.get(output) ?? output;
     return run.given[index]?.status === input ? run.given[index] : run.itemFor(input);
   });
-  if (!sources.includes(undefined)) return sources;
+  if (!originals.includes(undefined)) return originals;
 
   const unclaimed = new Set(run.given);
-  for (const source of sources) if (source) unclaimed.delete(source);
+  for (const original of originals) if (original) unclaimed.delete(original);
   const claim = (likeness: (status: Status) => unknown): void => {
     const candidates = new Map<unknown, BatchItem[]>();
     for (const item of [...unclaimed].reverse()) {
@@ -128,20 +128,20 @@ function sourcesOf(run: FilterRun, outputs: Status[]): (BatchItem | undefined)[]
       if (key != null) candidates.get(key)?.push(item) ?? candidates.set(key, [item]);
     }
     for (const [index, output] of outputs.entries()) {
-      const source = sources[index] ?? candidates.get(likeness(output))?.pop();
-      sources[index] = source;
-      if (source) unclaimed.delete(source);
+      const original = originals[index] ?? candidates.get(likeness(output))?.pop();
+      originals[index] = original;
+      if (original) unclaimed.delete(original);
     }
   };
   for (const likeness of LIKENESSES) if (unclaimed.size > 0) claim(likeness);
   // If equally many inputs and outputs are unmatched, the filter may have rewritten them one for one.
   const left = [...unclaimed];
-  const strays = sources.flatMap((source, index) => (source ? [] : index));
+  const strays = originals.flatMap((original, index) => (original ? [] : index));
   for (const [rank, index] of left.length === strays.length ? strays.entries() : []) {
     const [item, output] = [left[rank], outputs[index]];
-    if (item && output && isRewrite(item.status, output, left.length === run.given.length)) sources[index] = item;
+    if (item && output && isRewrite(item.status, output, left.length === run.given.length)) originals[index] = item;
   }
-  return sources;
+  return originals;
 }
 
 /** Returns true if an output looks like a rewrite of the input, and not like an unrelated status that replaces it. */

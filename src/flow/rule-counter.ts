@@ -49,9 +49,9 @@ export class RuleCounter {
       (own.includes('added') ? made : direct).push(item);
     }
     if (made.length === 0) return direct.length;
-    const sources = new Set(made.map(({ place }) => place));
-    for (const { place } of direct) sources.delete(place);
-    return direct.length + sources.size;
+    const originals = new Set(made.map(({ place }) => place));
+    for (const { place } of direct) originals.delete(place);
+    return direct.length + originals.size;
   }
 }
 

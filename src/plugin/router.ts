@@ -66,7 +66,7 @@ export interface OutputHealth
   refusals: { id: string; error: string; at: string; statuses: { timeline: string; id: string; text?: string }[] }[];
 }
 
-/** How one poll of one source went. */
+/** How one poll of one feed went. */
 export interface PollReport {
   input: string;
   url: string | null;

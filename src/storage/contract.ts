@@ -41,7 +41,7 @@ export interface AckArgs {
 export interface DeleteArgs {
   /** `null` deletes all. */
   ids: Ids | null;
-  /** Spares the statuses that this says no to, as they are at that instant. */
+  /** Deletes only the statuses for which this returns true. It sees each status as it is at the time of deletion. */
   where?(status: StoredStatus): boolean;
   /** Gives state to commit with the deletion of each. If a storage never calls it, that state is written afterwards. */
   record?(arrival: Arrival): StateEntry[];
@@ -50,15 +50,15 @@ export interface DeleteArgs {
 export interface MoveArgs {
   from: string;
   to: string;
-  /** Spares the arrivals above this number. */
+  /** Arrivals above this number are not moved. */
   upTo?: number;
-  /** Gives the trace that a status has from now on. */
+  /** Returns the new trace of a moved status. */
   retrace(trace: unknown): unknown;
 }
 
 export interface EditArgs {
   ids: Ids;
-  /** Is given the status as it is at that instant. It returns one with the same id, or nothing to leave it alone. */
+  /** Called with the current status. Returns a status with the same id, or undefined to leave it unchanged. */
   edit(status: StoredStatus): { status: StoredStatus; trace?: unknown } | undefined;
 }
 
@@ -184,29 +184,29 @@ export interface StatusStorage {
   listState(args: ListStateArgs): Promise<StateEntry[]>;
   putState(args: { entries: readonly StateEntry[] }): Promise<void>;
   /**
-   * Replaces a value by what `change` makes of it, with no write of any process in between, and resolves with that.
-   * A storage that no second process can open needs none.
+   * Atomically replaces a value with the result of `change`, and resolves with the new value. A storage that only one
+   * process can open need not implement this.
    */
   updateState?(args: { key: string; change: (value: unknown) => unknown }): Promise<unknown>;
 
   /** A timeline's name, after each commit that changed it, in this process or another. It may come twice. */
   readonly changes: Observable<string>;
   /**
-   * Takes the sole right to poll into this store and deliver from it, until `close` or the end of the process. Rejects if another has it.
-   * A storage that no second process can open needs none.
+   * Takes the exclusive right to poll into this store and deliver from it, until `close` or the end of the process.
+   * Rejects if another process has the claim. A storage that only one process can open need not implement this.
    */
   claim?(): Promise<void>;
-  /** Whether another process has that right now. */
+  /** Resolves with true if another process has the claim. */
   isClaimed?(): Promise<boolean>;
-  /** Rejects if a write would fail now. `/healthz` asks. */
+  /** Rejects if a write would fail now. `/healthz` calls this. */
   checkWritable?(): Promise<void>;
   /** Writes a consistent copy into a folder, while others go on writing. */
   backup?(folder: string): Promise<void>;
-  /** Checks what it derives from the statuses against them. Resolves with a line for each fault. */
+  /** Checks the indexes and counters against the statuses. Resolves with a line for each fault. */
   verify?(): Promise<string[]>;
   /**
-   * Brings an index of its own up to date, or with `afresh` builds it again. Once it has made some headway, it may leave
-   * `behind` statuses for later. Queries are right without it, but slower.
+   * Brings the storage's search index up to date, or with `afresh` rebuilds it. After making some progress, it may
+   * leave up to `behind` statuses for later. Queries are correct without the index, but slower.
    */
   updateIndex?(args?: { afresh?: boolean; behind?: number }): Promise<void>;
   /** @internal Inserts into several timelines in one transaction, letting other work run while it prepares that. */

@@ -15,8 +15,8 @@ export async function getArrival(storage: StatusStorage, timeline: string, id: s
 }
 
 /**
- * Resolves with how many each has inserted. A storage that takes one timeline at a time gets them in order, so that a crash
- * in between leaves the last undone, which has what the filters remember.
+ * Resolves with how many statuses each insertion added. Without `insertTogether` they are written in order. The last
+ * one carries the filters' memory, so a crash in between never saves that memory without the statuses.
  */
 export async function insertAll(storage: StatusStorage, insertions: Insertion[]): Promise<number[]> {
   const together = storage.insertTogether?.(insertions);

@@ -22,7 +22,7 @@ export interface LogSelection extends ArrivalSelection {
   signal?: AbortSignal;
 }
 
-/** What places a status in a timeline. The times are in seconds, and Infinity for none. */
+/** The fields by which a status is sorted. The times are in seconds, and Infinity if unset. */
 export interface SortKey extends Merit {
   ackedAt: number;
   createdAt: number;
@@ -94,7 +94,7 @@ export function sortKeyOf(status: StoredStatus): SortKey {
   };
 }
 
-/** The first statuses of a page, among those that are offered in any order. */
+/** Collects the top `count` statuses of a page from statuses that are offered in any order. */
 export class BestOf {
   #kept: { key: SortKey; status: StoredStatus }[] = [];
   #isSorted = true;

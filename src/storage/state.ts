@@ -33,12 +33,15 @@ export interface Provisional extends StatusStorage {
   writeThrough(entry: StateEntry): Promise<void>;
 }
 
-/** Where all the spaces of one kind are, or all spaces. A space's name starts with its kind, such as `filter`. */
+/**
+ * Returns the key prefix of all spaces of one kind, or of all spaces. A space's name starts with its kind, such as
+ * `filter`.
+ */
 export function statePrefix(kind?: string): string {
   return kind === undefined ? 'state/' : `state/${kind}/`;
 }
 
-/** Where the space of this name is. */
+/** Returns the key prefix of the space with this name. */
 export function spacePrefix(space: string): string {
   return `${statePrefix(space.split(' ', 1)[0])}${digest(space)}/`;
 }
@@ -116,7 +119,7 @@ export class StateSpace implements State {
     return 'writeThrough' in storage ? storage.writeThrough(entry) : storage.putState({ entries: [entry] });
   }
 
-  /** Where the store has it. */
+  /** Returns the key under which the store keeps this name. */
   keyOf(name: string): string {
     return (
       this.#place.prefix + (name.length <= LONGEST_PLAIN_KEY && name.isWellFormed() ? `=${name}` : `#${digest(name)}`)

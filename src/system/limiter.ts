@@ -1,4 +1,4 @@
-/** Lets a number of tasks run at once, and the others wait their turn in order. */
+/** Lets a number of tasks run at once, and queues the others in order. */
 class Semaphore {
   readonly #waiting: (() => void)[] = [];
   #running = 0;

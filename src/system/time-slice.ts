@@ -19,7 +19,7 @@ export class TimeSlice {
     return performance.now() - this.#began > LENGTH;
   }
 
-  /** Resolves once all else that is ready has had its turn. */
+  /** Yields to the event loop, and then starts a new time slice. */
   async next(): Promise<void> {
     await setImmediate();
     this.#began = performance.now();

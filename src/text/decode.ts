@@ -39,7 +39,7 @@ export function decodeUnicode(bytes: Uint8Array): string | undefined {
   return isUtf8(buffer) ? withoutBom(buffer.toString()) : undefined;
 }
 
-/** `decodeUnicode` for megabytes: it gives the text in pieces, and yields where other work may have a turn. */
+/** `decodeUnicode` for megabytes: it gives the text in pieces, and yields wherever other work may run. */
 export function* decodeUnicodeInPieces(bytes: Buffer): Generator<void, string[] | undefined> {
   const decodePiece = wideDecoderOf(bytes);
   if (!decodePiece && !isUtf8(bytes)) return undefined;

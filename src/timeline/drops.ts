@@ -8,7 +8,7 @@ import { timeOrderedUuid } from '../system/uuid.ts';
 import { entriesNamed, nameKeys } from './named.ts';
 import { RECORDS_KEPT_FOR } from './records.ts';
 
-/** How many drops a timeline remembers whatever their age, and how many moves. */
+/** A timeline keeps this many of its latest drops whatever their age, and as many moves. */
 const LATEST_KEPT = 10_000;
 export const DROPS = 'drop/';
 const MOVES = 'move/';
@@ -51,13 +51,13 @@ export class DropLog {
     this.#names = `${NAMES}${code}/`;
   }
 
-  /** What files a drop of format 1, which had moves among the drops and no keys for names, as it is filed now. */
+  /** Returns the entries that convert a drop from format 1, which kept moves among the drops and had no name index. */
   static refile(storage: StatusStorage, storedKey: string, drop: StoredDrop): StateEntry[] {
     const [, code, key] = storedKey.split('/');
     return [{ key: storedKey, value: undefined }, ...new DropLog(storage, '', code).entries(drop, key)];
   }
 
-  /** What records a drop, to be committed with the rest of its batch. */
+  /** Returns the state entries that record a drop, to be committed with the rest of its batch. */
   entries(drop: StoredDrop, key = timeOrderedUuid()): StateEntry[] {
     const { droppedAt, status, steps } = drop;
     this.#untilTrim -= 1;
@@ -93,7 +93,7 @@ export class DropLog {
     }
   }
 
-  /** Those whose status has, or had, this id, guid or link. Newest first. */
+  /** Finds the drops whose status has, or had, this id, guid or link. The newest come first. */
   async named(name: string, count = Infinity): Promise<Drop[]> {
     const read = async (key: string): Promise<Drop[]> => {
       const value =
@@ -104,7 +104,7 @@ export class DropLog {
     return (await Promise.all((await entriesNamed(this.storage, this.#names, name, count)).map(read))).flat();
   }
 
-  /** Forgets what is past the limits, if enough has gathered to be worth looking. */
+  /** Removes the drops that are past the limits, at most once for every `TRIM_EVERY` new drops. */
   async trimIfDue(now: number): Promise<void> {
     if (this.#untilTrim >= 0) return;
     this.#untilTrim = TRIM_EVERY;
@@ -113,7 +113,7 @@ export class DropLog {
 
   async trim(now: number): Promise<void> {
     await this.#trim(this.#drops, ({ droppedAt }) => droppedAt + RECORDS_KEPT_FOR <= now);
-    // The timeline that a status was moved to has it, and its story.
+    // Moves need no minimum age, because the target timeline has the status and its trace.
     await this.#trim(this.#moves, () => true);
   }
 

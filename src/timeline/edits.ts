@@ -8,10 +8,10 @@ import type { Clock } from '../system/clock.ts';
 import { asListed, gistOf } from './as-listed.ts';
 import { keepVersions, restoreIdOf, type Version } from './kept-versions.ts';
 
-/** A story tells of this many edits, the latest included. */
+/** A trace keeps this many edits, the latest included. */
 const EDITS_TOLD = 5;
 
-/** Gives each edit that has been through a timeline's filters the stored status that it corrects, if the timeline holds one. */
+/** Sets `corrects` on each filtered edit to the status that it corrects, if this timeline has that status. */
 export function aimEdits(timeline: string, items: BatchItem[]): void {
   for (const item of items) {
     const left = item.place.edit?.left;
@@ -24,8 +24,8 @@ export function aimEdits(timeline: string, items: BatchItem[]): void {
 }
 
 /**
- * Puts edits in place of the statuses that they were aimed at. Each keeps its id, its date, its ack and its star. The
- * versions that they replace are committed first, so that no crash can lose one.
+ * Replaces stored statuses with their edits. Each keeps its id, date, ack and star. The replaced versions are committed
+ * first, so that a crash cannot lose them.
  */
 export async function storeEdits(
   storage: StatusStorage,
@@ -53,7 +53,7 @@ export async function storeEdits(
   return count;
 }
 
-/** What a status and its story become by an edit that has been through the filters. */
+/** Returns a stored status and its trace with a filtered edit applied. */
 export function corrected(
   { id, created_at, busybird }: StoredStatus,
   story: readonly TraceStep[],
@@ -81,7 +81,9 @@ export function replacedVersion({ timeline, status, trace = [] }: EditTarget): V
   };
 }
 
-/** What filters did to the earlier version no longer holds. What the feed and the user did still does. */
+/**
+ * Builds the trace of an edited status. The old filter steps are discarded, and earlier edits and restores are kept.
+ */
 function retold(before: readonly TraceStep[], now: readonly TraceStep[]): TraceStep[] {
   const edits = before.filter(({ action }) => action === 'edited').slice(1 - EDITS_TOLD);
   return [...edits, ...now, ...before.filter(({ action }) => action === 'restored')];

@@ -1,4 +1,7 @@
-/** What an edit has replaced, and what was left out as a repeat or an unwanted edit. Each is kept whole, to be restored. */
+/**
+ * Keeps the versions that edits have replaced, and the repeats and edits that were left out, so that they can be
+ * restored.
+ */
 import type { TraceStep } from '../flow/trace.ts';
 import { stringifyJson } from '../status/json.ts';
 import { feedIdOf } from '../status/status.ts';
@@ -33,12 +36,15 @@ export interface Version extends Pick<WhyRecord, 'timeline' | 'status' | 'earlie
 /** The versions of one entry in one timeline, oldest first. */
 type History = { restoreId: string; key: string }[];
 
-/** The same for the same version, so that one which comes and goes is kept once, and restored once. */
+/**
+ * Returns the id under which a version is restored. It is deterministic, so a version that recurs is kept and restored
+ * once.
+ */
 export function restoreIdOf(entryId: string, version: unknown): string {
   return `${entryId}~${digest(stringifyJson(version)).slice(0, 10)}`;
 }
 
-/** Resolves with what to commit for these versions to be kept, and for those past the limit to go. */
+/** Returns the state entries that keep these versions and remove those past the limit. */
 export async function keepVersions(storage: StatusStorage, clock: Clock, versions: Version[]): Promise<StateEntry[]> {
   if (versions.length === 0) return [];
   const space = new StateSpace(storage, clock, 'why histories');
@@ -66,12 +72,12 @@ export async function keepVersions(storage: StatusStorage, clock: Clock, version
   return entries;
 }
 
-/** One for each timeline that has it. */
+/** Finds the kept versions with this `restoreId`, one for each timeline that has it. */
 export async function versionsWithId(storage: StatusStorage, clock: Clock, id: string): Promise<FiledRecord[]> {
   return (await recordsNamed(storage, clock, id, Infinity)).filter(({ restoreId }) => restoreId === id);
 }
 
-/** Stores again the versions for which `change` gives another. The names of their statuses must stay the same. */
+/** Rewrites each version for which `change` returns a record. The ids and links of the statuses must stay the same. */
 export async function rewriteVersions(
   storage: StatusStorage,
   clock: Clock,

@@ -32,7 +32,7 @@ export interface MainWatchArgs {
 export interface FollowCountsArgs {
   /** Default: all, those that are installed later included. */
   timelines?: readonly string[];
-  /** Only a change of this count is news. Default: any change. */
+  /** Report only changes of the count at this level. Default: any change. */
   level?: 'total' | number;
   signal: AbortSignal;
 }

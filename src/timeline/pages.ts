@@ -8,22 +8,22 @@ const MOST_BOOKMARKS = 500;
 
 export interface QueriedPage extends PageRequest {
   query: Query;
-  /** Tells this query from others. */
+  /** The query's text, which keeps its bookmarks apart from those of other queries. */
   text: string;
   order: PageSelection['order'];
 }
 
-/** Where the last status of a page stood when it was given out. */
+/** The position that the last status of a page had when the page was returned. */
 interface Bookmark {
   key: SortKey;
-  /** What was unacked on that page. An ack moves a status further down, where a later page would meet it again. */
+  /** The ids that were unacked on that page. An ack moves a status further down, where a later page would repeat it. */
   unacked: string[];
   previous: Bookmark | undefined;
 }
 
 /**
- * Pages of a timeline by a query. A client names the next page only by `maxId`, and an ack moves that status, so the
- * places of the latest pages' ends are remembered. Without a bookmark, a page starts where the status stands now.
+ * Reads a timeline in pages by a query. A client names the next page only by `maxId`, and an ack moves that status, so
+ * the end positions of recent pages are bookmarked. Without a bookmark, a page starts at the status's current position.
  */
 export class Pages {
   readonly #bookmarks = new Map<string, Bookmark>();

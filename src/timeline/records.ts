@@ -10,7 +10,9 @@ import { entriesNamed, nameKeys } from './named.ts';
 
 export const RECORDS_KEPT_FOR = 90 * 86_400_000;
 const RECORDS = `${statePrefix('why')}record/`;
-/** Their keys sort in the order in which they were written, so that outputs can follow them. */
+/**
+ * The key prefix of deletion records. Their keys sort by the time of writing, so that outputs can read them as a log.
+ */
 export const DELETIONS = `${RECORDS}deleted/`;
 /** Under a digest of each name that a record's status has, the record's key. */
 const NAMES = `${statePrefix('why')}name/`;
@@ -19,13 +21,13 @@ const LONGEST_TEXT = 300;
 /** What `why` knows of a status that is neither stored nor dropped. */
 export interface WhyRecord {
   timeline: string;
-  /** It is whole if there is a `restoreId`. Otherwise it has only what names it. */
+  /** The whole status if there is a `restoreId`, and otherwise only the fields that identify it. */
   status: StoredStatus;
   /** The id that it gets if it is restored. */
   restoreId?: string;
   /** What filters had done to it before the decision. */
   earlierSteps?: readonly TraceStep[];
-  /** What was decided, and why. There is none if a drop tells that. */
+  /** What was decided, and why. It is unset if a drop records the decision. */
   step?: TraceStep;
   /** Milliseconds since 1970. */
   time: number;
@@ -36,7 +38,7 @@ export interface WhyRecord {
 /** A record, with the key that it has among all records. */
 export type FiledRecord = WhyRecord & { key: string };
 
-/** What to commit for a record to be kept, and found by the names of its status. */
+/** Returns the state entries that store a record and index it by the id, guid and link of its status. */
 export function recordEntries({ key, ...record }: FiledRecord): StateEntry[] {
   const expires = record.time + RECORDS_KEPT_FOR;
   const { status, earlierSteps = [], restoreId: id } = record;
@@ -56,7 +58,9 @@ export async function readRecord(storage: StatusStorage, clock: Clock, key: stri
   return kept && !hasExpired(kept, clock) ? { ...(kept.value as WhyRecord), key } : undefined;
 }
 
-/** Deletes statuses, each with a record of the `cause`, unless that is left to a drop. */
+/**
+ * Deletes statuses, each with a record of the `cause`. Leave `cause` undefined if a drop already records the reason.
+ */
 export async function deleteOnRecord(
   storage: StatusStorage,
   args: In<DeleteArgs>,

@@ -12,8 +12,9 @@ import { recordRemoval } from './records.ts';
 const SLICE = 500;
 
 /**
- * Stores dropped statuses, oldest first, and then forgets their drops. One whose id something else has taken gets a suffix.
- * That is always the same, so after a crash in between, restoring again adds nothing. `stateFor` gives what to commit with them.
+ * Stores dropped statuses, oldest first, and then removes their drops. A status whose id is taken by another gets a
+ * suffix. The suffix is deterministic, so restoring again after a crash adds nothing. `stateFor` returns state to
+ * commit with them.
  */
 export async function restoreDrops(
   storage: StatusStorage,

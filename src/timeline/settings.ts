@@ -4,7 +4,7 @@ import { isRecord } from '../status/json.ts';
 /** Config parameters by name, such as `time_zone`. */
 export type Settings = Record<string, unknown>;
 
-/** The arguments of `setConfig`: parameters in an object, or names and values in turn. */
+/** The arguments of `setConfig`: parameters in an object, or alternating names and values. */
 export type SettingsArgs = [settings: Settings] | [key: string, value: unknown, ...more: unknown[]];
 
 export function assignSettings(target: Map<string, unknown>, args: SettingsArgs): void {

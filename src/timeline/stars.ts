@@ -16,7 +16,10 @@ export function setStars(storage: StatusStorage, timeline: string, ids: string[]
   });
 }
 
-/** The batch that `copy_starred_to` sends on for statuses that are about to be starred. What `to` has had before is left out. */
+/**
+ * Builds the batch that `copy_starred_to` sends for statuses that are about to be starred. It leaves out any that the
+ * target timeline has, or once had.
+ */
 export async function starredCopies(
   storage: StatusStorage,
   clock: Clock,

@@ -46,7 +46,7 @@ import { deleteOnRecord } from './records.ts';
 import { assignSettings, type SettingsArgs } from './settings.ts';
 import { setStars, starredCopies } from './stars.ts';
 
-/** Copying more statuses than this at once would hold up others. */
+/** A batch with more statuses than this is copied in time slices, so that it does not block other work. */
 const LARGE_BATCH = 2000;
 
 /** What `new Timeline` takes. */
@@ -172,7 +172,7 @@ export class Timeline {
     return json ?? Buffer.from(stringifyJson(await this.getStatuses(args)));
   }
 
-  /** Resolves with how many were unacked until now. With a `query`, what arrives meanwhile is spared. */
+  /** Resolves with how many statuses were newly acked. With a `query`, statuses that arrive meanwhile are not acked. */
   async ackStatuses(args: AckArgs | { query: string } = {}): Promise<number> {
     checkAckArgs(args);
     const { storage, name: timeline } = this;
@@ -180,7 +180,9 @@ export class Timeline {
     return ackMatching(storage, timeline, this.#parse(args.query));
   }
 
-  /** Resolves with how many had no star until now. The timeline that `copy_starred_to` names gets a copy of those. */
+  /**
+   * Resolves with how many statuses were newly starred. The timeline that `copy_starred_to` names gets copies of them.
+   */
   async starStatuses({ ids }: { ids: Ids }): Promise<number> {
     const listed = readIds(ids);
     const name = this.#setting('copy_starred_to');
@@ -191,12 +193,12 @@ export class Timeline {
     return setStars(this.storage, this.name, listed, true);
   }
 
-  /** Resolves with how many had a star until now. */
+  /** Resolves with how many statuses lost a star. */
   async unstarStatuses({ ids }: { ids: Ids }): Promise<number> {
     return setStars(this.storage, this.name, readIds(ids), false);
   }
 
-  /** Resolves with how many were acked until now. */
+  /** Resolves with how many statuses were changed from acked to unacked. */
   unackStatuses({ ids }: { ids: Ids }): Promise<number> {
     return this.storage.unackStatuses({ ids, timeline: this.name });
   }
@@ -282,13 +284,18 @@ export class Timeline {
     return this.inFlight.track(batch.commit.complete(this.#filter(batch), this.#destination));
   }
 
-  /** @internal Takes what an input or another timeline sends on through the filters. It is stored with the sender's commit. */
+  /**
+   * @internal Filters a batch that an input or another timeline has sent here. It is stored with the sender's commit.
+   */
   join(batch: PendingBatch): Promise<void> {
     void this.inFlight.track(new Promise((resolve) => batch.commit.onSettled(resolve)));
     return this.#filter(batch);
   }
 
-  /** @internal What its filters make of a batch. That is not stored, but their copies and their memory are, if it `remembers`. */
+  /**
+   * @internal Filters a batch and returns the result without storing it. If `remembers` is true, the filters' copies
+   * and memory are stored.
+   */
   async rehearse(batch: PendingBatch, remembers = true): Promise<BatchPart> {
     let result: BatchPart | undefined;
     const withdraw = (): void => {

@@ -83,12 +83,12 @@ function pollShowingProgress({ router }: Engine, input: { names: string[] }): Pr
   return router.call('poll', input, { onProgress }).finally(() => progress.clear());
 }
 
-/** Names each source that gave nothing. If one failed, so does the command. */
+/** Names each feed that gave nothing. If one failed, so does the command. */
 export function reportFailedPolls(reports: PollReport[]): void {
   for (const { input, url, error, held_until } of reports) {
-    const source = url ? `${input} (${url})` : input;
-    if (error) printError(`${source}: ${error}`);
-    if (held_until) printError(`${source}: not polled, as the server asked for a pause until ${held_until}`);
+    const feed = url ? `${input} (${url})` : input;
+    if (error) printError(`${feed}: ${error}`);
+    if (held_until) printError(`${feed}: not polled, as the server asked for a pause until ${held_until}`);
     if (error) process.exitCode = 1;
   }
 }

@@ -31,10 +31,10 @@ export default function status(program: Command): void {
     );
 }
 
-function inputRow(source: SourceHealth): string[] {
-  const { input, state, last_success, next_poll, url, type } = source;
+function inputRow(health: SourceHealth): string[] {
+  const { input, state, last_success, next_poll, url, type } = health;
   const next = next_poll && Date.parse(next_poll) <= Date.now() ? 'due' : relativeTime(next_poll, '-');
-  return [input, state, relativeTime(last_success, 'never'), next, url ?? type, lastError(source)];
+  return [input, state, relativeTime(last_success, 'never'), next, url ?? type, lastError(health)];
 }
 
 function outputRow(health: OutputHealth): string[] {

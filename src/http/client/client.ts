@@ -46,7 +46,7 @@ export interface SendOptions extends Omit<GetOptions, 'command'> {
 
 /** The shared HTTP client. Each method rejects with an `HttpError` unless the answer is a success. */
 export interface HttpClient {
-  /** Waits its turn under the limits on requests in flight, and follows redirects. */
+  /** Waits for a slot under the limits on requests in flight, and follows redirects. */
   get(url: string, options?: GetOptions): Promise<HttpResponse>;
   /** A conditional `get`, which gives undefined if nothing has changed since the last poll that was stored. */
   getIfChanged(url: string, options?: GetOptions): Promise<HttpResponse | undefined>;
@@ -229,7 +229,7 @@ export class Client implements HttpClient {
     const arrival = await followRedirects(
       { first, movedTo: memo?.movedTo, own, lent, shared, reach, referrer },
       (step) =>
-        // Time spent waiting for a turn does not count against the timeout.
+        // Time spent waiting for a slot does not count against the timeout.
         this.transport.limiter.run(step.url.host, async () => {
           const started = this.binding.clock.now();
           const answer = await this.#exchange(extend(step, { method: 'GET' }), options, spent);

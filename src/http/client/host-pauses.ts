@@ -44,7 +44,7 @@ export class HostPauses {
     await this.state.set(host, end, { ttl: length + REMEMBER_FOR });
   }
 
-  /** Of a strict host's feeds that come up together, those that have waited longest go first. Else the last would never get a turn. */
+  /** Of a strict host's feeds that come up together, those that have waited longest go first. Otherwise the last would never be polled. */
   async giveWay(host: string, lastSuccess: () => Promise<number>): Promise<void> {
     if ((await this.#endOf(host)) === undefined) return;
     const since = await lastSuccess();

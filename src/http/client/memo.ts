@@ -18,7 +18,7 @@ export interface Memo {
 export const KEEP_MEMO_FOR = 400 * 24 * 3_600_000;
 /** Some servers answer 304 for ever, and some "permanent" redirects are mistakes. */
 const TRUST_MEMO_FOR = 24 * 3_600_000;
-/** Without this, a source that is polled daily would never get a conditional request. */
+/** Without this, a feed that is polled daily would never get a conditional request. */
 const LEAST_USES = 3;
 
 export function isTrusted({ since, uses = 0 }: Memo, now: number): boolean {

@@ -53,7 +53,7 @@ function* readLongBody(body: Buffer): Generator<void, unknown> {
 
 async function inSlices<T>(work: Generator<void, T>): Promise<T> {
   const slice = new TimeSlice();
-  // Joining the body's chunks has had this turn.
+  // Joining the body's chunks has used up this time slice.
   await slice.next();
   for (;;) {
     const { done, value } = work.next();

@@ -1,4 +1,4 @@
-/** Reads megabytes of JSON. Each function is a generator that yields where other work may have a turn. */
+/** Reads megabytes of JSON. Each function is a generator that yields wherever other work may run. */
 import { BadInputError, messageOf } from '../../status/errors.ts';
 import { parseJson } from '../../status/json.ts';
 import { checkContainers, MAX_VALUES } from '../../status/json-limits.ts';

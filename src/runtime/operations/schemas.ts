@@ -97,7 +97,7 @@ const STREAK = {
   last_error_at: TIME_OR_NULL,
   failures: INTEGER,
 };
-const SOURCE_FIELDS = {
+const FEED_HEALTH_FIELDS = {
   ...STREAK,
   input: TEXT,
   url: TEXT_OR_NULL,
@@ -105,12 +105,12 @@ const SOURCE_FIELDS = {
   next_poll: TIME_OR_NULL,
 };
 
-export const SOURCE_HEALTH: Schema = { title: 'SourceHealth', ...objectOf(SOURCE_FIELDS) };
+export const SOURCE_HEALTH: Schema = { title: 'SourceHealth', ...objectOf(FEED_HEALTH_FIELDS) };
 
 export const FEED: Schema = {
   title: 'Feed',
   ...objectOf({
-    ...SOURCE_FIELDS,
+    ...FEED_HEALTH_FIELDS,
     id: TEXT,
     title: TEXT,
     site: TEXT_OR_NULL,

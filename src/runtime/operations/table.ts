@@ -16,7 +16,7 @@ import * as subscribing from './subscribing.ts';
 /** Each export of these modules is an operation of that name. */
 const TABLE = { ...reading, ...marking, ...history, ...health, ...subscribing, ...rules, ...sending, ...steering };
 
-/** An entry, whatever its input and answer. */
+/** An operation with any input and answer. */
 type AnyDefinition = Omit<Operation, 'name'> & { run(input: never, workbench: Workbench): Promise<object> };
 type OperationTable = typeof TABLE;
 type Types = {
@@ -43,7 +43,7 @@ export async function runOperation(name: string, input: unknown, workbench: Work
   try {
     return await definition.run(readInput(definition.input, input) as never, workbench);
   } catch (error) {
-    // Every face shows the message to its caller, so the secrets are taken out here.
+    // Every interface shows the message to its caller, so secrets are redacted here.
     if (error instanceof Error) Reflect.set(error, 'message', workbench.config.secrets.redact(error.message));
     throw error;
   }

@@ -24,9 +24,9 @@ export interface OutputDeps extends DeliveryDeps {
 export interface LiveOutput {
   routes: Routes | undefined;
   deliveryLoop: DeliveryLoop | undefined;
-  /** Resolves with what the machine lacks for it, if anything. */
+  /** Resolves with a description of anything that the output needs and the machine lacks. */
   check(): Promise<string | undefined>;
-  /** Starts what a running router does for it, unless that has begun. */
+  /** Starts the output's deliveries and background work. A second call does nothing. */
   start(): void;
   /** Lets the message in hand go out, and then aborts its signal, which ends its long polls and streams. */
   stop(): Promise<void>;

@@ -9,14 +9,17 @@ export async function withoutSecret(contexts: Contexts, config: Component<'outpu
   return (await onlyServes(contexts, config)) ? { routes: refuse } : { deliver: refuse };
 }
 
-/** Only an instance tells. It gets the wrong options, so it is stopped from the start and has a state that is not kept. */
+/**
+ * Finds out whether an output only serves routes, which takes an instance. The options lack a secret, so the instance
+ * gets an aborted signal and a throwaway state.
+ */
 async function onlyServes(contexts: Contexts, { name, plugin, options }: Component<'output'>): Promise<boolean> {
   const label = `output ${name}`;
   const context = contexts.create({ name, label, space: label, signal: AbortSignal.abort() }, new MemoryStorage());
   try {
     return !('deliver' in (await plugin.create(options, context)));
   } catch {
-    // Of the two wrong guesses, this is the one that loses no status.
+    // Assume that it delivers. If that guess is wrong, no status is lost.
     return false;
   }
 }

@@ -17,9 +17,12 @@ interface ApplyDeps {
 }
 
 export interface Retiring {
-  /** Resolves once they take in and send nothing more, so that their successors may start. */
+  /**
+   * Resolves once the retired inputs and outputs have stopped receiving and sending, so that their successors may
+   * start.
+   */
   halted: Promise<unknown>;
-  /** Resolves once what they had in hand is stored. */
+  /** Resolves once the work that they had in progress is stored. */
   stored: Promise<void>;
 }
 
@@ -92,7 +95,10 @@ export async function drain(timelines: Timeline[]): Promise<void> {
   await Promise.all(timelines.map((timeline) => timeline.inFlight.settled()));
 }
 
-/** Lets the batches that are under the old filters finish, and then lets go of all that `next` does not keep. A later reload may have brought a timeline back by then. */
+/**
+ * Waits for the batches in the old filters, and then releases everything that `next` does not keep. A timeline that a
+ * later reload has brought back stays installed.
+ */
 export async function retireRest(
   main: Main,
   old: Components,

@@ -26,7 +26,7 @@ export async function register(deps: RegisterDeps, components: Components, isRou
   const { names, rules, outputs, config } = components;
   const file = basename(config.source.file);
   const routerFile = await storage.getState({ key: ROUTER_FILE });
-  // A command with a config of its own, for posting say, tells nothing of which outputs there are.
+  // A command that runs with another config file, for posting say, must not end the outputs that its config lacks.
   const isComplete = isRouter || (routerFile ?? file) === file;
 
   const entries: StateEntry[] = isRouter && routerFile !== file ? [{ key: ROUTER_FILE, value: file }] : [];
@@ -49,7 +49,7 @@ export async function register(deps: RegisterDeps, components: Components, isRou
   return isOwn;
 }
 
-/** For a store that only commands have used: the name of the config file that is its own, and so no draft. */
+/** Returns the name of the store's own config file when no router has run on the store. Any other file is a draft. */
 function usualFile({ config: { source }, rules }: Components): string {
   return existsSync(join(source.folder, CONFIG_NAME)) ? CONFIG_NAME : (rules.file ?? basename(source.file));
 }

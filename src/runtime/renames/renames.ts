@@ -15,10 +15,13 @@ export interface Rename extends Renaming {
   kind: ComponentKind;
 }
 
-/** The list of what is to be done. It is committed with the new names, so a crash leaves the rest for the next start. */
+/**
+ * Returns the state entry that lists the pending renames. It is committed with the new names, so after a crash the next
+ * start finishes them.
+ */
 export async function planRenames(storage: StatusStorage, names: Names): Promise<StateEntry[]> {
   const last = await storage.getLastArrival();
-  // Outputs come first: one that is taken over has to choose while the statuses are still in the timeline that it knows.
+  // Outputs come first, because an output that is taken over must choose its statuses before their timeline is renamed.
   const first = names.output.takeovers.flatMap(({ from, to }): Rename[] =>
     from.id === to.id ? [] : [{ kind: 'output', from: from.id, to: to.id }],
   );
@@ -27,7 +30,7 @@ export async function planRenames(storage: StatusStorage, names: Names): Promise
     const { takeovers, known } = names[kind];
     for (const { from, to } of takeovers) {
       const upTo = known.some(({ name }) => name === from.name) ? last : undefined;
-      // Where the new name has yet to be given up, it goes by way of one that no config can have.
+      // If the new name is itself being renamed, go through a temporary name that no config can have.
       const stop = takeovers.some((other) => other.from.name === to.name) ? `/${to.name}` : to.name;
       first.push({ kind, from: from.name, to: stop, upTo });
       if (stop !== to.name) second.push({ kind, from: stop, to: to.name });
@@ -40,7 +43,7 @@ export async function pendingRenames(storage: StatusStorage): Promise<Rename[]> 
   return ((await storage.getState({ key: KEY })) ?? []) as Rename[];
 }
 
-/** Works the list off. Each step can be done again. */
+/** Carries out the pending renames in order. Each step is safe to repeat. */
 export async function finishRenames(deps: RenameDeps): Promise<void> {
   const { storage, deliveryRecords, log } = deps;
   for (let [rename, ...rest] = await pendingRenames(storage); rename; [rename, ...rest] = rest) {

@@ -14,7 +14,9 @@ import { applyRetention, type Undelivered } from './retention.ts';
 
 const SHORTEST_REST = 1000;
 const LONGEST_REST = 3_600_000;
-/** It rests this many times as long as it has worked, so it takes a small share of the time at any size of store. */
+/**
+ * Housekeeping rests this many times as long as it has worked, so that it takes a small share of the time in any store.
+ */
 const RETENTION_REST = 30;
 const SWEEP_REST = 1000;
 /** A rest from sweeping that is longer than this is kept in the store, so that each `busybird poll` does not sweep anew. */
@@ -45,7 +47,7 @@ export class Housekeeping {
     private readonly timelines: () => TimelineConfig[],
   ) {}
 
-  /** Starts it, or tells it that the config has changed. */
+  /** Starts housekeeping, or wakes it after the config has changed. */
   start(): void {
     this.#running ??= this.#run();
     this.#quiet.abort();
@@ -78,7 +80,10 @@ export class Housekeeping {
     }
   }
 
-  /** An output that has left the config holds nothing back: it gets copies of what it is owed. */
+  /**
+   * Finds what outputs have yet to deliver. An output that has left the config does not delay retention; it gets copies
+   * instead.
+   */
   async #undelivered(): Promise<Undelivered> {
     const present = this.present();
     const all = await this.deps.deliveryRecords.all();

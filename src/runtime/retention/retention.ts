@@ -26,9 +26,9 @@ export interface RetentionResult {
 
 /** What outputs have yet to deliver. */
 export interface Undelivered {
-  /** Whether an output of the config has. */
+  /** True if an output in the config has yet to deliver this arrival. */
   isOwed(arrival: Arrival): Promise<boolean>;
-  /** The backlogs of the outputs that have left it. */
+  /** The backlogs of the outputs that have left the config. */
   formerBacklogs: Backlog[];
 }
 
@@ -59,7 +59,7 @@ export async function applyRetention(
       acked: isAcked(status),
       time: parseDate(status.created_at)?.time ?? arrivedAt,
     };
-    // A feed may bring an entry with an old date, which should be there for a while all the same.
+    // Age counts from the arrival at the earliest, so that an entry with an old date is still kept for a while.
     const expires = Math.max(candidate.time, arrivedAt) + max_age;
     if (await isOwed(arrival)) next = now;
     else if (expires <= now) expired.push(candidate);

@@ -11,7 +11,7 @@ import { LOOK_EVERY, type OperationRequest, pendingRequests, post, replyTo, with
 
 /** Set by a command that has the claim, and cleared by a router that gets it. */
 const HELD_BY_COMMAND = 'claim/command';
-/** A command says that it has the claim, and a waiting router that it still wants it, within this time. */
+/** Within this time, a command that has the claim must record that, and a waiting router must renew its request. */
 const TELLS_WITHIN = 1000;
 const GIVES_WAY_WITHIN = 60_000;
 

@@ -42,7 +42,7 @@ export interface EngineOptions {
   clock?: Clock;
   /** In place of the config's. */
   storage?: StatusStorage;
-  /** Set if it will be started, for which it needs the store's claim. */
+  /** True if the engine will run as a router, which needs the store's claim. */
   isRouter?: boolean;
   /** Set by a command that has already got the claim of `storage`. */
   hasClaim?: boolean;
@@ -56,7 +56,7 @@ export interface EngineOptions {
   openReal?: () => Promise<StatusStorage>;
 }
 
-/** How long a command that a router is waiting for lets its polls and deliveries go on. */
+/** How long a command lets its polls and deliveries finish when a router is waiting for the claim. */
 const GRACE_IN_A_HURRY = 500;
 
 /**
@@ -84,7 +84,7 @@ export class Engine {
   readonly history: StatusStorage;
   readonly inSandbox: InSandbox = inSandbox;
   readonly measure = (measurement: Measurement): void => this.router.measurements.next(measurement);
-  /** Bounds how many answers can be in memory, waiting to be stored. */
+  /** Limits concurrent polls, and so the number of responses that wait in memory to be stored. */
   readonly #pollLimiter: Limiter;
   /** The operations that are being carried out under the claim. */
   readonly #operations = new Tasks();
@@ -173,7 +173,7 @@ export class Engine {
     return this.#current;
   }
 
-  /** Aborts as soon as it begins to stop. */
+  /** Aborts as soon as the engine begins to stop. */
   get stopped(): AbortSignal {
     return this.#stopped.signal;
   }
@@ -232,7 +232,9 @@ export class Engine {
     return Promise.all(outputs.map((name) => this.router.deliveryLoop(name).flush()));
   }
 
-  /** Has the process with the claim carry an operation out. If that is this process, or none, it calls `run`. */
+  /**
+   * Runs an operation in the process that has the claim. If this process has the claim or can take it, it calls `run`.
+   */
   async withClaim(name: string, input: unknown, run: () => Promise<object>): Promise<object> {
     const answer = this.#hasClaim ? undefined : await askOrClaim(this.storage, this.components.config, name, input);
     if (answer) return answer;
@@ -275,7 +277,7 @@ export class Engine {
     if (isClaimed) await feeds.follow(feedsIn(this.components), false);
     const isOwn = !isClaimed && (await register(this, this.components, isRouter));
     if (!isClaimed) await finishRenames(this);
-    // Only the store's own config may tell that a rule has gone, or that its time is up.
+    // A draft config must not release held statuses, as only the store's own config knows their rules and deadlines.
     if (!isOwn) await this.windows.releaser.halt();
     apply(this, this.components);
   }

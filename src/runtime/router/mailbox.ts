@@ -1,4 +1,7 @@
-/** How any process asks something of the process that has the store's claim: by a request in the store. */
+/**
+ * Lets any process send a request to the process that has the store's claim. Requests and replies are keys in the
+ * store.
+ */
 import { messageOf } from '../../status/errors.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { type Kept, statePrefix } from '../../storage/state.ts';

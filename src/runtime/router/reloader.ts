@@ -75,7 +75,7 @@ export class Reloader {
     await this.#queue;
   }
 
-  /** A change counts once two looks agree, so that a file is not read while it is being written. */
+  /** Reloads once two checks in a row see the same change, so that a file is not read while it is being written. */
   #look(): void {
     this.#watchPlugins();
     const look = Array.from(this.#stamps.keys(), (file) => stampOf(file)).join();
@@ -126,7 +126,7 @@ export class Reloader {
     if (this.#reading) this.#watch(this.#reading.registry.files, this.#reading.readAt);
   }
 
-  /** A file that was saved after the reading began may have been read before that. */
+  /** A file that was saved after `readAt` counts as changed, because it may have been read before it was saved. */
   #watch(files: string[], readAt: number): void {
     for (const file of files) if (!this.#stamps.has(file)) this.#stamps.set(file, stampOf(file, readAt));
   }

@@ -12,13 +12,13 @@ import type { Engine } from './engine.ts';
 import { answerRequests, type MailboxRequest } from './mailbox.ts';
 import { Serving } from './serving.ts';
 
-/** A reload waits no longer for the batches that are under the old filters. They finish beside the new. */
+/** The longest that a reload waits for batches in the old filters. Slower batches finish alongside the new filters. */
 const WAIT_FOR_BATCHES = 100;
 
 /** Runs an opened `Engine`: serves, polls, delivers, and puts an edited config in service. */
 export class Runner {
   readonly #serving: Serving;
-  /** What earlier configs still have in hand. */
+  /** The work that is still finishing under earlier configs. */
   readonly #retiring = new Tasks();
   #stopping: Promise<void> | undefined;
 

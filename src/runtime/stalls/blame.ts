@@ -22,7 +22,7 @@ export function culpritsOf(stall: Stall, registry: Registry): Culprit[] {
   const lines = new Map<string, Map<string, number>>();
   for (const [stack, ms] of stall) {
     const frames = pluginFramesOf(stack);
-    // A file that several plugins import says less than the one that called it.
+    // Prefer the file that belongs to the fewest plugins, as a shared import does not tell which plugin called it.
     const [plugins] = frames
       .map(({ pluginFile = '' }) => registry.madeFrom(pluginFile))
       .filter(({ length }) => length > 0)
@@ -39,7 +39,7 @@ export function culpritsOf(stall: Stall, registry: Registry): Culprit[] {
   }));
 }
 
-/** Those of the innermost plugin. One that has handed statuses to the router is not to blame for the next one's time. */
+/** Returns the stack frames of the innermost plugin. An outer plugin that only passed statuses on is not to blame. */
 function pluginFramesOf(stack: string): Frame[] {
   const frames = framesOf(stack);
   const start = frames.findIndex(({ pluginFile }) => pluginFile);

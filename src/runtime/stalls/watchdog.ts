@@ -13,7 +13,7 @@ export interface Pulse {
   beatAt: BigInt64Array;
   /** The ms since then, less any in which the whole process stood still. */
   watched: Int32Array;
-  /** 1 while the main thread owes a sample, as it does throughout a call into native code. */
+  /** 1 while a sample has been requested and not yet taken, as during a call into native code. */
   isAsked: Int32Array;
 }
 

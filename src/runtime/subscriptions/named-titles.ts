@@ -31,7 +31,7 @@ export async function namedTitles(
   return named;
 }
 
-/** Whether no poll or message is still to tell the title of any of these feeds. */
+/** True if the titles of all followed feeds are known, so that no later poll or message will supply one. */
 export function areTitlesKnown(feeds: FollowedFeed[]): boolean {
   const followed = feeds.map(({ record }) => record).filter(({ leftAt }) => leftAt === undefined);
   return followed.length > 0 && followed.every(({ title, ownTitle, hasEntries }) => title || ownTitle || hasEntries);

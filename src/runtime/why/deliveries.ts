@@ -39,7 +39,7 @@ const WAITS = {
   disabled: 'the config to enable it',
 };
 
-/** Where an arrival stands with each output that follows its timeline, or did when it came. */
+/** Returns an arrival's delivery state for each output that follows its timeline, or did when it arrived. */
 export async function deliveriesOf(
   followers: Follower[],
   arrival: Arrival,
@@ -68,7 +68,7 @@ async function standingOf(
 ): Promise<DeliveryStanding | undefined> {
   const { deliveryRecord, deliveryLoop } = follower;
   const { number, timeline } = arrival;
-  // In the order in which a status moves on, so that one which does so meanwhile is not missed.
+  // Read in the order in which a delivery progresses, so that a status which is sent meanwhile is not missed.
   const isChosen = number <= ((await deliveryRecord.backlog.head())?.upTo ?? 0);
   if (await deliveryRecord.backlog.has(number))
     return isDeleted && !(await deliveryRecord.backlog.hasCopy(number)) ? skipped(DELETED) : waiting(follower, number);
@@ -86,7 +86,7 @@ async function standingOf(
   return (await underFormat1(deliveryRecord, term, arrival, isDeleted)) ?? skipped(whyPassedOver(term, isDeleted));
 }
 
-/** For a status that was not chosen, though nothing speaks against it as it is now. */
+/** Explains why a status was not chosen, when its current version would be. */
 function whyPassedOver(term: ChoicePeriod, isDeleted: boolean): string {
   if (term.when !== undefined && (isDeleted || !term.isBlurred)) return mismatchOf(term);
   return isDeleted && !term.isBlurred ? DELETED : NOT_FOLLOWED;

@@ -95,7 +95,9 @@ async function first<T>(
   return wanted;
 }
 
-/** A filter, or its feed, may have changed what the user remembers of it. */
+/**
+ * Matches the query against every version of a status, as a filter or an edit may have changed what the user remembers.
+ */
 function testFor(query: Query): (found: FoundStatus) => boolean {
   return ({ status, steps, timeline }) => versionsOf(status, steps).some((version) => query.matches(version, timeline));
 }

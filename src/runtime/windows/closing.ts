@@ -65,7 +65,7 @@ export async function* dueWindows(
   }
 }
 
-/** Resolves with those that are still due once no batch is joining them. Each window is among them once. */
+/** Closes the due windows under their locks. Resolves with the windows that are still due, each listed once. */
 export async function close(
   storage: StatusStorage,
   rule: string,

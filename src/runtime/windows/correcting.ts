@@ -10,8 +10,8 @@ import { heldEntries, readStatusKey, removalOf, windowKey } from './layout.ts';
 import type { WindowRule } from './rules.ts';
 
 /**
- * Puts a batch of edits in place of the statuses that wait at a rule. Resolves with the edits that go on, because they
- * have other statuses to correct.
+ * Applies a batch of edits to the statuses that a rule holds. Resolves with the edits that continue through the
+ * filters, because they have other statuses to correct.
  */
 export async function correctHeld(
   storage: StatusStorage,
@@ -34,7 +34,7 @@ export async function correctHeld(
     if (!edit || heldAs === undefined) continue;
     const held = await draft.held(heldAs);
     if (!held) {
-      // The status has gone on. Its target stays in `left`, so the edit is sent again.
+      // The status has been released. Its target stays in `left`, so the edit is sent again.
       run.held.add(item.status);
       continue;
     }

@@ -32,7 +32,7 @@ export class StateDraft {
     for (const { key, value } of entries) this.#writes.set(key, value);
   }
 
-  /** Until this is called, a failure leaves no write behind. */
+  /** Adds the writes to the batch's commit. A failure before this call writes nothing. */
   addTo({ commit, branch }: PendingBatch): void {
     commit.state.storage = this.storage;
     for (const [key, value] of this.#writes) commit.state.add({ entry: { key, value }, branch });

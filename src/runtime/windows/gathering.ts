@@ -29,7 +29,7 @@ import { claimId, type IdSpace } from './taken-ids.ts';
 const MOST_STATUSES = 10_000;
 const LARGEST_SIZE = 32_000_000;
 
-/** A status that has come to the rule, with what the rule's functions say of it. */
+/** A status that has reached the rule, with the results of `by` and `cancelWhen`. */
 interface IncomingStatus {
   item: BatchItem;
   id: string;
@@ -39,7 +39,7 @@ interface IncomingStatus {
 
 /** Puts the statuses of one batch in a rule's windows. All that it writes is stored with that batch. */
 export class Gathering {
-  /** When the first of the windows that it has touched closes. */
+  /** The earliest deadline among the windows that this batch has joined. */
   earliestDeadline = Infinity;
   readonly #draft: StateDraft;
   readonly #joined: FiledHeld[] = [];
@@ -103,7 +103,7 @@ export class Gathering {
     const { batch } = this.run;
     const given = { status: { ...item.status, id: ownId }, steps: item.steps };
     const { id, isAlready } = await claimId(this.#draft, this.ids, given, batch.sender);
-    // What is stored already goes on, and is then not inserted, as it would be without a window.
+    // A status that is already stored is passed on, and the store then skips it, just as it would without a window.
     if (isAlready === 'stored') return;
     this.#taken.push(item);
     markStored(item.place, id);

@@ -15,7 +15,7 @@ export const ROUTES = 'hold/rule/';
 export const STATUSES = 'hold/status/';
 export const NAMES = 'hold/name/';
 
-/** What it takes to send a rule's statuses on, even once the rule has left the config. */
+/** What is needed to release a rule's statuses, even after the rule has left the config. */
 export interface ReleaseRoute {
   rule: string;
   name: string;
@@ -59,12 +59,12 @@ export function windowKey(rule: string, window: string): string {
   return `hold/window/${rule}/${window}`;
 }
 
-/** Has the id of the window that the statuses of a group join. */
+/** The key that holds the id of a group's open window. */
 export function openKey(rule: string, group: string): string {
   return `hold/open/${rule}/${group}`;
 }
 
-/** Has the key of the status that waits under this id. */
+/** The key that holds the key of the held status with this id. */
 export function idKey(owner: string, id: string): string {
   return `hold/id/${digest(owner)}/${digest(id)}`;
 }

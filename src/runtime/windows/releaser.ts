@@ -25,17 +25,22 @@ import {
 } from './layout.ts';
 import type { WindowRule } from './rules.ts';
 
-/** In real time. A look finds what another process has held, and a deadline that a sleep or a jump of the clock has passed. */
+/**
+ * How often the store is checked, in real time. A check finds statuses that another process has held, and deadlines
+ * that passed during a sleep or a jump of the clock.
+ */
 const LOOK_EVERY = 1000;
 const [FIRST_RETRY, LONGEST_RETRY] = [1000, 60_000];
 
-/** What the present config does with the statuses that were held by a rule. */
+/** How the current config releases the statuses that a rule has held. */
 export interface WayOn extends Pick<WindowRule, 'deadlineOf'> {
   step: TraceStep;
   send(batch: PendingBatch): Promise<unknown>;
 }
 
-/** Lets go of windows as they close. Each rule's windows go on in order, and a slow rule holds up no other. */
+/**
+ * Releases windows as they close. Each rule's windows are released in order, and a slow rule does not delay the others.
+ */
 export class Releaser {
   readonly #running = new Map<string, Promise<number>>();
   readonly #failures = new Map<string, { count: number; retryAt: number }>();
@@ -69,7 +74,7 @@ export class Releaser {
     await Promise.allSettled(this.#running.values());
   }
 
-  /** Sees to it that a started releaser wakes by then. */
+  /** Makes a running releaser wake at this time, unless it will wake earlier. */
   wakeBy(at: number): void {
     if (!this.#look || at >= (this.#alarm?.at ?? Infinity)) return;
     this.#alarm?.cancel();
@@ -91,7 +96,7 @@ export class Releaser {
     return count;
   }
 
-  /** The same for the windows of one rule. */
+  /** Like `releaseDue`, for the windows of one rule. */
   async releaseDueOf(route: ReleaseRoute): Promise<number> {
     while (this.#running.has(route.rule)) await this.#running.get(route.rule)?.catch(() => undefined);
     return this.#release(route);

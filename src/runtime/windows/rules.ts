@@ -9,7 +9,7 @@ import type { ReleaseRoute, Window } from './layout.ts';
 export interface Owner {
   /** `timeline ID` or `input ID`. */
   id: string;
-  /** How a story names it. */
+  /** Its name in trace steps. */
   scope: string;
   filters: Filter[];
   /** The timelines that its statuses are on their way to. */
@@ -21,7 +21,7 @@ export interface Owner {
 /** A rule of the config that has windows. */
 export interface WindowRule {
   route: ReleaseRoute;
-  /** That of a status which comes to it. */
+  /** The rules that a status has passed, and has yet to pass, when it reaches this rule. */
   progress: RuleProgress;
   filter: Filter;
   owner: Owner;

@@ -14,7 +14,10 @@ export interface IdSpace {
   timelines: string[];
 }
 
-/** Which id a status can have, and where it is if it has come before. Only a feed's entry gets another id than its own. */
+/**
+ * Returns the id that a status can use, and whether the same status is already held or stored. Only a feed's entry is
+ * given a new id after a collision.
+ */
 export async function claimId(
   draft: StateDraft,
   space: IdSpace,
@@ -28,7 +31,10 @@ export async function claimId(
   return { id: other, isAlready: (await holderOf(draft, space, other))?.state };
 }
 
-/** The last stage of a timeline for which statuses may be waiting. It sees to those that have passed no window. */
+/**
+ * The last stage of a timeline that has held statuses on their way to it. It drops or renames each status whose id a
+ * held status has.
+ */
 export async function withoutHeldIds(
   storage: StatusStorage,
   owners: string[],

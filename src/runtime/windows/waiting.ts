@@ -57,7 +57,7 @@ export async function* allWaiting(
   }
 }
 
-/** Those that have, or had, this id, guid or link. */
+/** Finds the held statuses that have, or had, this id, guid or link. */
 export async function waitingNamed(
   storage: StatusStorage,
   windows: Windows,
@@ -78,7 +78,7 @@ export async function releaseEarly(
   windows: Windows,
   rules: string[],
 ): Promise<{ released: number; pending: number }> {
-  // All are listed before any is closed, so that what goes on into a later window waits there.
+  // List all windows before closing any, so that a status which is released into a later window waits there.
   const pages: { rule: string; ids: string[] }[] = [];
   const sizes = new Map<string, number>();
   for (const rule of rules) {

@@ -26,7 +26,7 @@ export class Windows {
   #owners = new Map<string, Owner>();
   #rules = new Map<string, WindowRule>();
   #timelineNames = new Map<string, string>();
-  /** Those of the rules that have left the config. They are read when they are first needed. */
+  /** The routes of the rules that have left the config. They are read when first needed. */
   #removedRoutes: ReleaseRoute[] | undefined;
 
   constructor(
@@ -49,7 +49,7 @@ export class Windows {
     for (const rule of rules) rule.filter.gather = (run: FilterRun) => this.#gather(rule, run);
   }
 
-  /** Those of the rules that the config has. */
+  /** The routes of the rules in the config. */
   get routes(): ReleaseRoute[] {
     return Array.from(this.#rules.values(), ({ route }) => route);
   }
@@ -100,7 +100,10 @@ export class Windows {
     return { step, deadlineOf: () => 0, send };
   }
 
-  /** No edit can reach a status at a rule that has left the config, so the status goes on first. Rejects if it cannot. */
+  /**
+   * Releases the statuses with these ids that a removed rule still holds, because no edit can reach them there. Rejects
+   * if the release fails.
+   */
   async #releaseStranded(ids: string[]): Promise<void> {
     const { storage } = this.main;
     this.#removedRoutes ??= (await readRoutes(storage)).filter(({ rule }) => !this.#rules.has(rule));
@@ -131,7 +134,7 @@ export class Windows {
     return item.status;
   }
 
-  /** For the statuses of an input or a timeline that has left the config. A timeline that is gone still stores them. */
+  /** Releases the statuses of an input or timeline that has left the config. A removed timeline still stores them. */
   async #joinTimelines(route: ReleaseRoute, batch: PendingBatch): Promise<void> {
     const isPastFilters = route.owner.startsWith('timeline ');
     for (const name of this.timelinesOf(route).toSorted()) {

@@ -6,7 +6,10 @@ export interface Rank extends Merit {
   created: number;
 }
 
-/** Some arrival numbers. All candidates of later rounds rank below `worst`, which the last round lacks. */
+/**
+ * The arrival numbers of one round. All candidates of later rounds rank below `worst`, which is unset in the last
+ * round.
+ */
 interface RankedRound {
   numbers: number[];
   worst: Rank | undefined;
@@ -28,7 +31,7 @@ export function* bestFirst(indexed: Candidates[], start: Rank | undefined, first
   }
 }
 
-/** The best `wanted` of those that are left, and all that tie with the last of them. */
+/** Returns the best `wanted` remaining candidates, and any that tie with the last of them. */
 function bestOf(indexed: Candidates[], isLeft: (rank: Rank) => boolean, wanted: number): RankedRound {
   let kept: (Rank & { number: number })[] = [];
   let worst: Rank | undefined;

@@ -1,4 +1,4 @@
-/** Makes segments. Each function is a generator that yields where other work may have a turn. */
+/** Builds index segments. Each function is a generator that yields wherever other work may run. */
 import { type Merit, meritOf } from '../../status/order.ts';
 import type { Arrival } from '../contract.ts';
 import { fileInSlices, type SlicedWork } from './large-status.ts';
@@ -135,7 +135,7 @@ function* writeLists<Postings>(
   return { terms, lists };
 }
 
-/** A term as its dictionary has it. */
+/** Converts a term to the text that the dictionary stores. */
 export function spell(term: string | number): string {
   return typeof term === 'string' ? term : term.toString(36);
 }

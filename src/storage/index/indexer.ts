@@ -14,15 +14,15 @@ import { readHead, readPostings, removeSegment, type SegmentDraft, type SegmentI
 const BATCH = { statuses: 4096, bytes: 4_000_000 };
 /** For a caller that does not wait for the whole index, a segment ends after this many statuses. */
 const SHORT_BATCH = 1024;
-/** This many segments of about one size become one, unless it would be larger than can be made in memory at little cost. */
+/** This many segments of similar size are merged into one, unless the result would exceed `LARGEST_SEGMENT` bytes. */
 const MERGED_AT_ONCE = 4;
 const LARGEST_SEGMENT = 32_000_000;
-/** It is built afresh once its rows for deleted and edited statuses outnumber the others by this many. */
+/** The index is rebuilt once its rows for deleted and edited statuses outnumber the live rows by this many. */
 const SPARE_ROWS = 1000;
-/** In milliseconds: how long it works at a time, and how long after a write the store counts as busy. */
+/** In milliseconds: the indexer's time slice, and how long after a write the store counts as busy. */
 const TIME_SLICE = 4;
 const BUSY_FOR = 50;
-/** While the store is busy, it rests this many times as long as it has worked. */
+/** While the store is busy, the indexer rests this many times as long as it has worked. */
 const REST_WHEN_BUSY = 60;
 
 /** One change of the index. */
@@ -30,11 +30,11 @@ interface IndexChange extends Partial<Pick<Manifest, 'upTo' | 'redo'>> {
   draft?: SegmentDraft;
   /** The segments that stay. */
   segments?: SegmentInfo[];
-  /** The marks in `stale` that it makes needless, unless they have been made again since. */
+  /** The marks to remove from the `stale` table. A mark stays if its stamp has changed in the meantime. */
   marks?: [key: Buffer, stamp: Buffer][];
 }
 
-/** Keeps the index a little behind the store, in the time that requests leave it. */
+/** Updates the index in the background, and yields to reads and writes. */
 export class Indexer {
   #busyUntil = 0;
   #running: Promise<void> | undefined;
@@ -51,7 +51,7 @@ export class Indexer {
     this.#busyUntil = performance.now() + BUSY_FOR;
   }
 
-  /** One read tends to bring another, which would have to wait for a turn to end. */
+  /** Reads tend to come in bursts, so the indexer pauses rather than make the next read wait for a time slice. */
   noteRead(): void {
     if (this.#running) this.#busyUntil = Math.max(this.#busyUntil, performance.now() + 2 * TIME_SLICE);
   }
@@ -85,7 +85,7 @@ export class Indexer {
     });
   }
 
-  /** What is half built is given up. */
+  /** Stops indexing, and discards any segment that is half built. */
   async stop(): Promise<void> {
     this.#isStopped = true;
     await this.#running?.catch(() => undefined);
@@ -133,7 +133,7 @@ export class Indexer {
     return { segments: segments.map((info) => ({ ...info, isRetiring: true })), redo: { after: 0, upTo } };
   }
 
-  /** Builds a segment of the next statuses whose numbers are keys of `source`. */
+  /** Builds a segment of the next statuses whose arrival numbers are keys of the `source` table. */
   *#index(source: Table, after: number, upTo: number): SlicedWork<IndexChange & { reached: number }> {
     const { tables } = this.backend;
     const numbers: number[] = [];
@@ -169,7 +169,7 @@ export class Indexer {
   #commit(before: Manifest, { draft, segments = before.segments, marks = [], ...rest }: IndexChange): void {
     const { index, stale } = this.backend.tables;
     if (readManifest(index).revision !== before.revision) return;
-    // Whatever an index of another version has left.
+    // Remove anything that an index of another version has left.
     if (before.segments.length === 0) removeAll(index);
     for (const info of before.segments) if (!segments.some(({ id }) => id === info.id)) removeSegment(index, info);
     const revision = before.revision + 1;
@@ -204,7 +204,7 @@ export class Indexer {
     return left > 0 && left <= this.#waiter.behind;
   }
 
-  /** The waiting caller has done its writing, so there is nobody to rest for. */
+  /** While a caller waits for the index, the indexer does not rest, as that caller has finished writing. */
   #isBusy(): boolean {
     return !this.#waiter && performance.now() < this.#busyUntil;
   }

@@ -13,7 +13,7 @@ interface Terms {
   hashes?: number[];
 }
 
-/** Work that yields where other work may have a turn, or a promise that it waits for. */
+/** A generator that yields undefined wherever other work may run, or yields a promise that it must wait for. */
 export type SlicedWork<Result> = Generator<Promise<unknown> | undefined, Result>;
 
 const thread = new Thread(import.meta.url, termsOf);

@@ -8,10 +8,12 @@ import { facetKey, fileText, nameHash, type Space, secondOf } from './terms.ts';
 
 /** Reading this many bytes of a list takes about as long as reading one status to see whether it matches. */
 const BYTES_PER_STATUS = 500;
-/** A part that more words than this have in them is too common to be worth their lists. */
+/** A substring that occurs in more words than this is too common to look up in the index. */
 const MOST_WORDS = 3000;
 
-/** How to get some rows, and roughly how many bytes that reads. It may give only those that are `among` others. */
+/**
+ * A way to find rows. `cost` is roughly the bytes that it reads. Given `among`, `rows` may leave out all other rows.
+ */
 interface LookupPlan {
   cost: number;
   rows(among?: number[]): number[];
@@ -25,7 +27,7 @@ export class Lookup {
     private readonly head: SegmentHead,
   ) {}
 
-  /** In rising order. Gives undefined if the clue rules none out. */
+  /** Returns the candidate rows in ascending order, or undefined if the clue excludes no row. */
   rows(clue: Clue): number[] | undefined {
     return this.#plan(clue)?.rows();
   }
@@ -107,7 +109,7 @@ export class Lookup {
   }
 }
 
-/** Starts with the cheapest, and leaves out what costs more than to look at the statuses that are left. */
+/** Intersects plans, the cheapest first. It skips a plan that costs more than reading the remaining statuses would. */
 function all(given: (LookupPlan | undefined)[]): LookupPlan | undefined {
   const [first, ...others] = given.filter((plan) => plan !== undefined).sort((a, b) => a.cost - b.cost);
   const rows = (among?: number[]): number[] =>

@@ -8,7 +8,10 @@ const KEY = Buffer.from('manifest');
 /** What the index consists of. Each change of the index writes it, in the same commit. */
 export interface Manifest {
   version: number;
-  /** Counts those changes, so that of two processes that build the same segment only one writes it. It also numbers segments. */
+  /**
+   * Counts changes of the index, so that if two processes build the same segment only one writes it. It also numbers
+   * segments.
+   */
   revision: number;
   /** Every status up to this arrival number is in a segment as it is now, unless the table `stale` has it. */
   upTo: number;
@@ -23,7 +26,7 @@ export function readManifest(index: Table): Manifest {
   try {
     if (bytes) stored = JSON.parse(bytes.toString('utf8', 0, bytes.length));
   } catch {
-    // It is derived, so one that cannot be read is as good as none.
+    // The index can be rebuilt, so an unreadable manifest counts as empty.
   }
   return stored.version === VERSION ? (stored as Manifest) : emptyManifest(stored.revision ?? 0);
 }

@@ -10,7 +10,7 @@ import type { Tables } from '../tables/tables.ts';
 /** How long a query may keep other work waiting, in milliseconds. */
 const TIME_SLICE = 5;
 
-/** Reads candidates, and tells which of them a selection really has. */
+/** Reads candidates from the store, and checks whether they really match the selection. */
 export class Matcher {
   /** What the index is asked for. */
   readonly clue: Clue;

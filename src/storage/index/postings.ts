@@ -1,6 +1,6 @@
-/** A posting list is the rising numbers of a segment's rows, each as its distance from the last in 7 bits a byte. */
+/** A posting list holds ascending row numbers of a segment, delta-encoded as varints of 7 bits a byte. */
 
-/** Bytes that grow at their end. */
+/** Writes posting lists into a growing buffer. */
 export class PostingWriter {
   #bytes = Buffer.allocUnsafeSlow(4096);
   #last = 0;

@@ -17,7 +17,7 @@ export interface Candidates {
   interest(index: number): number;
 }
 
-/** Reads the index. What one event turn reads of the tables is of one instant, so each method finishes within its turn. */
+/** Reads the index. Reads within one turn of the event loop see one snapshot, so every method is synchronous. */
 export class IndexReader {
   readonly #heads = new Map<number, { head: SegmentHead; size: number }>();
 

@@ -21,7 +21,10 @@ export interface SegmentInfo {
   isRetiring?: boolean;
 }
 
-/** The terms of one space, each between line breaks, with where each starts in that text and where its list does. */
+/**
+ * The terms of one space. `text` has them between line breaks, `starts` their offsets in `text`, and `lists` the
+ * offsets of their posting lists.
+ */
 export interface Dictionary {
   text: string;
   starts: Uint32Array;
@@ -54,7 +57,10 @@ export class DamagedIndexError extends Error {
   }
 }
 
-/** A run of parts, each after its length. The numbers are little-endian, as they are in memory on all that Node runs on but one. */
+/**
+ * Encodes a head as length-prefixed parts. The arrays keep the machine's byte order, which is little-endian on nearly
+ * every platform.
+ */
 export function encodeHead(
   { arrivals, created, levels, interests }: Columns,
   spaces: { terms: string[]; lists: number[] }[],

@@ -8,10 +8,10 @@ import { Matcher } from './matcher.ts';
 import type { IndexReader } from './reader.ts';
 
 const TAIL_PAGE = 500;
-/** Up to this many unacked statuses are simply all looked at. The index does not know of acks. */
+/** Up to this many unacked statuses are scanned directly, because the index does not record acks. */
 const FEW_UNACKED = 5000;
 
-/** The next numbers that may match, the highest first. No other from `floor` up can. */
+/** The next arrival numbers that may match, the highest first. No other number at or above `floor` can match. */
 interface CandidateRange {
   numbers: ArrayLike<number> & Iterable<number>;
   floor: number;

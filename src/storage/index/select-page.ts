@@ -180,7 +180,7 @@ export class PageSearch {
     }
   }
 
-  /** A status that was edited is in the index more than once. */
+  /** `met` skips duplicates, because an edited status is in the index more than once. */
   #offer(number: number, best: BestOf, met: Set<number>): void {
     const arrival = met.has(number) ? undefined : this.#matcher.match(number);
     if (!arrival) return;

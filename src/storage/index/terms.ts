@@ -7,7 +7,10 @@ import type { Status } from '../../status/status.ts';
 import { versionsOf } from '../../status/versions.ts';
 import type { Arrival } from '../contract.ts';
 
-/** Each has a dictionary of its own: words, which are searched for parts; facets; and hashes, which are only looked up. */
+/**
+ * The three kinds of term, each with its own dictionary. Words are searched for substrings, and hashes only looked up
+ * whole.
+ */
 export const SPACES = ['word', 'facet', 'hash'] as const;
 export type Space = (typeof SPACES)[number];
 

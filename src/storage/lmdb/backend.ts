@@ -22,7 +22,7 @@ const NO_OVERWRITE = { noOverwrite: true };
 export interface LmdbBackend extends Backend {
   root: RootDatabase;
   checkWritable(): Promise<void>;
-  /** Settles as a thread's transaction does, and once reads see it. */
+  /** Waits for a transaction made by a worker thread, and then makes its writes visible to reads in this thread. */
   afterOutsideWrite<T>(write: Promise<T>): Promise<T>;
 }
 

@@ -29,7 +29,9 @@ export async function claimFolder(path: string): Promise<() => Promise<void>> {
   throw new Error(`another busybird (process ${rival}) is running on the store in ${path}`);
 }
 
-/** Calls `work` with the id of the process that has the claim, if any. None can take it meanwhile. */
+/**
+ * Calls `work` with the id of the process that has the claim, if any. No process can take the claim during the call.
+ */
 export function inspectClaim<T>(path: string, work: (claimant: string | undefined) => T): T {
   const database = openClaim(path);
   try {
@@ -56,7 +58,7 @@ function isEmptyDatabase(file: PageFile): boolean {
   return file.size >= 2 * file.pageSize && file.headers().filter(({ lastPage }) => lastPage === 1).length === 2;
 }
 
-/** Holding the writer's lock keeps two that start together from both finding no other. */
+/** The write lock keeps two processes that start together from both finding the claim free. */
 function withClaimant<T>(database: RootDatabase, work: (claimant: string | undefined) => T): T {
   return database.transactionSync(() => {
     database.readerCheck();

@@ -89,7 +89,7 @@ export class LmdbStorage extends TableStorage {
     try {
       return new Map(this.storedViews().map((view) => [view.name, view.count('revision')]));
     } catch (error) {
-      // No caller is there to tell, and `verify` has to get as far as naming the damage.
+      // A timer has no caller to throw to, and `verify` must keep running to report the damage.
       if (error instanceof UnreadableError) return new Map();
       throw error;
     }

@@ -26,7 +26,7 @@ export interface Tree {
   entries: number;
 }
 
-/** One of the two pages that a file starts with. Commits write them by turns. */
+/** One of the two meta pages at the start of a file. Commits write them alternately. */
 export interface Header {
   transaction: number;
   lastPage: number;
@@ -77,7 +77,7 @@ export class PageFile {
     try {
       if (Number.isSafeInteger(position)) readSync(this.#descriptor, bytes, 0, length, position);
     } catch (error) {
-      // So does a sector that the disk refuses to read.
+      // A sector that the disk cannot read is treated as zeros too.
       if ((error as NodeJS.ErrnoException).code !== 'EIO') throw error;
     }
     return bytes;

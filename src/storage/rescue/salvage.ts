@@ -46,7 +46,8 @@ export class Salvage {
     if (!shape || gaps.length === 0) return;
 
     this.#free ??= this.#freePages();
-    // Should an outdated leaf not be known to be free, a later one has the same keys, and so wins.
+    // Leaves come newest first, so an outdated leaf that is missing from the free list loses to a later one with the
+    // same keys.
     const taken: { first: Buffer; last: Buffer }[] = [];
     for (const { number, first, last } of this.#leaves(shape)) {
       if (this.#free.has(number) || walk?.visited.has(number)) continue;

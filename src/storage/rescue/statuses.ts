@@ -19,7 +19,7 @@ export interface StatusReport {
   saved: number;
   /** How many of those come from an earlier copy of their page, and may lack a later ack, star or edit. */
   outdated: number;
-  /** Those that an index still names. */
+  /** The lost statuses whose ids an index still has. */
   lost: LostStatus[];
   /** How many more are lost. */
   nameless: number;

@@ -5,7 +5,7 @@ import { decodeNumber, encodeNumber, LARGEST_NUMBER, PAST_ALL_KEYS, timelineKey 
 import { isAckedRecord, readRecord, timelineOf } from './record.ts';
 import type { Tables } from './tables.ts';
 
-/** How many records are looked at before other work gets a turn. */
+/** How many records are scanned before yielding to other work. */
 const SLICE = 2000;
 
 export async function readArrivals(tables: Tables, args: ArrivalArgs): Promise<Arrival[]> {

@@ -6,7 +6,7 @@ import { lastArrival, type TimelineEdit } from './timeline-edit.ts';
 import type { TimelineView } from './timeline-view.ts';
 import type { Writer } from './writer.ts';
 
-/** How many statuses one commit of a large ack or delete takes, so that other requests get their turn in between. */
+/** How many statuses one commit of a large ack or delete changes, so that other requests can run in between. */
 const SLICE = 1000;
 
 /** Changes one status, and says whether it counts. */

@@ -5,7 +5,9 @@ import { entryOf, type NewEntry, newEntryOf } from './timeline-edit.ts';
 import type { TimelineView } from './timeline-view.ts';
 import type { TimelineWork } from './writer.ts';
 
-/** A transaction holds up everything else, so whatever can be is worked out before it, a slice at a time. */
+/**
+ * Serialises an insertion in time slices before its transaction begins, because a transaction blocks all other work.
+ */
 export class PreparedInsertion {
   readonly #entries: NewEntry[] = [];
   readonly #stateWrites: (() => void)[] = [];
@@ -16,7 +18,7 @@ export class PreparedInsertion {
     private readonly now: number,
   ) {}
 
-  /** Prepares more of it. Gives false if the slice is up before all is. */
+  /** Continues the preparation. Returns false if the time slice ended before it was complete. */
   advance(slice: Pick<TimeSlice, 'isUp'>): boolean {
     const { statuses, traces, state, origin = 'live' } = this.insertion;
     for (let at = this.#entries.length; at < statuses.length; at++) {

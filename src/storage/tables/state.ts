@@ -14,7 +14,7 @@ const PAST_ALL = pastText(Buffer.from(ROOT));
 export function readState(state: Table, key: string): unknown {
   const bytes = state.get(keyOf(key));
   const value = bytes && readJson(bytes.toString('utf8', 0, bytes.length));
-  // To answer that there is none would have the caller start afresh, and overwrite what depends on it.
+  // Returning undefined would make the caller start afresh, and overwrite data that depends on this value.
   if (bytes && value === undefined) throw new UnreadableError(`the state ${JSON.stringify(key)}`);
   return value;
 }

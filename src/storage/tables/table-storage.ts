@@ -60,7 +60,7 @@ export class TableStorage implements StatusStorage {
   readonly #writer: Writer;
   readonly #indexer: Indexer;
   readonly #views = new Map<string, TimelineView>();
-  /** Writes of several commits, which the backend cannot know to be unfinished. */
+  /** The running writes that span several commits. `close` waits for them, as the backend sees only single commits. */
   readonly #pending = new Set<Promise<unknown>>();
   #closing: Promise<void> | undefined;
 
@@ -159,7 +159,7 @@ export class TableStorage implements StatusStorage {
     const view = this.#view(timeline);
     const replace: Action = (edit, arrival) =>
       edit.update(arrival, (old) => {
-        // The indexes are cleared by the old status, so the caller gets a copy.
+        // The old status is needed to remove its index entries, so the caller gets a copy.
         const next = change(copyJson(old));
         return next && entryOf(view, { ...normalizeStatus(next.status), id: old.id }, next.trace);
       });

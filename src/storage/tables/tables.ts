@@ -31,12 +31,12 @@ export const TABLE_NAMES = [
 
 export type Tables = Record<(typeof TABLE_NAMES)[number], Table>;
 
-/** What `TableStorage` stands on. */
+/** The tables and transactions that `TableStorage` is built on. */
 export interface Backend {
   tables: Tables;
   /** Runs `work` as one transaction, which a throw rolls back. Resolves once it is durable. */
   transact<T>(work: () => T): Promise<T>;
-  /** Makes insertions that would hold up the process elsewhere, in one transaction. Gives undefined for others. */
+  /** Writes large insertions in one transaction off the main thread. Returns undefined if they are small. */
   insertLarge?(insertions: Insertion[], now: number): Promise<number[]> | undefined;
   close(): Promise<void>;
 }

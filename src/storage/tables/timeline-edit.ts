@@ -11,7 +11,7 @@ import type { TimelineView } from './timeline-view.ts';
 
 export const LAST_ARRIVAL = Buffer.from('last arrival');
 
-/** All that the tables need of a status, taken at once so that the caller may go on changing the object. */
+/** A snapshot of all that the tables need of a status, so that the caller may go on changing the object. */
 export interface SerializedStatus {
   id: string;
   json: string;
@@ -94,7 +94,7 @@ export class TimelineEdit {
     this.#add('size', 1);
   }
 
-  /** Replaces a status with what `change` makes of it. Returns false if that is nothing. */
+  /** Replaces a status with the result of `change`. Returns false if `change` returns undefined. */
   update(
     arrival: number,
     change: (status: StoredStatus) => SerializedStatus | undefined,
@@ -145,7 +145,10 @@ export class TimelineEdit {
     this.#deltas.set('revision', 1);
   }
 
-  /** Queries read it until it is indexed again. The stamp tells the indexer whether it has changed once more meanwhile. */
+  /**
+   * Marks a status for reindexing; until then queries read it directly. The stamp tells the indexer whether it has
+   * changed again.
+   */
   #markStale(arrival: number): void {
     this.#stamp ??= randomBytes(6);
     this.#tables.stale.put(encodeNumber(arrival), this.#stamp);

@@ -10,7 +10,7 @@ import type { Tables } from './tables.ts';
 
 const LARGEST_KEPT_PAGE = 200_000;
 const MOST_KNOWN_READABLE = 20_000;
-/** A read does not keep its key, so all can share one. */
+/** A read does not keep its key, so all reads can share this buffer. */
 const recordKey = encodeNumber(0);
 
 /** Reads one timeline out of the tables. */

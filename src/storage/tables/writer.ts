@@ -3,7 +3,7 @@ import type { Backend } from './tables.ts';
 import { TimelineEdit } from './timeline-edit.ts';
 import type { TimelineView } from './timeline-view.ts';
 
-/** Changes one timeline inside a transaction, and says how many statuses that counts for. */
+/** Changes one timeline inside a transaction, and returns how many statuses it changed. */
 export type TimelineWork = (edit: TimelineEdit) => number;
 
 interface Job {
@@ -19,14 +19,17 @@ export class Writer {
 
   constructor(private readonly backend: Backend) {}
 
-  /** In a transaction of its own, which a throw rolls back. */
+  /** Runs `work` in a transaction of its own, which a throw rolls back. */
   async alone(view: TimelineView, work: TimelineWork): Promise<number> {
     this.#waiting = undefined;
     const [result = 0] = await this.#commit([{ view, work }]);
     return result;
   }
 
-  /** In one transaction with its neighbours, whose counters are written once. For work that only the store can fail. */
+  /**
+   * Runs `work` in a transaction shared with other waiting jobs. A throw would roll them all back, so `work` must fail
+   * only if the store does.
+   */
   async together(view: TimelineView, work: TimelineWork): Promise<number> {
     const waiting = this.#waiting;
     const index = waiting ? waiting.jobs.push({ view, work }) - 1 : 0;
@@ -34,7 +37,7 @@ export class Writer {
     return results[index] ?? 0;
   }
 
-  /** In a transaction of its own, which changes two timelines. */
+  /** Runs `work` on two timelines, in a transaction of its own. */
   async between(
     from: TimelineView,
     to: TimelineView,
@@ -50,7 +53,7 @@ export class Writer {
     return count;
   }
 
-  /** For work that changes no timeline. */
+  /** Runs `work` that changes no timeline, in a transaction of its own. */
   aside(work: () => void): Promise<void> {
     this.#waiting = undefined;
     return this.backend.transact(work);
