@@ -118,7 +118,9 @@ function entryOf(entry: MinifluxEntry, feed: OldFeed): OldEntry {
   };
 }
 
-/** Pictures would vanish with the old server. */
+/**
+ * Replaces addresses of Miniflux's media proxy with the real ones, as they stop working when that server is shut down.
+ */
 function withoutProxy(text: string): string {
   if (!text.includes('/proxy/')) return text;
   return text.replace(PROXIED, (proxied, encoded: string) => {

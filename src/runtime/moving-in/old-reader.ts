@@ -10,7 +10,7 @@ export interface LeftBehind {
   reason: string;
 }
 
-/** Lists one of those for the feed at hand. */
+/** Records something that was left behind for the current feed. */
 export type Leave = (what: string, reason: string) => void;
 
 export interface OldFeed {

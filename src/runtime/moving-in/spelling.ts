@@ -33,7 +33,9 @@ function quoted(text: string): string {
   return text.includes('\\') && !/["\p{Cc}]|\\$/u.test(text) ? `r"${text}"` : JSON.stringify(text);
 }
 
-/** Resolves with a function that returns a selector as it is, or throws. Few commands need the library. */
+/**
+ * Resolves with a function that returns a valid selector unchanged, and throws otherwise. The library is loaded lazily.
+ */
 export async function selectorChecker(): Promise<(selector: string) => string> {
   const { compile } = await import('css-select');
   return (selector) => {

@@ -7,23 +7,23 @@ export type ComponentKind = 'timeline' | 'input' | 'output';
 export interface Named {
   name: string;
   was?: string;
-  /** A digest of its plugin's options, and one of all its keys. */
+  /** `identity` is a digest of the plugin's options, and `likeness` a digest of all the component's keys. */
   identity?: string;
   likeness?: string;
-  /** Set if a secret of its own is unset, so that the digests cannot be made. */
+  /** True if one of its secrets is unset, so that the digests cannot be computed. */
   isVeiled?: boolean;
 }
 
-/** What the store remembers of one. Its `was` is the one that has been applied. */
+/** What the store remembers of a timeline, input or output. `was` is the rename that has already been applied. */
 export interface Known extends Omit<Named, 'isVeiled'> {
   id: string;
   /** Set while the config lacks it. */
   isGone?: boolean;
-  /** Set once its `was` has been taken out of the config. */
+  /** True once `was` has been removed from the config. */
   hasShedWas?: boolean;
 }
 
-/** One that takes over from an earlier name because its `was` says so. */
+/** A rename: the component `to` takes over from the earlier component that its `was` names. */
 export interface Takeover {
   from: Known;
   to: Known;
@@ -37,20 +37,23 @@ export interface Renaming {
 }
 
 export interface Identities {
-  /** The id under which its state is filed. */
+  /** Returns the id under which the state of the named component is stored. */
   of(name: string): string;
   /** All that the store knows once `entries` are saved. */
   known: Known[];
-  /** The ids that may or may not be the same under two names. Nothing is to be saved or concluded of them. */
+  /**
+   * The ids that an unset secret leaves ambiguous: they may be one component under two names. Nothing about them may be
+   * saved or concluded.
+   */
   inDoubt: Set<string>;
   takeovers: Takeover[];
   entries: StateEntry[];
 }
 
 /**
- * Gives each an id that outlives an edit of its options and a change of its name. A new name takes over from the one in
- * its `was`, or else from one that has gone and that it cannot be told from. `unlisted` are earlier names that only the
- * statuses tell of.
+ * Gives each timeline, input or output an id that survives an edit of its options and a change of its name. A new name
+ * takes the id of the name in its `was`, or else that of a removed component with the same settings. `unlisted` are
+ * earlier names that are known only from stored statuses.
  */
 export async function identify(
   storage: StatusStorage,
@@ -62,7 +65,7 @@ export async function identify(
   const free = new Map(before.map((entry) => [entry.name, entry]));
   const taken = new Set(before.map(({ id }) => id));
   const newId = (name: string): string => {
-    // The same in every process, so that two that start together agree. Format 1 filed a timeline's under its name.
+    // The id is deterministic, so processes that start together agree. Format 1 used a timeline's name as its id.
     let id = kind === 'timeline' ? name : digest(name);
     while (taken.has(id)) id = digest(id);
     taken.add(id);
@@ -70,7 +73,8 @@ export async function identify(
   };
   for (const name of unlisted) if (!free.has(name)) free.set(name, { name, id: newId(name) });
 
-  // A `was` that is written anew reclaims what has left under that name since, but takes nothing that is in use.
+  // A `was` that is written again reclaims a component that has since left under that name, but never one that is in
+  // use.
   const isSpent = ({ was, hasShedWas }: Known): boolean => !hasShedWas || all.some(({ name }) => name === was);
   const applied = new Map(before.filter(isSpent).map(({ name, was }) => [name, was]));
   const pasts = new Map<Named, Known>();
@@ -102,7 +106,7 @@ export async function identify(
     return to;
   });
   const ids = new Map(present.map(({ name, id }) => [name, id]));
-  // Only its secret would tell whether a newcomer is an earlier one under a new name.
+  // Without its secret, there is no telling whether a new component is an earlier one under a new name.
   const strangers = free.size > 0 ? present.filter((_, index) => all[index]?.isVeiled && isNew(all[index])) : [];
   const absent = Array.from(free.values(), (entry) => (strangers.length > 0 ? entry : { ...entry, isGone: true }));
   const inDoubt = new Set(strangers.length > 0 ? [...strangers, ...absent].map(({ id }) => id) : []);
@@ -111,7 +115,7 @@ export async function identify(
   return { of: (name) => ids.get(name) ?? '', known, inDoubt, takeovers, entries };
 }
 
-/** The one that has just gone with the same options, unless another on either side has them too. */
+/** Finds the component that has just been removed and has the same options, unless the match is ambiguous. */
 function onlyTwin({ identity }: Named, newcomers: Named[], gone: Known[]): Known | undefined {
   const isTwin = (other: Named): boolean => identity !== undefined && other.identity === identity;
   const twins = gone.filter((old) => isTwin(old) && !old.isGone);
@@ -126,7 +130,7 @@ function knownEntry(kind: ComponentKind, known: Known[]): StateEntry {
   return { key: `names/${kind}`, value: known };
 }
 
-/** The id of each that the store has known, by its latest name. */
+/** Maps the latest name of each component that the store has known to its id. */
 export async function knownIds(storage: StatusStorage, kind: ComponentKind): Promise<Map<string, string>> {
   return new Map((await readKnown(storage, kind)).map(({ name, id }) => [name, id]));
 }

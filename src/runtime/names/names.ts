@@ -5,7 +5,7 @@ import { type ComponentKind, type Identities, identify, type Named } from './ide
 
 export type Names = Record<ComponentKind, Identities>;
 
-/** Tells which of the store's timelines, inputs and outputs each of a config's is. It only reads. */
+/** Matches a config's timelines, inputs and outputs with those that the store knows. It writes nothing. */
 export async function namesIn(storage: StatusStorage, config: Config): Promise<Names> {
   const named = ({ name, keys: { was }, identity, likeness, lacks }: Component<'input' | 'output'>): Named =>
     lacks ? { name, was, isVeiled: true } : { name, was, identity, likeness };

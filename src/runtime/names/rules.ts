@@ -23,9 +23,9 @@ export interface KnownRule {
 
 /** The filters of a timeline, of an input or of one use of a chain. */
 export interface RuleList {
-  /** Tells this list from all others, for good. */
+  /** A key that identifies the list, and never changes. */
   key: string;
-  /** What the places of its rules start with. */
+  /** The prefix of each rule's `place`. */
   owner: string;
   /** For a use of a chain: the id of the rule that uses it. */
   usedBy?: string;
@@ -45,7 +45,10 @@ interface SavedRules {
 type Description = Pick<KnownRule, 'type' | 'name' | 'likeness'>;
 type Declared = Component<'filter'>;
 
-/** The ways to know a rule again among those of its type, surest first. Each pairs in order what the earlier ones have left. */
+/**
+ * The tests that match a rule with an earlier rule of its type, the most reliable first. Each test pairs, in order, the
+ * rules that the tests before it left unmatched.
+ */
 const MATCHES: ((rule: Description, past: KnownRule) => boolean)[] = [
   (rule, past) => rule.name === past.name && rule.likeness === past.likeness,
   (rule, past) => rule.name === past.name && rule.name !== undefined,
@@ -53,7 +56,7 @@ const MATCHES: ((rule: Description, past: KnownRule) => boolean)[] = [
   (_, past) => !past.isGone,
 ];
 
-/** Tells which of the store's rules each of a config's is. It only reads; committing `entries` makes the binding last. */
+/** Matches a config's rules with those that the store knows. It writes nothing; commit `entries` to save the result. */
 export class RuleBinding {
   readonly #before: Map<string, KnownList>;
   readonly #bound = new Map<string, KnownList>();
@@ -79,7 +82,7 @@ export class RuleBinding {
     return this.saved.file;
   }
 
-  /** Gives each filter of a list with the rule that it is. */
+  /** Pairs each filter of a list with its rule. */
   bind(list: RuleList, declared: Declared[]): [Declared, KnownRule][] {
     const { key, usedBy } = list;
     const known = this.#bound.get(key) ?? { key, usedBy, rules: this.#match(list, declared) };
@@ -117,7 +120,7 @@ export class RuleBinding {
     return [...present, ...Array.from(free, (past) => ({ ...past, isGone: true })).slice(0, GONE_KEPT)];
   }
 
-  /** The same in every process, so that one which saves nothing agrees with the one that does. */
+  /** The id is deterministic, so a process that saves nothing agrees with the process that does. */
   #newId(seed: string): string {
     const id = hash('sha256', seed, 'hex').slice(0, 8);
     if (this.#takenIds.has(id)) return this.#newId(`${seed}+`);

@@ -153,7 +153,7 @@ async function timelinesWith(id: string, { main, clock }: Workbench): Promise<st
   const drops = (await Promise.all(all.map(({ drops }) => drops.named(id))))
     .flat()
     .filter(({ status }) => status.id === id);
-  // One that was moved and then dropped was going to the second timeline.
+  // A status that was moved and then dropped belongs to the timeline that it was moved to.
   const meant = drops.every(isMove) ? drops : drops.filter((drop) => !isMove(drop));
   const holders = new Set(
     [...meant, ...(await versionsWithId(main.storage, clock, id))].map(({ timeline }) => timeline),

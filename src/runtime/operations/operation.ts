@@ -15,7 +15,7 @@ import type { NamedFeed } from '../subscriptions/lookup.ts';
 export interface Workbench extends DryRunDeps {
   main: Main;
   feeds: Feeds;
-  /** The one that is in service. */
+  /** The config that is in service. */
   config: Config;
   router: Omit<Router, 'call' | 'operations'> & {
     /** These three throw, with a "did you mean", if there is none of that name. */
@@ -36,7 +36,7 @@ export interface Workbench extends DryRunDeps {
   onProgress?: CallOptions['onProgress'];
 }
 
-/** An entry of the table. Its name is its key there. */
+/** An operation in the table of operations, where its key is its name. */
 export interface OperationDefinition<Input extends Schema = Schema, Answer = object> extends Omit<Operation, 'name'> {
   input: Input;
   /** `input` has been checked against the schema, and has its defaults. */

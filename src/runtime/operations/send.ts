@@ -45,7 +45,9 @@ export const send = defineOperation({
   },
 });
 
-/** A new set-up has only backfill to show, so how a status arrived does not count. */
+/**
+ * Finds the latest statuses that the output would choose. Their origin is ignored, as a new set-up has only backfill.
+ */
 async function latestChosen({ storage, feedNames }: Main, choice: Choice): Promise<Arrival[]> {
   const chosen: Arrival[] = [];
   for await (const arrival of walkArrivals(storage, { timelines: choice.from, newestFirst: true })) {

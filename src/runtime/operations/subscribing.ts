@@ -60,7 +60,7 @@ export const add_feed = defineOperation({
       const added_to = destinationIn(config, wanted);
       return { input: await addFeedInput(config, found, added_to.timeline, { title, folders }), added_to };
     });
-    // Only its entries tell whether it is a feed that has been here before, and so what its id is.
+    // Poll first: only the entries show whether this is a feed that the store already knows, which decides its id.
     if (added_to && !router.unopenedConfig) await router.poll(input);
     const shown = (url: string): string => shownAddress(url, workbench);
     const addresses = [found.url, found.target].map((url) => bareAddress(shown(url)));
@@ -209,7 +209,10 @@ function destinationIn(
   return { timeline: to, is_new: !hasTimeline(config, to) };
 }
 
-/** What merely looks like a token is kept from everyone but a command that has read the config's file itself. */
+/**
+ * Redacts secrets from an address. Anything that looks like a token is hidden too, except from a command that has read
+ * the config file itself.
+ */
 function shownAddress(url: string, { config, router }: Workbench): string {
   const redacted = config.secrets.redact(url);
   return router.unopenedConfig ? redacted : withoutTokens(redacted);
