@@ -40,7 +40,7 @@ export class Pacer {
     private readonly context: Pick<Context, 'state' | 'clock' | 'signal'>,
   ) {}
 
-  /** Calls `send` when its turn has come, and again after a Retry-After. Rejects if the wait would be too long. */
+  /** Calls `send` once the rate allows it, and again after a Retry-After. Rejects if the wait would be too long. */
   async run<T>(url: string, send: () => Promise<T>): Promise<T> {
     while (this.#open.size >= this.limits.concurrency) await Promise.race(this.#open);
     const result = this.#attempt(`pause ${new URL(url).host}`, send);
@@ -51,7 +51,7 @@ export class Pacer {
 
   async #attempt<T>(pauseKey: string, send: () => Promise<T>): Promise<T> {
     for (let attempt = 1; ; attempt += 1) {
-      await this.#waitForTurn(pauseKey);
+      await this.#waitForSlot(pauseKey);
       try {
         return await send();
       } catch (error) {
@@ -62,8 +62,8 @@ export class Pacer {
     }
   }
 
-  #waitForTurn(pauseKey: string): Promise<void> {
-    const turn = this.#lastInLine.then(async () => {
+  #waitForSlot(pauseKey: string): Promise<void> {
+    const slot = this.#lastInLine.then(async () => {
       // During a wait, an answer to another request may begin a pause, so both limits are read again after it.
       for (let wait = await this.#waitNeeded(pauseKey); wait > 0; wait = await this.#waitNeeded(pauseKey)) {
         await sleep(this.context.clock, wait, this.context.signal);
@@ -71,8 +71,8 @@ export class Pacer {
       }
       await this.#countRequest();
     });
-    this.#lastInLine = Promise.allSettled([turn]);
-    return turn;
+    this.#lastInLine = Promise.allSettled([slot]);
+    return slot;
   }
 
   async #waitNeeded(pauseKey: string): Promise<number> {

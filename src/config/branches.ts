@@ -24,7 +24,7 @@ function narrow(choice: ErrorObject, errors: ErrorObject[]): ErrorObject[] {
     return [{ ...choice, keyword: 'type', params: { type: [...new Set(types)] } }];
   }
   if (fitting.length > 1 && fitting.flat().every(isAbout('required'))) return [choice];
-  // A `const` is what tells branches apart, so one that differs counts for more than all else.
+  // A `const` is what tells branches apart, so a wrong `const` outweighs all other errors.
   const distance = (branch: ErrorObject[]): number =>
     branch.length + (branch.some(({ keyword }) => keyword === 'const') ? errors.length : 0);
   const [closest = []] = fitting.toSorted((a, b) => distance(a) - distance(b));

@@ -8,8 +8,8 @@ interface Comment {
 }
 
 /**
- * Puts the comments that an edit has lost back into the edited YAML text. One that followed a key follows it again, if
- * the key is still there. Any other gets a line of its own, above whatever came next.
+ * Puts the comments that an edit has lost back into the edited YAML text. A comment that followed a key follows it
+ * again, if the key is still there. Any other comment gets a line of its own, above whatever came next.
  */
 export function keepComments(original: string, edited: string): string {
   const [before, after] = [original.split(/\r?\n/), edited.split(/\r?\n/)];

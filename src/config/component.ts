@@ -19,20 +19,25 @@ const GIVEN_UP = ['when', ...YIELDING_KEYS, ...LATER_KEYS];
 export interface Component<Kind extends PluginKind = PluginKind> {
   name: string;
   plugin: Plugin<Kind>;
-  /** For the plugin. */
+  /** The options that the plugin is given. */
   options: Record<string, unknown>;
-  /** For the runtime. */
+  /** The keys that the runtime handles. */
   keys: RuntimeKeys<Kind>;
   references: Reference[];
   path: Path;
   location: Location;
-  /** For an output: which of its secrets is unset. Its options and digests are then not the real ones. */
+  /**
+   * For an output with an unset secret, the message that names it. The options and digests are then not the real ones.
+   */
   lacks?: string;
   /** A digest of its type and the plugin's options, which a new name does not change. */
   identity: string;
   /** A digest of all that the config says of it but its name and `enabled`. */
   likeness: string;
-  /** A digest of all that it is made from but its filters. While that is the same, a reload leaves it running. */
+  /**
+   * A digest of everything that the component is made from, except its filters. A reload keeps it running if this is
+   * unchanged.
+   */
   fingerprint: string;
   isBuiltIn: boolean;
   isEnabled: boolean;
@@ -40,7 +45,7 @@ export interface Component<Kind extends PluginKind = PluginKind> {
 
 /** Reads components against the schemas of their plugins. */
 export class ComponentReader {
-  /** Set when a plugin did not load, after which an unknown type is no mistake of its own. */
+  /** True if a plugin failed to load. Unknown types are then not reported, as they may be that plugin's. */
   pluginsMissing = false;
   readonly #schemas = new Map<Plugin, Schema>();
 

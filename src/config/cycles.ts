@@ -3,7 +3,7 @@ import type { Reader } from './reader.ts';
 
 type FilterList = Component<'filter'>[];
 
-/** Reports each `to` or `use` that would bring a status round to where it has already been. */
+/** Reports each `to` or `use` that would send a status in a cycle. */
 export function reportCycles(
   timelines: { name: string; filters: FilterList }[],
   chains: Map<string, FilterList>,

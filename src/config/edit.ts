@@ -43,7 +43,7 @@ export async function addEntries(config: Config, additions: Additions): Promise<
   await saveConfig(config, text, expected);
 }
 
-/** A value that the config reads as it stands, with no variable in it. */
+/** Escapes every `${` in a value, so that the config does not read it as a variable. */
 export function literally<Value>(value: Value): Value {
   return JSON.parse(JSON.stringify(value).replaceAll('${', () => '$${'));
 }
@@ -60,7 +60,7 @@ export async function saveConfig(config: Config, text: string, expected: unknown
   replaceFile(file, bytes, encode(text));
 }
 
-/** Finds the way from a config's text back to its bytes. */
+/** Finds the encoder that turns the config's text back into its original bytes. */
 function encodingOf(bytes: Buffer, text: string): Encode {
   const withReturns = ENCODINGS.map(
     (encode): Encode =>

@@ -22,7 +22,7 @@ type UnexpandedConfig = { inputs: Record<string, RssOptions & { was?: unknown }>
 /** Where the config has a feed. */
 export interface FeedPlace {
   input: InputConfig;
-  /** Whether an address, as the input's options have it, is the feed's. */
+  /** Tells whether an address from the input's options belongs to this feed. */
   isIts(url: string): boolean;
   /** Whether the input has no other feed. */
   isOnly: boolean;
@@ -93,7 +93,8 @@ function ownInput(config: Config, place: FeedPlace, changes: FeedChanges, outlin
   const ownTitle = given.title ?? mentions.find((mention) => mention.title)?.title;
   const ownTags = given.folders ?? [...new Set([tags, ...mentions.map((mention) => mention.tags ?? [])].flat())];
   const feed = { ...mentions[0], title: ownTitle || undefined, tags: ownTags[0] && ownTags };
-  // As keys of the input, these would replace the shared ones that they now join or give way to.
+  // These keys must stay on the feed's item in `urls`. On the input they would replace the shared keys, not combine
+  // with them.
   const staysItem = ['headers', 'every', 'enabled'].some((key) => key in feed);
   return JSON.parse(JSON.stringify({ ...shared, ...(staysItem ? { urls: [feed] } : feed), to: given.timeline }));
 }

@@ -41,9 +41,9 @@ export interface LoadOptions {
   env?: Environment;
   /** Set if no output will be used, so that their secrets need not be at hand. */
   sendsNothing?: boolean;
-  /** Gets the config's secrets. */
+  /** Collects the config's secrets. */
   secrets?: Secrets;
-  /** Gets the config's plugins, and knows their files even if the config then turns out to be wrong. */
+  /** Collects the config's plugins, and keeps their files even if the config is invalid. */
   registry?: Registry;
   /** Where conditions report an error at run time. */
   log?: Logger;

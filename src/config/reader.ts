@@ -90,7 +90,7 @@ export class Reader {
     return walk(coerced, schema, path, (item, itemSchema, at) => this.#convert(item, itemSchema, at));
   }
 
-  /** Records a mistake. Of several about one scalar only the first is kept, as the others follow from it. */
+  /** Records a mistake. Only the first mistake in a scalar is kept, as the others follow from it. */
   report(path: Path, message: string, location: Location = this.source.locate(path)): void {
     if (this.unset.covers(path)) return;
     const key = JSON.stringify([path.map(String), this.source.spelling(path) ? '' : message]);
@@ -163,7 +163,7 @@ function walk(given: unknown, whole: Schema, path: Path, visit: Visit): unknown 
   });
 }
 
-/** Keys that `change` makes nothing of are left out. */
+/** Maps the values of a record, leaving out the keys for which `change` returns undefined. */
 function mapValues(record: object, change: (value: unknown, key: string) => unknown): Record<string, unknown> {
   const entries = Object.entries(record).map(([key, value]) => [key, change(value, key)]);
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));

@@ -85,7 +85,9 @@ function linesOf(entry: YamlPairWithValue, { margin, newline: _, ...options }: Y
     .map((line) => line && margin + line);
 }
 
-/** Takes the lines that a change leaves alone as they were written, provided that each stands for one of `before`. */
+/**
+ * Keeps the user's own formatting of the unchanged lines, provided that the written lines match `before` one for one.
+ */
 function patch(written: string[], before: string[], after: string[]): string[] {
   const marginOf = (line = ''): number => line.search(/\S/);
   if (written.length !== before.length || written.some((line, index) => marginOf(line) !== marginOf(before[index])))

@@ -39,7 +39,7 @@ export function nameOf(path: Path): string {
   return /^\d+$/.test(`${last}`) && parent !== undefined ? `item ${Number(last) + 1} of "${parent}"` : `"${last}"`;
 }
 
-/** A key that is misspelt is not missing as well. */
+/** True if a "missing key" error is explained by a misspelt key, so that it need not be reported too. */
 function isTypoBehind(error: ErrorObject, { keyword, instancePath, params, parentSchema }: ErrorObject): boolean {
   if (keyword !== 'additionalProperties' || instancePath !== error.instancePath) return false;
   const meant = nearest(params.additionalProperty, Object.keys(parentSchema?.properties ?? {}));

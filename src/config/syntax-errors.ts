@@ -19,7 +19,7 @@ const HINTS: Record<string, string> = {
 
 /** A line's indentation, dashes and key, and then its value without a comment. */
 const LINE = /^(\s*(?:- +)*(?:(?:[^\s'"{[#][^:]*|'[^']*'|"[^"]*"): +)?)(.*?)(?:\s+#[^}]*)?\s*$/;
-/** One that YAML takes for a map, by its first character or by a colon in it. */
+/** Matches an unquoted template that YAML reads as a map, because of its first character or a colon in it. */
 const BARE_TEMPLATE = /^\{[{%]|^(?!['"[{])(?=.*: ).*\{[{%]/;
 /** In `[…]` or `{…}`, where the value ends before the line does. */
 const LEADING_TEMPLATE = /^(?:\{\{.*?\}\}|\{%.*?%\})(?:[^,[\]{}]*(?:\{\{.*?\}\}|\{%.*?%\}))*(?:[^,[\]{}]*[^,[\]{}\s])?/;

@@ -2,13 +2,13 @@ import { RUNTIME_KEYS } from './runtime-keys.ts';
 import type { Path } from './source.ts';
 import { UnsetError } from './variables.ts';
 
-/** The options of outputs whose variables are not at hand, which is no mistake while nothing is to be sent. */
+/** Records the output options whose variables are unset. That is allowed in a command that sends nothing. */
 export class UnsetSecrets {
   readonly #options: { output: string; option: string; cause: string }[] = [];
 
   constructor(private readonly areAllowed = false) {}
 
-  /** Takes note of a failed expansion, and tells whether it can be let pass. */
+  /** Records a failed expansion, and returns true if it may be ignored. */
   excuse(path: Path, error: unknown): boolean {
     if (!this.areAllowed || !(error instanceof UnsetError)) return false;
     const [section, output = '', option] = path.map(String);
@@ -23,7 +23,7 @@ export class UnsetSecrets {
     return section === 'outputs' && this.#options.some((one) => one.output === output && one.option === option);
   }
 
-  /** What the component at a path lacks. */
+  /** Returns the message about the unset variable of the output at this path, if it has one. */
   of([section, output]: Path): string | undefined {
     return section === 'outputs' ? this.#options.find((one) => one.output === output)?.cause : undefined;
   }

@@ -6,7 +6,7 @@ import { addTo, dot, type Vector, Vocabulary } from './vocabulary.ts';
 import { fitWeights } from './weights.ts';
 
 const FOLDS = 10;
-/** Other work gets a turn after this many examples. */
+/** Training yields to other work after this many examples. */
 const EXAMPLES_AT_ONCE = 100;
 
 /** Weights that were fitted without a tenth of the examples, and the scores that they give to that tenth. */

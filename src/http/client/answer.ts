@@ -13,7 +13,7 @@ export interface RawResponse {
   fault?: Error;
 }
 
-/** These are no lists, so a repeat cannot be joined to the first. As for curl's Location, the first counts. */
+/** These headers are not lists, so repeats cannot be joined. The first value wins, as curl does for Location. */
 const SINGLE_HEADERS = ['location', 'content-type', 'etag', 'last-modified', 'retry-after'];
 
 /** Sends a request, and gathers its answer. Only a failure before the headers, or the signal, rejects. */

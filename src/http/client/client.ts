@@ -83,7 +83,7 @@ export interface Binding {
   tokensFor?(settings: OAuth2Settings, binding: Binding): TokenSource;
   /** If set, only this address's origin gets the credentials. */
   home?: string;
-  /** A client whose credentials a `get` takes along, for that client's `home` only. */
+  /** Another client whose credentials a `get` also sends, but only to that client's `home`. */
   lender?: Client;
   /** Where a request's `command` runs. */
   folder?: string;
@@ -130,7 +130,7 @@ export class Client implements HttpClient {
     return this.#tokens ? this.#tokens.use(connect, isRefusal) : connect(undefined);
   }
 
-  /** For what the runtime learns only once the component is made. */
+  /** Changes the binding, for settings that the runtime learns only after the component is created. */
   amend(changes: Partial<Binding>): void {
     this.binding = { ...this.binding, ...changes };
   }

@@ -45,7 +45,10 @@ const readZlib: Decoder = (bytes, limit) =>
     return content;
   });
 
-/** What zlib refuses as a whole is read member by member (RFC 1952), which tells the end of the data from what follows. */
+/**
+ * If zlib rejects the whole body, it is read one gzip member at a time (RFC 1952), so that trailing bytes can be
+ * ignored.
+ */
 const readGzip: Decoder = (bytes, limit) =>
   promisify(gunzip)(bytes, limit).catch(async (error: unknown) => {
     if (isTooLarge(error)) throw error;

@@ -17,8 +17,9 @@ const INTERIM = /^HTTP\/[\d.]+ +1(?!01)\d\d/i;
 let isSocketAwaited = false;
 
 /**
- * Has the head of an answer mended on its way to undici, whose parser has no lenient mode. Nothing is asked twice, so
- * it holds for any method, proxy and TLS setting. Call it when a request starts: undici names the socket right after.
+ * Repairs the head of the next response before undici parses it, as undici has no lenient mode. No request is repeated,
+ * so this works for any method, proxy and TLS setting. Call it when a request starts: undici publishes the socket right
+ * after.
  */
 export function mendComingHead(): void {
   isSocketAwaited = true;
@@ -33,7 +34,10 @@ subscribe('undici:client:sendHeaders', (message) => {
   if (socket.listenerCount('readable') > 0) readHeadFirst(socket);
 });
 
-/** Takes what arrives before the parser can, until the head is whole, and then puts it back. */
+/**
+ * Buffers incoming bytes ahead of the parser until the head is complete, and then puts them back with the head
+ * repaired.
+ */
 function readHeadFirst(socket: Socket): void {
   let bytes: Buffer = NOTHING;
   let skipped = 0;

@@ -41,7 +41,7 @@ function isPlain(head: string): boolean {
   return WELL_FORMED.test(head) && !another && (!framing || PLAIN_FRAMING.test(framing));
 }
 
-/** None, if the line has no name that can be made out. */
+/** Parses a header line. Returns an empty list if the line has no valid name. */
 function fieldsIn(line: string): HeaderField[] {
   const colon = line.indexOf(':');
   const name = line.slice(0, colon).trim();

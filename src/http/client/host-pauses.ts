@@ -15,7 +15,9 @@ export class PausedError extends Error {
   }
 }
 
-/** The end of a pause, unless it is over. One that lies too far ahead was set while the clock was. */
+/**
+ * Returns the end of a pause, unless it is over. An end too far in the future was set by a wrong clock, and is ignored.
+ */
 export function ifLasting(end: number | undefined, now: number): number | undefined {
   return end !== undefined && end > now && end - now <= LONGEST_RETRY_AFTER ? end : undefined;
 }
@@ -35,7 +37,7 @@ export class HostPauses {
     return ifLasting(await this.#endOf(host), this.clock.now());
   }
 
-  /** It holds from this instant, and resolves once that is saved. */
+  /** Pauses the host at once, and resolves when the pause is saved. */
   async pause(host: string, retryAfter = DEFAULT_PAUSE): Promise<void> {
     const length = Math.min(retryAfter, LONGEST_RETRY_AFTER);
     const end = this.clock.now() + length;
@@ -44,7 +46,10 @@ export class HostPauses {
     await this.state.set(host, end, { ttl: length + REMEMBER_FOR });
   }
 
-  /** Of a strict host's feeds that come up together, those that have waited longest go first. Otherwise the last would never be polled. */
+  /**
+   * Orders the simultaneous polls of a host that has answered 429, the longest unserved feed first. Otherwise the same
+   * feeds would always be refused.
+   */
   async giveWay(host: string, lastSuccess: () => Promise<number>): Promise<void> {
     if ((await this.#endOf(host)) === undefined) return;
     const since = await lastSuccess();

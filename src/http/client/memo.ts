@@ -14,7 +14,7 @@ export interface Memo {
   uses?: number;
 }
 
-/** One that is in use is written again long before this. */
+/** A memo that is in use is rewritten long before it expires. */
 export const KEEP_MEMO_FOR = 400 * 24 * 3_600_000;
 /** Some servers answer 304 for ever, and some "permanent" redirects are mistakes. */
 const TRUST_MEMO_FOR = 24 * 3_600_000;

@@ -28,7 +28,7 @@ const VERSION_NOT_SUPPORTED = 505;
 /** The package's index loads fetch, caches and mocks as well, which takes five times as long. */
 const agent = lazyModule<typeof Undici.Agent>('undici/lib/dispatcher/agent.js');
 
-/** Connections that were all opened by the same rules, and so can be lent from one request to the next. */
+/** A connection pool. All its connections were opened with the same options, so any request in it can reuse them. */
 export class Pool {
   readonly connector: Connector;
   #toServers: Dispatcher | undefined;

@@ -12,7 +12,7 @@ export interface FetchRoute {
   movedTo?: string;
   /** Headers for the origin of `first` only. */
   own: Record<string, string>;
-  /** Headers for another origin, wherever among the steps that comes. */
+  /** Headers for another origin, sent on any hop that goes there. */
   lent?: { origin: string; headers: Record<string, string> };
   /** Headers for every step. */
   shared: Record<string, string>;
@@ -33,7 +33,10 @@ const MAX_REDIRECTS = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];
 const PERMANENT_REDIRECTS = [301, 308];
 
-/** Asks until an answer is no redirect. Only their number ends a loop, as a new cookie may change an address's answer. */
+/**
+ * Repeats the request until the response is not a redirect. Only the hop limit ends a loop, since a new cookie may
+ * change an address's response.
+ */
 export async function followRedirects(
   route: FetchRoute,
   ask: (step: RedirectHop) => Promise<HttpResponse>,
@@ -53,7 +56,8 @@ export async function followRedirects(
     const headers = cookies.addTo(url.origin === lent?.origin ? { ...lent.headers, ...given } : given, url);
     const response = await ask({ url, headers, publicOnly });
     const { location } = response.headers;
-    // A short cut would miss the step that sets the cookie.
+    // If cookies were needed, do not remember the redirect: going straight to its target would skip the hop that sets
+    // them.
     if (!REDIRECTS.includes(response.status) || !location)
       return { response, movedTo: cookies.wereSent ? undefined : movedTo };
     cookies.keep(response);

@@ -34,7 +34,7 @@ const USUAL_TLS: ConnectionOptions = {};
 /** The connections that all components share, and the limits on how many requests are in flight. */
 export class Transport {
   readonly limiter: Limiter;
-  /** By their `tls`, and by whether they are for public addresses only: no connection is lent to a stricter request. */
+  /** The pools, by TLS options and by `publicOnly`, so that a connection is never reused for a stricter request. */
   readonly #pools = new WeakMap<ConnectionOptions, Map<boolean, Pool>>();
   readonly #proxyFor = proxyRulesIn(process.env);
   readonly #closing = sharedController();
@@ -82,7 +82,7 @@ export class Transport {
     return pool;
   }
 
-  /** Answers come in bursts, and each takes a while to parse. A few for each turn of the event loop let requests in between. */
+  /** Responses come in bursts and are slow to parse, so only a few are handed on in each turn of the event loop. */
   #waitForSlice(): Promise<void> {
     if (++this.#answers % ANSWERS_PER_SLICE === 0) this.#lastSlice = this.#lastSlice.then(() => setImmediate());
     return this.#lastSlice;

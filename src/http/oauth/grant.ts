@@ -10,7 +10,7 @@ import type { OAuthTokens, TokenStore } from './token-store.ts';
 
 const MINUTE = 60_000;
 const ASSUMED_LIFETIME = 60 * MINUTE;
-/** After a renewal that was of no use, the next waits this long. Otherwise each status of a batch would cause one. */
+/** How long to wait after a renewal that did not help. Otherwise each status of a batch would cause another renewal. */
 const REST = MINUTE;
 
 export interface GrantDeps {
@@ -20,11 +20,14 @@ export interface GrantDeps {
   secrets: Secrets;
 }
 
-/** Whose tokens they are. */
+/** The component that owns a set of tokens. */
 export interface Holder {
   /** What `busybird login` takes. */
   name: string;
-  /** Tells this holder's login from others at the same server, for good: a user name, or the id of a component or feed. */
+  /**
+   * A stable key that separates this login from others at the same server: a user name, or the id of a component or
+   * feed.
+   */
   account: string;
 }
 

@@ -108,7 +108,7 @@ export class Gate {
     await this.signOuts.add(cookie);
   }
 
-  /** Throws or rejects with a `HttpRefusal`, answers by itself, or lets the request go on. */
+  /** Throws or rejects with an `HttpRefusal`, sends a reply itself, or lets the request continue. */
   #admit(
     request: FastifyRequest,
     reply: FastifyReply,
