@@ -19,7 +19,7 @@ const TITLE = { type: 'string', description: 'In place of the own title of the f
 const TAGS = { type: 'array', items: { type: 'string' }, default: [] } as const;
 const INTERVAL = { type: 'string', format: 'interval', description: 'In place of the input’s.' } as const;
 
-interface Subscription extends NonNullable<Poller['overrides']> {
+interface RssSubscription extends NonNullable<Poller['overrides']> {
   url: string;
   title?: string;
   tags?: string[];
@@ -78,12 +78,12 @@ to: home`,
   },
   async create({ url, title, urls = [], opml, tags, fetch_with }, context) {
     checkFetchWith(fetch_with);
-    const listed: Subscription[] = [
+    const listed: RssSubscription[] = [
       ...(url ? [{ url, title }] : []),
       ...urls.map((feed) => (typeof feed === 'string' ? { url: feed } : feed)),
       ...(opml ? await listedIn(opml, context) : []),
     ];
-    const feeds = new Map<string, Subscription>();
+    const feeds = new Map<string, RssSubscription>();
     // A default inside `anyOf` is not filled in.
     for (const { url: address, title: own, tags: more = [], ...keys } of listed) {
       const known = feeds.get(address);
@@ -99,7 +99,7 @@ to: home`,
   },
 });
 
-async function listedIn(file: string, { log }: Context): Promise<Subscription[]> {
+async function listedIn(file: string, { log }: Context): Promise<RssSubscription[]> {
   const { feeds, skipped } = parseOpml(await readFile(file));
   for (const name of skipped)
     log.warn(`"${name}" in the OPML is left out, as it has no http or https address of a feed`);
@@ -107,7 +107,7 @@ async function listedIn(file: string, { log }: Context): Promise<Subscription[]>
 }
 
 function sourceFor(
-  { url, title, tags = [], expect_every, enabled, every, headers, auth }: Subscription,
+  { url, title, tags = [], expect_every, enabled, every, headers, auth }: RssSubscription,
   command: string[] | undefined,
 ): Poller & { url: string } {
   return {

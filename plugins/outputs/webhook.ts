@@ -4,7 +4,7 @@ import { escapeFor } from '../requests/escaping.ts';
 
 const BASE64 = /^(?:[A-Za-z\d+/]{4})+(?:[A-Za-z\d+/]{2}(?:==)?|[A-Za-z\d+/]{3}=?)?$/;
 
-interface Message {
+interface WebhookPayload {
   headers: Record<string, string>;
   body?: string;
 }
@@ -48,7 +48,7 @@ secret: \${HOOK_SECRET}`,
     if (method === 'GET' && template) throw new Error('a GET has no body, so it takes no "template"');
     const key = secret && keyOf(secret);
 
-    const compose = (statuses: StoredStatus[], { timelines, time, isDigest, omitted }: Delivery): Message => {
+    const compose = (statuses: StoredStatus[], { timelines, time, isDigest, omitted }: Delivery): WebhookPayload => {
       const items = statuses.map((status, index) => ({ timeline: timelines[index], status }));
       const all = items.map(({ timeline, status }) => variablesOf(status, { timeline }, main));
       // Copying descriptors leaves `content` a getter, so no HTML is converted unless a template reads it.

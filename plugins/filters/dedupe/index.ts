@@ -1,6 +1,6 @@
 import { type Batch, defineFilter, demote, type Memory, mapWithMemory, type Status } from 'busybird';
 import { keyMaker } from './keys.ts';
-import { type Candidate, Candidates, isReused, type Original } from './originals.ts';
+import { BatchCandidates, type Candidate, isReused, type Original } from './originals.ts';
 
 export default defineFilter({
   name: 'dedupe',
@@ -24,10 +24,10 @@ within: 7d`,
   },
   create({ by, within, action }, { state, main }) {
     const keyOf = keyMaker(by, main);
-    const batches = new WeakMap<Batch, Candidates>();
+    const batches = new WeakMap<Batch, BatchCandidates>();
 
     const enter = (status: Status, batch: Batch): string => {
-      const candidates = batches.get(batch) ?? new Candidates(by.text === 'link');
+      const candidates = batches.get(batch) ?? new BatchCandidates(by.text === 'link');
       batches.set(batch, candidates);
       return status.busybird?.previous_text === undefined ? candidates.add(status, keyOf(status)) : '';
     };

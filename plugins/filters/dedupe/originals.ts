@@ -27,7 +27,7 @@ export interface Candidate {
 }
 
 /** The statuses of one batch. */
-export class Candidates {
+export class BatchCandidates {
   readonly #all = new Map<Status, Candidate>();
   readonly #titles = new Map<string, string>();
   readonly #shared = new Set<string>();

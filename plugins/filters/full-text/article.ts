@@ -8,14 +8,14 @@ import { protectContent } from './protect.ts';
 /** The text in a page's JSON-LD lacks links and pictures, so it is taken only if it is this many times as long. */
 const DECLARED_LEAD = 2;
 
-interface Article {
+interface ExtractedArticle {
   title: string;
   /** HTML, which is empty if the page has no article. */
   content: string;
 }
 
 /** Finds a page's article, and takes the document apart in doing so. */
-export function findArticle(document: PageDocument): Article {
+export function findArticle(document: PageDocument): ExtractedArticle {
   const declared = declaredArticleOf(document) ?? '';
   protectContent(document);
   const { title, content } = readAllParts(document);
@@ -24,7 +24,7 @@ export function findArticle(document: PageDocument): Article {
 }
 
 /** Readability takes one container and its siblings. If that leaves out a part, the parts are made siblings. */
-function readAllParts(document: PageDocument): Article {
+function readAllParts(document: PageDocument): ExtractedArticle {
   const parts = furtherPartsOf(document);
   if (parts.length === 0) return read(document);
   const asItIs = read(document.cloneNode(true));
@@ -38,7 +38,7 @@ function readAllParts(document: PageDocument): Article {
   return htmlToText(joined.content).length > text.length ? joined : asItIs;
 }
 
-function read(document: PageDocument): Article {
+function read(document: PageDocument): ExtractedArticle {
   const { title, content } = new Readability(document).parse() ?? {};
   return { title: title ?? '', content: content ?? '' };
 }

@@ -1,17 +1,17 @@
 import { defineFilter, type HttpResponse, mapStatus, messageOf, refreshOf, variablesOf } from 'busybird';
 import { explainRefusal } from '../../fetching/browser-check.ts';
 import { checkFetchWith, FETCH_WITH_OPTION } from '../../fetching/fetch-with.ts';
-import { type Entry, objectionTo } from './judge.ts';
+import { type FeedExcerpt, objectionTo } from './judge.ts';
 import { withLaterPages } from './later-pages.ts';
-import type { Page } from './page.ts';
+import type { ArticlePage } from './page.ts';
 import { withEntryPictures } from './pictures.ts';
 import { checkSelection, type Selection } from './selection.ts';
 
 /** As many as the HTTP client allows of its own redirects. */
 const MAX_REFRESHES = 10;
 
-type Outcome = { article: string } | { objection: string };
-type Verdict = { page: Page } | { objection: string };
+type ArticleOutcome = { article: string } | { objection: string };
+type PageVerdict = { page: ArticlePage } | { objection: string };
 
 export default defineFilter({
   name: 'full-text',
@@ -81,11 +81,11 @@ when: size(content) < 500`,
 
 async function fetchArticle(
   link: string,
-  entry: Entry,
+  entry: FeedExcerpt,
   selection: Selection,
   get: (url: string) => Promise<HttpResponse>,
   signal?: AbortSignal,
-): Promise<Outcome> {
+): Promise<ArticleOutcome> {
   const verdict = await fetchFirstPage(link, entry, selection, get, signal);
   if ('objection' in verdict) return verdict;
   const { readPage } = await import('./page.ts');
@@ -103,11 +103,11 @@ async function fetchArticle(
 
 async function fetchFirstPage(
   link: string,
-  entry: Entry,
+  entry: FeedExcerpt,
   selection: Selection,
   get: (url: string) => Promise<HttpResponse>,
   signal?: AbortSignal,
-): Promise<Verdict> {
+): Promise<PageVerdict> {
   const { readPage } = await import('./page.ts');
   let response = await get(link);
   for (let refreshes = 0; ; refreshes += 1) {
@@ -125,7 +125,7 @@ async function fetchFirstPage(
   }
 }
 
-function verdictOn(page: Page | undefined, entry: Entry, { selector }: Selection): Verdict {
+function verdictOn(page: ArticlePage | undefined, entry: FeedExcerpt, { selector }: Selection): PageVerdict {
   if (selector) return page ? { page } : { objection: `"${selector}" matches nothing on the page` };
   if (!page) throw new Error('the page has no article');
   const objection = objectionTo(page, entry);

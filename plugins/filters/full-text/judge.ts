@@ -1,9 +1,9 @@
-import type { Page } from './page.ts';
+import type { ArticlePage } from './page.ts';
 import { picturesLostIn } from './pictures.ts';
 import { WALLS, type Wall } from './walls.ts';
 
 /** What the feed says of an article. The title and summary are plain text. */
-export interface Entry {
+export interface FeedExcerpt {
   title: string;
   summary: string;
   html: string;
@@ -26,7 +26,7 @@ const STEM = /([\p{L}\p{M}\p{N}]{4,5})[\p{L}\p{M}\p{N}]*/gu;
 const UNSPACED_RUN = new RegExp(`[${UNSPACED}]+`, 'gu');
 
 /** Why the page should not take the place of the entry's summary, or undefined if it should. */
-export function objectionTo(page: Page, entry: Entry): string | undefined {
+export function objectionTo(page: ArticlePage, entry: FeedExcerpt): string | undefined {
   const text = page.paragraphs.join(' ');
   const [title, summary, found] = [termsOf(entry.title), termsOf(entry.summary), termsOf(text)];
   const known = new Set([...title, ...summary]);
@@ -56,14 +56,14 @@ export function objectionTo(page: Page, entry: Entry): string | undefined {
 }
 
 /** Whether a later page of an article, of which the entry says nothing, is a wall. */
-export function isWall(page: Page): boolean {
+export function isWall(page: ArticlePage): boolean {
   return (
     (page.hasGate && lengthOf(page.paragraphs) < NOTICE) || wallInstead(page.paragraphs, page, false) !== undefined
   );
 }
 
 /** A text on the entry's subject gets the benefit of the doubt: it must be brief, and speak as a wall does. */
-function wallAfterTeaser(added: string[], page: Page, { title, summary }: Entry): Wall | undefined {
+function wallAfterTeaser(added: string[], page: ArticlePage, { title, summary }: FeedExcerpt): Wall | undefined {
   if (lengthOf(added) >= BRIEF) return undefined;
   return WALLS.find(({ topic, phrase, hasTeaser }) => {
     const isItsSubject = topic.test(`${title} ${summary}`);
@@ -74,7 +74,7 @@ function wallAfterTeaser(added: string[], page: Page, { title, summary }: Entry)
 }
 
 /** A text that the entry does not vouch for needs more signs of a wall the longer it is. */
-function wallInstead(added: string[], page: Page, isEntryTelling: boolean): Wall | undefined {
+function wallInstead(added: string[], page: ArticlePage, isEntryTelling: boolean): Wall | undefined {
   const text = [page.title, ...added].join(' ');
   const length = lengthOf(added);
   return (

@@ -1,11 +1,14 @@
 import { escapeHtml } from 'busybird';
 import { isWall } from './judge.ts';
-import type { Page } from './page.ts';
+import type { ArticlePage } from './page.ts';
 
 const MAX_PAGES = 20;
 
 /** The article with its later pages. Where one cannot be had, a link to that page ends the article. */
-export async function withLaterPages(first: Page, read: (url: string) => Promise<Page | undefined>): Promise<string> {
+export async function withLaterPages(
+  first: ArticlePage,
+  read: (url: string) => Promise<ArticlePage | undefined>,
+): Promise<string> {
   const known = new Set(first.paragraphs);
   let { article, next } = first;
   for (let pages = 1; next && pages < MAX_PAGES; pages += 1) {

@@ -17,7 +17,7 @@ const GATES = 'input[type=password], [class*=paywall], [id*=paywall], [class*=re
 const CONTROLS = 'button, input[type=submit], input[type=checkbox], [class*=captcha], meta[content*=noindex]';
 
 /** A fetched page, and what Readability takes for its article. */
-export interface Page {
+export interface ArticlePage {
   title: string;
   /** HTML with absolute links. */
   article: string;
@@ -39,13 +39,13 @@ export async function readPage(
   url: string,
   signal?: AbortSignal,
   selection: Selection = {},
-): Promise<Page | undefined> {
+): Promise<ArticlePage | undefined> {
   const [page] =
     html.length <= SMALL ? extractPage(html, url, selection) : await thread.run([html, url, selection], signal);
   return page;
 }
 
-export function* extractPage(html: string, url: string, selection: Selection = {}): Generator<Page> {
+export function* extractPage(html: string, url: string, selection: Selection = {}): Generator<ArticlePage> {
   checkHtmlLimits(html, PAGE_LIMITS);
   // Unlike a browser, linkedom does not supply the elements that a page may leave out.
   const { document } = parseHTML(/<body[\s>]/i.test(html) ? html : `<html><body>${html}</body></html>`);

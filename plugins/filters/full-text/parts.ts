@@ -4,7 +4,7 @@ const ARTICLE = 'article, [itemprop=articleBody]';
 const PLAIN_CONTAINERS = 'div, section';
 
 /** A part of the article that stands apart from its longest one. */
-export interface Part {
+export interface ArticlePart {
   /** The text of its first paragraph. */
   opening: string;
   /** What would have to be unwrapped for the paragraphs of both to be siblings. */
@@ -12,7 +12,7 @@ export interface Part {
 }
 
 /** Finds the further parts of an article that is split among containers, as by the adverts in a grid. */
-export function furtherPartsOf(document: PageDocument): Part[] {
+export function furtherPartsOf(document: PageDocument): ArticlePart[] {
   const lengths = new Map<PageElement, number>();
   for (const paragraph of [...document.querySelectorAll('p')].filter(isProse)) {
     const { parentElement: part } = paragraph;

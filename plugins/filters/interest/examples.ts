@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
 import { type Arrival, isStarred, type StatusStorage, truncate, variablesOf, walkArrivals } from 'busybird';
-import { type Terms, termsOf } from './terms.ts';
+import { type StatusTerms, termsOf } from './terms.ts';
 
 const MOST_RECENT = 2000;
 /** With fewer than this in the rule's own timelines, the recent statuses are taken from all timelines. */
@@ -10,7 +10,7 @@ const FEWEST_OWN = 20;
 const PEER_DISTANCES = [-113, 317];
 
 /** A stored status to learn from. */
-export interface Example extends Terms {
+export interface Example extends StatusTerms {
   id: string;
   title: string;
   /** The same for the copies of a status in several timelines. */

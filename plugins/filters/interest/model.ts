@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Example, Examples } from './examples.ts';
 import { FEWEST_OTHERS, type SelfTest } from './self-test.ts';
-import type { Terms } from './terms.ts';
-import { addTo, dot, type Vector, Vocabulary } from './vocabulary.ts';
+import type { StatusTerms } from './terms.ts';
+import { addTo, dot, type SparseVector, TermVocabulary } from './vocabulary.ts';
 import { fitWeights } from './weights.ts';
 
 const FOLDS = 10;
@@ -22,18 +22,18 @@ export class Model {
   static async learn(examples: Examples): Promise<Model> {
     const { recentStars, otherStars, recent, peers } = examples;
     const [stars, rest] = [recentStars.concat(otherStars), recent.concat(peers)];
-    const vocabulary = new Vocabulary();
-    const vectors = new Map<Example, Vector>();
+    const vocabulary = new TermVocabulary();
+    const vectors = new Map<Example, SparseVector>();
     await eachInTurns([...stars, ...rest], (example) => vocabulary.add(example));
     await eachInTurns([...stars, ...rest], (example) =>
       vectors.set(example, vocabulary.vectorOf(example, { isNew: false })),
     );
-    const vectorOf = (example: Example): Vector => vectors.get(example) as Vector;
+    const vectorOf = (example: Example): SparseVector => vectors.get(example) as SparseVector;
 
     const folds: Fold[] = [];
     for (let fold = 0; fold < FOLDS; fold++) {
       const leftOut = new Set([stars, rest].flatMap((all) => all.filter((_, index) => index % FOLDS === fold)));
-      const shown = (all: Example[]): Vector[] => all.filter((one) => !leftOut.has(one)).map(vectorOf);
+      const shown = (all: Example[]): SparseVector[] => all.filter((one) => !leftOut.has(one)).map(vectorOf);
       const weights = fitWeights(shown(stars), shown(rest), vocabulary);
       const scores = (all: Example[]): number[] =>
         all.filter((one) => leftOut.has(one)).map((one) => dot(vectorOf(one), weights));
@@ -55,21 +55,21 @@ export class Model {
   }
 
   private constructor(
-    private readonly vocabulary: Vocabulary,
+    private readonly vocabulary: TermVocabulary,
     private readonly folds: Fold[],
-    private readonly stars: Map<Example, Vector>,
+    private readonly stars: Map<Example, SparseVector>,
     readonly selfTest: SelfTest,
   ) {}
 
   /** The share of recent statuses that score lower. It counts itself as a tie, so it is never quite 0 or 1. */
-  rank(terms: Terms): number {
+  rank(terms: StatusTerms): number {
     const vector = this.vocabulary.vectorOf(terms, { isNew: true });
     const below = sumOf(this.folds, ({ weights, recent }) => countBelow(dot(vector, weights), recent));
     return (below + 0.5) / (sumOf(this.folds, ({ recent }) => recent.length) + 1);
   }
 
   /** The terms that speak for a status, the strongest first, and the star that is most like it. */
-  explain(terms: Terms): { reasons: string[]; nearest: Example | undefined } {
+  explain(terms: StatusTerms): { reasons: string[]; nearest: Example | undefined } {
     const vector = this.vocabulary.vectorOf(terms, { isNew: true });
     const reasons = vector.ids
       .map((id, at) => ({

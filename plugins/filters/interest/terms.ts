@@ -9,7 +9,7 @@ const LONGEST_HTML = 20_000;
 const TEXT_WEIGHT = 2;
 
 /** What a status is compared by. */
-export interface Terms {
+export interface StatusTerms {
   /** How often each stem occurs. */
   words: Map<string, number>;
   /** Its feed, author and site, such as `site example.org`. The space keeps them apart from stems. */
@@ -17,7 +17,7 @@ export interface Terms {
 }
 
 /** The terms of a status, with a label for each that a person can read. */
-export function termsOf(status: Status, feedTitle = ''): Terms & { labels: Map<string, string> } {
+export function termsOf(status: Status, feedTitle = ''): StatusTerms & { labels: Map<string, string> } {
   const { text, author, link } = variablesOf(status);
   const content = typeof status.content_html === 'string' ? htmlToText(status.content_html.slice(0, LONGEST_HTML)) : '';
   const words = new Map<string, number>();

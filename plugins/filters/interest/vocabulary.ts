@@ -1,4 +1,4 @@
-import type { Terms } from './terms.ts';
+import type { StatusTerms } from './terms.ts';
 
 /** Below 1, a rare word stands out less than it does in plain TF-IDF. docs/interest.md tells how this was tuned. */
 const RARITY_POWER = 0.6;
@@ -6,13 +6,13 @@ const RARITY_POWER = 0.6;
 export const ORIGIN_VALUE = 0.5;
 
 /** A sparse vector: the numbers of some terms, and a value for each. */
-export interface Vector {
+export interface SparseVector {
   ids: number[];
   values: number[];
 }
 
 /** Numbers the terms of the examples, and knows how rare each is. */
-export class Vocabulary {
+export class TermVocabulary {
   readonly terms: string[] = [];
   /** The numbers of the terms that are not words. */
   readonly originIds: number[] = [];
@@ -21,7 +21,7 @@ export class Vocabulary {
   readonly #counts: number[] = [];
   #examples = 0;
 
-  add({ words, origins }: Terms): void {
+  add({ words, origins }: StatusTerms): void {
     this.#examples += 1;
     for (const term of [...words.keys(), ...origins]) {
       let id = this.#ids.get(term);
@@ -35,7 +35,7 @@ export class Vocabulary {
   }
 
   /** An example has counted towards the rarity of its own words. With `isNew`, a status is treated as if it had too. */
-  vectorOf({ words, origins }: Terms, { isNew }: { isNew: boolean }): Vector {
+  vectorOf({ words, origins }: StatusTerms, { isNew }: { isNew: boolean }): SparseVector {
     const ids: number[] = [];
     const weights: number[] = [];
     let squares = 0;
@@ -58,14 +58,14 @@ export class Vocabulary {
 }
 
 /** The dot product with a dense vector. */
-export function dot({ ids, values }: Vector, dense: Float32Array): number {
+export function dot({ ids, values }: SparseVector, dense: Float32Array): number {
   let sum = 0;
   for (let at = 0; at < ids.length; at++) sum += (values[at] as number) * (dense[ids[at] as number] as number);
   return sum;
 }
 
 /** Adds a multiple of a vector to a dense one. */
-export function addTo(dense: Float32Array, { ids, values }: Vector, factor: number): void {
+export function addTo(dense: Float32Array, { ids, values }: SparseVector, factor: number): void {
   for (let at = 0; at < ids.length; at++) {
     const id = ids[at] as number;
     dense[id] = (dense[id] as number) + factor * (values[at] as number);

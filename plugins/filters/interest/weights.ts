@@ -1,4 +1,4 @@
-import { addTo, dot, ORIGIN_VALUE, type Vector, type Vocabulary } from './vocabulary.ts';
+import { addTo, dot, ORIGIN_VALUE, type SparseVector, type TermVocabulary } from './vocabulary.ts';
 
 // docs/interest.md tells how these two were tuned.
 /** Keeps a term that only one star has from counting as much as one that many have. */
@@ -13,7 +13,11 @@ const LEAST_EVIDENCE = 1.75;
  * less the mean of the rest, with two changes. Square roots keep a few frequent terms from deciding alone. And a few stars
  * have only some of the words of their subject, so words that go with those among the rest get weight too.
  */
-export function fitWeights(stars: Vector[], rest: Vector[], { terms, originIds }: Vocabulary): Float32Array {
+export function fitWeights(
+  stars: SparseVector[],
+  rest: SparseVector[],
+  { terms, originIds }: TermVocabulary,
+): Float32Array {
   const [ofStars, ofRest] = [meanOf(stars, terms.length), meanOf(rest, terms.length)];
   const contrastOf = (id: number): number =>
     Math.sqrt((ofStars[id] as number) + SMOOTHING) - Math.sqrt((ofRest[id] as number) + SMOOTHING);
@@ -42,14 +46,14 @@ function trustIn(first: number, second: number, scarcity: number): number {
   return squaredErrors > LEAST_EVIDENCE ** 2 ? 1 - LEAST_EVIDENCE ** 2 / squaredErrors : 0;
 }
 
-function meanOf(vectors: Vector[], size: number): Float32Array {
+function meanOf(vectors: SparseVector[], size: number): Float32Array {
   const sum = new Float32Array(size);
   for (const vector of vectors) addTo(sum, vector, 1);
   return sum.map((value) => value / (vectors.length || 1));
 }
 
 /** For each term, how much it goes with a high score under these weights. The scale is arbitrary. */
-function covarianceWithScore(vectors: Vector[], weights: Float32Array): Float32Array {
+function covarianceWithScore(vectors: SparseVector[], weights: Float32Array): Float32Array {
   const scores = vectors.map((vector) => dot(vector, weights));
   const mean = scores.reduce((sum, score) => sum + score, 0) / scores.length;
   const covariance = new Float32Array(weights.length);

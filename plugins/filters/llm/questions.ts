@@ -5,13 +5,13 @@ export type Answers = Record<string, string | number | boolean>;
 type Written = string | { question: string; type?: keyof typeof KINDS; choices?: string[] };
 
 /** What an answer must be, said to the server, to the model and to the check of its reply. */
-interface Kind {
+interface AnswerKind {
   schema: object;
   wording: string;
   accepts(value: unknown): boolean;
 }
 
-export interface Question extends Kind {
+export interface Question extends AnswerKind {
   name: string;
   text: string;
 }
@@ -24,7 +24,7 @@ const KINDS = {
     accepts: (value: unknown) => typeof value === 'boolean',
   },
   integer: { schema: { type: 'integer' }, wording: 'an integer', accepts: Number.isSafeInteger },
-} satisfies Record<string, Kind>;
+} satisfies Record<string, AnswerKind>;
 
 const LONGEST_QUOTE = 80;
 /** A server that enforces no schema lets a model think aloud first, or wrap its JSON in Markdown. */
@@ -64,7 +64,7 @@ export function questionsOf(ask: Record<string, Written>): Question[] {
   });
 }
 
-function oneOf(choices: string[]): Kind {
+function oneOf(choices: string[]): AnswerKind {
   return {
     schema: { type: 'string', enum: choices },
     wording: `one of ${choices.map((choice) => `"${choice}"`).join(', ')}`,

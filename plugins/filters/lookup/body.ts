@@ -9,13 +9,13 @@ const FORM_TEMPLATE = /^[^\s=&{]+=/;
 const LIQUID_TAG = /\{%.*?%\}/gs;
 
 /** The `body` of a lookup. */
-export interface Body {
+export interface LookupBody {
   type: string;
   render(variables: object): string;
 }
 
 /** `written` is a template, or YAML whose texts are templates. `givenType` is the content type in `headers`, if any. */
-export function bodyOf(written: unknown, givenType: string | undefined): Body {
+export function bodyOf(written: unknown, givenType: string | undefined): LookupBody {
   if (isTemplate(written)) {
     const type = givenType ?? typeByLook(written.text.replace(LIQUID_TAG, ''));
     return { type, render: (variables) => written.render(variables, escapeFor(type)) };

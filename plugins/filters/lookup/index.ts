@@ -18,7 +18,7 @@ import { bodyOf } from './body.ts';
 /** Every answer is cached whole. */
 const MAX_ANSWER_SIZE = 2_000_000;
 
-interface Request {
+interface LookupRequest {
   method: string;
   url: string;
   headers: Record<string, string>;
@@ -85,10 +85,10 @@ fields: { score: '{{ answer.points }}' }`,
     const cache = new AnswerCache<string>(options.cache, context);
     const pacer = new Pacer(options, context);
 
-    const send = ({ url, ...request }: Request): Promise<HttpResponse> =>
+    const send = ({ url, ...request }: LookupRequest): Promise<HttpResponse> =>
       method === 'GET' ? http.get(url, { ...request, ...limits }) : http.send(url, { ...request, ...limits });
     // The answer is cached as text, in which long integers keep their digits.
-    const ask = async (request: Request): Promise<string> => {
+    const ask = async (request: LookupRequest): Promise<string> => {
       const response = await pacer.run(request.url, () => send(request));
       return stringifyJson(response.status === 204 ? null : await response.jsonAsync());
     };

@@ -1,5 +1,5 @@
 import { isNumber, type Word, wordsOf } from '../../words/words.ts';
-import type { Report } from './report.ts';
+import type { StoryReport } from './report.ts';
 
 const FEWEST_SHARED = 3;
 /** Titles are from one mould if this much of each stands in the other, in the same order. */
@@ -21,7 +21,7 @@ interface Text {
 export class Comparison {
   readonly #texts: [Text, Text];
 
-  constructor(one: Report, other: Report) {
+  constructor(one: StoryReport, other: StoryReport) {
     this.#texts = [textOf(one), textOf(other)];
   }
 
@@ -55,7 +55,7 @@ export class Comparison {
   }
 }
 
-function textOf({ title, opening }: Report): Text {
+function textOf({ title, opening }: StoryReport): Text {
   const head = wordsOf(title);
   const all = [...head, ...wordsOf(opening)];
   const stems = new Set(all.filter(({ isCommon }) => !isCommon).map(({ stem }) => stem));

@@ -10,7 +10,7 @@ import {
 } from 'busybird';
 import { Comparison } from './comparison.ts';
 import { RecentReports } from './recent.ts';
-import { type Report, reportOf } from './report.ts';
+import { reportOf, type StoryReport } from './report.ts';
 import { Stories } from './stories.ts';
 
 const WORDS_SHOWN = 8;
@@ -19,7 +19,7 @@ const WORDS_SHOWN = 8;
 interface First {
   id: string;
   feedTitle: string;
-  report: Report;
+  report: StoryReport;
 }
 
 export default defineFilter({
@@ -56,7 +56,7 @@ action: ack`,
   create({ within, threshold, action }, { state, main }) {
     // A feed that was down brings its reports late.
     const recent = new RecentReports(new Stories(within, threshold), state, 2 * within);
-    const reports = new WeakMap<Status, Report>();
+    const reports = new WeakMap<Status, StoryReport>();
 
     const fold = (status: Status, story: string, { time }: Batch): Status[] => {
       const marked = withBusybird(status, { story });
@@ -90,7 +90,7 @@ action: ack`,
   },
 });
 
-function explain(report: Report, { id, feedTitle, report: first }: First): string {
+function explain(report: StoryReport, { id, feedTitle, report: first }: First): string {
   const words = new Comparison(report, first).shared.slice(0, WORDS_SHOWN).join(', ');
   const from = feedTitle && ` from ${feedTitle}`;
   return `the same story as "${truncate(first.title, 100)}"${from} (${id})${words && `; they share ${words}`}`;

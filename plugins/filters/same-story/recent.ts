@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Batch, Memory, State } from 'busybird';
-import type { Report } from './report.ts';
+import type { StoryReport } from './report.ts';
 import type { Stories } from './stories.ts';
 
 const PREFIX = 'report ';
@@ -13,8 +13,8 @@ export class RecentReports {
   /** The last key that was read. What follows it was written since, be it by another process. */
   #readTo: string | undefined;
   /** Their batches are over, but may have been refused, or have dropped them. */
-  readonly #unconfirmed: Report[] = [];
-  readonly #batches = new WeakMap<Batch, Promise<Report[]>>();
+  readonly #unconfirmed: StoryReport[] = [];
+  readonly #batches = new WeakMap<Batch, Promise<StoryReport[]>>();
   #catchingUp: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -25,7 +25,7 @@ export class RecentReports {
   ) {}
 
   /** Gives the report with its story. One that is known keeps the story that it has. */
-  async place(report: Report, batch: Batch): Promise<Report> {
+  async place(report: StoryReport, batch: Batch): Promise<StoryReport> {
     if (!this.#batches.has(batch)) this.#batches.set(batch, this.#begin(batch));
     const added = await this.#batches.get(batch);
     const known = this.stories.get(report.name);
@@ -36,12 +36,12 @@ export class RecentReports {
     return placed;
   }
 
-  save(report: Report, memory: Memory): Promise<void> {
+  save(report: StoryReport, memory: Memory): Promise<void> {
     return memory.set(keyOf(report), report, { ttl: this.span, ifKept: true });
   }
 
-  async #begin(batch: Batch): Promise<Report[]> {
-    const added: Report[] = [];
+  async #begin(batch: Batch): Promise<StoryReport[]> {
+    const added: StoryReport[] = [];
     batch.onSettled(() => {
       for (const report of added) this.#unconfirmed.push(report);
     });
@@ -56,7 +56,7 @@ export class RecentReports {
       if (!(await this.state.get(keyOf(report)))) this.stories.remove(report.name);
     }
     let loaded = 0;
-    for await (const [key, report] of this.state.entries<Report>(PREFIX, { after: this.#readTo })) {
+    for await (const [key, report] of this.state.entries<StoryReport>(PREFIX, { after: this.#readTo })) {
       this.#readTo = key;
       if (this.stories.get(report.name)) continue;
       this.#forget(now);
@@ -74,6 +74,6 @@ export class RecentReports {
 }
 
 /** Keys sort by arrival. */
-function keyOf({ arrivedAt, name }: Report): string {
+function keyOf({ arrivedAt, name }: StoryReport): string {
   return `${PREFIX}${new Date(arrivedAt).toJSON()} ${name}`;
 }

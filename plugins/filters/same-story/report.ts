@@ -15,7 +15,7 @@ const FADING = 0.04;
 const DAMPING = 0.6;
 
 /** What the filter remembers of a status. */
-export interface Report {
+export interface StoryReport {
   /** The same if the status comes again. */
   name: string;
   feed: string;
@@ -29,7 +29,7 @@ export interface Report {
 }
 
 /** The report of a status, as a story of its own. */
-export function reportOf(status: Status, arrivedAt: number): Report {
+export function reportOf(status: Status, arrivedAt: number): StoryReport {
   const { text } = variablesOf(status);
   const feed = String(status.busybird?.feed ?? status.user?.screen_name ?? '');
   // A post has no title, so its start has to do for one.
@@ -45,7 +45,7 @@ export function reportOf(status: Status, arrivedAt: number): Report {
 }
 
 /** How much each stem counts in a report. */
-export function weightsOf({ title, opening }: Report): Map<string, number> {
+export function weightsOf({ title, opening }: StoryReport): Map<string, number> {
   const sums = new Map<string, number>();
   const add = (text: string, weightAt: (position: number) => number): void => {
     const telling = wordsOf(text).filter(({ isCommon }) => !isCommon);

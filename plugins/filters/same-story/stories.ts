@@ -1,6 +1,6 @@
 import { Comparison } from './comparison.ts';
-import type { Report } from './report.ts';
-import { type Entry, type Vector, WordIndex } from './word-index.ts';
+import type { StoryReport } from './report.ts';
+import { type IndexedReport, WordIndex, type WordVector } from './word-index.ts';
 
 /** A large story is judged by its first reports, as it would otherwise drift from one event to the next. */
 const MOST_JUDGED = 6;
@@ -13,14 +13,14 @@ const TOPIC_PENALTY = 0.2;
 interface Fit {
   story: string;
   score: number;
-  closest: Report;
+  closest: StoryReport;
 }
 
 /** Sorts reports into stories. */
 export class Stories {
   readonly #index = new WordIndex();
-  readonly #entries = new Map<string, Entry>();
-  readonly #members = new Map<string, Entry[]>();
+  readonly #entries = new Map<string, IndexedReport>();
+  readonly #members = new Map<string, IndexedReport[]>();
 
   constructor(
     private readonly within: number,
@@ -33,21 +33,21 @@ export class Stories {
   }
 
   /** The report that was added before all others. */
-  get oldest(): Report | undefined {
+  get oldest(): StoryReport | undefined {
     return this.#entries.values().next().value?.report;
   }
 
-  get(name: string): Report | undefined {
+  get(name: string): StoryReport | undefined {
     return this.#entries.get(name)?.report;
   }
 
   /** Adds a report whose story is known. */
-  add(report: Report): void {
+  add(report: StoryReport): void {
     this.#enrol(this.#index.add(report));
   }
 
   /** Adds a new report, to the story that it fits best if there is one. */
-  place(report: Report): Report {
+  place(report: StoryReport): StoryReport {
     const entry = this.#index.add(report);
     entry.report = { ...report, story: this.#storyOf(entry) ?? report.story };
     this.#enrol(entry);
@@ -65,16 +65,16 @@ export class Stories {
     else this.#members.delete(story);
   }
 
-  #enrol(entry: Entry): void {
+  #enrol(entry: IndexedReport): void {
     const { name, story } = entry.report;
     this.#entries.set(name, entry);
     if (!this.#members.get(story)?.push(entry)) this.#members.set(story, [entry]);
   }
 
-  #storyOf(entry: Entry): string | undefined {
+  #storyOf(entry: IndexedReport): string | undefined {
     const { report } = entry;
     const vector = this.#index.vectorOf(entry);
-    const isNear = (other?: Report): boolean => Math.abs((other?.time ?? Infinity) - report.time) <= this.within;
+    const isNear = (other?: StoryReport): boolean => Math.abs((other?.time ?? Infinity) - report.time) <= this.within;
     const neighbours = this.#index.neighbours(
       vector,
       (other) => other.feed !== report.feed && isNear(other) && isNear(this.#members.get(other.story)?.[0]?.report),
@@ -86,13 +86,13 @@ export class Stories {
     return fits.find(({ score, closest }) => score >= least && new Comparison(report, closest).mayBeOneStory)?.story;
   }
 
-  #fitOf(story: string, { feed }: Report, vector: Vector): Fit {
+  #fitOf(story: string, { feed }: StoryReport, vector: WordVector): Fit {
     const members = this.#members.get(story) ?? [];
     const judged = members.filter(({ report }) => report.feed !== feed).slice(0, MOST_JUDGED);
     const scores = judged.map((member) => this.#index.likeness(vector, member));
     const mean = scores.reduce((sum, score) => sum + score, 0) / scores.length;
     // The least alike counts too, or one report that touches two events would join them.
     const score = (mean + Math.min(...scores)) / 2 - SIZE_PENALTY * Math.min(members.length - 1, 2);
-    return { story, score, closest: (judged[scores.indexOf(Math.max(...scores))] as Entry).report };
+    return { story, score, closest: (judged[scores.indexOf(Math.max(...scores))] as IndexedReport).report };
   }
 }

@@ -1,4 +1,4 @@
-import { type Report, weightsOf } from './report.ts';
+import { type StoryReport, weightsOf } from './report.ts';
 
 /** Stand-ins for the reports that have not come yet, so that a word which two of two share is not taken for a common one. */
 const UNSEEN_REPORTS = 8;
@@ -13,28 +13,28 @@ interface Term {
   slots: number[];
 }
 
-export interface Entry {
-  report: Report;
+export interface IndexedReport {
+  report: StoryReport;
   terms: Term[];
   weights: number[];
   slot: number;
 }
 
 /** TF-IDF, of length 1. */
-export type Vector = Map<Term, number>;
+export type WordVector = Map<Term, number>;
 
 /** Reports by their words, in memory. */
 export class WordIndex {
   readonly #terms = new Map<string, Term>();
   /** A search adds up by slot, which is several times faster than by object. */
-  readonly #bySlot: (Entry | undefined)[] = [];
+  readonly #bySlot: (IndexedReport | undefined)[] = [];
   readonly #freeSlots: number[] = [];
   /** All zero between searches. */
   #overlaps = new Float32Array(0);
 
-  add(report: Report): Entry {
+  add(report: StoryReport): IndexedReport {
     const slot = this.#freeSlots.pop() ?? this.#bySlot.length;
-    const entry: Entry = { report, terms: [], weights: [], slot };
+    const entry: IndexedReport = { report, terms: [], weights: [], slot };
     for (const [stem, weight] of weightsOf(report)) {
       const term = this.#terms.get(stem) ?? { stem, slots: [] };
       if (term.slots.push(slot) === 1) this.#terms.set(stem, term);
@@ -45,7 +45,7 @@ export class WordIndex {
     return entry;
   }
 
-  remove({ terms, slot }: Entry): void {
+  remove({ terms, slot }: IndexedReport): void {
     for (const { stem, slots } of terms) {
       slots.splice(slots.indexOf(slot), 1);
       if (slots.length === 0) this.#terms.delete(stem);
@@ -54,12 +54,12 @@ export class WordIndex {
     this.#freeSlots.push(slot);
   }
 
-  vectorOf(entry: Entry): Vector {
+  vectorOf(entry: IndexedReport): WordVector {
     return new Map(this.#valuesOf(entry).map((value, index) => [entry.terms[index] as Term, value]));
   }
 
   /** The cosine: 0 with no word in common, and 1 with all. */
-  likeness(vector: Vector, entry: Entry): number {
+  likeness(vector: WordVector, entry: IndexedReport): number {
     return this.#valuesOf(entry).reduce(
       (sum, value, index) => sum + value * (vector.get(entry.terms[index] as Term) ?? 0),
       0,
@@ -67,7 +67,7 @@ export class WordIndex {
   }
 
   /** Among the reports that `accepts` takes, those that have the most of a vector's rare words. */
-  neighbours(vector: Vector, accepts: (report: Report) => boolean): Report[] {
+  neighbours(vector: WordVector, accepts: (report: StoryReport) => boolean): StoryReport[] {
     if (this.#overlaps.length < this.#bySlot.length) this.#overlaps = new Float32Array(2 * this.#bySlot.length);
     const overlaps = this.#overlaps;
     const met: number[] = [];
@@ -81,19 +81,19 @@ export class WordIndex {
         overlaps[slot] = (overlaps[slot] ?? 0) + gain;
       }
     }
-    const best: { report: Report; overlap: number }[] = [];
+    const best: { report: StoryReport; overlap: number }[] = [];
     for (const slot of met) {
       const overlap = overlaps[slot] ?? 0;
       overlaps[slot] = 0;
       if (overlap <= (best[MOST_NEIGHBOURS - 1]?.overlap ?? 0)) continue;
-      const { report } = this.#bySlot[slot] as Entry;
+      const { report } = this.#bySlot[slot] as IndexedReport;
       if (!accepts(report)) continue;
       best.splice(best.findLastIndex((better) => better.overlap >= overlap) + 1, 0, { report, overlap });
     }
     return best.slice(0, MOST_NEIGHBOURS).map(({ report }) => report);
   }
 
-  #valuesOf({ terms, weights }: Entry): number[] {
+  #valuesOf({ terms, weights }: IndexedReport): number[] {
     const values = terms.map((term, index) => (weights[index] ?? 0) * this.#rarityOf(term));
     const length = Math.hypot(...values);
     return values.map((value) => value / length);

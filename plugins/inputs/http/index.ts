@@ -11,17 +11,17 @@ import {
   stringifyJson,
 } from 'busybird';
 import { nextPage } from './paging.ts';
-import { ask, askIfChanged, isPlainGet, type Request, withoutBody } from './request.ts';
+import { type ApiRequest, ask, askIfChanged, isPlainGet, withoutBody } from './request.ts';
 
 /** Set while a later page is owed, to a digest of the statuses that came before it. */
 const UNFINISHED = 'unfinished';
 
-interface Page {
+interface ResultPage {
   statuses: Status[];
-  next?: Request;
+  next?: ApiRequest;
 }
 
-type Read = (request: Request, response: HttpResponse) => Promise<Page>;
+type Read = (request: ApiRequest, response: HttpResponse) => Promise<ResultPage>;
 
 export default defineInput({
   name: 'http',
@@ -129,7 +129,7 @@ async function jsonReader(
 }
 
 async function poll(
-  request: Request,
+  request: ApiRequest,
   maxPages: number,
   read: Read,
   context: Context,
@@ -162,7 +162,7 @@ async function poll(
   return { statuses };
 }
 
-function keyOf({ url, body }: Request): string {
+function keyOf({ url, body }: ApiRequest): string {
   return stringifyJson([url, body]);
 }
 

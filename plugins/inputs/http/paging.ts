@@ -1,5 +1,5 @@
 import { type HttpResponse, isRecord, safed } from 'busybird';
-import { type Request, redirected } from './request.ts';
+import { type ApiRequest, redirected } from './request.ts';
 
 /** RFC 8288: a target in angle brackets, then parameters whose quoted values may hold commas. */
 const LINK = /<([^<>]*)>((?:"[^"]*"|[^",<])*)/g;
@@ -13,7 +13,12 @@ export interface Paging {
 }
 
 /** The request for the page after this one, if there is one. */
-export function nextPage(request: Request, response: HttpResponse, json: unknown, paging: Paging): Request | undefined {
+export function nextPage(
+  request: ApiRequest,
+  response: HttpResponse,
+  json: unknown,
+  paging: Paging,
+): ApiRequest | undefined {
   const { next: path, cursor_param, cursor_field } = paging;
   const found = path ? safed(json).val(...stepsOf(path)) : nextLink(response.headers.link ?? '');
   // In a body, a cursor keeps its type.

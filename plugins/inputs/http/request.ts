@@ -1,6 +1,6 @@
 import { type HttpClient, HttpError, type HttpResponse, isRecord, stringifyJson } from 'busybird';
 
-export interface Request {
+export interface ApiRequest {
   url: string;
   method: string;
   /** A text is sent as it is, and anything else as JSON. */
@@ -18,23 +18,23 @@ const FORM = /^[^\s=&]+=[^\s&]*(?:&[^\s=&]+=[^\s&]*)*\s*$/;
 /** Shorter values would match ordinary words. */
 const SHORTEST_SECRET = 5;
 
-export function isPlainGet({ method, body }: Request): boolean {
+export function isPlainGet({ method, body }: ApiRequest): boolean {
   return method === 'GET' && body === undefined;
 }
 
-export function ask(http: HttpClient, request: Request): Promise<HttpResponse> {
+export function ask(http: HttpClient, request: ApiRequest): Promise<HttpResponse> {
   return isPlainGet(request)
     ? http.get(request.url, { headers: headersOf(request) })
     : send(http, request, MAX_REDIRECTS);
 }
 
 /** Only a plain GET is conditional: on any other request, validators mean "do this only if", and get a 412. */
-export function askIfChanged(http: HttpClient, request: Request): Promise<HttpResponse | undefined> {
+export function askIfChanged(http: HttpClient, request: ApiRequest): Promise<HttpResponse | undefined> {
   return isPlainGet(request) ? http.getIfChanged(request.url, { headers: headersOf(request) }) : ask(http, request);
 }
 
 /** The same request at an address that the server has named. A body may hold secrets, so it stays with its server. */
-export function redirected(request: Request, target: URL): Request {
+export function redirected(request: ApiRequest, target: URL): ApiRequest {
   const from = new URL(request.url);
   const isUpgrade = target.protocol === 'https:' && target.host === from.host;
   if (isPlainGet(request) || target.origin === from.origin || isUpgrade) return { ...request, url: target.href };
@@ -59,7 +59,7 @@ function hide(value: string, message: string): string {
   return clean;
 }
 
-async function send(http: HttpClient, request: Request, redirectsLeft: number): Promise<HttpResponse> {
+async function send(http: HttpClient, request: ApiRequest, redirectsLeft: number): Promise<HttpResponse> {
   const { url, method, body } = request;
   const text = typeof body === 'string' || body === undefined ? body : stringifyJson(body);
   const headers = { ...headersOf(request), ...(text !== undefined && { 'content-type': contentTypeOf(text) }) };
@@ -77,7 +77,7 @@ async function send(http: HttpClient, request: Request, redirectsLeft: number): 
   }
 }
 
-function headersOf({ isForPage }: Request): Record<string, string> {
+function headersOf({ isForPage }: ApiRequest): Record<string, string> {
   return { accept: `${isForPage ? 'text/html' : 'application/json'}, */*;q=0.8` };
 }
 

@@ -7,7 +7,7 @@ const LONGEST_SILENCE = 180_000;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** What imapflow adds to an error. */
-interface Failure {
+interface ImapFailure {
   authenticationFailed?: boolean;
   responseText?: string;
   serverResponseCode?: string;
@@ -45,7 +45,7 @@ export function settingsFor(server: MailServer, wanted: number): ImapFlowOptions
 
 /** An error in the server's words, where imapflow would only say "Command failed". */
 export function explain(error: unknown, { name }: Server): Error {
-  const { authenticationFailed, responseText, serverResponseCode } = Object(error) as Failure;
+  const { authenticationFailed, responseText, serverResponseCode } = Object(error) as ImapFailure;
   const cause = responseText ?? messageOf(explainTlsError(error));
   // UNAVAILABLE means that the server could not check the login (RFC 5530).
   return authenticationFailed && serverResponseCode !== 'UNAVAILABLE'

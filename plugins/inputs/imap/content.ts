@@ -1,7 +1,7 @@
 import { checkHtmlLimits, escapeHtml, resolveLink, sanitizeHtml } from 'busybird';
 import { parseHTML } from 'linkedom';
 import type { Email } from 'postal-mime';
-import { linkAmong, linkInText, type Piece } from './web-link.ts';
+import { linkAmong, linkInText, type MailFragment } from './web-link.ts';
 
 /** The sanitiser would cut or flatten more than this. Such HTML is stored whole, and is sanitised where it is shown. */
 const LIMITS = { depth: 200, tags: 50_000, length: 1_000_000 };
@@ -23,29 +23,29 @@ const IMAGE_SIGNATURES = Object.entries({
 const BLOCK = /^(?:p|div|center|table|tr|t[dh]|li|h[1-6]|hr|style|script|title)$/;
 
 /** As much of linkedom's elements as is used here. */
-interface Element {
+interface MailElement {
   textContent: string;
   /** Text and comments have none. */
   localName?: string;
   nodeName: string;
-  childNodes: Element[];
+  childNodes: MailElement[];
   getAttribute(name: string): string | null;
   setAttribute(name: string, value: string): void;
-  querySelectorAll(selector: string): Element[];
+  querySelectorAll(selector: string): MailElement[];
   remove(): void;
 }
 
-interface Document extends Pick<Element, 'querySelectorAll' | 'childNodes'> {
+interface Document extends Pick<MailElement, 'querySelectorAll' | 'childNodes'> {
   toString(): string;
 }
 
 /** A mail's text as HTML that suits a reader, and its "view in browser" link. */
-export interface Content {
+export interface MailContent {
   html: string;
   link: string | undefined;
 }
 
-export function contentOf(email: Email, subject: string): Content {
+export function contentOf(email: Email, subject: string): MailContent {
   const [html = '', text = ''] = [email.html, email.text].map((given) =>
     given
       ?.replace(/\r\n?/g, '\n')
@@ -88,7 +88,7 @@ function htmlOfText(text: string): string {
 }
 
 /** The status has the subject as its text already. */
-function repeatedTitle(document: Document, subject: string): Element | undefined {
+function repeatedTitle(document: Document, subject: string): MailElement | undefined {
   return document
     .querySelectorAll('h1, h2, h3')
     .slice(0, 3)
@@ -96,7 +96,7 @@ function repeatedTitle(document: Document, subject: string): Element | undefined
 }
 
 /** The text and the links, in order. A line break stands at each edge of a block. */
-function piecesOf({ childNodes }: Pick<Element, 'childNodes'>, pieces: Piece[] = []): Piece[] {
+function piecesOf({ childNodes }: Pick<MailElement, 'childNodes'>, pieces: MailFragment[] = []): MailFragment[] {
   for (const node of childNodes) {
     const href = node.localName === 'a' ? hrefOf(node) : undefined;
     if (href) {
@@ -139,10 +139,10 @@ function withoutGaps(html: string): string {
   return tighter === html ? html.trim() : withoutGaps(tighter);
 }
 
-function hrefOf(link: Element | undefined): string | undefined {
+function hrefOf(link: MailElement | undefined): string | undefined {
   return resolveLink(link?.getAttribute('href') ?? undefined);
 }
 
-function wordsIn({ textContent }: Element): string {
+function wordsIn({ textContent }: MailElement): string {
   return textContent.replace(/\s+/g, ' ').trim();
 }

@@ -3,7 +3,7 @@ import { type Download, download } from './download.ts';
 import type { Folder } from './folder.ts';
 import { identify } from './identity.ts';
 import { type Mail, thread } from './mail.ts';
-import { Position } from './position.ts';
+import { FolderPosition } from './position.ts';
 
 /** A mail that the server fails to send on this many connections in a row is passed over for later ones. */
 const MOST_ATTEMPTS = 3;
@@ -28,7 +28,7 @@ interface Following {
 /** Takes what is new in the folder, a mail at a time, until the connection ends. */
 export async function follow(following: Following): Promise<never> {
   const { folder, emit, session, context, options } = following;
-  const position = await Position.of(folder, context);
+  const position = await FolderPosition.of(folder, context);
   session.ready();
   for await (const uid of position.unidentified(folder)) {
     const taken = await download(folder, uid, options.max_size);

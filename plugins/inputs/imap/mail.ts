@@ -1,6 +1,6 @@
 import { decodeText, escapeHtml, htmlToText, parseDate, printable, type Status, Thread, truncate } from 'busybird';
 import type { Email } from 'postal-mime';
-import type { Content } from './content.ts';
+import type { MailContent } from './content.ts';
 import type { Download } from './download.ts';
 import { archiveLink } from './web-link.ts';
 
@@ -56,7 +56,7 @@ async function parse(source: Uint8Array, headLength?: number): Promise<Email> {
 }
 
 /** The content of a mail, followed by that of the mail which it forwards as an attachment. */
-async function withForwarded(email: Email, subject: string, depth: number): Promise<Content> {
+async function withForwarded(email: Email, subject: string, depth: number): Promise<MailContent> {
   const { contentOf } = await import('./content.ts');
   const own = contentOf(email, subject);
   const { content } =

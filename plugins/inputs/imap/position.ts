@@ -9,7 +9,7 @@ const SAVE_EVERY = 3_600_000;
 /** How many of the mails that an earlier release took are fetched again for their fingerprints. */
 const IDENTIFIED_LATE = 200;
 
-interface Saved {
+interface SavedPosition {
   /** The server and the UIDVALIDITY that its UIDs belong to. */
   numbering: string;
   last: number;
@@ -22,23 +22,23 @@ interface Saved {
 }
 
 /** How far a folder has been taken. It goes by UIDs, as flags are the user's to change. */
-export class Position {
+export class FolderPosition {
   #caughtUpAt: number;
 
   /**
    * If the folder has been made anew, or is on another server, the old UIDs mean nothing. All that has come since it was
    * last caught up is then taken again, and the runtime leaves out what it has seen.
    */
-  static async of(folder: Folder, context: Context): Promise<Position> {
+  static async of(folder: Folder, context: Context): Promise<FolderPosition> {
     const key = `position ${folder.server.username} ${folder.name}`;
     const numbering = `${folder.server.name} ${folder.validity}`;
-    const saved = await context.state.get<Saved>(key);
-    if (saved?.numbering === numbering) return new Position(context, key, saved);
+    const saved = await context.state.get<SavedPosition>(key);
+    if (saved?.numbering === numbering) return new FolderPosition(context, key, saved);
 
     const all = await folder.uids({ all: true });
     const [firstNew = Infinity] = saved ? await folder.uids({ since: new Date(saved.caughtUpAt - DAY) }) : [];
     const last = Math.min(all.at(-BACKFILL - 1) ?? 0, firstNew - 1);
-    const position = new Position(context, key, {
+    const position = new FolderPosition(context, key, {
       numbering,
       last,
       identifiedTo: last,
@@ -52,7 +52,7 @@ export class Position {
   private constructor(
     private readonly context: Context,
     private readonly key: string,
-    private saved: Saved,
+    private saved: SavedPosition,
   ) {
     this.#caughtUpAt = saved.caughtUpAt;
   }
@@ -87,7 +87,7 @@ export class Position {
     if (Math.abs(time - this.saved.caughtUpAt) > SAVE_EVERY) await this.#save({});
   }
 
-  async #save(changes: Partial<Saved>): Promise<void> {
+  async #save(changes: Partial<SavedPosition>): Promise<void> {
     this.saved = { ...this.saved, caughtUpAt: this.#caughtUpAt, ...changes };
     await this.context.state.set(this.key, this.saved);
   }

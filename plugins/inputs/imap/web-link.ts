@@ -42,7 +42,7 @@ const BOUNDARY = /[\n|•·]/;
 const LONGEST_HINT = 200;
 
 /** A link or a run of text in a mail. */
-export interface Piece {
+export interface MailFragment {
   words: string;
   href?: string;
 }
@@ -51,7 +51,7 @@ export interface Piece {
 type LinkInText = Record<'href' | 'lead' | 'before' | 'words' | 'after', string>;
 
 /** Finds the link by its own words, or else by the sentence that it is part of. */
-export function linkAmong(pieces: Piece[]): string | undefined {
+export function linkAmong(pieces: MailFragment[]): string | undefined {
   const links = linksOf(pieces).filter(({ words, href }) => !UNSUBSCRIBE.test(`${words} ${href}`));
   const says = (text: string): boolean => text.length <= LONGEST_HINT && VIEW_IN_BROWSER.test(text);
   const plain = links.filter(
@@ -69,7 +69,7 @@ export function linkAmong(pieces: Piece[]): string | undefined {
   return found?.href;
 }
 
-function linksOf(pieces: Piece[]): LinkInText[] {
+function linksOf(pieces: MailFragment[]): LinkInText[] {
   const links: LinkInText[] = [];
   let between = '';
   for (const { href, words } of [...pieces, { href: '', words: '' }]) {

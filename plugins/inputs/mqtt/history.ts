@@ -26,7 +26,7 @@ interface Topic {
  * Knows the three kinds of message that a broker sends again: one that it retains, one whose receipt it never got, and one
  * that matches several subscriptions.
  */
-export class History {
+export class MessageHistory {
   #session: Promise<number> | undefined;
 
   constructor(

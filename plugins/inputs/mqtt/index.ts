@@ -9,7 +9,7 @@ import {
   FIELDS_OPTION,
   type State,
 } from 'busybird';
-import { History } from './history.ts';
+import { MessageHistory } from './history.ts';
 import { statusOf } from './payload.ts';
 import { Subscriptions } from './subscriptions.ts';
 
@@ -17,7 +17,7 @@ import { Subscriptions } from './subscriptions.ts';
 const TOPIC_FILTER = /^(?:(?:[^/+#\0]*|\+)\/)*(?:[^/+#\0]*|\+|#)$/;
 
 /** What the broker knows this input by. */
-interface Saved {
+interface SavedSession {
   clientId: string;
   topics: string[];
 }
@@ -72,7 +72,7 @@ to: home`,
         const saved = await sessionIn(state);
         const hasNewTopics = topics.some((topic) => !saved.topics.includes(topic));
         const subscriptions = new Subscriptions(topics, saved.topics);
-        const history = new History(context, subscriptions);
+        const history = new MessageHistory(context, subscriptions);
         const onMessage = (message: BrokerMessage, isResumed: boolean): Promise<void> =>
           history.takeOnce(message, isResumed, (id) =>
             emit(statusOf(message, id, options, report), { isBackfill: message.retain && hasNewTopics }),
@@ -94,8 +94,8 @@ to: home`,
   },
 });
 
-async function sessionIn(state: State): Promise<Saved> {
-  const saved = await state.get<Saved>('session');
+async function sessionIn(state: State): Promise<SavedSession> {
+  const saved = await state.get<SavedSession>('session');
   if (saved) return saved;
   // Every broker takes an id of 23 letters and digits.
   const fresh = { clientId: `busybird${randomBytes(7).toString('hex')}`, topics: [] };

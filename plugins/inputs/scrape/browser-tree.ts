@@ -1,14 +1,14 @@
 import { parse } from 'parse5';
 import { adapter } from 'parse5-htmlparser2-tree-adapter';
-import { type Element, MAX_ELEMENTS, type Node, type Page, select } from './page.ts';
+import { type DomElement, type DomNode, MAX_ELEMENTS, type ParsedPage, select } from './page.ts';
 
 /**
  * Returns a `select` that also understands selectors copied from a browser, which adds elements such as `tbody` and
  * mends bad nesting. The browser's tree is built and asked only when a selector matches nothing in the page as written.
  */
-export function selectorFor({ html, root }: Page): (selector: string, within: Node) => Element[] {
-  let browserRoot: Node | undefined;
-  let twins: Map<Node, Node> | undefined;
+export function selectorFor({ html, root }: ParsedPage): (selector: string, within: DomNode) => DomElement[] {
+  let browserRoot: DomNode | undefined;
+  let twins: Map<DomNode, DomNode> | undefined;
   return (selector, within) => {
     const matches = select(selector, within);
     if (matches.length > 0 || !dependsOnTree(selector)) return matches;
@@ -20,7 +20,7 @@ export function selectorFor({ html, root }: Page): (selector: string, within: No
 }
 
 /** Leads from each element of either tree to the one that the same tag made in the other tree. */
-function twinsOf(root: Node, browserRoot: Node): Map<Node, Node> {
+function twinsOf(root: DomNode, browserRoot: DomNode): Map<DomNode, DomNode> {
   const written = new Map(select('*', root).map((element) => [element.startIndex, element]));
   const twins = new Map([[root, browserRoot]]);
   for (const element of select('*', browserRoot)) {
@@ -35,7 +35,7 @@ function dependsOnTree(selector: string): boolean {
   return /[>+~:]|[^\s,]\s+[^\s,]|\b(?:html|head|body|tbody|tr|colgroup)\b/i.test(selector);
 }
 
-function parseAsBrowser(html: string): Node {
+function parseAsBrowser(html: string): DomNode {
   let elements = 0;
   // A browser opens unclosed formatting elements again in each block, so a small page can make very many.
   const createElement: typeof adapter.createElement = (...parts) => {

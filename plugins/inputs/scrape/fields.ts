@@ -1,10 +1,10 @@
 import { messageOf, resolveLink, resolveLinksInHtml } from 'busybird';
 import { compile } from 'css-select';
-import { type Element, select } from './page.ts';
-import type { View } from './view.ts';
+import { type DomElement, select } from './page.ts';
+import type { PageView } from './view.ts';
 
 /** Gives a field's value for one item. */
-export type Extractor = (item: Element, base: string, view: View) => unknown;
+export type Extractor = (item: DomElement, base: string, view: PageView) => unknown;
 
 const LINK_ATTRIBUTES = new Set(['href', 'src', 'poster']);
 
@@ -37,7 +37,7 @@ function compileField(name: string, written: string): Extractor {
   if (selector) checkSelector(selector, `fields.${name}`);
   return (item, base, view) => {
     const matches = selector ? view.select(selector, item) : [item];
-    const read = (element: Element): string | undefined =>
+    const read = (element: DomElement): string | undefined =>
       readField(element, name, attribute?.toLowerCase(), base, view);
     if (name === 'tags') return matches.length > 0 ? matches.map(read) : undefined;
     // A link or an attribute may be what an item is known by, so hiding its element must not put another in its place.
@@ -46,7 +46,11 @@ function compileField(name: string, written: string): Extractor {
 }
 
 /** The first value that the elements give. Hidden ones count only if none is shown. */
-function firstOf(elements: Element[], view: View, read: (element: Element) => string | undefined): string | undefined {
+function firstOf(
+  elements: DomElement[],
+  view: PageView,
+  read: (element: DomElement) => string | undefined,
+): string | undefined {
   const shown = elements.filter(view.isShown);
   for (const element of shown.length > 0 ? shown : elements) {
     const value = read(element);
@@ -60,11 +64,11 @@ function isLinkField(name: string): boolean {
 }
 
 function readField(
-  element: Element,
+  element: DomElement,
   name: string,
   attribute: string | undefined,
   base: string,
-  view: View,
+  view: PageView,
 ): string | undefined {
   const isLink = isLinkField(name);
   if (attribute) {
@@ -77,7 +81,7 @@ function readField(
 }
 
 /** A bare `#` marks a button, not a link. */
-function linkIn(element: Element, base: string): string | undefined {
+function linkIn(element: DomElement, base: string): string | undefined {
   return [element, ...select('a[href]', element)]
     .map(({ attribs: { href } }) => (href === '#' ? undefined : resolveLink(href, base)))
     .find(Boolean);

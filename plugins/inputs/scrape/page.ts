@@ -6,12 +6,12 @@ import { DomHandler, DomUtils, Parser } from 'htmlparser2';
 const MAX_DEPTH = 1000;
 export const MAX_ELEMENTS = 500_000;
 
-export type Node = DomHandler['root']['children'][number];
-export type Element = Extract<Node, { attribs: unknown }>;
+export type DomNode = DomHandler['root']['children'][number];
+export type DomElement = Extract<DomNode, { attribs: unknown }>;
 
-export interface Page {
+export interface ParsedPage {
   html: string;
-  root: Node;
+  root: DomNode;
   language: string | undefined;
   title: string;
   /** What its relative links are resolved against. */
@@ -30,7 +30,7 @@ class BoundedHandler extends DomHandler {
 }
 
 /** Parses the HTML of the page at `address`. */
-export function readPage(html: string, address: string): Page {
+export function readPage(html: string, address: string): ParsedPage {
   const handler = new BoundedHandler(undefined, { withStartIndices: true });
   new Parser(handler).end(html);
   const { root } = handler;
@@ -41,16 +41,16 @@ export function readPage(html: string, address: string): Page {
 }
 
 /** The elements that match, within a node. */
-export function select(selector: string, within: Node): Element[] {
-  return selectAll<Node, Element>(selector, within);
+export function select(selector: string, within: DomNode): DomElement[] {
+  return selectAll<DomNode, DomElement>(selector, within);
 }
 
 /** What is between an element's tags. */
-export function innerHtmlOf(element: Element): string {
+export function innerHtmlOf(element: DomElement): string {
   return DomUtils.getInnerHTML(element, { encodeEntities: 'utf8' });
 }
 
 /** All of an element's text on one line, even what the page hides. */
-export function textOf(element: Element): string {
+export function textOf(element: DomElement): string {
   return htmlToText(innerHtmlOf(element));
 }

@@ -1,8 +1,8 @@
 import { htmlToText, withoutHidden } from 'busybird';
 import { DomUtils } from 'htmlparser2';
 import { selectorFor } from './browser-tree.ts';
-import { type Element, innerHtmlOf, type Page, select } from './page.ts';
-import type { View } from './view.ts';
+import { type DomElement, innerHtmlOf, type ParsedPage, select } from './page.ts';
+import type { PageView } from './view.ts';
 
 const MARK = 'data-busybird-at';
 const MARKS = new RegExp(`${MARK}="(\\d+)"`, 'g');
@@ -13,22 +13,22 @@ const CENTS = /^(?:sub|small)\b|class="[^"]*(?:cents?\b|fraction|decimal|\bsup)/
 const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 
 /** The page as someone sees it in a browser. */
-export function readerViewOf(page: Page): View {
+export function readerViewOf(page: ParsedPage): PageView {
   const hidden = hiddenIn(page);
-  const isShown = ({ startIndex }: Element): boolean => !hidden.has(startIndex);
-  const htmlOf = (element: Element): string => {
+  const isShown = ({ startIndex }: DomElement): boolean => !hidden.has(startIndex);
+  const htmlOf = (element: DomElement): string => {
     // An element that is hidden as a whole, such as a closed tab, was selected on purpose.
     if (hidden.size === 0 || !isShown(element)) return withoutHidden(innerHtmlOf(element));
     const copy = element.cloneNode(true);
     for (const part of select('*', copy)) if (!isShown(part)) DomUtils.removeElement(part);
     return withoutHidden(innerHtmlOf(copy));
   };
-  const textOf = (element: Element): string => htmlToText(withDigitsApart(htmlOf(element)));
+  const textOf = (element: DomElement): string => htmlToText(withDigitsApart(htmlOf(element)));
   return { select: selectorFor(page), isShown, htmlOf, textOf };
 }
 
 /** Where each hidden element starts. Every tag is marked with its position, to see which marks `withoutHidden` leaves. */
-function hiddenIn({ html, root }: Page): Set<number | null> {
+function hiddenIn({ html, root }: ParsedPage): Set<number | null> {
   const hidden = new Set<number | null>();
   let marked = '';
   let position = 0;

@@ -12,16 +12,16 @@ import {
 import { dateReaderFor } from './dates.ts';
 import { essenceOf } from './essence.ts';
 import { type Extractor, extractorsFor } from './fields.ts';
-import { type Element, type Page, readPage } from './page.ts';
+import { type DomElement, type ParsedPage, readPage } from './page.ts';
 import { readerViewOf } from './reader-view.ts';
-import { SOURCE_VIEW, type View } from './view.ts';
+import { type PageView, SOURCE_VIEW } from './view.ts';
 
 /** In bytes. A page that is no larger is read sooner than a thread starts. */
 const SMALL = 100_000;
 const ITEMS_IN_PIECE = 200;
 
 /** A fetched page, and what to take from it. */
-export interface Job {
+export interface ScrapeJob {
   body: Uint8Array;
   contentType: string | undefined;
   /** The address in the config, and the one that answered. */
@@ -41,13 +41,13 @@ export interface Scraped {
 }
 
 /** The symbol under which a status carries its readings would not pass from one thread to another. */
-interface Piece extends Omit<Scraped, 'statuses'> {
+interface ScrapedChunk extends Omit<Scraped, 'statuses'> {
   entries: { status: Status; readings: Readings }[];
 }
 
 const thread = new Thread(import.meta.url, scrapeInPieces);
 
-export async function scrape(job: Job, signal: AbortSignal): Promise<Scraped> {
+export async function scrape(job: ScrapeJob, signal: AbortSignal): Promise<Scraped> {
   const pieces = job.body.length <= SMALL ? [...scrapeInPieces(job)] : await thread.run([job], signal);
   return {
     title: pieces[0]?.title ?? '',
@@ -56,7 +56,15 @@ export async function scrape(job: Job, signal: AbortSignal): Promise<Scraped> {
   };
 }
 
-export function* scrapeInPieces({ body, contentType, url, base, items, fields, now }: Job): Generator<Piece> {
+export function* scrapeInPieces({
+  body,
+  contentType,
+  url,
+  base,
+  items,
+  fields,
+  now,
+}: ScrapeJob): Generator<ScrapedChunk> {
   const page = readPage(decodeText(body, contentType), base);
   const view = readerViewOf(page);
   const matches = view.select(items, page.root);
@@ -97,8 +105,8 @@ export function* scrapeInPieces({ body, contentType, url, base, items, fields, n
  */
 function missingWords(
   fields: Record<string, string>,
-  items: Element[],
-  read: (name: string, item: Element) => unknown,
+  items: DomElement[],
+  read: (name: string, item: DomElement) => unknown,
 ): string | undefined {
   const names = ['text', 'content', 'content_html'].filter((name) => name in fields);
   if (items.length > 1 && !names.includes('text')) return undefined;
@@ -106,9 +114,9 @@ function missingWords(
 }
 
 function statusOf(
-  item: Element,
-  { title, base }: Page,
-  view: View,
+  item: DomElement,
+  { title, base }: ParsedPage,
+  view: PageView,
   extractors: Record<string, Extractor>,
   faults: string[],
 ): Status {

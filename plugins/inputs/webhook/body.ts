@@ -1,5 +1,5 @@
 import { decodeText, isRecord, messageOf, parseBoundedJson } from 'busybird';
-import type { Body } from './senders/message.ts';
+import type { WebhookBody } from './senders/message.ts';
 
 /** `curl -d` calls everything a form, so a form also has to look like one. */
 const STARTS_AS_FORM = /^[^\s=&]+=/;
@@ -11,7 +11,7 @@ export async function readBody(
   bytes: Buffer,
   type: string | undefined = '',
   report: (fault: string) => void,
-): Promise<Body | undefined> {
+): Promise<WebhookBody | undefined> {
   const text = decodeText(bytes, type);
   const trimmed = text.trim();
   if (trimmed === '') return undefined;

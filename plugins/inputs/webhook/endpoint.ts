@@ -5,17 +5,17 @@ import { withoutCredentials } from './credentials.ts';
 import { Guard } from './guard.ts';
 import { type Mapping, statusesOf } from './statuses.ts';
 
-interface Intake {
+interface WebhookIntake {
   emit: Emit;
   session: Session;
 }
 
 /** The route of one `webhook` input, and the listener that stores what comes to it. */
-export class Endpoint {
+export class WebhookEndpoint {
   readonly url: string;
   /** A reload serves the route a moment before it starts the listener. Requests wait for that, as few senders retry. */
-  readonly #intake: Promise<Intake | undefined>;
-  #open: (intake: Intake | undefined) => void = () => undefined;
+  readonly #intake: Promise<WebhookIntake | undefined>;
+  #open: (intake: WebhookIntake | undefined) => void = () => undefined;
 
   constructor(
     private readonly options: Mapping & { secret: string | undefined },

@@ -1,12 +1,12 @@
 import type { Clock } from 'busybird';
 import type { FastifyRequest } from 'fastify';
 import { headersOf } from './senders/message.ts';
-import type { Sender } from './senders/sender.ts';
+import type { WebhookSender } from './senders/sender.ts';
 import { isSame } from './senders/signatures.ts';
 
 const WAYS_TO_SHOW = 'as a bearer token, a basic-auth password or the end of the path';
 
-class Refusal extends Error {
+class WebhookRefusal extends Error {
   constructor(
     message: string,
     readonly statusCode = 401,
@@ -21,7 +21,7 @@ class Refusal extends Error {
  */
 export class Guard {
   constructor(
-    private readonly sender: Sender,
+    private readonly sender: WebhookSender,
     private readonly secret: string | undefined,
     private readonly clock: Clock,
   ) {}
@@ -31,12 +31,12 @@ export class Guard {
     const { signature } = this.sender;
     if (this.secret === undefined) {
       // The server lets the read token make a GET, but a ping moves a deadline.
-      if (!request.mayWrite) throw new Refusal('the read token may only read', 403);
+      if (!request.mayWrite) throw new WebhookRefusal('the read token may only read', 403);
       return;
     }
     if (this.#showsSecret(request, this.secret) || signature?.isIn(headersOf(request))) return;
-    if (signature?.isRequired) throw new Refusal(`it needs a signature in ${signature.header}`);
-    throw new Refusal(
+    if (signature?.isRequired) throw new WebhookRefusal(`it needs a signature in ${signature.header}`);
+    throw new WebhookRefusal(
       this.#shownIn(request).length > 0 ? 'the secret is wrong' : `it needs the secret, ${WAYS_TO_SHOW}`,
     );
   }
@@ -46,8 +46,8 @@ export class Guard {
     if (secret === undefined || this.#showsSecret(request, secret)) return;
     const verdict = sender.signature?.verify({ headers: headersOf(request), body, secret, now: clock.now() });
     if (verdict === 'stale')
-      throw new Refusal('the signature is right, but its time is over 5 minutes from this clock');
-    if (verdict !== 'right') throw new Refusal('the signature is wrong; is the secret the same on both sides?');
+      throw new WebhookRefusal('the signature is right, but its time is over 5 minutes from this clock');
+    if (verdict !== 'right') throw new WebhookRefusal('the signature is wrong; is the secret the same on both sides?');
   }
 
   #showsSecret(request: FastifyRequest, secret: string): boolean {

@@ -1,5 +1,5 @@
 import { defineInput, ITEM_OPTIONS } from 'busybird';
-import { Endpoint } from './endpoint.ts';
+import { WebhookEndpoint } from './endpoint.ts';
 import { SENDER_NAMES, senderNamed } from './senders/index.ts';
 
 export default defineInput({
@@ -36,6 +36,6 @@ to: home`,
     if (/[*?#]/.test(context.name)) throw new Error('its name is part of its address, so it cannot have *, ? or #');
     const sender = senderNamed(name);
     if (secret !== undefined) sender.signature?.checkSecret?.(secret);
-    return new Endpoint({ sender, secret, items, fields }, context);
+    return new WebhookEndpoint({ sender, secret, items, fields }, context);
   },
 });

@@ -8,20 +8,20 @@ import {
   stringifyJson,
   withBusybird,
 } from 'busybird';
-import type { Message } from './senders/message.ts';
-import { type Sender, textAt } from './senders/sender.ts';
+import type { WebhookMessage } from './senders/message.ts';
+import { textAt, type WebhookSender } from './senders/sender.ts';
 import { statusOfSummary } from './senders/summary.ts';
 
 export interface Mapping {
-  sender: Sender;
+  sender: WebhookSender;
   items: string | undefined;
   fields: Fields | undefined;
 }
 
-type Report = (fault: string) => void;
+type ReportFault = (fault: string) => void;
 
 /** The statuses of one request. Few senders try again, so what cannot be mapped is reported, and kept as text. */
-export async function statusesOf(message: Message, mapping: Mapping, report: Report): Promise<Status[]> {
+export async function statusesOf(message: WebhookMessage, mapping: Mapping, report: ReportFault): Promise<Status[]> {
   const { sender, items } = mapping;
   const statuses = await mapMessage(message, mapping, report).catch((error: unknown) => {
     // The sender's other events, such as GitHub's ping, lack the list that `items` names.
@@ -34,7 +34,11 @@ export async function statusesOf(message: Message, mapping: Mapping, report: Rep
   );
 }
 
-async function mapMessage(message: Message, { sender, items, fields }: Mapping, report: Report): Promise<Status[]> {
+async function mapMessage(
+  message: WebhookMessage,
+  { sender, items, fields }: Mapping,
+  report: ReportFault,
+): Promise<Status[]> {
   const { headers, query, body } = message;
   const { summarize } = sender;
   const payload = isRecord(body.value) || Array.isArray(body.value) ? body.value : { text: asText(body.value) };
@@ -68,7 +72,7 @@ function asText(value: unknown): string {
   return typeof value === 'string' ? value : stringifyJson(value);
 }
 
-function keptAsText(text: string, error: unknown, report: Report): Status {
+function keptAsText(text: string, error: unknown, report: ReportFault): Status {
   report(`a message is kept as text: ${messageOf(error)}`);
   return withBusybird({ text }, { mapping_error: messageOf(error) });
 }

@@ -10,7 +10,7 @@ const MENTION = /@(?=everyone|here|room|channel|all\b|\*\*)|<(?=[@!])/g;
 
 type Surroundings = Pick<Context, 'folder' | 'signal' | 'clock'>;
 
-export interface Failure {
+export interface AppriseFailure {
   /** A `refusal` may be of this one message, or of all. */
   fault: 'passing' | 'destination' | 'refusal';
   cause: string;
@@ -33,7 +33,7 @@ export function notify(
   url: string,
   { title, body }: { title: string; body: string },
   context: Surroundings,
-): Promise<Failure | undefined> {
+): Promise<AppriseFailure | undefined> {
   const quiet = (text: string): string => (CHATS.test(url) ? text.replace(MENTION, '$&\u200b') : text);
   // Joined to its flag, a title cannot be taken for another.
   const flags = ['--verbose', '--input-format=text', `--title=${quiet(printable(title))}`];
@@ -50,7 +50,7 @@ function withSplitting(url: string): string {
   return /[?&]overflow=/.test(url) ? url : `${url}${url.includes('?') ? '&' : '?'}overflow=split`;
 }
 
-function failureOf(error: Exit, url: string): Failure {
+function failureOf(error: Exit, url: string): AppriseFailure {
   const said =
     Array.from(String(error.stdout ?? '').matchAll(LOG_LINE), ([, line]) => line).join(' ') || messageOf(error);
   if (said.startsWith('cannot run ')) return { fault: 'destination', cause: `${said}; ${HOW_TO_INSTALL}` };

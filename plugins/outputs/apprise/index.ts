@@ -8,7 +8,7 @@ import {
   splitDigest,
   variablesOf,
 } from 'busybird';
-import { checkInstalled, type Failure, notify } from './command.ts';
+import { type AppriseFailure, checkInstalled, notify } from './command.ts';
 import { type Size, sizeAt } from './sizes.ts';
 
 const TEMPLATE = { type: 'string', format: 'template' } as const;
@@ -83,7 +83,7 @@ urls:
             return { url, name, title: size.title, parts: parts.filter(({ mark }) => !receipt.served.includes(mark)) };
           });
         const rounds = Math.max(0, ...queues.map(({ parts }) => parts.length));
-        const failures: Failure[] = [];
+        const failures: AppriseFailure[] = [];
 
         /** An address that fails gets no later part in this attempt, so that its parts stay in order. */
         const sendNext = async ({ url, name, title, parts }: (typeof queues)[number]): Promise<void> => {
@@ -120,7 +120,7 @@ function renderDigest(part: DigestSection[]): string {
   return sections.join('\n\n');
 }
 
-function errorOf(failures: Failure[], othersHaveIt: boolean): Error {
+function errorOf(failures: AppriseFailure[], othersHaveIt: boolean): Error {
   const message = `${failures
     .map(({ cause }) => cause)
     .sort()

@@ -1,6 +1,6 @@
 import { AUTH_OPTION, defineOutput, openReceipt, TLS_OPTION, tlsOptionsOf } from 'busybird';
 import { letterFor } from './letter.ts';
-import { explain, explainRecipients, isLoginRefused, type Refusal } from './refusals.ts';
+import { explain, explainRecipients, isLoginRefused, type SmtpFailure } from './refusals.ts';
 
 const TEMPLATE = { type: 'string', format: 'template' } as const;
 
@@ -100,7 +100,7 @@ to: me@example.org`,
         };
         const { accepted, rejectedErrors = [] } = await account
           .withToken(send, isLoginRefused)
-          .catch((error: Refusal) => {
+          .catch((error: SmtpFailure) => {
             // An error without a code, such as the lack of a token, is not nodemailer's.
             if (error.code === undefined) throw error;
             throw error.rejectedErrors?.length ? explainRecipients(error.rejectedErrors, othersHaveIt) : explain(error);

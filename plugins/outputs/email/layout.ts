@@ -25,10 +25,10 @@ const STYLES = {
   line: 'margin:.25em 0 0',
 };
 
-export type Body = Record<'text' | 'html', string>;
+export type EmailBody = Record<'text' | 'html', string>;
 
 /** One status, with all of its content. */
-export function singleBody(status: Status): Body {
+export function singleBody(status: Status): EmailBody {
   const { title, link, heading, author, content, files } = partsOf(status);
   const from = [status.user?.screen_name, author].filter(Boolean).join(' · ');
   const body = sanitizeHtml(status.content_html);
@@ -40,10 +40,10 @@ export function singleBody(status: Status): Body {
 }
 
 /** Excerpts, under the titles of their feeds. */
-export function digestBody(statuses: Status[], main: Main, omitted?: number): Body {
+export function digestBody(statuses: Status[], main: Main, omitted?: number): EmailBody {
   const remarks = new Map(foldStories(statuses).map(({ status, also }) => [status, also]));
   const groups = groupByFeed([...remarks.keys()], main, omitted);
-  const blocks = groups.flatMap(({ title, statuses }): Body[] => {
+  const blocks = groups.flatMap(({ title, statuses }): EmailBody[] => {
     // Without a heading, statuses of no feed would seem to belong to the one above.
     const name = oneLine(title) || (groups.length > 1 ? 'Other' : '');
     const heading = { text: `== ${name} ==`, html: `<h2 dir="auto" style="${STYLES.feed}">${escapeHtml(name)}</h2>` };
@@ -55,7 +55,7 @@ export function digestBody(statuses: Status[], main: Main, omitted?: number): Bo
   };
 }
 
-function excerptOf(status: Status, also: string | undefined): Body {
+function excerptOf(status: Status, also: string | undefined): EmailBody {
   const { title, link, heading, author, content, files } = partsOf(status);
   const excerpt = truncate(oneLine(content), EXCERPT_LENGTH);
   const byline = [author, also].filter(Boolean).join(' · ');

@@ -9,7 +9,7 @@ import {
   truncate,
   variablesOf,
 } from 'busybird';
-import { type Body, digestBody, singleBody } from './layout.ts';
+import { digestBody, type EmailBody, singleBody } from './layout.ts';
 
 const SUBJECT_LENGTH = 200;
 
@@ -25,7 +25,7 @@ export function letterFor(
   { timelines, isDigest, omitted }: Delivery,
   { subject, template, html }: Templates,
   main: Main,
-): Body & { subject: string } {
+): EmailBody & { subject: string } {
   const stories = foldStories(statuses);
   const items = stories.map(({ status, index }) =>
     variablesOf(status, { timeline: timelines[index], count: stories.length, omitted }, main),
@@ -47,7 +47,7 @@ export function letterFor(
   };
 }
 
-function bodyOfTexts(texts: string[]): Body {
+function bodyOfTexts(texts: string[]): EmailBody {
   return {
     text: texts.join('\n\n\n'),
     html: texts.map((text) => `<p dir="auto">${escapeHtml(text).replaceAll('\n', '<br>')}</p>`).join('\n'),

@@ -1,20 +1,20 @@
 import { DeliveryError, messageOf } from 'busybird';
 
 /** What nodemailer knows of a failure. `command` is the one that the server answered. */
-export interface Refusal {
+export interface SmtpFailure {
   code?: string;
   command?: string;
   response?: string;
   responseCode?: number;
   recipient?: string;
   /** One for each recipient, if the server took none. */
-  rejectedErrors?: Refusal[];
+  rejectedErrors?: SmtpFailure[];
 }
 
-type Fault = DeliveryError['fault'] | 'passing';
+type SmtpFault = DeliveryError['fault'] | 'passing';
 
 /** By the subject and detail of an enhanced status code (RFC 3463). The first match counts. */
-const BY_CODE: [RegExp, Fault][] = [
+const BY_CODE: [RegExp, SmtpFault][] = [
   // Too big for the mailbox or the system, or content that cannot be carried.
   [/^(2\.3|3\.4|6\.\d+)$/, 'message'],
   // A full mailbox or system, congestion (Gmail's daily quota), too many recipients.
@@ -26,7 +26,7 @@ const BY_CODE: [RegExp, Fault][] = [
 ];
 
 /** Amazon SES gives no enhanced code, and Exchange gives 5.2.0 for many things, so the words have to tell. */
-const BY_WORDS: [RegExp, Fault][] = [
+const BY_WORDS: [RegExp, SmtpFault][] = [
   [/too (big|large|long)|too much mail data|(message|mail|file) size|size limit/i, 'message'],
   [/quota|(box|disk) (is )?full|storage|(sending|rate|relay|daily|hourly) limit|too many (mess|recip)/i, 'passing'],
   [
@@ -42,17 +42,17 @@ const BY_WORDS: [RegExp, Fault][] = [
 
 /** Whether the server has judged the credentials, and not merely been unable to. */
 export function isLoginRefused(error: unknown): boolean {
-  const { code, responseCode = 0 } = error as Refusal;
+  const { code, responseCode = 0 } = error as SmtpFailure;
   return code === 'EAUTH' && responseCode >= 500;
 }
 
 /** The error for a mail that the server did not take at all. */
-export function explain(refusal: Refusal): Error {
+export function explain(refusal: SmtpFailure): Error {
   return errorOf(faultOf(refusal), messageOf(refusal));
 }
 
 /** The error for recipients that the server did not take. `othersHaveIt` if the mail has gone to the rest. */
-export function explainRecipients(refusals: Refusal[], othersHaveIt: boolean): Error {
+export function explainRecipients(refusals: SmtpFailure[], othersHaveIt: boolean): Error {
   const answers = refusals.map(({ recipient, response }) => `${recipient} (${response})`).join(', ');
   const message = `the server did not take the mail for ${answers}${othersHaveIt ? '; the other recipients have it' : ''}`;
   const faults = refusals.map(faultOf);
@@ -61,12 +61,12 @@ export function explainRecipients(refusals: Refusal[], othersHaveIt: boolean): E
   return errorOf(othersHaveIt || faults.includes('message') ? 'message' : 'destination', message);
 }
 
-function errorOf(fault: Fault, message: string): Error {
+function errorOf(fault: SmtpFault, message: string): Error {
   const line = message.replace(/\s+/g, ' ');
   return fault === 'passing' ? new Error(line) : new DeliveryError(fault, line);
 }
 
-function faultOf({ code, command, response = '', responseCode }: Refusal): Fault {
+function faultOf({ code, command, response = '', responseCode }: SmtpFailure): SmtpFault {
   // Without an answer it is the connection that failed, unless nodemailer could not use an address.
   if (responseCode === undefined) return code === 'EENVELOPE' ? 'destination' : 'passing';
   if (responseCode < 500) return 'passing';

@@ -14,7 +14,7 @@ import {
 const CONTENT_BUDGET = 4_000_000;
 const EXCERPT_LENGTH = 1000;
 
-type Entry = Article & { id: string; date: Date };
+type PublishedEntry = Article & { id: string; date: Date };
 
 /** The formats, by the ending of their route. */
 export const FORMATS = {
@@ -70,7 +70,7 @@ async function jsonFeed(timeline: string, statuses: StoredStatus[]): Promise<str
 }
 
 /** The first have their whole content, and those that it does not fit any more an excerpt. */
-function entriesOf(timeline: string, statuses: StoredStatus[]): Entry[] {
+function entriesOf(timeline: string, statuses: StoredStatus[]): PublishedEntry[] {
   let left = CONTENT_BUDGET;
   return statuses.map((status) => {
     const article = articleOf(status);

@@ -5,7 +5,7 @@ import { FORMATS, timeOf } from './documents.ts';
 const ACK_STATES = ['any', 'acked', 'unacked'] as const;
 const LARGEST_COUNT = 1000;
 
-interface Request {
+interface FeedRequest {
   Params: { timeline: string };
   Querystring: { ack_state?: (typeof ACK_STATES)[number]; min_level?: number; count?: number; q?: string };
 }
@@ -44,7 +44,7 @@ min_level: 1`,
         // With a route for each chosen timeline, several of these outputs can serve side by side.
         for (const chosen of from ?? [undefined]) {
           const segment = chosen === undefined || chosen.includes('*') ? ':timeline' : chosen.replaceAll(':', '::');
-          app.get<Request>(
+          app.get<FeedRequest>(
             `/timelines/${segment}/feed.${ending}`,
             { schema },
             async ({ params, query, headers }, reply) => {

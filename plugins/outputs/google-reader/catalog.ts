@@ -2,7 +2,7 @@ import { type Arrival, BadInputError, type FeedSummary, type Main, type Timeline
 import { escapeTitle, labelIn, NO_FOLDER, stateIn, TIMELINES_FOLDER, timelineId } from './names.ts';
 
 /** A feed, or else a timeline with those of its statuses that no feed in the catalog claims. */
-export interface Subscription {
+export interface ReaderSubscription {
   id: string;
   /** As apps get it. */
   title: string;
@@ -12,13 +12,13 @@ export interface Subscription {
   feed?: FeedSummary;
 }
 
-export interface FeedSubscription extends Subscription {
+export interface FeedSubscription extends ReaderSubscription {
   feed: FeedSummary;
 }
 
 /** An arrival, and where apps file it. */
 export interface Item extends Arrival {
-  subscription: Subscription;
+  subscription: ReaderSubscription;
 }
 
 /** Each call reads it anew, since the config may have changed. */
@@ -29,7 +29,7 @@ export class Catalog {
   /** By the feed's id. */
   readonly feeds = new Map<string, FeedSubscription>();
   /** By the timeline's name. */
-  readonly timelines = new Map<string, Subscription>();
+  readonly timelines = new Map<string, ReaderSubscription>();
   /** The names of the timelines that get a copy of what is starred. */
   readonly #starTargets = new Set<unknown>();
 
@@ -52,12 +52,12 @@ export class Catalog {
     }
   }
 
-  get all(): Subscription[] {
+  get all(): ReaderSubscription[] {
     return [...this.feeds.values(), ...this.timelines.values()];
   }
 
   /** The subscriptions of a feed's or a folder's stream. A state holds none as a whole, and gives undefined. */
-  inStream(stream: string): Subscription[] | undefined {
+  inStream(stream: string): ReaderSubscription[] | undefined {
     if (stateIn(stream) !== undefined) return undefined;
     if (stream.startsWith('feed/')) {
       return this.all.filter(

@@ -1,9 +1,9 @@
 import { selectArrivals, type Timeline } from 'busybird';
-import type { Catalog, Subscription } from './catalog.ts';
+import type { Catalog, ReaderSubscription } from './catalog.ts';
 
 /** How many unread items each subscription has. */
-export async function countUnread(catalog: Catalog): Promise<Map<Subscription, number>> {
-  const counts = new Map<Subscription, number>();
+export async function countUnread(catalog: Catalog): Promise<Map<ReaderSubscription, number>> {
+  const counts = new Map<ReaderSubscription, number>();
   for (const timeline of catalog.main.getAllTimelines()) {
     for await (const [subscription, count] of sharesOf(timeline, catalog)) {
       counts.set(subscription, (counts.get(subscription) ?? 0) + count);
@@ -13,7 +13,7 @@ export async function countUnread(catalog: Catalog): Promise<Map<Subscription, n
 }
 
 /** The store's counters tell all, except which statuses are spare copies. Only where some may be are statuses read. */
-async function* sharesOf(timeline: Timeline, catalog: Catalog): AsyncGenerator<[Subscription, number]> {
+async function* sharesOf(timeline: Timeline, catalog: Catalog): AsyncGenerator<[ReaderSubscription, number]> {
   const { main, feeds, timelines } = catalog;
   const [{ total }, byFeed] = await Promise.all([
     timeline.getUnackedCounts(),

@@ -5,13 +5,13 @@ import { stateId, stateIn } from './names.ts';
 import { API, DONE, numberIn, parametersOf } from './request.ts';
 import { select, selectNamed } from './selection.ts';
 
-type Edit = (timeline: Timeline, ids: string[]) => Promise<unknown>;
+type TagEdit = (timeline: Timeline, ids: string[]) => Promise<unknown>;
 
-const ack: Edit = (timeline, ids) => timeline.ackStatuses({ ids });
-const unack: Edit = (timeline, ids) => timeline.unackStatuses({ ids });
+const ack: TagEdit = (timeline, ids) => timeline.ackStatuses({ ids });
+const unack: TagEdit = (timeline, ids) => timeline.unackStatuses({ ids });
 
 /** What adding (`a`) and removing (`r`) each state does. Apps send other tags too, which are ignored. */
-const EDITS = new Map<string | undefined, Record<'a' | 'r', Edit>>([
+const EDITS = new Map<string | undefined, Record<'a' | 'r', TagEdit>>([
   ['read', { a: ack, r: unack }],
   ['kept-unread', { a: unack, r: ack }],
   [
@@ -24,7 +24,8 @@ const EDITS = new Map<string | undefined, Record<'a' | 'r', Edit>>([
 export function editRoutes(app: FastifyInstance, readCatalog: ReadCatalog): void {
   app.post(`${API}/edit-tag`, async (request) => {
     const form = parametersOf(request);
-    const editsOf = (key: 'a' | 'r'): Edit[] => form.getAll(key).flatMap((tag) => EDITS.get(stateIn(tag))?.[key] ?? []);
+    const editsOf = (key: 'a' | 'r'): TagEdit[] =>
+      form.getAll(key).flatMap((tag) => EDITS.get(stateIn(tag))?.[key] ?? []);
     const catalog = await readCatalog();
     return apply([...editsOf('r'), ...editsOf('a')], selectNamed(catalog, form), catalog);
   });
@@ -44,7 +45,7 @@ export function editRoutes(app: FastifyInstance, readCatalog: ReadCatalog): void
   });
 }
 
-async function apply(edits: Edit[], items: AsyncIterable<Item>, catalog: Catalog): Promise<string> {
+async function apply(edits: TagEdit[], items: AsyncIterable<Item>, catalog: Catalog): Promise<string> {
   const idsIn = new Map<Timeline, string[]>();
   for await (const item of items) {
     for (const timeline of await catalog.timelinesToMark(item)) {

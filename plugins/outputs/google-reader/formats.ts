@@ -9,7 +9,7 @@ import {
   resolveLink,
   type Status,
 } from 'busybird';
-import type { Item, Subscription } from './catalog.ts';
+import type { Item, ReaderSubscription } from './catalog.ts';
 import { escapeTitle, itemId, labelId, stateId } from './names.ts';
 import { pageOf } from './request.ts';
 
@@ -46,7 +46,7 @@ export function jsonItem({ number, timeline, status, arrivedAt, subscription }: 
 }
 
 /** A feed's site, or else the timeline's page. */
-export function siteLinkOf({ feed, timeline }: Subscription, site: string): string {
+export function siteLinkOf({ feed, timeline }: ReaderSubscription, site: string): string {
   return resolveLink(feed?.site ?? '') ?? pageOf(timeline, site);
 }
 

@@ -3,7 +3,7 @@ import type { FastifyInstance } from 'fastify';
 import { Catalog, type ReadCatalog } from './catalog.ts';
 import { editRoutes } from './edits.ts';
 import { itemRoutes } from './items.ts';
-import { Listing } from './listing.ts';
+import { ReaderListing } from './listing.ts';
 import { Login } from './login.ts';
 import { readBodiesAsForms } from './request.ts';
 import { subscribingRoutes } from './subscribing.ts';
@@ -39,7 +39,7 @@ password: \${READER_PASSWORD}`,
   },
   create({ subscriptions, edit_feeds, ...account }, { main, router, clock, state }) {
     const login = new Login(account, state);
-    const listing = new Listing(subscriptions === 'feeds');
+    const listing = new ReaderListing(subscriptions === 'feeds');
     const readCatalog: ReadCatalog = async () => new Catalog(main, subscriptions === 'feeds' ? router.listFeeds() : []);
     const api = async (app: FastifyInstance): Promise<void> => {
       login.guard(app);

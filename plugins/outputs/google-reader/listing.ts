@@ -1,16 +1,16 @@
 import { walkArrivals } from 'busybird';
-import type { Catalog, Subscription } from './catalog.ts';
+import type { Catalog, ReaderSubscription } from './catalog.ts';
 
 /**
  * Which subscriptions apps are told of. Beside feeds, a timeline is listed only once it has a status of its own. The
  * index cannot find what has no feed, so this follows the log, and starts again when a feed leaves the config.
  */
-export class Listing {
+export class ReaderListing {
   #survey = { known: [] as string[], upTo: 0, inUse: new Set<string>() };
 
   constructor(private readonly isByFeed: boolean) {}
 
-  async of(catalog: Catalog): Promise<Subscription[]> {
+  async of(catalog: Catalog): Promise<ReaderSubscription[]> {
     if (!this.isByFeed) return catalog.all;
     const { storage } = catalog.main;
     const names = [...catalog.timelines.keys()];

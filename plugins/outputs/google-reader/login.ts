@@ -5,7 +5,7 @@ import { parametersOf, serve } from './request.ts';
 
 const LOGIN = '/accounts/ClientLogin';
 
-interface Account {
+interface ReaderAccount {
   username: string;
   password: string;
 }
@@ -15,7 +15,7 @@ export class Login {
   #token: Promise<string> | undefined;
 
   constructor(
-    private readonly account: Account,
+    private readonly account: ReaderAccount,
     private readonly state: State,
   ) {}
 

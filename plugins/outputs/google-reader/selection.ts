@@ -1,5 +1,5 @@
 import { type Arrival, BadInputError, type Main, selectArrivals, walkArrivals } from 'busybird';
-import type { Catalog, Item, Subscription } from './catalog.ts';
+import type { Catalog, Item, ReaderSubscription } from './catalog.ts';
 import { arrivalIn, stateIn } from './names.ts';
 import { numberIn } from './request.ts';
 
@@ -22,7 +22,7 @@ const STATES = new Map([
   ['starred', { has: 'is:starred', lacks: '-is:starred' }],
 ]);
 
-export interface Page<Shown> {
+export interface ItemPage<Shown> {
   items: Shown[];
   /** Left out on the last page, or NetNewsWire would ask for ever. */
   continuation?: string;
@@ -65,7 +65,7 @@ export async function selectPage<Shown>(
   parameters: URLSearchParams,
   most: number,
   show: (item: Item) => Shown,
-): Promise<Page<Shown>> {
+): Promise<ItemPage<Shown>> {
   const count = Math.min(numberIn(parameters, 'n') || DEFAULT_COUNT, most);
   const items: Shown[] = [];
   let last = 0;
@@ -90,8 +90,8 @@ async function* itemsNumbered(catalog: Catalog, numbers: Iterable<number>): Asyn
   }
 }
 
-function subscriptionsIn(catalog: Catalog, required: string[], excluded: string[]): Set<Subscription> {
-  const setsOf = (streams: string[]): Set<Subscription>[] =>
+function subscriptionsIn(catalog: Catalog, required: string[], excluded: string[]): Set<ReaderSubscription> {
+  const setsOf = (streams: string[]): Set<ReaderSubscription>[] =>
     streams.map((stream) => catalog.inStream(stream)).flatMap((held) => (held ? [new Set(held)] : []));
   const [within, without] = [setsOf(required), setsOf(excluded)];
   return new Set(
@@ -109,7 +109,7 @@ function stateTerms(required: string[], excluded: string[]): string[] {
 }
 
 /** A term that leads the index to these subscriptions, if there is one. It may match more. */
-function feedTerm(chosen: Subscription[]): string {
+function feedTerm(chosen: ReaderSubscription[]): string {
   const feeds = chosen.flatMap(({ feed }) => feed ?? []);
   if (feeds.length < chosen.length) return '';
   if (feeds.length <= MOST_FEED_TERMS) return feeds.map(({ id }) => `feed:${id}`).join(' OR ');

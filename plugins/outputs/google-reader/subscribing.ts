@@ -1,6 +1,6 @@
 import { BadInputError, type FeedOverview, type Router } from 'busybird';
 import type { FastifyInstance } from 'fastify';
-import type { Catalog, FeedSubscription, ReadCatalog, Subscription } from './catalog.ts';
+import type { Catalog, FeedSubscription, ReadCatalog, ReaderSubscription } from './catalog.ts';
 import { labelIn, NO_FOLDER, TIMELINES_FOLDER } from './names.ts';
 import { API, DONE, parametersOf, serve } from './request.ts';
 
@@ -151,7 +151,7 @@ function feedOf(stream: string, catalog: Catalog): FeedSubscription {
  * Capy Reader and RSS Guard move a feed by sending its title and its new folder, and no folder to leave. They rename it
  * in the same way, with a folder that it is in. NetNewsWire sends a folder alone, to add the feed to that folder too.
  */
-function isMove(form: URLSearchParams, { folders }: Subscription): boolean {
+function isMove(form: URLSearchParams, { folders }: ReaderSubscription): boolean {
   return form.has('t') && !form.get('r') && foldersIn(form, 'a').some((name) => !folders.includes(name));
 }
 

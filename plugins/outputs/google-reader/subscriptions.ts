@@ -1,9 +1,9 @@
 import { type Router, resolveLink } from 'busybird';
 import type { FastifyInstance } from 'fastify';
-import type { Catalog, ReadCatalog, Subscription } from './catalog.ts';
+import type { Catalog, ReadCatalog, ReaderSubscription } from './catalog.ts';
 import { countUnread } from './counts.ts';
 import { siteLinkOf } from './formats.ts';
-import type { Listing } from './listing.ts';
+import type { ReaderListing } from './listing.ts';
 import { labelId, stateId } from './names.ts';
 import { serve, siteOf } from './request.ts';
 
@@ -17,7 +17,7 @@ interface UnreadCount {
 export function subscriptionRoutes(
   app: FastifyInstance,
   readCatalog: ReadCatalog,
-  listing: Listing,
+  listing: ReaderListing,
   router: Router,
 ): void {
   serve(app, 'subscription/list', async (request) => ({
@@ -69,7 +69,7 @@ export function subscriptionRoutes(
   });
 }
 
-function foldersOf(subscriptions: Subscription[]): string[] {
+function foldersOf(subscriptions: ReaderSubscription[]): string[] {
   return [...new Set(subscriptions.flatMap(({ folders }) => folders))];
 }
 

@@ -10,8 +10,8 @@ import {
   variablesOf,
 } from 'busybird';
 
-type Schema = Operation['answer'];
-type Fields = Record<string, unknown>;
+type AnswerSchema = Operation['answer'];
+type AnswerFields = Record<string, unknown>;
 
 /** In characters. A status that is answered by itself is there to be read, and one in a list to be recognised. */
 const CONTENT_ALONE = 20_000;
@@ -24,8 +24,8 @@ const MAX_TAGS = 20;
 const HANDLE = /(?:^|_)(?:id|key|cursor)$/;
 
 /** An answer for an assistant: each `Status` in its schema is summed up, long texts are cut, and nulls are left out. */
-export function shorten(answer: Fields, schema: Schema, main: Context['main']): Fields {
-  const shortenValue = (value: unknown, schema: Schema = {}, room: number): unknown => {
+export function shorten(answer: AnswerFields, schema: AnswerSchema, main: Context['main']): AnswerFields {
+  const shortenValue = (value: unknown, schema: AnswerSchema = {}, room: number): unknown => {
     if (typeof value === 'string') return truncate(value, MAX_TEXT);
     if (Array.isArray(value)) return value.map((item) => shortenValue(item, schema.items, CONTENT_IN_LIST));
     if (!isRecord(value)) return value;
@@ -33,7 +33,7 @@ export function shorten(answer: Fields, schema: Schema, main: Context['main']): 
     // A step's changes hold the earlier values of whole fields, such as a page of HTML.
     return shortenFields(schema.title === 'Step' ? { ...value, changes: null } : value, schema, room);
   };
-  const shortenFields = (fields: Fields, { properties = {} }: Schema, room: number): Fields =>
+  const shortenFields = (fields: AnswerFields, { properties = {} }: AnswerSchema, room: number): AnswerFields =>
     Object.fromEntries(
       Object.entries(fields)
         .filter(([, value]) => value != null)
@@ -42,7 +42,7 @@ export function shorten(answer: Fields, schema: Schema, main: Context['main']): 
   return shortenFields(answer, schema, CONTENT_ALONE);
 }
 
-function summaryOf(status: Status, room: number, main: Context['main']): Fields {
+function summaryOf(status: Status, room: number, main: Context['main']): AnswerFields {
   const { id, text, link, feed, author, tags, level, content } = variablesOf(status, undefined, main);
   const time = parseDate(status.created_at)?.time;
   const title = truncate(text, MAX_NAME);

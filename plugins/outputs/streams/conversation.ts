@@ -13,7 +13,7 @@ import {
   checkTimeline,
   countsSubscription,
   type Send,
-  type Subscription,
+  type StreamSubscription,
   statusSubscription,
 } from './subscriptions.ts';
 
@@ -27,8 +27,8 @@ const KEYS = new Map([
   ['ack', ['timeline', 'ids', 'max_id']],
 ]);
 
-type Request = Record<string, unknown>;
-type Reply = (fields?: object) => Promise<unknown> | undefined;
+type SocketRequest = Record<string, unknown>;
+type SocketReply = (fields?: object) => Promise<unknown> | undefined;
 
 /** The JSON protocol of one WebSocket: each request gets one reply, with its `id`. */
 export class Conversation {
@@ -43,7 +43,7 @@ export class Conversation {
 
   async answer(message: string): Promise<void> {
     let id: unknown = null;
-    const reply: Reply = (fields) => this.write(stringifyJson({ id, error: null, ...fields }));
+    const reply: SocketReply = (fields) => this.write(stringifyJson({ id, error: null, ...fields }));
     try {
       const request = parse(message);
       if (!Array.isArray(request.id) && !isRecord(request.id)) id = request.id ?? null;
@@ -58,7 +58,7 @@ export class Conversation {
     for (const controller of this.#subscriptions.values()) controller.abort();
   }
 
-  async #perform(request: Request, reply: Reply): Promise<unknown> {
+  async #perform(request: SocketRequest, reply: SocketReply): Promise<unknown> {
     const { type, statuses, ids, max_id: maxId } = request;
     if (type === 'subscribe') return this.#subscribe(await this.#subscriptionFor(request), reply);
     if (type === 'unsubscribe') {
@@ -73,7 +73,7 @@ export class Conversation {
     return reply({ count: await timeline.add(statuses as Status[]) });
   }
 
-  #subscriptionFor(request: Request): Subscription | Promise<Subscription> {
+  #subscriptionFor(request: SocketRequest): StreamSubscription | Promise<StreamSubscription> {
     if (this.#subscriptions.size >= MOST_SUBSCRIPTIONS) {
       throw new BadInputError(`a connection is limited to ${MOST_SUBSCRIPTIONS} subscriptions`);
     }
@@ -82,7 +82,7 @@ export class Conversation {
     throw new BadInputError('"stream" must be unacked_counts or statuses');
   }
 
-  async #subscribe({ after, run }: Subscription, reply: Reply): Promise<void> {
+  async #subscribe({ after, run }: StreamSubscription, reply: SocketReply): Promise<void> {
     const subscription = ++this.#lastSubscription;
     const controller = new AbortController();
     this.#subscriptions.set(subscription, controller);
@@ -97,12 +97,12 @@ export class Conversation {
     });
   }
 
-  #timelineIn({ timeline }: Request): Timeline {
+  #timelineIn({ timeline }: SocketRequest): Timeline {
     return this.context.main.timeline(checkTimeline(timeline, this.context.main));
   }
 }
 
-function parse(message: string): Request {
+function parse(message: string): SocketRequest {
   let request: unknown;
   try {
     request = parseJson(message);
@@ -113,7 +113,7 @@ function parse(message: string): Request {
   throw new BadInputError('a message must be a JSON object');
 }
 
-function checkKeys({ id: _, type, ...fields }: Request): void {
+function checkKeys({ id: _, type, ...fields }: SocketRequest): void {
   const keys = KEYS.get(type as string);
   if (!keys) throw new BadInputError(`"type" must be one of ${[...KEYS.keys()].join(', ')}`);
   const stray = Object.keys(fields).find((key) => !keys.includes(key));

@@ -3,7 +3,7 @@ import type { OutgoingHttpHeaders } from 'node:http';
 import { type Context, messageOf } from 'busybird';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Connections } from './connections.ts';
-import { countsSubscription, type Send, type Subscription, statusSubscription } from './subscriptions.ts';
+import { countsSubscription, type Send, type StreamSubscription, statusSubscription } from './subscriptions.ts';
 
 const HEADERS = {
   'content-type': 'text/event-stream; charset=utf-8',
@@ -38,7 +38,7 @@ const STATUSES_SCHEMA = {
   },
 };
 
-interface Request {
+interface SseRequest {
   Querystring: Record<string, unknown>;
 }
 
@@ -47,15 +47,19 @@ export function eventStreamRoutes(app: FastifyInstance, connections: Connections
   // The schemas only describe: a subscription checks its choices, as it does those from a WebSocket.
   const options = { config: { watcher: true }, validatorCompiler: () => () => true };
 
-  app.get<Request>('/streams/unacked_counts', { ...options, schema: COUNTS_SCHEMA }, ({ query }, reply) => {
+  app.get<SseRequest>('/streams/unacked_counts', { ...options, schema: COUNTS_SCHEMA }, ({ query }, reply) => {
     stream(reply, countsSubscription(main, query));
   });
 
-  app.get<Request>('/streams/statuses', { ...options, schema: STATUSES_SCHEMA }, async ({ query, headers }, reply) => {
-    stream(reply, await statusSubscription(main, { ...query, after: headers['last-event-id'] || query.after }));
-  });
+  app.get<SseRequest>(
+    '/streams/statuses',
+    { ...options, schema: STATUSES_SCHEMA },
+    async ({ query, headers }, reply) => {
+      stream(reply, await statusSubscription(main, { ...query, after: headers['last-event-id'] || query.after }));
+    },
+  );
 
-  function stream(reply: FastifyReply, { after, run }: Subscription): void {
+  function stream(reply: FastifyReply, { after, run }: StreamSubscription): void {
     const response = reply.hijack().raw;
     response.writeHead(200, { ...(reply.getHeaders() as OutgoingHttpHeaders), ...HEADERS });
     if (reply.request.method === 'HEAD' || !response.socket?.writable) return void response.end();

@@ -11,7 +11,7 @@ export interface StreamEvent {
 /** Writes an event. If the client is behind, it returns a promise that resolves once there is room for more. */
 export type Send = (event: StreamEvent) => Promise<unknown> | undefined;
 
-export interface Subscription {
+export interface StreamSubscription {
   /** The arrival number that a stream of statuses starts after. */
   after?: number;
   /** Sends events until the signal aborts. */
@@ -19,12 +19,12 @@ export interface Subscription {
 }
 
 /** What a client asks for, in a query or in a message. */
-type Choice = Record<string, unknown>;
+type StreamParameters = Record<string, unknown>;
 
 /** However many clients follow, a status is serialised once. */
 const serialised = new WeakMap<Arrival, string>();
 
-export function countsSubscription(main: Main, choice: Choice): Subscription {
+export function countsSubscription(main: Main, choice: StreamParameters): StreamSubscription {
   const timelines = timelinesIn(choice, main);
   const level = choice.level === 'total' ? 'total' : integerIn(choice, 'level');
   return {
@@ -37,7 +37,7 @@ export function countsSubscription(main: Main, choice: Choice): Subscription {
   };
 }
 
-export async function statusSubscription(main: Main, choice: Choice): Promise<Subscription> {
+export async function statusSubscription(main: Main, choice: StreamParameters): Promise<StreamSubscription> {
   const timelines = timelinesIn(choice, main);
   const minLevel = integerIn(choice, 'min_level') ?? -Infinity;
   const q = (choice.q ?? '') as string;
@@ -72,11 +72,11 @@ function dataOf(arrival: Arrival): string {
   return data;
 }
 
-function timelinesIn({ timeline }: Choice, main: Main): string[] | undefined {
+function timelinesIn({ timeline }: StreamParameters, main: Main): string[] | undefined {
   return timeline == null ? undefined : [timeline].flat().map((name) => checkTimeline(name, main));
 }
 
-function integerIn(choice: Choice, key: string): number | undefined {
+function integerIn(choice: StreamParameters, key: string): number | undefined {
   const value = choice[key];
   if (value == null || value === '') return undefined;
   if (typeof value !== 'object' && /^[+-]?\d{1,15}$/.test(String(value))) return Number(value);

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { isRecord, type Operation } from 'busybird';
 
-type Schema = Operation['input'];
-type Route = Operation['routes'][number];
+type InputSchema = Operation['input'];
+type DocumentedRoute = Operation['routes'][number];
 
 /** What the document needs of a route that is no operation, but a form in which the Web API alone gives one. */
 export type Described = Pick<Operation, 'name' | 'summary' | 'description' | 'input' | 'answer' | 'routes'>;
@@ -33,14 +33,14 @@ export function openApiOf(operations: Described[]): object {
   };
 }
 
-function describe({ name, summary, description, input, answer, routes }: Described, route: Route): object {
+function describe({ name, summary, description, input, answer, routes }: Described, route: DocumentedRoute): object {
   const { properties = {}, required = [] } = input;
   const isInPath = (field: string, { path } = route): boolean => path.includes(`{${field}}`);
   const inPath = Object.keys(properties).filter((field) => isInPath(field));
   const rest = Object.keys(properties).filter((field) => !isInPath(field) && field !== route.body);
   const hasFieldsInBody = route.method !== 'GET' && !route.body;
   const parameters = [...(hasFieldsInBody ? [] : rest), ...inPath].map((field) => {
-    const { description, ...schema } = properties[field] as Schema;
+    const { description, ...schema } = properties[field] as InputSchema;
     return {
       name: field,
       in: isInPath(field) ? 'path' : 'query',
@@ -79,7 +79,7 @@ function describe({ name, summary, description, input, answer, routes }: Describ
 }
 
 /** The schema of a body that has these fields. A generated client would take a field with a default for a needed one. */
-function fieldsOf({ properties = {}, required = [] }: Schema, fields: string[]): Schema | undefined {
+function fieldsOf({ properties = {}, required = [] }: InputSchema, fields: string[]): InputSchema | undefined {
   if (fields.length === 0) return undefined;
   const own = fields.map((field) => [field, { ...properties[field], default: undefined }]);
   return {

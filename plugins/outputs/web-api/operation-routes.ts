@@ -2,7 +2,7 @@ import { BadInputError, type Context, decodeText, isRecord, type Operation } fro
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 
 type Route = Operation['routes'][number];
-type Fields = Record<string, unknown>;
+type RequestFields = Record<string, unknown>;
 
 /** `ids` and `max_id`, and what people write for them: `id`, `ids[]`, `maxId`. */
 const ID_PARAMETER = /ids?(?:\[\d*\])?$/i;
@@ -21,7 +21,7 @@ export function serveOperation(
       const gone = new AbortController();
       reply.raw.once('close', () => reply.raw.writableFinished || gone.abort());
       const input = inputOf(operation, route, request);
-      const answer: Fields = await router.call(operation.name as 'titles', input, { signal: gone.signal });
+      const answer: RequestFields = await router.call(operation.name as 'titles', input, { signal: gone.signal });
       if (route.method === 'GET' && route.type) return reply.type(`${route.type}; charset=utf-8`).send(answer.document);
       // An answer has an error of its own if a source or a receiver has failed.
       return reply.code(answer.error ? 502 : 200).send({ error: null, ...answer });
@@ -32,8 +32,8 @@ export function serveOperation(
   }
 }
 
-function inputOf({ input }: Operation, route: Route, request: FastifyRequest): Fields {
-  const params = { ...(request.params as Fields) };
+function inputOf({ input }: Operation, route: Route, request: FastifyRequest): RequestFields {
+  const params = { ...(request.params as RequestFields) };
   const query = request.query as Record<string, string | string[]>;
   if (route.method === 'GET') return { ...fieldsInQuery(input, query), ...params };
   if (route.body) return { ...fieldsInQuery(input, query), ...params, [route.body]: request.body };
@@ -56,8 +56,8 @@ function inputOf({ input }: Operation, route: Route, request: FastifyRequest): F
 function fieldsInQuery(
   { properties = {}, required = [] }: Operation['input'],
   query: Record<string, string | string[]>,
-): Fields {
-  const fields: Fields = {};
+): RequestFields {
+  const fields: RequestFields = {};
   for (const [name, { type }] of Object.entries(properties)) {
     const values = [query[name] ?? []].flat().filter((value) => value !== '' || required.includes(name));
     if (values.length > 0) fields[name] = type === 'array' ? values : values.at(-1);

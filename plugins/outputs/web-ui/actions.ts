@@ -1,12 +1,12 @@
 import type { FastifyInstance } from 'fastify';
 import { markAllRead, undoMarking } from './mark-all.ts';
 import { pollOutcome, retryOutcome } from './outcomes.ts';
-import type { Reader } from './request.ts';
+import type { ReaderContext } from './request.ts';
 import { addressOfView, shownTimelines, VIEW_FIELDS, type ViewName, viewOf } from './views.ts';
 
 const DAY = 86_400_000;
 
-interface Fields extends ViewName {
+interface ActionFields extends ViewName {
   ids: string[];
   as_of: number;
   /** For "Mark all read": only what is older than this many days. */
@@ -31,13 +31,13 @@ const FIELDS = {
 };
 
 /** The routes by which the reader changes things. Each takes a JSON body, which must have the fields that it names. */
-export function actionRoutes(app: FastifyInstance, reader: Reader): void {
+export function actionRoutes(app: FastifyInstance, reader: ReaderContext): void {
   const { main, router, clock, editsFeeds } = reader;
 
-  function action<Key extends keyof Fields>(
+  function action<Key extends keyof ActionFields>(
     name: string,
     required: Key[],
-    act: (fields: Partial<Fields> & Required<Pick<Fields, Key>>) => Promise<unknown>,
+    act: (fields: Partial<ActionFields> & Required<Pick<ActionFields, Key>>) => Promise<unknown>,
   ): void {
     const schema = { body: { type: 'object', properties: FIELDS, required } };
     app.post(`/ui/${name}`, { schema }, async ({ body }) => ({

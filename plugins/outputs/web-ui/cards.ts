@@ -11,7 +11,7 @@ import {
   variablesOf,
 } from 'busybird';
 import { html, Markup } from './markup.ts';
-import type { Listed } from './paging.ts';
+import type { ListedStatus } from './paging.ts';
 import { heading } from './rows.ts';
 import { addressOfView, type ViewName } from './views.ts';
 
@@ -20,7 +20,7 @@ const SUMMARY_LENGTH = 240;
 /** The summary is taken from this much of the content. */
 const SUMMARY_SOURCE = 20_000;
 
-interface Setting {
+interface CardContext {
   base: string;
   /** True where a list mixes timelines, so that a card names its own. */
   isMixed?: boolean;
@@ -32,9 +32,9 @@ interface Setting {
 
 /** One status of a list. */
 export function card(
-  { timeline, status }: Listed,
+  { timeline, status }: ListedStatus,
   context: Context,
-  { base, isMixed, also, isReport }: Setting,
+  { base, isMixed, also, isReport }: CardContext,
 ): Markup {
   const setting = (key: string): unknown => context.main.getTimelineConfig(timeline, key);
   const display = displayFor(timeline, context, TIME_FORMAT)(status);

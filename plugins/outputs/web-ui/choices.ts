@@ -5,22 +5,22 @@ const COOKIE_LIFE = 400 * 86_400;
 
 /** How the reader likes lists to be. Each is off at first. */
 export const CHOICES = { unread: 'Unread only', best: 'Best first', oldest: 'Oldest first', compact: 'Compact' };
-export type Choice = keyof typeof CHOICES;
-export type Choices = Record<Choice, boolean>;
-const ORDERS: Choice[] = ['best', 'oldest'];
+export type ViewChoice = keyof typeof CHOICES;
+export type Choices = Record<ViewChoice, boolean>;
+const ORDERS: ViewChoice[] = ['best', 'oldest'];
 
 /** What the address says, as in `?oldest=1`, which is remembered from then on; or else what was remembered. */
 export function choicesOf(reply: FastifyReply): Choices {
   const { headers, query, basePath } = reply.request;
   const remembered = new RegExp(`(?:^|;) *${COOKIE}=([\\w.]*)`).exec(headers.cookie ?? '')?.[1] ?? '';
   const asked = query as Record<string, unknown>;
-  const isOn = (choice: Choice): boolean => {
+  const isOn = (choice: ViewChoice): boolean => {
     if (asked[choice] !== undefined) return asked[choice] === '1';
     // A list has one order, so choosing one forgets the other.
     if (ORDERS.includes(choice) && ORDERS.some((order) => asked[order] === '1')) return false;
     return remembered.split('.').includes(choice);
   };
-  const on = (Object.keys(CHOICES) as Choice[]).filter(isOn).join('.');
+  const on = (Object.keys(CHOICES) as ViewChoice[]).filter(isOn).join('.');
   if (on !== remembered)
     reply.header('set-cookie', `${COOKIE}=${on}; Max-Age=${COOKIE_LIFE}; Path=${basePath}/; HttpOnly; SameSite=Lax`);
   return { unread: isOn('unread'), best: isOn('best'), oldest: isOn('oldest'), compact: isOn('compact') };

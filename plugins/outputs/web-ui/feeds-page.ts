@@ -2,13 +2,13 @@ import type { FeedOverview } from 'busybird';
 import type { FastifyInstance } from 'fastify';
 import { sendFault, sendPage } from './layout.ts';
 import { html, type Markup } from './markup.ts';
-import type { Reader } from './request.ts';
+import type { ReaderContext } from './request.ts';
 import { action, healthRow, section, time } from './rows.ts';
 import { isFailing } from './side.ts';
 import { addressOfView, shownTimelines } from './views.ts';
 
 /** The list of feeds, and a page for each: what shows which of them are worth keeping. */
-export function feedPages(app: FastifyInstance, reader: Reader): void {
+export function feedPages(app: FastifyInstance, reader: ReaderContext): void {
   const { main, router, editsFeeds } = reader;
   const timelines = (): string[] => shownTimelines(main).map(({ name }) => name);
 
@@ -77,7 +77,10 @@ function details(feed: FeedOverview, base: string): Markup {
 }
 
 /** A new title stops a condition that names the old one, so this warns both before the change and after it. */
-function titleWarnings(feed: FeedOverview, named: Awaited<ReturnType<Reader['router']['getNamedTitles']>>): Markup[] {
+function titleWarnings(
+  feed: FeedOverview,
+  named: Awaited<ReturnType<ReaderContext['router']['getNamedTitles']>>,
+): Markup[] {
   return named
     .filter(({ title, isMissing }) => isMissing || title === feed.title)
     .map(

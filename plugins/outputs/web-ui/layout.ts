@@ -20,7 +20,7 @@ const KEYS = [
   ['?', 'This help'],
 ];
 
-export interface Page {
+export interface HtmlPage {
   title: string;
   content: Markup;
   /** The address of the view that it shows. */
@@ -34,7 +34,7 @@ export interface Page {
 }
 
 /** Sends a page inside the frame that all share. */
-export async function sendPage(reply: FastifyReply, { main, router }: Context, page: Page): Promise<FastifyReply> {
+export async function sendPage(reply: FastifyReply, { main, router }: Context, page: HtmlPage): Promise<FastifyReply> {
   const { basePath: base, mayWrite } = reply.request;
   const head = html`${STYLES.map((name) => html`<link rel="stylesheet" href="${base}/ui/assets/${name}.css">`)}
 <link rel="icon" href="${base}/ui/assets/icon.svg">

@@ -16,13 +16,13 @@ export interface Place {
   from?: [timeline: string, id: string][];
 }
 
-export interface Listed {
+export interface ListedStatus {
   timeline: string;
   status: StoredStatus;
 }
 
 export interface ViewPage {
-  listed: Listed[];
+  listed: ListedStatus[];
   next: Place | undefined;
 }
 
@@ -52,7 +52,7 @@ async function readTimeline(
   place: Place,
   maxId: string | undefined,
   count: number,
-): Promise<Listed[]> {
+): Promise<ListedStatus[]> {
   const ackState = place.isInAcked ? 'acked' : view.isSearch && !place.unread ? 'any' : 'unacked';
   const { order } = place;
   const found = await timeline.getStatuses({ ackState, maxId, count, query: view.query, order });
@@ -61,8 +61,8 @@ async function readTimeline(
 }
 
 /** Takes the first statuses off the timelines' queues, each of which is in order. */
-function merge(queues: Listed[][], size: number, { order }: Place): Listed[] {
-  const taken: Listed[] = [];
+function merge(queues: ListedStatus[][], size: number, { order }: Place): ListedStatus[] {
+  const taken: ListedStatus[] = [];
   while (taken.length < size) {
     const heads = queues.flatMap(([head]) => head?.status ?? []);
     const [status] = sortStatuses(heads, order);
@@ -75,7 +75,7 @@ function merge(queues: Listed[][], size: number, { order }: Place): Listed[] {
 
 /** A search has the latest arrival first, read or not. */
 async function readResults({ parsed, timelines }: View, place: Place, { storage }: Main): Promise<ViewPage> {
-  const listed: Listed[] = [];
+  const listed: ListedStatus[] = [];
   for await (const { number, timeline, status } of selectArrivals(storage, {
     query: parsed,
     timelines: timelines.map(({ name }) => name),

@@ -1,7 +1,7 @@
 import { BadInputError, type Context, type Main, type Timeline } from 'busybird';
 
 /** What each route has to work with. */
-export interface Reader extends Context {
+export interface ReaderContext extends Context {
   editsFeeds: boolean;
 }
 

@@ -5,7 +5,7 @@ import { addressOfView, savedViews, shownTimelines, type ViewName } from './view
 
 const byName = new Intl.Collator('en', { numeric: true }).compare;
 
-interface Setting {
+interface SidebarContext {
   base: string;
   feeds: FeedOverview[];
   /** The address of the view that is open, if one is. */
@@ -13,7 +13,7 @@ interface Setting {
 }
 
 /** Every view: the starred and the saved, and each timeline with its folders and feeds. */
-export async function viewList(main: Main, setting: Setting): Promise<Markup> {
+export async function viewList(main: Main, setting: SidebarContext): Promise<Markup> {
   const counts = await viewCounts(main);
   const counted = (view: ViewName, label: string, unit: string): Markup => {
     const address = addressOfView(view);
@@ -44,7 +44,7 @@ export function isFailing({ state }: FeedOverview): boolean {
 }
 
 /** A timeline lists the feeds that go to it, and those from which a filter has sent it something that is unread. */
-async function branch(timeline: Timeline, setting: Setting): Promise<Markup> {
+async function branch(timeline: Timeline, setting: SidebarContext): Promise<Markup> {
   const { name } = timeline;
   const unacked = await timeline.getUnackedByFeed();
   const own = setting.feeds
@@ -74,7 +74,7 @@ async function branch(timeline: Timeline, setting: Setting): Promise<Markup> {
     ${own.length > 0 && html`<ul>${filed}${loose}</ul>`}</li>`;
 }
 
-function link({ base, current }: Setting, view: ViewName, label: string, figures: Markup): Markup {
+function link({ base, current }: SidebarContext, view: ViewName, label: string, figures: Markup): Markup {
   const address = addressOfView(view);
   return html`<a href="${base}${address}" ${address === current && html`aria-current="page"`}><span class="name" dir="auto">${label}</span>${figures}</a>`;
 }

@@ -1,5 +1,5 @@
 import { foldStories, type Main, selectArrivals } from 'busybird';
-import type { Listed } from './paging.ts';
+import type { ListedStatus } from './paging.ts';
 import { term } from './views.ts';
 
 /** In milliseconds. While the index is far behind, a page does without some of its stories rather than wait. */
@@ -7,9 +7,9 @@ const PATIENCE = 500;
 const LONGEST_QUERY = 1000;
 
 /** The later reports of the stories that these statuses began, by the id of the first, in the order in which they came. */
-export async function laterReports(ids: string[], main: Main): Promise<Map<string, Listed[]>> {
+export async function laterReports(ids: string[], main: Main): Promise<Map<string, ListedStatus[]>> {
   const signal = AbortSignal.timeout(PATIENCE);
-  const reports = new Map<string, Listed[]>();
+  const reports = new Map<string, ListedStatus[]>();
   for (const text of queriesFor(ids)) {
     for await (const { timeline, status } of selectArrivals(main.storage, { query: main.parseQuery(text), signal })) {
       const story = String(status.busybird?.story);
@@ -20,8 +20,8 @@ export async function laterReports(ids: string[], main: Main): Promise<Map<strin
 }
 
 /** Of a report that is in several timelines, keeps one copy: the one in the given timeline, if there is one. */
-export function onceEach(reports: Listed[], timeline: string): Listed[] {
-  const chosen = new Map<string, Listed>();
+export function onceEach(reports: ListedStatus[], timeline: string): ListedStatus[] {
+  const chosen = new Map<string, ListedStatus>();
   for (const report of reports) {
     if (report.timeline === timeline || !chosen.has(report.status.id)) chosen.set(report.status.id, report);
   }
@@ -29,7 +29,7 @@ export function onceEach(reports: Listed[], timeline: string): Listed[] {
 }
 
 /** Such as `also in 3 feeds`, or nothing. */
-export function remarkOn({ status }: Listed, later: Listed[] = []): string {
+export function remarkOn({ status }: ListedStatus, later: ListedStatus[] = []): string {
   return foldStories([status, ...later.map((report) => report.status)])[0]?.also ?? '';
 }
 

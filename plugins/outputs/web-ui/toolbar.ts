@@ -1,11 +1,11 @@
 import type { FeedOverview, Main, Timeline } from 'busybird';
-import { CHOICES, type Choice, type Choices } from './choices.ts';
+import { CHOICES, type Choices, type ViewChoice } from './choices.ts';
 import { addressOfFeed } from './feeds-page.ts';
 import { html, type Markup } from './markup.ts';
 import { counter, tally } from './side.ts';
 import type { View, ViewName } from './views.ts';
 
-interface Setting {
+interface ToolbarContext {
   title: string;
   asOf: number;
   choices: Choices;
@@ -14,14 +14,18 @@ interface Setting {
 }
 
 /** What stands above a view's statuses. Only the views of one timeline have a threshold, which is that timeline's setting. */
-export async function toolbar(view: View, { title, asOf, choices, feeds, base }: Setting, main: Main): Promise<Markup> {
+export async function toolbar(
+  view: View,
+  { title, asOf, choices, feeds, base }: ToolbarContext,
+  main: Main,
+): Promise<Markup> {
   const { timeline: name, feed } = view.name;
   const timeline = name === undefined ? undefined : view.timelines[0];
   const setting = (key: string): unknown => main.getTimelineConfig(name ?? '', key);
   const postUrl = String(setting('post_button_url') ?? '');
   const toggles = Object.entries(CHOICES).map(
     ([choice, label]) =>
-      html`<button data-command="choose" data-choice="${choice}" aria-pressed="${`${choices[choice as Choice]}`}">${label}</button>`,
+      html`<button data-command="choose" data-choice="${choice}" aria-pressed="${`${choices[choice as ViewChoice]}`}">${label}</button>`,
   );
   return html`<div id="toolbar" data-view="${JSON.stringify(view.name)}" data-as-of="${asOf}" data-title="${title}"
       ${view.isSearch && html`data-search`} ${timeline && html`data-level="${Number(setting('default_level_threshold') ?? 0)}"`}>

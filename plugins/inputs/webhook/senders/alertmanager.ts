@@ -1,8 +1,8 @@
 import { isRecord } from 'busybird';
-import type { Headers, Message } from './message.ts';
-import { firstLineOf, join, type Sender, textAt, valueAt } from './sender.ts';
+import type { Headers, WebhookMessage } from './message.ts';
+import { firstLineOf, join, textAt, valueAt, type WebhookSender } from './sender.ts';
 import { hasHexHmac, type Signature, verdictOnTime } from './signatures.ts';
-import type { Summary } from './summary.ts';
+import type { EventSummary } from './summary.ts';
 
 /** Grafana lets the user name both headers, so any header with such a name is tried. */
 const GRAFANA_SIGNATURE: Signature = {
@@ -19,9 +19,9 @@ const GRAFANA_SIGNATURE: Signature = {
 };
 
 export const alertmanager = alerting('Alertmanager');
-export const grafana: Sender = { ...alerting('Grafana'), signature: GRAFANA_SIGNATURE };
+export const grafana: WebhookSender = { ...alerting('Grafana'), signature: GRAFANA_SIGNATURE };
 
-function alerting(author: string): Sender {
+function alerting(author: string): WebhookSender {
   return {
     itemsOf(payload) {
       const alerts = valueAt(payload, 'alerts');
@@ -31,7 +31,7 @@ function alerting(author: string): Sender {
   };
 }
 
-function summarizeAlert(alert: unknown, { body }: Message): Summary {
+function summarizeAlert(alert: unknown, { body }: WebhookMessage): EventSummary {
   const at = (...paths: string[]): string => textAt(alert, ...paths);
   const labels = valueAt(alert, 'labels');
   if (!isRecord(labels)) return { title: '' };

@@ -1,7 +1,7 @@
 import { summarizePush } from './push.ts';
-import { join, type Sender, textAt } from './sender.ts';
+import { join, textAt, type WebhookSender } from './sender.ts';
 import { hasHexHmac, type Signature } from './signatures.ts';
-import type { Summary } from './summary.ts';
+import type { EventSummary } from './summary.ts';
 
 export const github = forge('X-Hub-Signature-256', [], ['github']);
 
@@ -12,7 +12,7 @@ export const gitea = forge(
   ['forgejo', 'gitea', 'github'],
 );
 
-function forge(header: string, otherHeaders: string[], brands: string[]): Sender {
+function forge(header: string, otherHeaders: string[], brands: string[]): WebhookSender {
   return {
     signature: signatureIn(header, otherHeaders),
     deliveryHeaders: brands.map((brand) => `x-${brand}-delivery`),
@@ -49,10 +49,10 @@ function signatureIn(header: string, otherHeaders: string[]): Signature {
   };
 }
 
-function summarizeEvent(event: string, payload: unknown, author: string): Summary {
+function summarizeEvent(event: string, payload: unknown, author: string): EventSummary {
   const at = (...paths: string[]): string => textAt(payload, ...paths);
   const action = at('action').replaceAll('_', ' ');
-  const about = (subject: string, key: string, done: string): Summary => ({
+  const about = (subject: string, key: string, done: string): EventSummary => ({
     title: join(': ', join(' ', subject, `#${at(`${key}.number`, 'number')}`, done), at(`${key}.title`)),
     link: at(`${key}.html_url`),
     details: at(`${key}.body`),

@@ -1,7 +1,7 @@
 import { summarizePush } from './push.ts';
-import { join, type Sender, textAt } from './sender.ts';
+import { join, textAt, type WebhookSender } from './sender.ts';
 import { STANDARD_SIGNATURE } from './standard.ts';
-import type { Summary } from './summary.ts';
+import type { EventSummary } from './summary.ts';
 
 const PAST_TENSES = new Map([
   ['open', 'opened'],
@@ -13,7 +13,7 @@ const PAST_TENSES = new Map([
   ['delete', 'deleted'],
 ]);
 
-export const gitlab: Sender = {
+export const gitlab: WebhookSender = {
   secretHeader: 'x-gitlab-token',
   signature: STANDARD_SIGNATURE,
   deliveryHeaders: ['idempotency-key', 'webhook-id'],
@@ -32,9 +32,9 @@ export const gitlab: Sender = {
   },
 };
 
-function summarizeEvent(kind: string, done: string, payload: unknown, author: string): Summary {
+function summarizeEvent(kind: string, done: string, payload: unknown, author: string): EventSummary {
   const at = (...paths: string[]): string => textAt(payload, ...paths);
-  const about = (subject: string): Summary => ({
+  const about = (subject: string): EventSummary => ({
     title: join(': ', join(' ', subject + at('object_attributes.iid'), done), at('object_attributes.title')),
     details: at('object_attributes.description'),
   });

@@ -1,7 +1,7 @@
 import { alertmanager, grafana } from './alertmanager.ts';
 import { gitea, github } from './github.ts';
 import { gitlab } from './gitlab.ts';
-import { listAt, type Sender } from './sender.ts';
+import { listAt, type WebhookSender } from './sender.ts';
 import { slack } from './slack.ts';
 import { standard } from './standard.ts';
 import { uptimeKuma } from './uptime-kuma.ts';
@@ -9,7 +9,7 @@ import { uptimeKuma } from './uptime-kuma.ts';
 const SENDERS = { github, gitea, gitlab, alertmanager, grafana, 'uptime-kuma': uptimeKuma, slack, standard };
 
 /** A script, or the `webhook` output of another router. */
-const ANYONE: Sender = {
+const ANYONE: WebhookSender = {
   deliveryHeaders: ['idempotency-key'],
   itemsOf(payload) {
     const statuses = listAt(payload, 'statuses');
@@ -21,6 +21,6 @@ type SenderName = keyof typeof SENDERS;
 
 export const SENDER_NAMES = Object.keys(SENDERS) as SenderName[];
 
-export function senderNamed(name: SenderName | undefined): Sender {
+export function senderNamed(name: SenderName | undefined): WebhookSender {
   return name === undefined ? ANYONE : SENDERS[name];
 }

@@ -3,17 +3,17 @@ import type { FastifyRequest } from 'fastify';
 /** By lower-case name. */
 export type Headers = Record<string, string | undefined>;
 
-export interface Body {
+export interface WebhookBody {
   /** The JSON value, the fields of a form, or else the text. */
   value: unknown;
   text: string;
 }
 
 /** A request that has proved the secret, without its credentials. */
-export interface Message {
+export interface WebhookMessage {
   headers: Headers;
   query: Record<string, unknown>;
-  body: Body;
+  body: WebhookBody;
 }
 
 export function headersOf({ headers }: FastifyRequest): Headers {

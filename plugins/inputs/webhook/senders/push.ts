@@ -1,8 +1,8 @@
 import { firstLineOf, join, listAt, textAt } from './sender.ts';
-import type { Summary } from './summary.ts';
+import type { EventSummary } from './summary.ts';
 
 /** GitHub, Gitea and GitLab describe a push in nearly the same words. */
-export function summarizePush(payload: unknown, author: string): Summary {
+export function summarizePush(payload: unknown, author: string): EventSummary {
   const ref = textAt(payload, 'ref');
   const name = ref.replace(/^refs\/(?:heads|tags)\//, '');
   const isTag = ref.startsWith('refs/tags/');

@@ -1,10 +1,10 @@
 import { isRecord, safed } from 'busybird';
-import type { Message } from './message.ts';
+import type { WebhookMessage } from './message.ts';
 import type { Signature } from './signatures.ts';
-import type { Summary } from './summary.ts';
+import type { EventSummary } from './summary.ts';
 
 /** What is known of one program's webhooks. */
-export interface Sender {
+export interface WebhookSender {
   signature?: Signature;
   /** A header of its own in which it shows the secret. */
   secretHeader?: string;
@@ -13,7 +13,7 @@ export interface Sender {
   /** The events in a payload that lists several. */
   itemsOf?(payload: unknown): unknown[] | undefined;
   /** Without this, an item is a status as it is. A summary with no title gets a plain line. */
-  summarize?(item: unknown, message: Message): Summary;
+  summarize?(item: unknown, message: WebhookMessage): EventSummary;
 }
 
 /** The first text or number at one of these dotted paths, or else an empty text. Any field of a payload may be missing. */

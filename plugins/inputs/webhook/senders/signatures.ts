@@ -3,7 +3,7 @@ import type { Headers } from './message.ts';
 
 const LONGEST_SKEW = 5 * 60_000;
 
-export type Verdict = 'right' | 'wrong' | 'stale';
+export type SignatureVerdict = 'right' | 'wrong' | 'stale';
 
 export interface SignedRequest {
   headers: Headers;
@@ -20,7 +20,7 @@ export interface Signature {
   /** Unless this is set, the sender may show the secret instead. */
   isRequired?: boolean;
   isIn(headers: Headers): boolean;
-  verify(request: SignedRequest): Verdict;
+  verify(request: SignedRequest): SignatureVerdict;
   /** Throws if the secret is not of the form that the sender uses. */
   checkSecret?(secret: string): void;
 }
@@ -41,6 +41,6 @@ export function hasHexHmac(given: (string | undefined)[], secret: string, conten
 }
 
 /** The verdict on a right signature that covers a time. An old one may be a recording. */
-export function verdictOnTime(seconds: string, now: number): Verdict {
+export function verdictOnTime(seconds: string, now: number): SignatureVerdict {
   return Math.abs(Number(seconds) * 1000 - now) <= LONGEST_SKEW ? 'right' : 'stale';
 }

@@ -1,9 +1,9 @@
-import { firstLineOf, join, listAt, type Sender, textAt } from './sender.ts';
+import { firstLineOf, join, listAt, textAt, type WebhookSender } from './sender.ts';
 
 const REFERENCE = /<((?:https?:|mailto:|[@#!])[^<>|]*)(?:\|([^<>]*))?>/g;
 
 /** For the many programs that can post to Slack. */
-export const slack: Sender = {
+export const slack: WebhookSender = {
   summarize(payload) {
     const attachments = listAt(payload, 'attachments');
     const parts = [textAt(payload, 'text'), ...textsOfBlocks(payload), ...attachments.flatMap(textsOfAttachment)];

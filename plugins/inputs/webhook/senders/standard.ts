@@ -1,6 +1,6 @@
 import { createPublicKey, verify } from 'node:crypto';
 import { stringifyJson } from 'busybird';
-import { join, type Sender, textAt, valueAt } from './sender.ts';
+import { join, textAt, valueAt, type WebhookSender } from './sender.ts';
 import { hmac, isSame, type Signature, verdictOnTime } from './signatures.ts';
 
 const BASE64 = /^(?:[A-Za-z\d+/]{4})*(?:[A-Za-z\d+/]{4}|[A-Za-z\d+/]{3}=?|[A-Za-z\d+/]{2}(?:==)?)$/;
@@ -27,7 +27,7 @@ export const STANDARD_SIGNATURE: Signature = {
   },
 };
 
-export const standard: Sender = {
+export const standard: WebhookSender = {
   signature: { ...STANDARD_SIGNATURE, isRequired: true },
   deliveryHeaders: ['webhook-id'],
   summarize(item, { body }) {

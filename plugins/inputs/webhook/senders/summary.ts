@@ -1,7 +1,7 @@
 import { escapeHtml, type Status, withField } from 'busybird';
 
 /** What a sender makes of an event. Whatever is empty is left out of the status. */
-export interface Summary {
+export interface EventSummary {
   title: string;
   link?: string;
   author?: string;
@@ -12,7 +12,7 @@ export interface Summary {
   time?: string;
 }
 
-export function statusOfSummary({ title, link = '', author, details = '', tags = [], id, time }: Summary): Status {
+export function statusOfSummary({ title, link = '', author, details = '', tags = [], id, time }: EventSummary): Status {
   const fields = {
     id,
     text: title,

@@ -1,9 +1,9 @@
-import { join, type Sender, textAt } from './sender.ts';
+import { join, textAt, type WebhookSender } from './sender.ts';
 
 /** By the `status` of a heartbeat. */
 const STATES = ['down', 'up', 'pending', 'maintenance'];
 
-export const uptimeKuma: Sender = {
+export const uptimeKuma: WebhookSender = {
   summarize(payload) {
     const at = (...paths: string[]): string => textAt(payload, ...paths);
     const [name, time] = [at('monitor.name'), at('heartbeat.time')];

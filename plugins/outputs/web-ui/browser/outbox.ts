@@ -1,5 +1,5 @@
 import { BASE, MAY_WRITE } from './page.ts';
-import { post, Refusal, reportInBackground } from './server.ts';
+import { post, RouterRefusal, reportInBackground } from './server.ts';
 
 const RETRY_AFTER = 3000;
 const BATCH = 100;
@@ -61,7 +61,7 @@ async function send(batch: Subject[], route: string, timeline: string, isOn?: bo
     for (const subject of batch) if (unsentState(subject) === isOn) localStorage.removeItem(keyOf(subject));
   };
   await post(route, { timeline, ids: batch.map(([, , id]) => id) }).then(forget, (error: unknown) => {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof RouterRefusal)) throw error;
     forget();
     throw new Error(`A read mark or a star was not saved. ${error.message}`);
   });

@@ -5,7 +5,7 @@ const KEEPALIVE_LIMIT = 20_000;
 const REFUSALS = [400, 403, 404];
 
 /** The router would give the same answer if it were asked again. */
-export class Refusal extends Error {}
+export class RouterRefusal extends Error {}
 class NoAnswer extends Error {}
 
 /** Asks the router, with POST if there is a body. Rejects with a line that can be shown. */
@@ -20,7 +20,7 @@ export async function ask<Answer>(address: string, body?: string): Promise<Answe
   if (!response || !answer) throw new NoAnswer('That was not done, since the router could not be reached.');
   setNotice('outage');
   if (answer.error)
-    throw new (REFUSALS.includes(response.status) ? Refusal : Error)(`The router says: ${answer.error}`);
+    throw new (REFUSALS.includes(response.status) ? RouterRefusal : Error)(`The router says: ${answer.error}`);
   return answer;
 }
 
