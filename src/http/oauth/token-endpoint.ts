@@ -36,7 +36,7 @@ export class TokenEndpoint {
     const { token_url, client_id, client_secret } = this.settings;
     const server = { issuer: token_url, token_endpoint: token_url };
     const client = { client_id };
-    // `Grant` has refused plain HTTP to any other machine.
+    // `OAuthGrant` has refused plain HTTP to any other machine.
     const options = { [oauth.customFetch]: this.#send, [oauth.allowInsecureRequests]: true };
     const ask = (authentication: OAuth.ClientAuth): Promise<Response> =>
       oauth.genericTokenEndpointRequest(server, client, authentication, grantType, parameters, options);
