@@ -53,11 +53,11 @@ export class Commit {
   }
 
   /** Returns the trackers of the held statuses, of those staged from index `start` on, and of their originals. */
-  placesKept(start: number): Set<StatusTracker> {
+  trackersKept(start: number): Set<StatusTracker> {
     const kept = new Set<StatusTracker>();
     for (const batch of [...this.staged.slice(start).map(({ batch }) => batch), ...this.held]) {
-      for (const { place } of batch.branch.isRefused ? [] : batch.items) {
-        for (let own: StatusTracker | undefined = place; own; own = own.parent) kept.add(own);
+      for (const { tracker } of batch.branch.isRefused ? [] : batch.items) {
+        for (let own: StatusTracker | undefined = tracker; own; own = own.parent) kept.add(own);
       }
     }
     return kept;
@@ -135,14 +135,14 @@ export class Commit {
   #join(batches: BatchPart[]): BatchPart {
     const [batch] = batches as [BatchPart];
     if (batches.length === 1) return batch;
-    const ranks = new Map(this.first.map(({ place }, index) => [place, index]));
-    const rankOf = (place: StatusTracker): number | undefined =>
-      place.parent ? rankOf(place.parent) : ranks.get(place);
+    const ranks = new Map(this.first.map(({ tracker }, index) => [tracker, index]));
+    const rankOf = (tracker: StatusTracker): number | undefined =>
+      tracker.parent ? rankOf(tracker.parent) : ranks.get(tracker);
     let rank = 0;
     const items = batches
       .flatMap((one) => one.items)
       .map((item) => {
-        rank = rankOf(item.place) ?? rank;
+        rank = rankOf(item.tracker) ?? rank;
         return { item, rank };
       })
       .sort((a, b) => a.rank - b.rank)

@@ -7,7 +7,7 @@ import { newStatusId } from '../system/uuid.ts';
 import { branchOff, newBatch, type PendingBatch } from './batch.ts';
 import type { Batch, Edit, Filter } from './filter.ts';
 import { type BatchItem, itemOf } from './item.ts';
-import { placeOfCopy, type StatusTracker } from './place.ts';
+import { type StatusTracker, trackerOfCopy } from './place.ts';
 import { Scheduler, type TicketSemaphore } from './scheduler.ts';
 import { isStepOf, nameIn, scopeOf, stepOf, type TraceStep } from './trace.ts';
 
@@ -68,10 +68,10 @@ export class FilterRun implements Batch {
     const target = scopeOf(timeline);
     const send = async (): Promise<void> => {
       const items = await commit.slice.map(statuses, (status) => {
-        const { steps = [], place = {} } = this.itemFor(status) ?? {};
+        const { steps = [], tracker = {} } = this.itemFor(status) ?? {};
         if (this.scope === target || steps.some(({ scope }) => scope === target))
           throw new Error(`a status cannot be sent back to timeline "${timeline}"`);
-        return itemOf(status, [...steps, step], placeOfCopy(place));
+        return itemOf(status, [...steps, step], trackerOfCopy(tracker));
       });
       // A listener of `onSettled` runs after the commit has closed, so its copies need a commit of their own.
       const copies = commit.isClosed ? newBatch(items, this.batch) : branchOff(this.batch, items);
@@ -124,13 +124,13 @@ export class FilterRun implements Batch {
 
   idOf(status: Status): string {
     if (status.id != null) return status.id;
-    const place: StatusTracker = this.itemFor(status)?.place ?? {};
-    place.promisedId ??= newStatusId(nameIn(this.scope));
-    return place.promisedId;
+    const tracker: StatusTracker = this.itemFor(status)?.tracker ?? {};
+    tracker.promisedId ??= newStatusId(nameIn(this.scope));
+    return tracker.promisedId;
   }
 
   editOf(status: Status): Edit | undefined {
-    const edit = this.batch.isEdit ? this.itemFor(status)?.place.edit : undefined;
+    const edit = this.batch.isEdit ? this.itemFor(status)?.tracker.edit : undefined;
     if (!edit) return undefined;
     const versions = edit.stored.flatMap(({ status: stored, trace = [] }) => {
       const steps = trace as TraceStep[];

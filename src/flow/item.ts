@@ -1,6 +1,6 @@
 import { copyJson } from '../status/copy.ts';
 import type { Status } from '../status/status.ts';
-import { type EditTarget, placeOfCopy, type StatusTracker } from './place.ts';
+import { type EditTarget, type StatusTracker, trackerOfCopy } from './place.ts';
 import type { TraceStep } from './trace.ts';
 
 /** A status on its way through filters, with its story so far. */
@@ -11,18 +11,18 @@ export interface BatchItem {
   before: Status | undefined;
   steps: readonly TraceStep[];
   /** Identifies the status from filter to filter, so that a result can be put at its input's position in the batch. */
-  place: StatusTracker;
+  tracker: StatusTracker;
   /** For an edit that has left the filters: the stored status that it replaces. */
   corrects?: EditTarget;
 }
 
-export function itemOf(status: Status, steps: readonly TraceStep[] = [], place: StatusTracker = {}): BatchItem {
-  return { status: copyJson(status), before: undefined, steps, place };
+export function itemOf(status: Status, steps: readonly TraceStep[] = [], tracker: StatusTracker = {}): BatchItem {
+  return { status: copyJson(status), before: undefined, steps, tracker };
 }
 
 /** A copy for another timeline. */
-export function copyOf({ status, steps, place }: BatchItem): BatchItem {
-  return itemOf(status, steps, placeOfCopy(place));
+export function copyOf({ status, steps, tracker }: BatchItem): BatchItem {
+  return itemOf(status, steps, trackerOfCopy(tracker));
 }
 
 /** Returns the status for a filter to change freely, after saving a copy of it in `before`. */
@@ -32,6 +32,6 @@ export function handOver(item: BatchItem): Status {
 }
 
 /** The item as it was before the last filter touched it, with one more step to its story. */
-export function rollBack({ status, before = status, steps, place }: BatchItem, step: TraceStep): BatchItem {
-  return itemOf(before, [...steps, step], place);
+export function rollBack({ status, before = status, steps, tracker }: BatchItem, step: TraceStep): BatchItem {
+  return itemOf(before, [...steps, step], tracker);
 }

@@ -91,8 +91,8 @@ class StatusMemory implements Memory {
 
   async set(name: string, value: unknown, { ttl, ifKept }: { ttl?: number; ifKept?: boolean } = {}): Promise<void> {
     const entry = this.space.entry(name, copyJson(value), ttl);
-    const place = ifKept ? this.run.itemFor(this.status)?.place : undefined;
-    this.#writes.set(entry.key, { entry, branch: this.run.batch.branch, ifKept: place });
+    const tracker = ifKept ? this.run.itemFor(this.status)?.tracker : undefined;
+    this.#writes.set(entry.key, { entry, branch: this.run.batch.branch, ifKept: tracker });
   }
 
   delete(name: string): Promise<void> {

@@ -50,7 +50,7 @@ export async function reconcile(run: FilterRun, outputs: unknown[]): Promise<Fil
     if (accounted.has(item) || run.held.has(item.status)) return;
     if (run.failures.has(item.status)) recordFailure(run, item, outcome);
     else if (run.postponed.has(item.status))
-      outcome.postponed.push(itemOf(item.before ?? item.status, item.steps, item.place));
+      outcome.postponed.push(itemOf(item.before ?? item.status, item.steps, item.tracker));
     else takeOut(run, item, sentStep(run, item, 'moved') ?? noted(run, item, 'dropped'), outcome);
   });
   return outcome;
@@ -91,7 +91,7 @@ function follow(run: FilterRun, original: BatchItem, output: Status): BatchItem 
   if (output === status && equalsCopy(output, before))
     return ifUnchanged === original.steps ? original : { ...original, steps: ifUnchanged };
 
-  const next = itemOf(normalizeStatus(output), ifUnchanged, original.place);
+  const next = itemOf(normalizeStatus(output), ifUnchanged, original.tracker);
   const changes = changesBetween(before, next.status);
   if (changes.length > 0) next.steps = [...steps, extend(noted(run, original, 'changed'), { changes })];
   return next;
@@ -99,7 +99,7 @@ function follow(run: FilterRun, original: BatchItem, output: Status): BatchItem 
 
 /** A status that the filter made up, or a further one that it made from the same input. */
 function sibling(run: FilterRun, original: BatchItem | undefined, output: Status): BatchItem {
-  return itemOf(normalizeStatus(output), [...(original?.steps ?? []), run.step('added')], original?.place);
+  return itemOf(normalizeStatus(output), [...(original?.steps ?? []), run.step('added')], original?.tracker);
 }
 
 function noted(run: FilterRun, { status }: BatchItem, action: TraceStep['action']): TraceStep {

@@ -11,7 +11,7 @@ export async function pass(
   let start = commit.staged.length;
   const next = async (filtered: PendingBatch): Promise<PendingBatch[]> => {
     await deliver(filtered);
-    commit.state.decide(branch, () => commit.placesKept(start));
+    commit.state.decide(branch, () => commit.trackersKept(start));
     start = commit.staged.length;
     if (filtered.postponed.length > 0 && commit.slice.isUp) await commit.slice.next();
     return filtered.postponed.map(({ filter, items }) => ({

@@ -40,12 +40,12 @@ export interface PendingEdit {
 /** A status that an edit corrects: a stored one, or one that waits under the key `heldAs`. */
 export type EditTarget = Pick<Arrival, 'timeline' | 'status' | 'trace' | 'arrivedAt'> & { heldAs?: string };
 
-export function placeOfCopy(parent: StatusTracker): StatusTracker {
+export function trackerOfCopy(parent: StatusTracker): StatusTracker {
   return { parent, promisedId: parent.promisedId, origin: parent.origin, edit: parent.edit };
 }
 
-export function markStored(place: StatusTracker, id: string): void {
-  for (let own: StatusTracker | undefined = place; own; own = own.parent) {
+export function markStored(tracker: StatusTracker, id: string): void {
+  for (let own: StatusTracker | undefined = tracker; own; own = own.parent) {
     if (own.storedAs) own.storedAs.push(id);
     else own.storedAs = [id];
   }

@@ -49,8 +49,8 @@ export class RuleCounter {
       (own.includes('added') ? made : direct).push(item);
     }
     if (made.length === 0) return direct.length;
-    const originals = new Set(made.map(({ place }) => place));
-    for (const { place } of direct) originals.delete(place);
+    const originals = new Set(made.map(({ tracker }) => tracker));
+    for (const { tracker } of direct) originals.delete(tracker);
     return direct.length + originals.size;
   }
 }

@@ -42,7 +42,7 @@ export function stage(filter: Filter, scope: string, usesSlots = false): Stage<P
       tellFailures(when, offered, filter, scope);
     }
     if (given.length === 0 && given !== all) return batch;
-    if (isCatchingUp && !chain) for (const { place } of given) place.progress?.passed.push(filter.id ?? '');
+    if (isCatchingUp && !chain) for (const { tracker } of given) tracker.progress?.passed.push(filter.id ?? '');
     const slots = usesSlots ? filter.slots : undefined;
     const run = (): Promise<BatchItem[]> =>
       chain
@@ -57,15 +57,15 @@ export function stage(filter: Filter, scope: string, usesSlots = false): Stage<P
   };
 }
 
-function hasPassed({ place }: BatchItem, { id = '' }: Filter): boolean {
-  return place.progress?.passed.includes(id) ?? false;
+function hasPassed({ tracker }: BatchItem, { id = '' }: Filter): boolean {
+  return tracker.progress?.passed.includes(id) ?? false;
 }
 
 /** True if the filter came after the hold when the status was held, and the status has not met it since. */
 function owes(item: BatchItem, filter: Filter): boolean {
   const { links } = workOf(filter.operator);
   if (links) return links.some((link) => owes(item, link));
-  return !hasPassed(item, filter) && (item.place.progress?.ahead.includes(filter.id ?? '') ?? false);
+  return !hasPassed(item, filter) && (item.tracker.progress?.ahead.includes(filter.id ?? '') ?? false);
 }
 
 function leadsTo(filter: Filter, target: object): boolean {
@@ -124,16 +124,16 @@ function reportFailures(run: FilterRun): void {
 /** Puts a filter's results where its inputs were, so that the statuses that it never saw keep their places. */
 function merge(all: BatchItem[], given: BatchItem[], results: BatchItem[]): BatchItem[] {
   if (given.length === all.length) return results;
-  const room = new Map(given.map(({ place }) => [place, 0]));
-  for (const { place } of results) room.set(place, (room.get(place) ?? 0) + 1);
+  const room = new Map(given.map(({ tracker }) => [tracker, 0]));
+  for (const { tracker } of results) room.set(tracker, (room.get(tracker) ?? 0) + 1);
   const seen = new Set(given);
   const merged: BatchItem[] = [];
   let next = 0;
   for (const item of all) {
     if (!seen.has(item)) merged.push(item);
     else {
-      const end = next + (room.get(item.place) ?? 0);
-      room.delete(item.place);
+      const end = next + (room.get(item.tracker) ?? 0);
+      room.delete(item.tracker);
       while (next < end) merged.push(results[next++] as BatchItem);
     }
   }

@@ -58,7 +58,7 @@ export interface Listing {
   ttl?: number;
   /** The statuses are stored but the poll's state and validators are not, so that it is asked again. */
   partial?: boolean;
-  /** Entries are missing, as with `partial`, but the poll's state is saved: the plugin sees to asking again. */
+  /** Entries are missing, as with `partial`, but the poll's state is saved. The plugin must fetch the rest itself. */
   unfinished?: boolean;
 }
 
@@ -66,9 +66,14 @@ export interface Listing {
 export interface Poller {
   /** Where it polls. Its health shows this, and credentials go to this origin only. */
   url?: string;
-  /** What it asks at `url`, such as a request's body, if that makes it another feed. Only a digest of it is kept. */
+  /**
+   * What the poller sends to `url`, such as a request's body, if that makes it a different feed. Only a digest of it is
+   * kept.
+   */
   query?: string;
-  /** For one that has no `url`: what it runs. If that changes, its entries show whether it is still the same feed. */
+  /**
+   * The command that a poller without a `url` runs. If it changes, the entries show whether it is still the same feed.
+   */
   command?: string | readonly string[];
   /** In place of the feed's own title. */
   title?: string;
@@ -90,7 +95,7 @@ export type Emit = (statuses: Status | Status[], options?: EmitOptions) => Promi
 export interface EmitOptions {
   /** For a listener that carries many feeds, as a mailbox does: `key` tells them apart, and `title` names this one. */
   feed?: { key: string; title?: string };
-  /** They were there before the input was, so they are no news. */
+  /** True if the statuses existed before the input was added, so that they count as backfill. */
   isBackfill?: boolean;
   /** False if the sender can be asked to try again. `emit` then rejects when the statuses cannot be stored now. */
   retry?: boolean;
@@ -119,7 +124,7 @@ export interface Listener {
   listen(emit: Emit, session: Session): unknown;
 }
 
-/** With `sources`, each has its own state, schedule and health, and gets a context of its own. */
+/** With `sources`, each feed has its own state, schedule, health and context. */
 export type Input = (Poller | { sources: (Poller & { url: string })[] } | Listener) & Partial<Routes>;
 
 declare module 'fastify' {
@@ -132,7 +137,10 @@ declare module 'fastify' {
     checksMayWrite?: boolean;
   }
   interface FastifyRequest {
-    /** False with the read token. The server refuses its other methods, but a WebSocket has to look. */
+    /**
+     * False with the read token. The server refuses that token's writing methods, but a WebSocket route must check this
+     * itself.
+     */
     mayWrite: boolean;
     /** The config's `server.base_path`, such as `/feeds`, or empty. */
     readonly basePath: string;
@@ -185,7 +193,7 @@ export interface Deliverer {
   deliver(statuses: StoredStatus[], delivery: Delivery): unknown;
 }
 
-/** What `create` must not do, as every command calls that. */
+/** Optional work of an output that does not belong in `create`, because every command calls `create`. */
 export interface Duties {
   /** Work for a running router, until the signal aborts. If it rejects, it is called again after a back-off. */
   whileRunning?(signal: AbortSignal): unknown;

@@ -13,11 +13,11 @@ const nodeCache = createRequire(import.meta.url).cache;
 /** A file, and all that it reaches by relative paths. */
 export interface Imports {
   sources: Map<string, string>;
-  /** The files that each one names. */
+  /** The files that each file imports. */
   links: Map<string, string[]>;
-  /** Those that `require` asks for, which cannot wait for a promise. */
+  /** The files that are loaded with `require`, and so must load synchronously. */
   required: Set<string>;
-  /** Those that are named, but are not there yet. */
+  /** The imported files that do not exist yet. */
   missing: string[];
 }
 

@@ -10,7 +10,7 @@ export interface OperationRoute {
   type?: string;
 }
 
-/** One thing that a router can be asked to do. Commands, routes, the reader and MCP tools are faces of these. */
+/** One thing that a router can be asked to do. Commands, routes, the reader and MCP tools all call these operations. */
 export interface Operation {
   name: string;
   /** One line. */

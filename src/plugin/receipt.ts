@@ -13,9 +13,12 @@ interface SavedReceipt {
 /** Which of an output's recipients already have a message. */
 export interface Receipt {
   served: string[];
-  /** It has no time limit, as a message that is set aside has none. */
+  /**
+   * Records recipients that have accepted the message. The record does not expire, as a set-aside message does not
+   * either.
+   */
   add(accepted: string[]): Promise<void>;
-  /** Says that nobody is left. If nothing was added, that costs no write. */
+  /** Records that every recipient has been served. It writes nothing if nothing was added before. */
   close(accepted?: string[]): Promise<void>;
 }
 

@@ -22,7 +22,9 @@ class Semaphore {
   }
 }
 
-/** Limits tasks overall and within each group. One that waits for its group holds no place overall. */
+/**
+ * Limits concurrent tasks overall and within each group. A task that waits for its group does not hold an overall slot.
+ */
 export class Limiter {
   readonly #overall: Semaphore;
   readonly #perGroup: number;

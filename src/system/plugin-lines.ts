@@ -4,7 +4,7 @@ import { messageOf } from '../status/errors.ts';
 /** `at name (FILE:LINE:COLUMN)`, with or without the name. A path may hold brackets and spaces. */
 const FRAME = /^\s+at (.+):(\d+):\d+\)?$/gm;
 
-/** What to call each file, by the ways in which a stack spells it. Like stacks, it belongs to the whole process. */
+/** The display name of each plugin file, by its path and its URL. It is global, as stack traces are. */
 const names = new Map<string, string>();
 
 /** From now on, an error that comes from this file is said to come from `name`. */
@@ -12,7 +12,7 @@ export function notePluginFile(file: string, name: string): void {
   names.set(file, name).set(pathToFileURL(file).href, name);
 }
 
-/** The message of whatever was thrown, and the line of a user's plugin that was last on the way to it, if any was. */
+/** Returns an error's message, with the innermost line of a user's plugin in its stack, if there is one. */
 export function messageWithLine(error: unknown): string {
   const line = lineOf(error) ?? (error instanceof Error ? lineOf(error.cause) : undefined);
   return line ? `${messageOf(error)} (${line})` : messageOf(error);

@@ -73,7 +73,10 @@ export function baseOf(address: string): string | undefined {
   return url.origin + url.pathname.replace(/[^/]*\[secret\][^/]*/g, '-');
 }
 
-/** Words and dates have a few runs of letters and digits. What is random has many, or stands under a telling name. */
+/**
+ * Guesses whether a path segment is a token: it switches often between letters and digits, or follows a name such as
+ * `secret`.
+ */
 function isToken(part: string, before: string): boolean {
   const stem = part.replace(/\.[a-z]{2,5}$/i, '');
   if (/^(?:private|secret|token|key|auth)s?$/i.test(before)) return stem.length >= 8 && /\d|[a-z][A-Z]/.test(stem);

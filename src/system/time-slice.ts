@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 
 /** In milliseconds. */
 const LENGTH = 10;
-/** The time is looked at after this many items, so a list that is no longer is never interrupted. */
+/** The clock is checked after this many items, so a shorter list is never interrupted. */
 export const ITEMS_AT_ONCE = 32;
 
 /**

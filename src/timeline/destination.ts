@@ -31,7 +31,7 @@ export class TimelineDestination implements Destination {
     let present: string | undefined;
     // A filter may have made several statuses of the one that was promised an id.
     let taken: Set<string> | undefined;
-    const complete = ({ status, place: { promisedId } }: BatchItem): StoredStatus => {
+    const complete = ({ status, tracker: { promisedId } }: BatchItem): StoredStatus => {
       if (status.id == null && promisedId && !taken?.has(promisedId)) {
         status.id = promisedId;
         taken = (taken ?? new Set<string>()).add(promisedId);
@@ -56,7 +56,7 @@ export class TimelineDestination implements Destination {
   }
 
   #insertionsOf(items: BatchItem[], batch: BatchPart, state: StateEntry[]): Insertion[] {
-    const originOf = ({ place }: BatchItem): Origin => place.origin ?? batch.origin;
+    const originOf = ({ tracker }: BatchItem): Origin => tracker.origin ?? batch.origin;
     const origins = batch.isRelease && items.length > 0 ? [...new Set(items.map(originOf))] : [batch.origin];
     return origins.map((origin, index) => {
       const own = origins.length > 1 ? items.filter((item) => originOf(item) === origin) : items;
@@ -82,7 +82,7 @@ export class TimelineDestination implements Destination {
       for (const insertion of this.#insertionsOf(renamed, batch, [])) count += await storage.putStatuses(insertion);
     }
     // Only a feed asks what became of its entries.
-    if (sender) for (const { place, status } of items) markStored(place, status.id ?? '');
+    if (sender) for (const { tracker, status } of items) markStored(tracker, status.id ?? '');
     if (dropped.length > 0) {
       await drops
         .trimIfDue(now)

@@ -14,7 +14,7 @@ const EDITS_TOLD = 5;
 /** Sets `corrects` on each filtered edit to the status that it corrects, if this timeline has that status. */
 export function aimEdits(timeline: string, items: BatchItem[]): void {
   for (const item of items) {
-    const left = item.place.edit?.left;
+    const left = item.tracker.edit?.left;
     const here = [...(left ?? [])].filter((arrival) => arrival.timeline === timeline && !arrival.heldAs);
     const target = here.find((arrival) => arrival.status.id === item.status.id) ?? here[0];
     if (!target) continue;
@@ -49,7 +49,7 @@ export async function storeEdits(
       return item && target && corrected(present, (target.trace ?? []) as TraceStep[], item, now);
     },
   });
-  for (const [id, { item }] of byId) markStored(item.place, id);
+  for (const [id, { item }] of byId) markStored(item.tracker, id);
   return count;
 }
 

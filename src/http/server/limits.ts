@@ -19,7 +19,7 @@ export const LIMITS = {
 /** About what a request costs beside its body. */
 const OVERHEAD = 10_000;
 
-/** Makes the server push back when it has too much in hand. One instance outlives every reload. */
+/** Refuses requests when the server is overloaded. One instance outlives every reload. */
 export class Load {
   #watchers = 0;
   #bytes = 0;
@@ -51,7 +51,10 @@ export class Load {
     });
   }
 
-  /** Returns the function that takes room for a request until it is answered, or gives the error if there is none. */
+  /**
+   * Returns a function that reserves memory for a request until it is answered, or returns an error if there is no
+   * room.
+   */
   #receive(request: FastifyRequest, reply: FastifyReply): (size: number) => BusyError | null {
     const stopTiming = this.#timeBody(request, reply);
     let taken = 0;
@@ -82,7 +85,10 @@ export class Load {
   }
 }
 
-/** The response of a WebSocket never closes, nor does one that waits behind another on a connection that is cut. */
+/**
+ * Calls `action` when the response or its connection closes. The response alone is not enough: it never closes for a
+ * WebSocket, or for a pipelined request whose connection is cut.
+ */
 export function whenOver({ raw, request }: FastifyReply, action: () => void): void {
   if (raw.socket && !request.ws) return void raw.once('close', action);
   const finish = (): void => {

@@ -88,7 +88,7 @@ function parseRun(runs: string[], index: number): unknown[] {
     const items = parseJson(opened(index, index + 1) + (index < runs.length - 1 ? ']' : '')) as unknown[];
     if (items.length > 0) return items;
   } catch {
-    // Its message would tell of the run, with brackets that the client never sent.
+    // This error would quote the run, with brackets that the client never sent, so a better one is made below.
   }
   const first = Math.max(index - QUOTED_RUNS, 0);
   const start = runs.slice(0, first).reduce((sum, run) => sum + run.length, 0);

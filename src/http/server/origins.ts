@@ -9,7 +9,10 @@ export interface Origins {
   cors: string[];
 }
 
-/** A page can make its own name resolve to this machine, and is then of the same origin. Only the name gives it away. */
+/**
+ * Guards against DNS rebinding: a page can make its own name resolve to this machine, and only the Host header reveals
+ * that.
+ */
 export function isKnownHost({ headers, socket }: FastifyRequest, { host, allowed_hosts }: Origins): boolean {
   if (headers.host === undefined || USUAL_HOST.test(headers.host)) return true;
   const given = headers.host.toLowerCase();

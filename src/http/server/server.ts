@@ -19,7 +19,7 @@ const CLOSING_GRACE = 3000;
 export class SharedServer {
   readonly #options: AppOptions;
   #app: FastifyInstance | undefined;
-  /** The one in service, and earlier ones that may still be answering. */
+  /** The current app, and earlier apps that may still be answering requests. */
   readonly #apps = new Set<FastifyInstance>();
   /** Each connection, with the app that took its last request. */
   readonly #sockets = new Map<Socket, FastifyInstance | undefined>();

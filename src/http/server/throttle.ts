@@ -4,7 +4,7 @@ import { HttpRefusal } from './refusal.ts';
 const FREE_FAILURES = 5;
 const FIRST_DELAY = 100;
 const LONGEST_DELAY = 1000;
-/** An address that would have to wait longer than this is turned away unheard. */
+/** An attempt that would have to wait longer than this is refused without an answer about its credentials. */
 const LONGEST_QUEUE = 10_000;
 const FORGET_AFTER = 10 * 60_000;
 const MOST_ADDRESSES = 10_000;

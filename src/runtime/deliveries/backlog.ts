@@ -4,7 +4,7 @@ import type { Arrival, StateEntry } from '../../storage/contract.ts';
 import { getArrivalAt } from '../../storage/optional.ts';
 import type { Clock } from '../../system/clock.ts';
 import { Limiter } from '../../system/limiter.ts';
-import { type ChoicePeriod, isWithdrawnByAck, termOf } from './choice.ts';
+import { type ChoicePeriod, isWithdrawnByAck, periodOf } from './choice.ts';
 import { advance, DELETED, type Head, type Owed } from './choosing.ts';
 import { type DeliveryOutcome, outcomeEntry, readOutcome } from './outcomes.ts';
 import { numbered, type OutputStore } from './output-store.ts';
@@ -59,19 +59,19 @@ export class Backlog {
 
   /** Returns the current versions of the first `count` statuses in the backlog, up to arrival number `end`. */
   async take(count: number, end: number): Promise<Arrival[]> {
-    const terms = (await this.store.get<ChoicePeriod[]>('terms')) ?? [];
+    const periods = (await this.store.get<ChoicePeriod[]>('terms')) ?? [];
     for (;;) {
       const owed = (await this.store.list<Owed>('owed', count)).filter(([number]) => number <= end);
       const taken: Arrival[] = [];
       const skipped = new Map<string, number[]>();
       for (const [number, { copy }] of owed) {
         const arrival = (copy as Arrival | undefined) ?? (await getArrivalAt(this.store.storage, number));
-        const term = arrival && termOf(terms, arrival);
+        const period = arrival && periodOf(periods, arrival);
         const reason = !arrival
           ? DELETED
-          : term &&
-            isWithdrawnByAck(term, arrival, this.names) &&
-            `it was acked, and then no longer matched when: ${term.when}`;
+          : period &&
+            isWithdrawnByAck(period, arrival, this.names) &&
+            `it was acked, and then no longer matched when: ${period.when}`;
         if (reason) skipped.set(reason, [...(skipped.get(reason) ?? []), number]);
         else if (arrival) taken.push(arrival);
       }

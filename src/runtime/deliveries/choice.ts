@@ -17,7 +17,10 @@ export interface Choice {
   acked: boolean;
 }
 
-/** A range of the arrival log during which an output was in the config with the same `Choice`. */
+/**
+ * A range of the arrival log during which an output was in the config with the same `Choice`. An output stores its
+ * periods under the key `terms`.
+ */
 export interface ChoicePeriod extends Choice {
   after: number;
   /** The last arrival number of the period. It is unset while the period is open. */
@@ -43,23 +46,28 @@ export function choiceOf({ from, when, include_backfill, include_acked }: Runtim
  * Returns the periods with `choice` applying to the arrivals after `last`. Without a choice, it only ends the open
  * period.
  */
-export function amendTerms(terms: ChoicePeriod[], choice: Choice | undefined, last: number): ChoicePeriod[] {
-  const open = terms.find(({ until }) => until === undefined);
+export function amendPeriods(periods: ChoicePeriod[], choice: Choice | undefined, last: number): ChoicePeriod[] {
+  const open = periods.find(({ until }) => until === undefined);
   const spell = (one?: Choice): string =>
     JSON.stringify(one && [one.from, one.when, one.lists, one.backfill, one.acked]);
-  if (spell(open) === spell(choice)) return terms;
-  const ended = terms.map((term) => ({ until: last, ...term })).filter(({ after, until }) => until > after);
+  if (spell(open) === spell(choice)) return periods;
+  const ended = periods.map((period) => ({ until: last, ...period })).filter(({ after, until }) => until > after);
   return choice ? [...ended, { ...choice, after: last }] : ended;
 }
 
 /** Returns the periods, updated for a rename that moved the arrivals up to `last` to another timeline. */
-export function renameInTerms(terms: ChoicePeriod[], { from, to, upTo }: Renaming, last: number): ChoicePeriod[] {
-  const isTouched = (term: ChoicePeriod): boolean => term.from?.some((name) => name === from || name === to) ?? false;
-  const open = terms.find(({ until }) => until === undefined);
-  const ended = amendTerms(terms, undefined, last).map((term) =>
-    isTouched(term)
-      ? { ...term, from: term.from?.includes(from) ? [...new Set([...term.from, to])] : term.from, isBlurred: true }
-      : term,
+export function renameInPeriods(periods: ChoicePeriod[], { from, to, upTo }: Renaming, last: number): ChoicePeriod[] {
+  const isTouched = (period: ChoicePeriod): boolean =>
+    period.from?.some((name) => name === from || name === to) ?? false;
+  const open = periods.find(({ until }) => until === undefined);
+  const ended = amendPeriods(periods, undefined, last).map((period) =>
+    isTouched(period)
+      ? {
+          ...period,
+          from: period.from?.includes(from) ? [...new Set([...period.from, to])] : period.from,
+          isBlurred: true,
+        }
+      : period,
   );
   const isInUse = (name: string): boolean => name !== from || upTo !== undefined;
   return open ? [...ended, { ...open, from: open.from?.filter(isInUse), after: last }] : ended;
@@ -70,11 +78,13 @@ export function follows({ from }: Choice, timeline: string): boolean {
 }
 
 /** Finds the period that contains an arrival, if the output followed the arrival's timeline then. */
-export function termOf(
-  terms: ChoicePeriod[],
+export function periodOf(
+  periods: ChoicePeriod[],
   { number, timeline }: Pick<Arrival, 'number' | 'timeline'>,
 ): ChoicePeriod | undefined {
-  return terms.find((term) => term.after < number && number <= (term.until ?? Infinity) && follows(term, timeline));
+  return periods.find(
+    (period) => period.after < number && number <= (period.until ?? Infinity) && follows(period, timeline),
+  );
 }
 
 /** Returns the reason to skip a status for the way it arrived: by import, as backfill, or already acked. */

@@ -2,7 +2,7 @@ import type { FeedNames } from '../../status/feed.ts';
 import type { StateEntry } from '../../storage/contract.ts';
 import type { Kept } from '../../storage/state.ts';
 import { DELETIONS, RECORDS_KEPT_FOR, type WhyRecord } from '../../timeline/records.ts';
-import { type ChoicePeriod, refusalOf, refusalOfArrival, termOf } from './choice.ts';
+import { type ChoicePeriod, periodOf, refusalOf, refusalOfArrival } from './choice.ts';
 import { type DeliveryOutcome, outcomeEntry, outliveStatus } from './outcomes.ts';
 import { numbered, type OutputStore } from './output-store.ts';
 
@@ -43,23 +43,23 @@ export async function advance(
   // Read the last arrival before the periods, so that a status which arrives after they change is not judged by the old
   // ones.
   const last = await store.storage.getLastArrival();
-  const terms = (await store.get<ChoicePeriod[]>('terms')) ?? [];
+  const periods = (await store.get<ChoicePeriod[]>('terms')) ?? [];
   return (
-    (await heedDeletions(store, head, terms, now)) ??
-    (head.upTo < last ? choose(store, head, terms, last, now, names) : undefined)
+    (await heedDeletions(store, head, periods, now)) ??
+    (head.upTo < last ? choose(store, head, periods, last, now, names) : undefined)
   );
 }
 
 async function choose(
   store: OutputStore,
   head: Head,
-  terms: ChoicePeriod[],
+  periods: ChoicePeriod[],
   last: number,
   now: number,
   names: FeedNames,
 ): Promise<Advance> {
-  const relevant = terms.filter(({ until = Infinity }) => until > head.upTo);
-  const after = Math.max(head.upTo, Math.min(...relevant.map((term) => term.after)));
+  const relevant = periods.filter(({ until = Infinity }) => until > head.upTo);
+  const after = Math.max(head.upTo, Math.min(...relevant.map((period) => period.after)));
   const end = Math.min(last, Math.max(...relevant.map(({ until = last }) => until)));
   const timelines = relevant.every(({ from }) => from) ? relevant.flatMap(({ from = [] }) => from) : undefined;
   const arrivals =
@@ -67,9 +67,9 @@ async function choose(
 
   const next: Advance = { head: { ...head, upTo: arrivals[PAGE - 1]?.number ?? last }, entries: [] };
   for (const arrival of arrivals) {
-    const term = termOf(relevant, arrival);
-    const refusal = term && refusalOf(term, arrival, names);
-    if (term && !refusal) {
+    const period = periodOf(relevant, arrival);
+    const refusal = period && refusalOf(period, arrival, names);
+    if (period && !refusal) {
       next.head.waiting += 1;
       next.entries.push(store.entry(numbered('owed', arrival.number), {} satisfies Owed));
     } else if (refusal?.isFailure) {
@@ -83,7 +83,7 @@ async function choose(
 async function heedDeletions(
   store: OutputStore,
   head: Head,
-  terms: ChoicePeriod[],
+  periods: ChoicePeriod[],
   now: number,
 ): Promise<Advance | undefined> {
   const page = await store.storage.listState({ prefix: DELETIONS, after: head.deletion, count: PAGE });
@@ -91,8 +91,8 @@ async function heedDeletions(
   const next: Advance = { head: { ...head, deletion: page.at(-1)?.key }, entries: [] };
   for (const { value } of page) {
     const { timeline, arrival, time } = (value as Kept).value as WhyRecord;
-    const term = arrival && termOf(terms, { ...arrival, timeline });
-    if (!term || refusalOfArrival(term, arrival)) continue;
+    const period = arrival && periodOf(periods, { ...arrival, timeline });
+    if (!period || refusalOfArrival(period, arrival)) continue;
     const owed = await store.get<Owed>(numbered('owed', arrival.number));
     if (owed?.copy) continue;
     if (owed) {

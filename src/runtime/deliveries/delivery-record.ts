@@ -8,7 +8,7 @@ import { DELETIONS } from '../../timeline/records.ts';
 import type { Streak } from '../alerts/alerts.ts';
 import type { Renaming } from '../names/identities.ts';
 import { Backlog } from './backlog.ts';
-import { amendTerms, type Choice, type ChoicePeriod, renameInTerms } from './choice.ts';
+import { amendPeriods, type Choice, type ChoicePeriod, renameInPeriods } from './choice.ts';
 import type { Head, Owed } from './choosing.ts';
 import { type DeliveryOutcome, readOutcome } from './outcomes.ts';
 import { numbered, OutputStore } from './output-store.ts';
@@ -103,7 +103,7 @@ export class DeliveryRecord {
     return known ?? { salt: randomUUID(), cursor: await this.storage.getLastArrival(), at: this.clock.now() };
   }
 
-  async terms(): Promise<ChoicePeriod[]> {
+  async periods(): Promise<ChoicePeriod[]> {
     return (await this.#store.get<ChoicePeriod[]>('terms')) ?? [];
   }
 
@@ -113,10 +113,10 @@ export class DeliveryRecord {
    */
   async amend(choice: Choice | undefined): Promise<StateEntry[]> {
     const last = await this.storage.getLastArrival();
-    const terms = await this.#store.get<ChoicePeriod[]>('terms');
-    if (terms) {
-      const amended = amendTerms(terms, choice, last);
-      return amended === terms ? [] : [this.#store.entry('terms', amended)];
+    const periods = await this.#store.get<ChoicePeriod[]>('terms');
+    if (periods) {
+      const amended = amendPeriods(periods, choice, last);
+      return amended === periods ? [] : [this.#store.entry('terms', amended)];
     }
     const known = await this.#store.get<Opening>('opening');
     if (!known && !choice) return [];
@@ -137,9 +137,9 @@ export class DeliveryRecord {
   async followRename(renaming: Renaming): Promise<void> {
     const last = await this.storage.getLastArrival();
     await this.backlog.catchUp();
-    const terms = await this.terms();
-    if (terms.length > 0)
-      await this.storage.putState({ entries: [this.#store.entry('terms', renameInTerms(terms, renaming, last))] });
+    const periods = await this.periods();
+    if (periods.length > 0)
+      await this.storage.putState({ entries: [this.#store.entry('terms', renameInPeriods(periods, renaming, last))] });
   }
 
   /** Takes over the backlog, set-aside messages and outcomes of another output. */
@@ -150,9 +150,9 @@ export class DeliveryRecord {
     if (progress.digestEnd !== undefined) await this.save({ ...progress, digestId: randomUUID() });
     await this.#reopenClashes(other);
     for (const list of ['owed', 'aside', 'outcome'] as const) await this.backlog.absorb(other.backlog, list);
-    const terms = [...(await this.terms()), ...(await other.terms())];
+    const periods = [...(await this.periods()), ...(await other.periods())];
     await this.storage.putState({
-      entries: [this.#store.entry('terms', terms), other.#store.entry('terms', undefined)],
+      entries: [this.#store.entry('terms', periods), other.#store.entry('terms', undefined)],
     });
     await removeState(this.storage, other.#store.prefix);
   }

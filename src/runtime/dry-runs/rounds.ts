@@ -125,7 +125,7 @@ async function rehearse(sandbox: Main, { timeline, replay }: Trial, batch: Arriv
   const pending = newBatch(items, { origin: batch[0].isBackfill ? 'backfill' : 'import', time: batch[0].time });
   const { items: kept, dropped } = await sandbox.timeline(timeline).rehearse(pending, batch[0].kept);
   return batch.map((before, index) => {
-    const isIts = ({ place }: BatchItem): boolean => place === items[index]?.place;
+    const isIts = ({ tracker }: BatchItem): boolean => tracker === items[index]?.tracker;
     const item = kept.find(isIts);
     return judge(before, item ?? dropped.find(isIts), item !== undefined, isOwn);
   });

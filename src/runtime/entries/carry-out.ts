@@ -142,7 +142,7 @@ export async function carryOut(decisions: Decision[], feed: FeedIdentity, surrou
     // While an edit was in the filters, its status may have left a window, or have been deleted.
     for (const { status, seen, item } of round) {
       if (await isOvertaken(item, policy)) await edit(status, seen);
-      else if (!item.place.storedAs) staysAway(status, seen);
+      else if (!item.tracker.storedAs) staysAway(status, seen);
     }
   }
 
@@ -156,13 +156,13 @@ export async function carryOut(decisions: Decision[], feed: FeedIdentity, surrou
       isAll ? surroundings : { onSlow: surroundings.onSlow },
     );
   }
-  await slice.each(fresh, ({ item: { place }, seen, status, origin }) => {
+  await slice.each(fresh, ({ item: { tracker }, seen, status, origin }) => {
     lastEntryAt = Math.max(lastEntryAt, entryTime(status, origin, now));
-    if (place.storedAs?.some((id) => id !== seen.id)) seen.storedAs = [...new Set(place.storedAs)];
+    if (tracker.storedAs?.some((id) => id !== seen.id)) seen.storedAs = [...new Set(tracker.storedAs)];
   });
   return {
     count: fresh.length,
-    dropped: fresh.filter(({ item }) => !item.place.storedAs).length,
+    dropped: fresh.filter(({ item }) => !item.tracker.storedAs).length,
     lastEntryAt,
     records: await keepVersions(main.storage, clock, leftOut),
   };
@@ -201,8 +201,8 @@ async function targetsOf(seen: SeenEntry, feed: string, { main, policy }: CarryO
 }
 
 /** True if the edit missed a held status because that status has left its window. */
-async function isOvertaken({ place }: BatchItem, { inputFlow }: Policy): Promise<boolean> {
-  const missed = [...(place.edit?.left ?? [])].filter(({ heldAs }) => heldAs !== undefined);
+async function isOvertaken({ tracker }: BatchItem, { inputFlow }: Policy): Promise<boolean> {
+  const missed = [...(tracker.edit?.left ?? [])].filter(({ heldAs }) => heldAs !== undefined);
   if (missed.length === 0) return false;
   const waiting = await inputFlow.heldWithIds(missed.map(({ status }) => status.id));
   return missed.some(({ heldAs }) => !waiting.some((held) => held.heldAs === heldAs));

@@ -72,7 +72,7 @@ export class InputFlow {
 
     // The routing may have changed since a status was stored, so the edit is sent directly to each timeline that it
     // missed.
-    const missed = ({ place: { edit } }: BatchItem): string[] =>
+    const missed = ({ tracker: { edit } }: BatchItem): string[] =>
       Array.from(edit?.left ?? [], ({ timeline }) => timeline);
     for (const name of new Set(items.flatMap(missed))) {
       await this.#send(name, branchOff(batch, await own(items.filter((item) => missed(item).includes(name)))));

@@ -7,9 +7,9 @@ import {
   choiceOf,
   follows,
   mismatchOf,
+  periodOf,
   refusalOf,
   refusalOfArrival,
-  termOf,
 } from '../deliveries/choice.ts';
 import { DELETED } from '../deliveries/choosing.ts';
 import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
@@ -75,21 +75,21 @@ async function standingOf(
   const outcome = await deliveryRecord.outcomeOf(number);
   if (outcome) return { ...outcome, reason: outcome.reason ?? null };
 
-  const term = termOf(await deliveryRecord.terms(), arrival);
-  if (!term) {
+  const period = periodOf(await deliveryRecord.periods(), arrival);
+  if (!period) {
     const followsNow = deliveryLoop && follows(choiceOf(deliveryLoop.output.config.keys), timeline);
     return followsNow ? skipped(NOT_FOLLOWED) : undefined;
   }
-  const refusal = isDeleted ? refusalOfArrival(term, arrival) : refusalOf(term, arrival, names);
+  const refusal = isDeleted ? refusalOfArrival(period, arrival) : refusalOf(period, arrival, names);
   if (refusal) return skipped(refusal.reason);
   if (!isChosen) return isDeleted ? skipped(DELETED) : waiting(follower, number);
-  return (await underFormat1(deliveryRecord, term, arrival, isDeleted)) ?? skipped(whyPassedOver(term, isDeleted));
+  return (await underFormat1(deliveryRecord, period, arrival, isDeleted)) ?? skipped(whyPassedOver(period, isDeleted));
 }
 
 /** Explains why a status was not chosen, when its current version would be. */
-function whyPassedOver(term: ChoicePeriod, isDeleted: boolean): string {
-  if (term.when !== undefined && (isDeleted || !term.isBlurred)) return mismatchOf(term);
-  return isDeleted && !term.isBlurred ? DELETED : NOT_FOLLOWED;
+function whyPassedOver(period: ChoicePeriod, isDeleted: boolean): string {
+  if (period.when !== undefined && (isDeleted || !period.isBlurred)) return mismatchOf(period);
+  return isDeleted && !period.isBlurred ? DELETED : NOT_FOLLOWED;
 }
 
 async function waiting({ name, deliveryLoop }: Follower, number: number): Promise<DeliveryStanding> {
@@ -112,11 +112,11 @@ async function waiting({ name, deliveryLoop }: Follower, number: number): Promis
 /** Format 1 kept only how far an output had come, and the messages that it had set aside. */
 async function underFormat1(
   deliveryRecord: DeliveryRecord,
-  term: ChoicePeriod,
+  period: ChoicePeriod,
   { number, status }: Arrival,
   isDeleted: boolean,
 ): Promise<DeliveryStanding | undefined> {
-  if (number > ((await deliveryRecord.opening()).format1?.delivered ?? 0) || (isDeleted && term.when !== undefined))
+  if (number > ((await deliveryRecord.opening()).format1?.delivered ?? 0) || (isDeleted && period.when !== undefined))
     return undefined;
   const [message] = await deliveryRecord.setAside(1, number - 1);
   if (!message?.statuses.some(({ id }) => id === status.id))

@@ -22,13 +22,13 @@ export async function correctHeld(
   const { clock } = run.filter;
   const draft = new StateDraft(storage, run.batch);
   const waitsHere = ({ heldAs }: EditTarget): boolean => heldAs?.startsWith(`${rule}/`) ?? false;
-  const targetsOf = ({ place }: BatchItem): EditTarget[] => [...(place.edit?.left ?? [])].filter(waitsHere);
+  const targetsOf = ({ tracker }: BatchItem): EditTarget[] => [...(tracker.edit?.left ?? [])].filter(waitsHere);
   const windows = run.given.flatMap(targetsOf).map(({ heldAs = '' }) => windowKey(rule, readStatusKey(heldAs).window));
   await run.lockKeys(storage, windows);
 
   const replaced: Version[] = [];
   for (const item of run.given) {
-    const { edit } = item.place;
+    const { edit } = item.tracker;
     const here = targetsOf(item);
     const { heldAs } = here.find(({ status }) => status.id === item.status.id) ?? here[0] ?? {};
     if (!edit || heldAs === undefined) continue;
@@ -46,7 +46,7 @@ export async function correctHeld(
     const edited = { ...held, status, steps, progress: advanced(held.progress, progress) };
     draft.write([...removalOf(heldEntries(owner, held)), ...heldEntries(owner, edited)]);
     replaced.push(...targets.map(replacedVersion));
-    markStored(item.place, status.id);
+    markStored(item.tracker, status.id);
   }
   draft.write(await keepVersions(storage, clock, replaced));
   draft.addTo(run.batch);

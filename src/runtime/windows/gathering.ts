@@ -106,7 +106,7 @@ export class Gathering {
     // A status that is already stored is passed on, and the store then skips it, just as it would without a window.
     if (isAlready === 'stored') return;
     this.#taken.push(item);
-    markStored(item.place, id);
+    markStored(item.tracker, id);
     if (isAlready) return;
 
     const status = { ...item.status, id, created_at: item.status.created_at ?? formatDate(batch.time) };
@@ -125,7 +125,7 @@ export class Gathering {
       isCutShort,
     };
     const key = `${route.rule}/${window.id}/${String(count).padStart(5, '0')}${lastJoin}`;
-    const { origin = batch.origin, progress } = item.place;
+    const { origin = batch.origin, progress } = item.tracker;
     const held = {
       key,
       status,

@@ -48,7 +48,7 @@ export async function withoutHeldIds(
     const claim =
       item.status.id == null ? undefined : await claimId(draft, { owners, timelines: [] }, item, batch.sender);
     if (claim) item.status.id = claim.id;
-    if (claim?.isAlready) markStored(item.place, claim.id);
+    if (claim?.isAlready) markStored(item.tracker, claim.id);
     else items.push(item);
   }
   return { ...batch, items };

@@ -8,7 +8,7 @@ export interface ThreadTask {
   loader?: string;
 }
 
-/** Each order is answered with one piece. One with `args` begins a run. */
+/** Asks a worker for the next piece. A request with `args` begins a new run. */
 export interface ThreadRequest {
   args?: unknown[];
   /** True if the answer is to be a list of all the run's pieces. The generator must then be synchronous. */

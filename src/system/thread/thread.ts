@@ -30,7 +30,7 @@ export class Thread<Args extends unknown[], Piece> {
   /** Resolves with all that the generator yields, or rejects with the message of what it throws. */
   run(args: Args, signal: AbortSignal = new AbortController().signal): Promise<Piece[]> {
     const run = this.#lastRun.then(() => this.#runNow(args, signal));
-    // Without its result, which would stay in memory until the next run.
+    // Drop the result, which would otherwise stay in memory until the next run.
     this.#lastRun = run.then(
       () => undefined,
       () => undefined,

@@ -14,7 +14,7 @@ export function setThreadLoader(file: string, loader: string): void {
   loaders.set(file, loader).set(pathToFileURL(file).href, loader);
 }
 
-/** Starts a worker that answers each `Order` with a `Reply`. */
+/** Starts a worker that answers each `ThreadRequest` with a `ThreadReply`. */
 export function startWorker(work: ThreadTask): Worker {
   const workerData: ThreadTask = { ...work, loader: loaders.get(work.module) };
   const main = fileURLToPath(new URL(`main${extname(import.meta.url)}`, import.meta.url));
@@ -22,7 +22,7 @@ export function startWorker(work: ThreadTask): Worker {
   const options = { workerData, execArgv: [] };
   const isCompiled = ![main, workerData.loader ?? work.module].some((file) => /\.[cm]?ts$/.test(file));
   const worker = isCompiled ? new Worker(main, options) : new Worker(throughJiti(main), { ...options, eval: true });
-  // A run in progress gets the error too. One that comes as the thread is being ended concerns nobody.
+  // A run in progress has its own error listener. An error during shutdown can be ignored.
   return worker.on('error', () => undefined);
 }
 
