@@ -44,4 +44,9 @@ export class Limiter {
       if (own.idle && this.#groups.get(group) === own) this.#groups.delete(group);
     }
   }
+
+  /** With a limit of one, resolves once the tasks that were given so far have ended. */
+  settled(group = ''): Promise<void> {
+    return this.run(group, async () => undefined);
+  }
 }

@@ -5,6 +5,7 @@ import type { Status } from '../../status/status.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { type Clock, sleep } from '../../system/clock.ts';
 import { keepTrying } from '../../system/keep-trying.ts';
+import { Limiter } from '../../system/limiter.ts';
 import { messageWithLine } from '../../system/plugin-lines.ts';
 import { backOff } from '../../system/schedule.ts';
 import { sharedController, unlessAborted } from '../../system/signals.ts';
@@ -43,7 +44,7 @@ export class Listening {
   readonly #silence: SilenceWatch | undefined;
   readonly #stopped = sharedController();
   readonly #storing = new Tasks();
-  #updates: Promise<void> = Promise.resolve();
+  readonly #saving = new Limiter(1, 1);
   /** The feeds whose counts are yet to be saved. */
   readonly #counted = new Set<FollowedFeed>();
   #cancelSaving: (() => void) | undefined;
@@ -79,7 +80,7 @@ export class Listening {
   async finish(): Promise<void> {
     await this.#storing.settled();
     this.#saveTallies();
-    await this.#updates;
+    await this.#saving.settled();
   }
 
   pollAll(): Promise<PollReport>[] {
@@ -239,13 +240,11 @@ export class Listening {
 
   #update(change: (record: Streak) => Promise<Streak | undefined>): void {
     if (this.#stopped.signal.aborted) return;
-    this.#updates = this.#updates
-      .then(async () => {
-        const { health } = this.#feed;
-        const next = await change(await health.read());
-        if (next) await health.keep(next);
-      })
-      .catch((error: unknown) => this.#complain(error));
+    this.#save(async () => {
+      const { health } = this.#feed;
+      const next = await change(await health.read());
+      if (next) await health.keep(next);
+    });
   }
 
   #saveTallies(): void {
@@ -254,10 +253,15 @@ export class Listening {
     this.#counted.clear();
     this.#cancelSaving?.();
     this.#cancelSaving = undefined;
-    this.#updates = this.#updates
-      .then(() => Promise.all(feeds.map(({ tally }) => tally.flush(clock.now()))))
-      .then((entries) => storage.putState({ entries: entries.flat() }))
-      .catch((error: unknown) => this.#complain(error));
+    this.#save(async () => {
+      const entries = await Promise.all(feeds.map(({ tally }) => tally.flush(clock.now())));
+      await storage.putState({ entries: entries.flat() });
+    });
+  }
+
+  /** Saves run one at a time, because each reads what the one before it wrote. */
+  #save(write: () => Promise<void>): void {
+    this.#saving.run('', write).catch((error: unknown) => this.#complain(error));
   }
 
   #complain(error: unknown): void {

@@ -3,6 +3,7 @@ import { warningsOf } from '../../config/warnings.ts';
 import type { ServerSettings } from '../../http/server/gate.ts';
 import { Registry } from '../../plugin/registry.ts';
 import { messageOf } from '../../status/errors.ts';
+import { Limiter } from '../../system/limiter.ts';
 import { stampOf } from '../../system/stamp.ts';
 import type { StallWatch } from '../stalls/stall-watch.ts';
 import type { Runner } from './runner.ts';
@@ -27,8 +28,8 @@ export class Reloader {
   readonly #timer = setInterval(() => this.#look(), LOOK_EVERY).unref();
   #lastLook = '';
   #latest: Promise<boolean> = Promise.resolve(true);
-  /** Settles once no reload is running or queued. */
-  #queue: Promise<unknown> = Promise.resolve();
+  /** Reloads run one at a time. */
+  readonly #lock = new Limiter(1, 1);
   /** Ends the latest reload's wait for a plugin. */
   #controller = new AbortController();
   /** The reload that is running. Its plugins' files are watched meanwhile, as one of the plugins may hang. */
@@ -54,8 +55,7 @@ export class Reloader {
     this.#controller.abort();
     this.#controller = new AbortController();
     const { signal } = this.#controller;
-    const attempt = this.#queue.then(() => !this.#stopped && !signal.aborted && this.#reload(signal));
-    this.#queue = attempt;
+    const attempt = this.#lock.run('', async () => !this.#stopped && !signal.aborted && this.#reload(signal));
     this.#latest = attempt.then((isApplied) => isApplied || (signal !== this.#controller.signal && this.#latest));
     return this.#latest;
   }
@@ -72,7 +72,7 @@ export class Reloader {
     this.#stopped = true;
     clearInterval(this.#timer);
     this.#controller.abort();
-    await this.#queue;
+    await this.#lock.settled();
   }
 
   /** Reloads once two checks in a row see the same change, so that a file is not read while it is being written. */

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import type { Worker } from 'node:worker_threads';
+import { Limiter } from '../limiter.ts';
 import { unlessAborted } from '../signals.ts';
 import { TimeSlice } from '../time-slice.ts';
 import { errorOf, type ThreadReply, type ThreadRequest, type ThreadTask } from './protocol.ts';
@@ -20,7 +21,7 @@ import { IDLE_FOR, startWorker } from './worker.ts';
 export class Thread<Args extends unknown[], Piece> {
   readonly #work: ThreadTask;
   #worker: Worker | undefined;
-  #lastRun: Promise<unknown> = Promise.resolve();
+  readonly #lock = new Limiter(1, 1);
   #idle: NodeJS.Timeout | undefined;
 
   constructor(module: string, generate: (...args: Args) => Generator<Piece> | AsyncGenerator<Piece>) {
@@ -29,12 +30,7 @@ export class Thread<Args extends unknown[], Piece> {
 
   /** Resolves with all that the generator yields, or rejects with the message of what it throws. */
   run(args: Args, signal: AbortSignal = new AbortController().signal): Promise<Piece[]> {
-    const run = this.#lastRun.then(() => this.#runNow(args, signal));
-    // Drop the result, which would otherwise stay in memory until the next run.
-    this.#lastRun = run.then(
-      () => undefined,
-      () => undefined,
-    );
+    const run = this.#lock.run('', () => this.#runNow(args, signal));
     return unlessAborted(signal, run);
   }
 
