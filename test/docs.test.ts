@@ -59,6 +59,15 @@ test.each(PLUGINS.filter(({ kind }) => kind !== 'storage'))(
   },
 );
 
+function leadsSomewhere(link: string, page: string) {
+  const [path, anchor] = link.split('#');
+  const file = path ? join(dirname(page), path) : page;
+  if (!existsSync(file)) return false;
+  if (anchor === undefined) return true;
+  const headings = Array.from(read(file).matchAll(/^#+ (.+)/gm), ([, heading = '']) => heading.toLowerCase());
+  return headings.some((heading) => heading.replace(/[^\w -]/g, '').replaceAll(' ', '-') === anchor);
+}
+
 const CERTIFICATE = await certificateFiles('nas');
 
 test.each(PAGES)('the configs in %s pass check, and its links lead somewhere', async (page) => {
@@ -68,8 +77,8 @@ test.each(PAGES)('the configs in %s pass check, and its links lead somewhere', a
   ]);
   for (const config of blocksIn(read(page), 'yaml'))
     expect(await faultsIn(config, { ...CERTIFICATE, ...Object.fromEntries(plugins) })).toEqual([]);
-  const links = Array.from(read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g), ([, link = '']) => link);
-  expect(links.filter((link) => !existsSync(join(dirname(page), link)))).toEqual([]);
+  const links = Array.from(read(page).matchAll(/\]\((?!https?:)([^)]+)/g), ([, link = '']) => link);
+  expect(links.filter((link) => !leadsSomewhere(link, page))).toEqual([]);
 });
 
 test.each([...filesIn('config', '.yaml'), ...filesIn('config/examples', '.yaml')])(

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { setTimeout } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { Timeline } from 'busybird';
+import { expect, test, vi } from 'vitest';
 import { startApi } from './api.ts';
 
 interface Step {
@@ -33,7 +33,10 @@ test.for(cases)('$name', async ({ timelines = {}, steps }) => {
   const { url } = await startApi([...'ABCD'].map(nameOf), { storage: { type: 'lmdb' } });
   const polls = new Map<string | undefined, Promise<Response>>();
 
+  const watch = vi.spyOn(Timeline.prototype, 'watchUnackedCounts');
+
   for (const { method, path, headers, body, hold, await: due, expect: wanted } of steps) {
+    watch.mockClear();
     const answer = path
       ? fetch(url + fill(path, encodeURIComponent), {
           method,
@@ -43,7 +46,10 @@ test.for(cases)('$name', async ({ timelines = {}, steps }) => {
       : (polls.get(hold ?? due) as Promise<Response>);
     if (hold) {
       polls.set(hold, answer);
-      expect(await Promise.race([answer, setTimeout(40, 'held')])).toBe('held');
+      // Once the poll is watching, a later request for the counts overtakes it only if it is held.
+      if (path) await vi.waitFor(() => expect(watch).toHaveBeenCalled(), { interval: 1, timeout: 10_000 });
+      const later = fetch(`${url}/updates/unacked_counts.json?tl_${encodeURIComponent(nameOf('A'))}=-1`);
+      expect(await Promise.race([answer, later.then(({ ok }) => ok && 'held')])).toBe('held');
     } else {
       const revive = (_: string, value: unknown) => {
         const pattern = WILDCARDS.get(value);
