@@ -41,6 +41,21 @@ test('a store of format 2 opens whole, with its index, stars, feeds, stories, dr
   expect(await say('why', 'sent before')).toContain('a duplicate of');
 });
 
+test('a store of format 3 opens whole, with its windows, versions, stars, drops and backlog', async () => {
+  const folder = folderWith();
+  cpSync(fixture('format-3'), folder, { recursive: true });
+  const say = async (...args: string[]) => (await busybird(folder, args)).stdout;
+  expect(await say('export', 'jsonl')).toBe(readFileSync(join(folder, 'export.jsonl'), 'utf8'));
+  expect(await say('verify')).toContain('sound');
+  expect(await say('search', 'is:starred feed:coast fog')).toContain('Ferry runs aground');
+  expect(await say('why', 'ferry')).toContain('replaced in home');
+  expect(await say('why', 'sponsored')).toContain('dropped from home');
+  expect(await say('poll')).toContain('0 new statuses');
+  expect(JSON.parse(readFileSync(join(folder, 'delivered.jsonl'), 'utf8')).text).toBe('not yet delivered');
+  expect(await say('held', '--release')).toContain('released 1 status');
+  expect(await say('search', 'later')).toContain('For later');
+});
+
 test.each([
   ['as it was written', Buffer.from(FORMAT_1)],
   ['as UTF-16 with CRLF', Buffer.from(`\ufeff${FORMAT_1.replaceAll('\n', '\r\n')}`, 'utf16le')],
