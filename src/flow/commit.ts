@@ -6,8 +6,8 @@ import type { BatchPart } from './branch.ts';
 import type { BatchItem } from './item.ts';
 import { Ledger, type RuleCount } from './ledger.ts';
 import { PendingState } from './pending-state.ts';
-import type { StatusTracker } from './place.ts';
 import { Ticket } from './scheduler.ts';
+import type { StatusTracker } from './status-tracker.ts';
 
 /** A timeline, as a commit sees it. */
 export interface Destination {

@@ -7,8 +7,8 @@ import { newStatusId } from '../system/uuid.ts';
 import { branchOff, newBatch, type PendingBatch } from './batch.ts';
 import type { Batch, Edit, Filter } from './filter.ts';
 import { type BatchItem, itemOf } from './item.ts';
-import { type StatusTracker, trackerOfCopy } from './place.ts';
 import { Scheduler, type TicketSemaphore } from './scheduler.ts';
+import { type StatusTracker, trackerOfCopy } from './status-tracker.ts';
 import { isStepOf, nameIn, scopeOf, stepOf, type TraceStep } from './trace.ts';
 
 /** A result that is no status or no list of them. It is logged as a warning, where an exception is an error. */

@@ -1,6 +1,6 @@
 import { copyJson } from '../status/copy.ts';
 import type { Status } from '../status/status.ts';
-import { type EditTarget, type StatusTracker, trackerOfCopy } from './place.ts';
+import { type EditTarget, type StatusTracker, trackerOfCopy } from './status-tracker.ts';
 import type { TraceStep } from './trace.ts';
 
 /** A status on its way through filters, with its story so far. */

@@ -1,7 +1,7 @@
 import type { StateEntry, StatusStorage } from '../storage/contract.ts';
 import type { TimeSlice } from '../system/time-slice.ts';
 import type { Branch } from './branch.ts';
-import type { StatusTracker } from './place.ts';
+import type { StatusTracker } from './status-tracker.ts';
 
 /** One write of a filter, which waits for the commit of its batch. */
 export interface PendingWrite {

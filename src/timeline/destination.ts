@@ -1,7 +1,7 @@
 import type { BatchPart } from '../flow/branch.ts';
 import type { CommitPlan, Destination } from '../flow/commit.ts';
 import type { BatchItem } from '../flow/item.ts';
-import { markStored } from '../flow/place.ts';
+import { markStored } from '../flow/status-tracker.ts';
 import { formatDate } from '../status/date.ts';
 import { messageOf } from '../status/errors.ts';
 import type { StoredStatus } from '../status/status.ts';

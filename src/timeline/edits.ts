@@ -1,5 +1,5 @@
 import type { BatchItem } from '../flow/item.ts';
-import { type EditTarget, markStored } from '../flow/place.ts';
+import { type EditTarget, markStored } from '../flow/status-tracker.ts';
 import { scopeOf, type TraceStep } from '../flow/trace.ts';
 import { formatDate } from '../status/date.ts';
 import { type StoredStatus, withBusybird } from '../status/status.ts';

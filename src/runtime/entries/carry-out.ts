@@ -1,7 +1,7 @@
 import type { Provenance } from '../../flow/branch.ts';
 import { type BatchItem, itemOf } from '../../flow/item.ts';
-import type { EditTarget } from '../../flow/place.ts';
 import type { Watcher } from '../../flow/scheduler.ts';
+import type { EditTarget } from '../../flow/status-tracker.ts';
 import { changesBetween, type TraceStep } from '../../flow/trace.ts';
 import { formatDate } from '../../status/date.ts';
 import { labelsOf, withLabels } from '../../status/labels.ts';
@@ -17,7 +17,7 @@ import { evidenceOf, isSameEntry } from './evidence.ts';
 import type { Decision, OnChange } from './judge.ts';
 import type { SeenEntry } from './seen.ts';
 import { suffixedId } from './status-ids.ts';
-import { belongsTo, factsOfStored, ownStatuses, storedFor } from './stored.ts';
+import { belongsTo, factsOfStored, storedFor } from './stored.ts';
 
 const FIELD_NAMES: Record<string, string> = { content_html: 'content', busybird: 'link' };
 
@@ -179,7 +179,7 @@ async function settleId(
 ): Promise<EditTarget[]> {
   for (;;) {
     const waiting = await heldOf(policy, feed, [seen.id]);
-    const stored = [...waiting, ...(await ownStatuses(main.storage, feed, policy.inputFlow.to, [seen.id]))];
+    const stored = [...waiting, ...(await storedFor(main, feed, { id: seen.id }))];
     if (!stored[0]) return [];
     const held = asListed(stored[0]);
     const evidence = evidenceOf(seen, factsOfStored({ ...held, id: status.id }, stored[0].arrivedAt));

@@ -3,7 +3,7 @@ import { AS_LISTED, type Facts, factsOf } from '../../feed/facts.ts';
 import { parseDate, unlessBlank } from '../../status/date.ts';
 import { ID_PREFIX } from '../../status/names.ts';
 import { feedIdOf, permalinkOf, type Status } from '../../status/status.ts';
-import type { Arrival, StatusStorage } from '../../storage/contract.ts';
+import type { Arrival } from '../../storage/contract.ts';
 import { getArrival } from '../../storage/optional.ts';
 import { withoutScheme } from '../../text/links.ts';
 import { asListed } from '../../timeline/as-listed.ts';
@@ -14,23 +14,12 @@ import type { SeenEntry } from './seen.ts';
 const FILLED_IN_WITHIN = 15 * 60_000;
 const DIGEST_OF_WORDS = /^[\da-f]{32}$/;
 
-/** The statuses that an entry became, in whichever timelines hold them now. */
-export function storedFor(main: Main, feed: string, { id, storedAs = [id] }: SeenEntry): Promise<Arrival[]> {
-  const timelines = main.getAllTimelines().map(({ name }) => name);
-  return ownStatuses(main.storage, feed, timelines, storedAs);
-}
-
-/** The statuses with these ids that belong to the feed. Another feed may use the same ids. */
-export async function ownStatuses(
-  storage: StatusStorage,
-  feed: string,
-  timelines: string[],
-  ids: string[],
-): Promise<Arrival[]> {
+/** The statuses that an entry became, in whichever timelines hold them now. Another feed may use the same ids. */
+export async function storedFor(main: Main, feed: string, { id, storedAs = [id] }: SeenEntry): Promise<Arrival[]> {
   const own: Arrival[] = [];
-  for (const timeline of timelines) {
-    for (const id of ids) {
-      const arrival = await getArrival(storage, timeline, id);
+  for (const { name } of main.getAllTimelines()) {
+    for (const storedId of storedAs) {
+      const arrival = await getArrival(main.storage, name, storedId);
       if (arrival && belongsTo(feed, arrival)) own.push(arrival);
     }
   }

@@ -1,6 +1,6 @@
 import type { FilterRun } from '../../flow/filter-run.ts';
 import type { BatchItem } from '../../flow/item.ts';
-import { advanced, type EditTarget, markStored } from '../../flow/place.ts';
+import { advanced, type EditTarget, markStored } from '../../flow/status-tracker.ts';
 import type { Status } from '../../status/status.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { corrected, replacedVersion } from '../../timeline/edits.ts';

@@ -1,6 +1,6 @@
 import type { FilterRun } from '../../flow/filter-run.ts';
 import { type BatchItem, itemOf } from '../../flow/item.ts';
-import { advanced, markStored } from '../../flow/place.ts';
+import { advanced, markStored } from '../../flow/status-tracker.ts';
 import type { TraceStep } from '../../flow/trace.ts';
 import { formatDate } from '../../status/date.ts';
 import { stringifyJson } from '../../status/json.ts';

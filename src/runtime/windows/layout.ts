@@ -2,7 +2,7 @@
  * Where windows and held statuses are in the store. No deadline is stored: two indexes sort each rule's windows by when
  * they were opened and last joined, so the next to close is at the head of one, whatever times the rule has by now.
  */
-import type { RuleProgress } from '../../flow/place.ts';
+import type { RuleProgress } from '../../flow/status-tracker.ts';
 import type { TraceStep } from '../../flow/trace.ts';
 import type { StoredStatus } from '../../status/status.ts';
 import { undo } from '../../status/versions.ts';

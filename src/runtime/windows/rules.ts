@@ -1,6 +1,6 @@
 import type { PendingBatch } from '../../flow/batch.ts';
 import type { Filter, WindowOptions } from '../../flow/filter.ts';
-import type { RuleProgress } from '../../flow/place.ts';
+import type { RuleProgress } from '../../flow/status-tracker.ts';
 import { workOf } from '../../flow/work.ts';
 import { cronSchedule } from '../../system/schedule.ts';
 import type { ReleaseRoute, Window } from './layout.ts';

@@ -1,7 +1,7 @@
 /** The id of a held status counts as taken, as that of a stored one does. */
 import type { PendingBatch } from '../../flow/batch.ts';
 import type { BatchItem } from '../../flow/item.ts';
-import { markStored } from '../../flow/place.ts';
+import { markStored } from '../../flow/status-tracker.ts';
 import type { Status } from '../../status/status.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { getArrival } from '../../storage/optional.ts';

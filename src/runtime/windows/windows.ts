@@ -3,7 +3,7 @@ import { branchOff, type PendingBatch } from '../../flow/batch.ts';
 import type { FilterRun } from '../../flow/filter-run.ts';
 import type { Stage } from '../../flow/flow.ts';
 import { copyOf } from '../../flow/item.ts';
-import type { EditTarget } from '../../flow/place.ts';
+import type { EditTarget } from '../../flow/status-tracker.ts';
 import { scopeOf, stepOf } from '../../flow/trace.ts';
 import type { Status } from '../../status/status.ts';
 import type { Clock } from '../../system/clock.ts';

@@ -295,3 +295,13 @@ test('an entry that is edited before its feed has remembered it corrects its sta
   await list([post(2, { title: 'rewritten' }), post(1)]);
   expect((await texts()).sort()).toEqual(['post 1', 'rewritten']);
 });
+
+test.each(['copy', 'move'])('such an edit also corrects what a %s has put in another timeline', async (type) => {
+  const timelines = { home: { filters: [{ type, to: 'other' }] }, other: {} };
+  const { list, main } = await follow([post(1)], { timelines });
+  vi.spyOn(main.storage, 'putState').mockImplementationOnce(() => Promise.reject(new Error('killed')));
+  await expect(list([post(2), post(1)])).rejects.toThrow('killed');
+  await list([post(2, { title: 'rewritten' }), post(1)]);
+  const stored = await main.storage.getStatuses({ timeline: 'other' });
+  expect(stored.map(({ text }) => text).sort()).toEqual(['post 1', 'rewritten']);
+});
