@@ -8,6 +8,7 @@ import {
   openKey,
   readIndexKey,
   removalOf,
+  timeKey,
   type Window,
   windowEntries,
   windowKey,
@@ -102,7 +103,7 @@ export function cutShort(storage: StatusStorage, rule: string, ids: string[]): P
 /** After the clock has been set back, windows begin again from now. Otherwise they would wait for it to catch up. */
 export async function restartFutureWindows(storage: StatusStorage, rule: string, now: number): Promise<void> {
   const prefix = indexPrefix('joined', rule);
-  const after = prefix + String(Math.floor(now + CLOCK_TOLERANCE)).padStart(16, '0');
+  const after = prefix + timeKey(now + CLOCK_TOLERANCE);
   for await (const page of statePages(storage, { prefix, after })) {
     await changeWindows(
       storage,
@@ -145,7 +146,7 @@ async function changeWindows(
 /** A window is opened no later than it is last joined, so neither index gives a deadline that is too early. */
 function deadlineAt(index: Index, key: string, deadlineOf: Deadlines): number {
   const { time } = readIndexKey(key);
-  // A window that was cut short is filed at time 0, and is due however long its rule waits.
-  if (index === 'joined' && time === 0) return 0;
+  // A window that was cut short is due, however long its rule waits.
+  if (time === undefined) return 0;
   return deadlineOf({ openedAt: time, joinedAt: index === 'joined' ? time : undefined });
 }

@@ -73,9 +73,17 @@ export function indexPrefix(index: Index, rule: string): string {
   return `hold/${index}/${rule}/`;
 }
 
-export function readIndexKey(key: string): { time: number; window: string } {
+/** In an index, this stands for the time of a window that was cut short. It sorts before every time. */
+const AT_ONCE = '-';
+
+export function timeKey(time: number): string {
+  return String(Math.max(Math.floor(time), 0)).padStart(16, '0');
+}
+
+/** The time is undefined for a window that was cut short. */
+export function readIndexKey(key: string): { time: number | undefined; window: string } {
   const [, , , time, window = ''] = key.split('/');
-  return { time: Number(time), window };
+  return { time: time === AT_ONCE ? undefined : Number(time), window };
 }
 
 export function readStatusKey(key: string): { rule: string; window: string } {
@@ -85,14 +93,14 @@ export function readStatusKey(key: string): { rule: string; window: string } {
 
 export function windowEntries(rule: string, window: Window): StateEntry[] {
   const { id, openedAt, joinedAt, lastJoin, isCutShort } = window;
-  const indexed = (index: Index, time: number, tail: string): StateEntry => ({
-    key: `${indexPrefix(index, rule)}${String(Math.max(Math.floor(time), 0)).padStart(16, '0')}/${tail}`,
+  const indexed = (index: Index, time: string, tail: string): StateEntry => ({
+    key: `${indexPrefix(index, rule)}${time}/${tail}`,
     value: 1,
   });
   return [
     { key: windowKey(rule, id), value: window },
-    indexed('opened', openedAt, id),
-    indexed('joined', isCutShort ? 0 : joinedAt, `${id}/${lastJoin}`),
+    indexed('opened', timeKey(openedAt), id),
+    indexed('joined', isCutShort ? AT_ONCE : timeKey(joinedAt), `${id}/${lastJoin}`),
   ];
 }
 
