@@ -46,7 +46,7 @@ export class Limiter {
   }
 
   /** With a limit of one, resolves once the tasks that were given so far have ended. */
-  settled(group = ''): Promise<void> {
-    return this.run(group, async () => undefined);
+  settled(): Promise<void> {
+    return this.run('', async () => undefined);
   }
 }

@@ -7,6 +7,7 @@ import { describe } from '../status/errors.ts';
 import { normalizeStatuses } from '../status/normalize.ts';
 import type { Status } from '../status/status.ts';
 import { systemClock } from '../system/clock.ts';
+import { Limiter } from '../system/limiter.ts';
 import type { TestClock } from '../system/test-clock.ts';
 import { type HarnessOptions, type Options, openEngine, withEngine } from './harness.ts';
 
@@ -63,12 +64,11 @@ export function startFilter(
   { clock = new SteppedClock(Date.now()), log }: HarnessOptions & { clock?: TestClock } = {},
 ): RunningFilter {
   const opening = openEngine(plugin, sectionsFor(plugin, options), { clock, log });
-  let previous: Promise<unknown> = opening.catch(() => undefined);
-  const inOrder = <T>(work: (engine: Engine) => Promise<T>): Promise<T> => {
-    const result = keepingAlive(previous.then(() => opening).then(work));
-    previous = result.catch(() => undefined);
-    return result;
-  };
+  // If the filter cannot start, each call rejects with the cause.
+  opening.catch(() => undefined);
+  const lock = new Limiter(1, 1);
+  const inOrder = <T>(work: (engine: Engine) => Promise<T>): Promise<T> =>
+    keepingAlive(lock.run('', () => opening.then(work)));
   return {
     send: (statuses) =>
       inOrder(async (engine) => [
