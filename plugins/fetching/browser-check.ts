@@ -10,11 +10,11 @@ const TITLES =
 const PHRASES =
   /checking (?:if the site|your browser)|verif(?:y|ying) (?:that )?you(?: are|.re) (?:a )?human|you(?: are|.re) not a (?:ro)?bot|enable (?:javascript|js) and (?:cookies|disable)/i;
 const PAGE_START = /^\s*(?:<!--[^>]*>\s*)*<(?:!doctype html|html|head|body|meta|script|title)\b/i;
-/** A check says little. A page that says more is about one. */
+/** A browser check has little text. A page with more characters than this is probably an article about such checks. */
 const MOST_TEXT = 2000;
 const MOST_BYTES = 500_000;
 
-/** Whether an answer is a page that lets only browsers through. */
+/** Whether the response is a bot challenge: a page that lets only browsers through. */
 export function isBrowserCheck(response: HttpResponse): boolean {
   const { headers, body } = response;
   if (HEADERS.some((name) => /challenge|captcha/i.test(headers[name] ?? ''))) return true;
@@ -24,12 +24,12 @@ export function isBrowserCheck(response: HttpResponse): boolean {
   return text.length <= MOST_TEXT && (SCRIPTS.test(html) || TITLES.test(html) || PHRASES.test(text));
 }
 
-/** Throws if an answer that claims to be a success is a browser check. */
+/** Throws if a response with a successful status code is really a browser check. */
 export function refuseBrowserCheck(response: HttpResponse): void {
   if (isBrowserCheck(response)) throw new Error(ADVICE);
 }
 
-/** Throws the error of a request again, and has it say so if the refusal was a browser check. */
+/** Rethrows a request's error, with advice added to its message if the response was a browser check. */
 export function explainRefusal(error: unknown): never {
   if (error instanceof HttpError && isBrowserCheck(error.response)) error.message += `: ${ADVICE}`;
   throw error;

@@ -1,4 +1,4 @@
-/** The schema of `fetch_with`. Its value is the `command` of a request. */
+/** The schema of the `fetch_with` option, whose value is passed to the HTTP client as a request's `command`. */
 export const FETCH_WITH_OPTION = {
   type: 'array',
   items: { type: 'string' },
@@ -7,7 +7,10 @@ export const FETCH_WITH_OPTION = {
     'A command that prints the page, in place of a request. The argument `"{url}"` is its address. See [sites](../sites.md#blocked-and-script-only-sites).',
 } as const;
 
-/** Throws unless `{url}` only stands as a whole argument. Inside a longer one, such as a script, a link could become code. */
+/**
+ * Throws unless every `{url}` is a whole argument. Inside a longer argument, such as a shell script, a link could be
+ * run as code.
+ */
 export function checkFetchWith(command: string[] = []): void {
   const misplaced = command.find((word, index) => word.includes('{url}') && (index === 0 || word !== '{url}'));
   if (misplaced !== undefined)

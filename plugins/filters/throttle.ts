@@ -1,6 +1,6 @@
 import { type Batch, defineFilter, demote, mapWithMemory, type Status, variablesOf } from 'busybird';
 
-/** One that came within the rate. Its id keeps it from counting twice if it comes again. */
+/** A status that passed within the rate. Its id is kept so that it does not count twice if it arrives again. */
 type Pass = [time: number, id?: string];
 
 export default defineFilter({

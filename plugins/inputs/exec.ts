@@ -47,7 +47,7 @@ to: home`,
 
         const isMapped = Boolean(items || fields);
         const isMarkup = /^\s*</.test(text);
-        // Unlike XML, JSON cannot name its charset, and a wrong guess would be stored for good.
+        // Unlike XML, JSON cannot declare its charset, and text decoded by a wrong guess would be stored permanently.
         if (!isMarkup && !encoding && decodeUnicode(output) === undefined) {
           throw new Error('the output is not valid UTF-8; name its charset in "encoding"');
         }

@@ -84,7 +84,7 @@ to: home`,
       ...(opml ? await listedIn(opml, context) : []),
     ];
     const feeds = new Map<string, RssSubscription>();
-    // A default inside `anyOf` is not filled in.
+    // The validator does not fill in a default inside `anyOf`, so `tags` needs its default here.
     for (const { url: address, title: own, tags: more = [], ...keys } of listed) {
       const known = feeds.get(address);
       feeds.set(address, {
@@ -95,7 +95,7 @@ to: home`,
         tags: [...(known?.tags ?? tags), ...more],
       });
     }
-    return { sources: Array.from(feeds.values(), (feed) => sourceFor(feed, fetch_with)) };
+    return { sources: Array.from(feeds.values(), (feed) => pollerFor(feed, fetch_with)) };
   },
 });
 
@@ -106,7 +106,7 @@ async function listedIn(file: string, { log }: Context): Promise<RssSubscription
   return feeds;
 }
 
-function sourceFor(
+function pollerFor(
   { url, title, tags = [], expect_every, enabled, every, headers, auth }: RssSubscription,
   command: string[] | undefined,
 ): Poller & { url: string } {
@@ -132,7 +132,7 @@ async function fetchFeed(
   if (!response) return undefined;
   refuseBrowserCheck(response);
   const contentType = response.headers['content-type'];
-  // Ids follow the address in the config, so that a redirect makes no entry new.
+  // Ids are scoped by the URL in the config, so that a redirect does not make old entries look new.
   return { document: response.body, url: baseOf(response.url), scope: url, contentType };
 }
 

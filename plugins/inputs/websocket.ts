@@ -78,7 +78,7 @@ to: home`,
           return { socket, closed, messages };
         }, isUnauthorized);
         ready();
-        watchPulse(socket, heartbeat, clock);
+        startHeartbeat(socket, heartbeat, clock);
         for (const message of send) socket.send(typeof message === 'string' ? message : stringifyJson(message));
         try {
           for await (const [message] of messages) await emit(statusesIn(String(message), { items, fields }, report));
@@ -92,7 +92,7 @@ to: home`,
   },
 });
 
-/** `ws` gives the status of a refused handshake only in its message. */
+/** The `ws` package gives the HTTP status of a rejected handshake only in its error message. */
 function isUnauthorized(error: unknown): boolean {
   return messageOf(error).endsWith('response: 401');
 }
@@ -106,7 +106,7 @@ function statusesIn(message: string, mapping: ItemMapping, report: (message: str
   }
 }
 
-function watchPulse(socket: WebSocket, interval: number, clock: Clock): void {
+function startHeartbeat(socket: WebSocket, interval: number, clock: Clock): void {
   let heard = true;
   const hear = (): void => {
     heard = true;
@@ -114,7 +114,8 @@ function watchPulse(socket: WebSocket, interval: number, clock: Clock): void {
   const beat = (): void => {
     if (heard || socket.isPaused) socket.ping();
     else socket.terminate();
-    // While the Flow is full nothing is read, and that silence is not the peer's.
+    // The socket is paused while the Flow is full. Nothing is read then, so the silence must not count against the
+    // peer.
     heard = socket.isPaused;
     cancel = clock.after(interval, beat);
   };

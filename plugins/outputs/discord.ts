@@ -9,14 +9,20 @@ import {
 } from 'busybird';
 
 const LIMIT = 2000;
-/** Discord answers 400 to these too, though no message would get through. */
+/**
+ * Discord's error codes for a broken destination. They come with status 400, as for a bad message, but no message would
+ * get through.
+ */
 const DESTINATION_FAULTS: Record<string, string> = {
   10003: 'the channel or thread does not exist',
   50083: 'the thread is archived',
   160005: 'the thread is locked',
   220001: 'the channel is a forum: add ?thread_id=… to the address',
 };
-/** In the text of a link Discord obeys no backslash, and an address, a mention or an emoji can undo the link. */
+/**
+ * Matches a title that cannot be the text of a Markdown link. Discord ignores backslash escapes there, and a URL, a
+ * mention or an emoji can break the link.
+ */
 const UNFIT_FOR_LINK =
   /[\\*`<[\]]|~~|\|\||(?<![a-z\d])_|_(?![a-z\d])|:\/\/|@(?:everyone|here)|\p{Emoji_Presentation}|\uFE0F/iu;
 
@@ -46,7 +52,7 @@ url: \${DISCORD_WEBHOOK}`,
     const send = async (content: string, signal: AbortSignal): Promise<void> => {
       const json = { content, allowed_mentions: { parse: [] } };
       const { headers } = await http.send(address, { json, signal }).catch(explain);
-      // Discord promises no fixed rate, but says when the present allowance is used up.
+      // Discord has no fixed rate limit, but its headers say when the current allowance is used up.
       const seconds = headers['x-ratelimit-remaining'] === '0' ? Number(headers['x-ratelimit-reset-after']) : 0;
       if (seconds > 0) await new Promise<void>((resolve) => clock.after(Math.min(seconds, 10) * 1000, resolve));
     };
@@ -65,7 +71,7 @@ url: \${DISCORD_WEBHOOK}`,
 function addressOf(url: string): string {
   const address = new URL(url);
   address.hostname = address.hostname.replace(/^((?:\w+\.)?discord)app\.com$/, '$1.com');
-  // A copied address names no version and so gets v6, which gives its waits in milliseconds.
+  // A webhook URL that is copied from Discord has no API version and so gets v6, which gives delays in milliseconds.
   address.pathname = address.pathname.replace(/\/api(?:\/v\d+)?\/webhooks\//, '/api/v10/webhooks/');
   // Without this, Discord confirms a message before it has stored it.
   address.searchParams.set('wait', 'true');
@@ -87,7 +93,10 @@ function renderEntry({ title, link }: DigestSection['entries'][number]): string 
   return UNFIT_FOR_LINK.test(title) ? `- ${escapeText(title)} ${target}` : `- [${title}](${target})`;
 }
 
-/** A backslash would break an address, so in one the characters that matter are percent-encoded instead. */
+/**
+ * Escapes Discord's Markdown. A backslash would break a URL, so in a URL the special characters are percent-encoded
+ * instead.
+ */
 function escapeText(text: string): string {
   if (/^https?:\/\/\S+$/.test(text))
     return text.replace(/[[\]()<>*|`]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);

@@ -40,7 +40,8 @@ async function append(path: string, text: string): Promise<void> {
   const isFile = (await stat(path).catch(() => undefined))?.isFile() ?? true;
   const file = await open(path, isFile ? 'a+' : 'a');
   try {
-    // A crash or a full disk may have left half a line, which must not spoil this one.
+    // A crash or a full disk may have left an unfinished line. A line break is then added, so that the new line stays
+    // valid.
     const { size } = await file.stat();
     const last = isFile && size > 0 ? (await file.read(Buffer.alloc(1), 0, 1, size - 1)).buffer.toString() : '\n';
     await file.appendFile(last === '\n' ? text : `\n${text}`);

@@ -3,8 +3,11 @@ import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom
 
 const SECONDS = [0.001, 0.01, 0.1, 0.5, 2, 10, 30];
 
-/** The process's own figures start observers that cannot be stopped, so a reload must not start them again. */
-let processFigures: Registry | undefined;
+/**
+ * The default process metrics start observers that cannot be stopped, so their registry is created once and survives
+ * reloads.
+ */
+let processMetrics: Registry | undefined;
 
 export default defineOutput({
   name: 'metrics',
@@ -17,11 +20,11 @@ export default defineOutput({
     gaugeState(registry, context);
     return {
       routes(app) {
-        if (!processFigures) {
-          processFigures = new Registry();
-          collectDefaultMetrics({ register: processFigures, eventLoopMonitoringPrecision: 100 });
+        if (!processMetrics) {
+          processMetrics = new Registry();
+          collectDefaultMetrics({ register: processMetrics, eventLoopMonitoringPrecision: 100 });
         }
-        const all = Registry.merge([registry, processFigures]);
+        const all = Registry.merge([registry, processMetrics]);
         app.get('/metrics', async (_, reply) => reply.type(all.contentType).send(await all.metrics()));
       },
     };
@@ -29,7 +32,11 @@ export default defineOutput({
 });
 
 function countEvents(registry: Registry, { router, signal }: Context): void {
-  const figure = (name: string, help: string, labelNames: string[]): ConstructorParameters<typeof Counter>[0] => ({
+  const counterConfig = (
+    name: string,
+    help: string,
+    labelNames: string[],
+  ): ConstructorParameters<typeof Counter>[0] => ({
     name: `busybird_${name}`,
     help,
     labelNames,
@@ -43,8 +50,10 @@ function countEvents(registry: Registry, { router, signal }: Context): void {
       buckets: SECONDS,
       registers: [registry],
     });
-  const polls = new Counter(figure('polls_total', 'Polls, by how they ended.', ['input', 'result']));
-  const drops = new Counter(figure('filter_drops_total', 'Statuses that a filter took out.', ['scope', 'filter']));
+  const polls = new Counter(counterConfig('polls_total', 'Polls, by how they ended.', ['input', 'result']));
+  const drops = new Counter(
+    counterConfig('filter_drops_total', 'Statuses that a filter took out.', ['scope', 'filter']),
+  );
   const pollTime = timing('poll', 'How long a poll took, storing included.', ['input']);
   const filterTime = timing('filter', 'How long a filter took over a batch.', ['scope', 'filter']);
 
@@ -79,17 +88,17 @@ function gaugeState(registry: Registry, { main, router }: Context): void {
         return read(this);
       },
     });
-  gauge('unacked_statuses', 'Statuses that are not acked.', ['timeline'], async (figure) => {
+  gauge('unacked_statuses', 'Statuses that are not acked.', ['timeline'], async (metric) => {
     for (const timeline of main.getAllTimelines())
-      figure.labels(timeline.name).set((await timeline.getUnackedCounts()).total);
+      metric.labels(timeline.name).set((await timeline.getUnackedCounts()).total);
   });
-  gauge('queue_depth', 'Batches that are in a timeline’s filters, or wait for them.', ['timeline'], (figure) => {
-    for (const { name, pendingBatches } of main.getAllTimelines()) figure.labels(name).set(pendingBatches);
+  gauge('queue_depth', 'Batches that are in a timeline’s filters, or wait for them.', ['timeline'], (metric) => {
+    for (const { name, pendingBatches } of main.getAllTimelines()) metric.labels(name).set(pendingBatches);
   });
-  gauge('output_backlog', 'Statuses that an output has yet to deliver.', ['output'], async (figure) => {
-    for (const { output, backlog } of await router.getOutputs()) figure.labels(output).set(backlog);
+  gauge('output_backlog', 'Statuses that an output has yet to deliver.', ['output'], async (metric) => {
+    for (const { output, backlog } of await router.getOutputs()) metric.labels(output).set(backlog);
   });
-  gauge('failing_sources', 'Sources whose last poll or connection failed.', ['input'], async (figure) => {
-    for (const { input, failures } of await router.getInputs()) figure.labels(input).inc(failures > 0 ? 1 : 0);
+  gauge('failing_sources', 'Sources whose last poll or connection failed.', ['input'], async (metric) => {
+    for (const { input, failures } of await router.getInputs()) metric.labels(input).inc(failures > 0 ? 1 : 0);
   });
 }

@@ -12,9 +12,14 @@ import {
   variablesOf,
 } from 'busybird';
 
-/** A message must stay below 4,096 bytes and the whole request below 8,192, so each field is measured as JSON. */
+/**
+ * A message must stay below 4,096 bytes and the whole request below 8,192, so each field is measured in bytes of JSON.
+ */
 const LIMITS = { message: 4095, title: 500, click: 2500 };
-/** ntfy answers 400 to these too, though no message would get through. */
+/**
+ * ntfy's error codes for a broken destination. They come with status 400, as for a bad message, but no message would
+ * get through.
+ */
 const DESTINATION_FAULTS: Record<string, string> = {
   40009: 'the server takes the topic’s name for invalid',
   40010: 'the server does not allow a topic of this name',
@@ -93,7 +98,10 @@ topic: my-news`,
   }),
 });
 
-/** Posted to the topic's own address, the JSON would be shown as the message. */
+/**
+ * Removes the topic from the end of the URL. If JSON is posted to a topic's URL, ntfy shows the JSON itself as the
+ * message.
+ */
 function rootOf(url: string, topic: string): string {
   const address = new URL(url);
   address.pathname = address.pathname.replace(new RegExp(`/${topic}/*$`), '/');
@@ -111,7 +119,7 @@ function renderDigest(part: DigestSection[]): string {
     .join('\n\n');
 }
 
-/** No more than Markdown needs, as an app that does not render it shows each backslash. */
+/** Escapes only what Markdown requires, because an app that does not render Markdown shows every backslash. */
 function escapeText(text: string): string {
   return text.replace(/[\\*_~`[\]<]|&(?=#?\w+;)|^[#>+-]|(?<=^\d+)[.)]/g, '\\$&');
 }

@@ -1,10 +1,10 @@
 import { composeMessages, DeliveryError, type DigestSection, defineOutput, HttpError, splitDigest } from 'busybird';
 
-/** Slack takes more, but splits a longer message where it likes. */
+/** Slack accepts longer messages, but splits them at arbitrary points. */
 const LIMIT = 4000;
 /** Slack refuses blocks of about 13,000 characters. */
 const BLOCKS_LIMIT = 12_000;
-/** No message would get through, whichever status code comes with these. */
+/** Slack's errors that mean that no message would get through, whichever status code comes with them. */
 const DESTINATION_FAULTS = [
   'action_prohibited',
   'channel_is_archived',
@@ -71,7 +71,7 @@ function renderDigest(part: DigestSection[]): object {
   return { text: plainText(part), blocks: [richText(part)], mrkdwn: false, unfurl_links: false, unfurl_media: false };
 }
 
-/** Unlike mrkdwn, rich text gives no character a meaning, so a title stays as it is. */
+/** Renders a digest as rich text. Unlike mrkdwn, rich text has no special characters, so titles appear unchanged. */
 function richText(part: DigestSection[]): object {
   const line = (element: object): object => ({ type: 'rich_text_section', elements: [element] });
   const elements = part.flatMap(({ heading, entries }) => [
@@ -87,7 +87,7 @@ function richText(part: DigestSection[]): object {
   return { type: 'rich_text', elements };
 }
 
-/** For notifications, and for servers that take Slack's webhooks but know no blocks. */
+/** The fallback text, for notifications and for servers that accept Slack's webhooks but do not support blocks. */
 function plainText(part: DigestSection[]): string {
   const sections = part.map(({ heading, entries }) =>
     [heading, ...entries.flatMap(({ title, link }) => [`• ${title}`, link])].filter(Boolean).join('\n'),
@@ -100,7 +100,10 @@ function explain(error: unknown): never {
   throw DESTINATION_FAULTS.includes(word) ? new DeliveryError('destination', `Slack answers ${word}`) : error;
 }
 
-/** Links and mentions are written in angle brackets, so this disarms them. Slack decodes no other entity. */
+/**
+ * Slack writes links and mentions in angle brackets, so escaping those disables them. Slack decodes only these three
+ * entities.
+ */
 function escapeText(text: string): string {
   return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 }

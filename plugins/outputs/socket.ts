@@ -51,10 +51,10 @@ connect: 127.0.0.1:7001`,
     return {
       async deliver(statuses, { timelines, signal }) {
         const bytes = Buffer.concat(statuses.map((status, index) => frameOf(status, timelines[index])));
-        // Only a socket that is read notices that its peer has closed it.
+        // The socket is resumed because it only notices that the peer has closed it while it is being read.
         const socket = open?.writable ? open : (await connectSocket(options, context)).resume();
         open = socket;
-        // Half a frame may have gone out, so the next attempt needs a connection of its own.
+        // Half a frame may have been sent when the attempt is aborted, so the next attempt needs a new connection.
         signal.addEventListener('abort', () => socket.destroy());
         if (signal.aborted) socket.destroy();
         await promisify<Buffer>(socket.write.bind(socket))(bytes);

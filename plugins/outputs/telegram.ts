@@ -11,9 +11,12 @@ import {
 const LIMIT = 4096;
 /** Telegram ignores the formatting after this many entities. */
 const MOST_ENTITIES = 100;
-/** It refuses a message whose entities, with their addresses, take about 9,500 bytes. */
+/** Telegram refuses a message whose entities, including their URLs, take about 9,500 bytes. */
 const MOST_TAG_BYTES = 8000;
-/** Telegram answers 400 to these too, though no message would get through. */
+/**
+ * Telegram's errors for a broken destination. They come with status 400, as for a bad message, but no message would get
+ * through.
+ */
 const DESTINATION_FAULT =
   /chat not found|chat_id is empty|thread not found|upgraded to a supergroup|rights|chat was deactivated|PEER_ID|TOPIC_(?:CLOSED|DELETED)|CHAT_(?:\w+_FORBIDDEN|RESTRICTED|ADMIN_REQUIRED|ID_INVALID)|CHANNEL_(?:PRIVATE|INVALID)|USER_(?:IS_BLOCKED|IS_BOT|BANNED_IN_CHANNEL)/i;
 
@@ -59,7 +62,7 @@ chat_id: '-1001234567890'`,
                 main,
                 omitted,
               });
-        // A preview would show a digest's first link as if it were the whole.
+        // A link preview would make a digest look as if it were only about its first link.
         const link_preview_options = isDigest && !template ? { is_disabled: true } : undefined;
         const fields = { chat_id, message_thread_id: thread_id, parse_mode: 'HTML', link_preview_options };
         return inParts(messages, (text) => http.send(address, { json: { ...fields, text }, signal }).catch(explain));
@@ -79,7 +82,7 @@ function renderDigest(part: DigestSection[]): string {
     .join('\n\n');
 }
 
-/** Code cannot be bold, so the bold stops around each `@name`. */
+/** Telegram does not allow code inside bold text, so the bold is interrupted around each `@name`. */
 function renderHeading(heading: string): string {
   return `<b>${escapeText(heading).replace(/<code>.*?<\/code>/g, '</b>$&<b>')}</b>`.replaceAll('<b></b>', '');
 }
@@ -88,7 +91,10 @@ function escapeMarkup(text: string): string {
   return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;').replaceAll('"', '&quot;');
 }
 
-/** Telegram finds `@names` in plain text by itself, but not in code. */
+/**
+ * Escapes text, and wraps each `@name` in `<code>`. Telegram turns an `@name` in plain text into a mention, but not in
+ * code.
+ */
 function escapeText(text: string): string {
   return escapeMarkup(text).replace(/https?:\/\/\S+|(?<!\w)(@\w+)/g, (whole, name?: string) =>
     name ? `<code>${name}</code>` : whole,
@@ -99,14 +105,17 @@ function fits(html: string): boolean {
   return measure(html) <= LIMIT && !isCrowded(html);
 }
 
-/** Telegram makes an entity of each tag, and of each address, hashtag and command that it finds in the text. */
+/**
+ * Whether a message has more entities, or larger ones, than Telegram allows. Telegram makes an entity of each tag, and
+ * of each URL, hashtag and command that it finds in the text.
+ */
 function isCrowded(html: string): boolean {
   const entities = html.match(/<[a-z][^>]*>|https?:\/\/[^\s<]+|(?<![^\s>])[#/][\p{L}\d]/giu) ?? [];
   const tags = entities.filter((entity) => entity.startsWith('<'));
   return entities.length > MOST_ENTITIES || Buffer.byteLength(tags.join('')) > MOST_TAG_BYTES;
 }
 
-/** Characters are counted once the markup is parsed. */
+/** Returns a message's length as Telegram counts it, which is after the markup has been parsed. */
 function measure(html: string): number {
   return html.replace(/<[^>]*>/g, '').replace(/&(?:amp|lt|gt|quot);/g, '&').length;
 }

@@ -13,8 +13,8 @@ export const CACHE_OPTION = {
 } as const;
 
 /**
- * Remembers a filter's answers by their request. An answer has been paid for whether or not its batch is stored, so it
- * is written at once, where a retry and a dry run both find it.
+ * Caches a filter's answers by request. A request has its cost whether or not the batch is then stored, so the answer
+ * is written to the state at once, where both a retry and a dry run will find it.
  */
 export class AnswerCache<Answer> {
   readonly #pending = new Map<string, Promise<Answer>>();
@@ -24,7 +24,7 @@ export class AnswerCache<Answer> {
     private readonly context: Pick<Context, 'state' | 'clock'>,
   ) {}
 
-  /** Calls `ask` unless the answer is remembered, or is on its way for another status. A failure is not remembered. */
+  /** Calls `ask` unless the answer is cached, or the same request is already in flight. Failures are not cached. */
   obtain(request: object, ask: () => Promise<Answer>): Promise<Answer> {
     const key = keyOf(request);
     const pending = this.#pending.get(key) ?? this.#recallOrAsk(key, ask).finally(() => this.#pending.delete(key));
@@ -35,7 +35,7 @@ export class AnswerCache<Answer> {
   async #recallOrAsk(key: string, ask: () => Promise<Answer>): Promise<Answer> {
     const { state, clock } = this.context;
     const known = await state.get<Cached<Answer>>(key);
-    // The answer may have been stored while the config gave a longer lifetime.
+    // The age is checked here too, because the answer may have been stored when the config gave a longer lifetime.
     if (known && clock.now() - known.askedAt < this.lifetime) return known.answer;
     const cached: Cached<Answer> = { answer: await ask(), askedAt: clock.now() };
     if (this.lifetime > 0) await state.set(key, cached, { ttl: this.lifetime, immediately: true });
@@ -43,7 +43,7 @@ export class AnswerCache<Answer> {
   }
 }
 
-/** A request may hold secrets, so only its digest is stored. */
+/** A request may hold secrets, so only its hash is stored. */
 function keyOf(request: object): string {
   return `answer ${hash('sha256', stringifyJson(request), 'base64url')}`;
 }

@@ -1,6 +1,6 @@
 import { escapeHtml } from 'busybird';
 
-/** How a template's values are kept as text in a body of this content type. */
+/** Returns the function that escapes a template's values for a body of this content type. */
 export function escapeFor(type: string): (text: string) => string {
   if (/json/i.test(type)) return (text) => JSON.stringify(text).slice(1, -1);
   if (/urlencoded/i.test(type)) return percentEncode;

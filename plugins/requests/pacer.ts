@@ -1,7 +1,9 @@
 import { type Context, HttpError, sleep } from 'busybird';
 
 const MAX_ATTEMPTS = 3;
-/** A batch waits in memory and holds up its feed, so a status is not kept waiting for the rate beyond this. */
+/**
+ * The longest that a request waits for the rate limit. While it waits, its batch stays in memory and holds up its feed.
+ */
 const LONGEST_WAIT_FOR_RATE = 10 * 60_000;
 const LONGEST_PAUSE = 7 * 86_400_000;
 /** The state's key for the times of the requests that count against the rate. */
@@ -27,8 +29,8 @@ export interface Limits {
 }
 
 /**
- * Holds a filter's requests to its concurrency, its rate and each server's Retry-After. The last two are kept in the
- * store, so they also bind the next process and a dry run.
+ * Limits a filter's requests by its concurrency, its rate and each server's Retry-After. The rate and the pauses are
+ * kept in the store, so they also apply after a restart and in a dry run.
  */
 export class Pacer {
   readonly #open = new Set<Promise<unknown>>();
@@ -64,7 +66,7 @@ export class Pacer {
 
   #waitForSlot(pauseKey: string): Promise<void> {
     const slot = this.#lastInLine.then(async () => {
-      // During a wait, an answer to another request may begin a pause, so both limits are read again after it.
+      // During a wait, the response to another request may start a pause, so both limits are checked again afterwards.
       for (let wait = await this.#waitNeeded(pauseKey); wait > 0; wait = await this.#waitNeeded(pauseKey)) {
         await sleep(this.context.clock, wait, this.context.signal);
         if (this.context.signal.aborted) throw new Error('the request was stopped');
@@ -100,7 +102,10 @@ export class Pacer {
     await this.context.state.set(SENT, sent, { ttl: rate.period, immediately: true });
   }
 
-  /** A request that lies in the future means that the clock was set back, and does not count. */
+  /**
+   * Returns the times of the requests in the last period. A time in the future means that the clock was set back, and
+   * is ignored.
+   */
   async #recentRequests(period: number): Promise<number[]> {
     const sent = (await this.context.state.get<number[]>(SENT)) ?? [];
     const now = this.context.clock.now();

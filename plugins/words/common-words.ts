@@ -1,6 +1,6 @@
 /**
- * Words that tell nothing of a story. In time the filter would learn as much from how often they come, but it has to work
- * from the first status.
+ * Stop words, which say nothing about a text's subject. A filter would eventually learn to ignore them from their
+ * frequency, but it has to work from the first status.
  */
 const LISTS = {
   english: `a about above after again against ago all almost along already also although always am amid among an and another

@@ -1,21 +1,24 @@
 import { COMMON_WORDS } from './common-words.ts';
 
-/** Scripts without spaces between their words, or that join particles to them. Each two characters count as a word. */
+/**
+ * Writing systems that put no spaces between words, or attach particles to them. Each pair of adjacent characters
+ * counts as a word.
+ */
 const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}`;
 const KATAKANA = String.raw`\p{sc=Katakana}ー`;
-/** Hiragana is left out: it is mostly grammar. */
+/** Hiragana is left out, as it is mostly used for grammar. */
 const LETTER = String.raw`(?![${UNSPACED}${KATAKANA}\p{sc=Hiragana}])[\p{L}\p{M}\p{N}]`;
 const WORD = new RegExp(String.raw`([${UNSPACED}]+)|[${KATAKANA}]+|[vV]?\d+(?:[.,]\d+)+|(?:${LETTER})+`, 'gu');
 const ADDRESS = /\bhttps?:\/\/\S+|\bwww\.\S+/g;
-/** U.S. is one word. */
+/** Initials such as "U.S." count as one word. */
 const INITIALS = /\b(?:[A-Z]\.){2,}/g;
 
 export interface Word {
   written: string;
-  /** What is compared: the same for "strike", "Strikes" and "striking". */
+  /** The form that is compared, which is the same for "strike", "Strikes" and "striking". */
   stem: string;
   isCommon: boolean;
-  /** Whether it begins at the second or a later character of the word before it. */
+  /** True for a character pair that overlaps the previous pair. */
   overlaps?: boolean;
 }
 
@@ -45,7 +48,10 @@ function wordOf(written: string): Word {
   return { written, stem: stemOf(lower), isCommon: lower.length === 1 || COMMON_WORDS.has(lower) };
 }
 
-/** English endings only. In other languages it does little, and that little to both sides alike. */
+/**
+ * Strips English endings only. It changes few words of other languages, and changes those consistently, so they still
+ * match.
+ */
 function stemOf(word: string): string {
   if (/^v?\d/.test(word)) return word.replace(/^v|,|(?<=\d\.\d+)\.0$/g, '');
   if (word.length <= 3) return word;

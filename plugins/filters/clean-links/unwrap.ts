@@ -1,17 +1,24 @@
-/** A wrapped link may be wrapped again, as when mail passes a scanner. */
+/** A redirect link may wrap another redirect link, as when a mail passes through a link scanner. */
 const MAX_LAYERS = 5;
 const WEB_ADDRESS = /^https?:\/\//i;
-/** The last step of a path that says "this redirects". A page that shares, archives or searches for an address has another. */
+/**
+ * Matches a path whose last segment suggests a redirect. Pages that share, archive or search for a URL have other
+ * paths.
+ */
 const REDIRECTING_PATH =
   /\/(?:url|l|r|go|goto|out|outbound|outgoing|away|exit|leave|leaving|jump|link|linkfilter|click|track|redir|redirect|redirector|deref|external)(?:\.(?:php|aspx?|html?|cgi))?\/?$/i;
 /** Hosts that do nothing but redirect, whatever the path. */
 const REDIRECTING_HOST =
   /^(?:l|lm|link|links|out|go|away|click|redirect)\.|\.safelinks\.protection\.(?:outlook\.com|office365\.us)$|^(?:exit\.sc|t\.umblr\.com)$/;
-/** A login page also names where it leads, and there the detour is the point. */
+/**
+ * A login or share page also carries a target URL, but the user is meant to visit that page, so it is not unwrapped.
+ */
 const LOGIN_PATH = /log-?in|sign-?in|auth|share|submit/i;
 const TARGET_PARAMETERS = ['url', 'u', 'q', 'to', 'target', 'dest', 'destination', 'link', 'uddg', 'murl', 'z'];
 
-/** Services that write the target in a way of their own, by their host. */
+/**
+ * Services that encode the target URL in their own way: a pattern for the host, and a function that decodes the target.
+ */
 const SERVICES: [RegExp, (url: URL) => string | undefined][] = [
   [/^(?:href\.li|anonym\.to)$/, ({ search, hash }) => search.slice(1) + hash],
   [
@@ -24,7 +31,7 @@ const SERVICES: [RegExp, (url: URL) => string | undefined][] = [
   [/^urldefense\.(?:proofpoint\.)?com$/, proofpointTarget],
 ];
 
-/** The address that a redirect link carries, or the link itself if it carries none. Nothing is fetched. */
+/** Returns the target URL of a redirect link, or the link itself if it carries no target. Nothing is fetched. */
 export function unwrap(link: string): string {
   let current = link;
   for (let layer = 0; layer < MAX_LAYERS; layer++) {
@@ -45,7 +52,10 @@ function targetOf(url: URL): string | undefined {
   return TARGET_PARAMETERS.map((name) => searchParams.get(name) ?? '').find((value) => WEB_ADDRESS.test(value));
 }
 
-/** Version 2 writes `-` for `%` and `_` for `/`. Version 3 writes `*` for characters that it keeps elsewhere, and such a link is left. */
+/**
+ * Version 2 of Proofpoint's links writes `-` for `%` and `_` for `/`. Version 3 writes `*` for characters that it
+ * stores elsewhere in the link, and a link with a `*` is left wrapped.
+ */
 function proofpointTarget({ href, pathname, searchParams }: URL): string | undefined {
   if (pathname === '/v2/url') return decoded(searchParams.get('u')?.replaceAll('-', '%').replaceAll('_', '/'));
   return /\/v3\/__([^*]+?)__;/.exec(href)?.[1];

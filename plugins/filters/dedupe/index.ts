@@ -43,7 +43,10 @@ within: 7d`,
   },
 });
 
-/** The status that this one repeats. If there is none, this one becomes an original, provided that it is kept. */
+/**
+ * Returns the earlier status that the candidate duplicates. If there is none, the candidate is remembered as an
+ * original, unless a later filter drops it.
+ */
 async function originalOf(
   candidate: Candidate,
   memory: Memory,

@@ -1,7 +1,7 @@
 import type { Main } from 'busybird';
 import { type Status, stripTracking, type Template, variablesOf } from 'busybird';
 
-/** What two statuses must share to be duplicates. An empty key matches nothing. */
+/** Makes the function that gives a status's key. Statuses with the same key are duplicates, unless the key is empty. */
 export function keyMaker(by: Template, main: Main): (status: Status) => string {
   if (by.text === 'link') return (status) => plainLink(variablesOf(status).link);
   if (by.text === 'text') return (status) => plainText(variablesOf(status).text);
@@ -17,7 +17,7 @@ function plainLink(link: string): string {
   return url.host.replace(/^www\./, '') + path + url.search;
 }
 
-/** Without letter case, width, spacing or punctuation. What tells 1.5 from 15, or C# from C, stays. */
+/** Normalises letter case, character width, spacing and punctuation, but keeps 1.5 distinct from 15, and C# from C. */
 export function plainText(text: string): string {
   const folded = text.normalize('NFKC').toLowerCase().replace(/['’]/g, '');
   return folded.replace(/(?:\s|(?!#)\p{P})+/gu, ' ').trim() || folded.trim();

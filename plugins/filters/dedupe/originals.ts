@@ -1,18 +1,18 @@
 import { type Status, variablesOf } from 'busybird';
 import { plainText } from './keys.ts';
 
-/** The first status that had a key. */
+/** What is stored about the first status that had a given key. */
 export interface Original {
   id?: string;
   source?: string;
   time: number;
-  /** For a link: the title that each feed has given it. */
+  /** If the key is a link: the title that each feed has given to that link, by feed. */
   titles?: Record<string, string>;
-  /** Set once a feed has given the link a second title, after which the link alone tells nothing. */
+  /** True once a feed has used the link for a second title. From then on, a duplicate must have the same title too. */
   isShared?: boolean;
 }
 
-/** One status, as it is compared. */
+/** A status that may be a duplicate, with the values by which it is compared. */
 export interface Candidate {
   status: Status;
   key: string;
@@ -22,11 +22,11 @@ export interface Candidate {
   narrowKey: string;
   title: string;
   isLink: boolean;
-  /** Whether one feed gives its link to several titles in this batch, as changelogs and podcasts do. */
+  /** True if a single feed uses this link for several titles in this batch, as changelogs and podcasts do. */
   isShared?: boolean;
 }
 
-/** The statuses of one batch. */
+/** The candidates of one batch. It detects links that a feed uses for several titles within the batch. */
 export class BatchCandidates {
   readonly #all = new Map<Status, Candidate>();
   readonly #titles = new Map<string, string>();
@@ -34,7 +34,7 @@ export class BatchCandidates {
 
   constructor(private readonly isLink: boolean) {}
 
-  /** Returns the key. */
+  /** Records the status as a candidate, and returns `key` unchanged. */
   add(status: Status, key: string): string {
     const { isLink } = this;
     const title = isLink ? plainText(variablesOf(status).text).slice(0, 300) : '';
@@ -56,7 +56,7 @@ export class BatchCandidates {
 export function isReused({ status, feed, title }: Candidate, { id, source, titles }: Original): boolean {
   if (feed === undefined) return false;
   if (titles) return (titles[feed] ?? title) !== title;
-  // An original without titles has only its input and its id to tell its feed by.
+  // If the original has no `titles`, its feed can only be recognised by the input's name and the prefix of its id.
   const startOf = (text = ''): string | undefined => /^feed:\w+:/.exec(text)?.[0];
   return source === status.busybird?.source && startOf(id) === startOf(status.id);
 }

@@ -5,7 +5,10 @@ import { declaredArticleOf } from './json-ld.ts';
 import { furtherPartsOf } from './parts.ts';
 import { protectContent } from './protect.ts';
 
-/** The text in a page's JSON-LD lacks links and pictures, so it is taken only if it is this many times as long. */
+/**
+ * The text in a page's JSON-LD lacks links and pictures, so it is used only if it is more than this many times as long
+ * as the article that Readability finds.
+ */
 const DECLARED_LEAD = 2;
 
 interface ExtractedArticle {
@@ -14,7 +17,7 @@ interface ExtractedArticle {
   content: string;
 }
 
-/** Finds a page's article, and takes the document apart in doing so. */
+/** Finds a page's article. The document is modified in the process, and cannot be used afterwards. */
 export function findArticle(document: PageDocument): ExtractedArticle {
   const declared = declaredArticleOf(document) ?? '';
   protectContent(document);
@@ -23,7 +26,10 @@ export function findArticle(document: PageDocument): ExtractedArticle {
   return { title, content: isDeclaredFuller ? declared : content };
 }
 
-/** Readability takes one container and its siblings. If that leaves out a part, the parts are made siblings. */
+/**
+ * Readability takes one container and its siblings. If that misses a part of the article, the parts are unwrapped so
+ * that they become siblings, and Readability runs again.
+ */
 function readAllParts(document: PageDocument): ExtractedArticle {
   const parts = furtherPartsOf(document);
   if (parts.length === 0) return read(document);

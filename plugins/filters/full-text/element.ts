@@ -1,4 +1,4 @@
-/** As much of a DOM element as is used here. */
+/** The subset of the DOM's `Element` that this filter uses. */
 export interface PageElement {
   readonly localName: string;
   readonly textContent: string | null;
@@ -23,7 +23,7 @@ export interface PageDocument extends Pick<PageElement, 'querySelector' | 'query
   cloneNode(deep: true): PageDocument;
 }
 
-/** In characters. A paragraph that is shorter may as well be a label. */
+/** The fewest characters in a paragraph of running text. A shorter paragraph could be a label. */
 const PROSE = 60;
 const ASIDE = 'aside, nav, footer, form, dialog, [role=complementary], [role=navigation], [role=dialog]';
 const HIDDEN = '[hidden], [aria-hidden=true], [style*=none], [style*=hidden]';
@@ -34,18 +34,18 @@ export function textOf({ textContent }: PageElement): string {
   return textContent?.replace(/\s+/g, ' ').trim() ?? '';
 }
 
-/** Whether it is a paragraph of running text. */
+/** Whether the element is a paragraph of running text. */
 export function isProse(element: PageElement): boolean {
   return element.localName === 'p' && textOf(element).length >= PROSE;
 }
 
-/** Whether its tag, name or style says that it is no part of an article. */
+/** Whether the element's tag, class, id or style suggests that it is not part of an article. */
 export function isClutter(element: PageElement): boolean {
   const names = `${element.getAttribute('class')} ${element.getAttribute('id')}`;
   return CLUTTER.test(names) || element.matches(`${ASIDE}, ${HIDDEN}`);
 }
 
-/** Puts an element's children in its place. They keep its direction. */
+/** Replaces an element with its children, which inherit its `dir` attribute. */
 export function unwrap(element: PageElement): void {
   const dir = element.getAttribute('dir');
   for (const child of dir ? element.children : []) child.setAttribute('dir', child.getAttribute('dir') ?? dir ?? '');

@@ -7,7 +7,7 @@ import type { ArticlePage } from './page.ts';
 import { withEntryPictures } from './pictures.ts';
 import { checkSelection, type Selection } from './selection.ts';
 
-/** As many as the HTTP client allows of its own redirects. */
+/** The most meta refreshes to follow. The HTTP client has the same limit for HTTP redirects. */
 const MAX_REFRESHES = 10;
 
 type ArticleOutcome = { article: string } | { objection: string };

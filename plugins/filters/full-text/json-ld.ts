@@ -3,13 +3,16 @@ import type { PageDocument } from './element.ts';
 
 const MARKUP = /<\/(?:p|div|a|h\d)>|<br\s*\/?>/i;
 
-/** The longest `articleBody` in a page's JSON-LD, as HTML. A page that scripts build may have its text nowhere else. */
+/**
+ * Returns the longest `articleBody` in a page's JSON-LD, as HTML. A page that is rendered by scripts may have its text
+ * nowhere else.
+ */
 export function declaredArticleOf(document: PageDocument): string | undefined {
   const [body] = [...document.querySelectorAll('script[type^="application/ld+json"]')]
     .flatMap(({ textContent }) => bodiesIn(parsed(textContent ?? '')))
     .sort((a, b) => b.length - a.length);
   if (!body || MARKUP.test(body)) return body;
-  // Sites write references such as `&amp;` here, although it is plain text.
+  // Sites write character references such as `&amp;` in `articleBody`, although it is plain text.
   const lines = body.split(/[\r\n]+/).map((line) => htmlToText(line.replaceAll('<', '&lt;')));
   return lines.map((line) => line && `<p>${escapeHtml(line)}</p>`).join('');
 }
@@ -25,7 +28,7 @@ function parsed(json: string): unknown {
   }
 }
 
-/** Only what the page itself is about counts, and not the articles that it lists. */
+/** Collects the `articleBody` of the page's own subject, but not that of other articles which the page lists. */
 function bodiesIn(node: unknown): string[] {
   if (Array.isArray(node)) return node.filter(isRecord).flatMap(bodiesIn);
   if (!isRecord(node)) return [];

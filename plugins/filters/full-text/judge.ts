@@ -9,30 +9,38 @@ export interface FeedExcerpt {
   html: string;
 }
 
-/** In characters: a notice of a few sentences, and a text of a few paragraphs. */
+/** Lengths in characters: NOTICE is a text of a few sentences, and BRIEF is a text of a few paragraphs. */
 const NOTICE = 600;
 const BRIEF = 1500;
-/** The share of the entry's terms from which a text is on its subject, and that which any text may have by chance. */
+/**
+ * A text with at least the share RELATED of the entry's terms is on the entry's subject. Any text may have up to the
+ * share CHANCE by coincidence.
+ */
 const RELATED = 0.5;
 const CHANCE = 0.2;
 /** With fewer terms than this, as in "Comments" or "Read more", an entry does not say what its article is about. */
 const TELLING_TERMS = 4;
 
-/** Scripts that put no space between words, or join endings to them, are compared by pairs of characters. */
+/**
+ * Writing systems that put no spaces between words, or attach endings to words. They are compared by character pairs.
+ */
 const UNSPACED = '\\p{scx=Han}\\p{scx=Hiragana}\\p{scx=Katakana}\\p{sc=Hangul}\\p{sc=Thai}';
 const PAIR = new RegExp(`(?=([${UNSPACED}]{2}))`, 'gu');
-/** Short words are mostly grammar, and so are the ends of long ones. */
+/**
+ * Captures the first four or five characters of a word. Shorter words and the endings of longer words are mostly
+ * grammar.
+ */
 const STEM = /([\p{L}\p{M}\p{N}]{4,5})[\p{L}\p{M}\p{N}]*/gu;
 const UNSPACED_RUN = new RegExp(`[${UNSPACED}]+`, 'gu');
 
-/** Why the page should not take the place of the entry's summary, or undefined if it should. */
+/** Returns the reason why the page should not replace the entry's summary, or undefined if it should. */
 export function objectionTo(page: ArticlePage, entry: FeedExcerpt): string | undefined {
   const text = page.paragraphs.join(' ');
   const [title, summary, found] = [termsOf(entry.title), termsOf(entry.summary), termsOf(text)];
   const known = new Set([...title, ...summary]);
   const likeness = Math.max(shareOf(title, found), shareOf(summary, found));
   const isRelated = likeness >= RELATED;
-  // A wall may repeat the title and the summary, so it is judged by what it adds to them.
+  // A wall may repeat the entry's title and summary, so only the paragraphs that add something are judged.
   const added = page.paragraphs.filter((paragraph) => shareOf(termsOf(paragraph), known) < 1 - CHANCE);
   const length = lengthOf(added);
 
@@ -41,9 +49,9 @@ export function objectionTo(page: ArticlePage, entry: FeedExcerpt): string | und
   if (page.hasGate && length < NOTICE) return 'the page asks for a login, a payment or a check';
 
   const hasItsTitle = shareOf(title, termsOf(page.title)) >= RELATED;
-  const isStranger = known.size >= TELLING_TERMS && likeness <= CHANCE;
+  const isUnrelated = known.size >= TELLING_TERMS && likeness <= CHANCE;
   if (
-    isStranger &&
+    isUnrelated &&
     (hasItsTitle ? page.hasControls && length < NOTICE : length < (page.hasControls ? BRIEF : NOTICE))
   ) {
     return 'the page is short, and shares next to nothing with the entry';
@@ -55,14 +63,17 @@ export function objectionTo(page: ArticlePage, entry: FeedExcerpt): string | und
   return text.length < entry.summary.length ? 'the article is shorter' : undefined;
 }
 
-/** Whether a later page of an article, of which the entry says nothing, is a wall. */
+/** Whether a later page of an article is a wall. The entry cannot help here, as it describes only the first page. */
 export function isWall(page: ArticlePage): boolean {
   return (
     (page.hasGate && lengthOf(page.paragraphs) < NOTICE) || wallInstead(page.paragraphs, page, false) !== undefined
   );
 }
 
-/** A text on the entry's subject gets the benefit of the doubt: it must be brief, and speak as a wall does. */
+/**
+ * Looks for a wall in a text that is on the entry's subject. Such a text gets the benefit of the doubt: it counts as a
+ * wall only if it is brief and has one of the wall's phrases.
+ */
 function wallAfterTeaser(added: string[], page: ArticlePage, { title, summary }: FeedExcerpt): Wall | undefined {
   if (lengthOf(added) >= BRIEF) return undefined;
   return WALLS.find(({ topic, phrase, hasTeaser }) => {
@@ -73,7 +84,10 @@ function wallAfterTeaser(added: string[], page: ArticlePage, { title, summary }:
   });
 }
 
-/** A text that the entry does not vouch for needs more signs of a wall the longer it is. */
+/**
+ * Looks for a wall in a text that does not resemble the entry. The longer the text, the more signs of a wall are
+ * needed.
+ */
 function wallInstead(added: string[], page: ArticlePage, isEntryTelling: boolean): Wall | undefined {
   const text = [page.title, ...added].join(' ');
   const length = lengthOf(added);
@@ -101,7 +115,9 @@ function shareOf(terms: Set<string>, others: Set<string>): number {
   return terms.size < 2 ? 0 : [...terms].filter((term) => others.has(term)).length / terms.size;
 }
 
-/** A character of an unspaced script says about as much as three letters. */
+/**
+ * The length of the text, in which a character of an UNSPACED script counts as three letters, as it says about as much.
+ */
 function lengthOf(paragraphs: string[]): number {
   const text = paragraphs.join('');
   return text.length + 2 * (text.length - text.replace(UNSPACED_RUN, '').length);

@@ -4,7 +4,7 @@ import type { ArticlePage } from './page.ts';
 
 const MAX_PAGES = 20;
 
-/** The article with its later pages. Where one cannot be had, a link to that page ends the article. */
+/** Joins an article's later pages to its first. If a page cannot be read, the article ends with a link to that page. */
 export async function withLaterPages(
   first: ArticlePage,
   read: (url: string) => Promise<ArticlePage | undefined>,

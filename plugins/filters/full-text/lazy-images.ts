@@ -5,7 +5,10 @@ const LAZY_SRCSET = ['data-srcset', 'data-lazy-srcset', 'data-original-set'];
 const PLACEHOLDER = /^$|^data:|^about:|(?:blank|spacer|placeholder|pixel|lazy|loading|transparent|gr[ae]y|1x1)[^/]*$/i;
 const FIRST_CANDIDATE = /[^\s,](?:\S*[^\s,])?/;
 
-/** Gives images the addresses that the page's scripts would. Readability drops or misreads those that wait for one. */
+/**
+ * Gives lazily loaded images the URLs that the page's scripts would give them. Readability drops or misreads images
+ * that have no real URL yet.
+ */
 export function loadLazyImages(document: PageDocument): void {
   const loaded = new Set([...document.querySelectorAll('img, picture source')].filter(load));
   for (const picture of document.querySelectorAll('picture')) chooseSource(picture);
@@ -22,7 +25,7 @@ export function loadLazyImages(document: PageDocument): void {
   }
 }
 
-/** Returns whether the element was waiting for a script. */
+/** Moves an element's lazy URLs to `src` and `srcset`, and returns whether it had any. */
 function load(element: PageElement): boolean {
   const srcset = takeAddress(element, LAZY_SRCSET);
   const src = takeAddress(element, LAZY_SRC) ?? srcset?.match(FIRST_CANDIDATE)?.[0];
@@ -35,7 +38,9 @@ function load(element: PageElement): boolean {
   return true;
 }
 
-/** Readability drops an `img` that has no address, although a browser would take one from a `source`. */
+/**
+ * Gives an `img` without a URL the URL of its `<source>`, as a browser would. Otherwise Readability drops the image.
+ */
 function chooseSource(picture: PageElement): void {
   const image = picture.querySelector('img:not([src]), img[src=""], img[src^="data:"]');
   const srcset = picture.querySelector('source[srcset]:not([srcset^="data:"])')?.getAttribute('srcset') ?? '';

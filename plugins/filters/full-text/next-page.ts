@@ -8,8 +8,8 @@ const NEXT_PAGE = /next page|nächste seite|page suivante|página siguiente|pagi
 const COUNTER = new RegExp(`${PAGE_WORD} (\\d+) ?(?:of|von|sur|de|di|/) ?(\\d+)`, 'i');
 
 /**
- * The address of the article's next page. Blogs mark the next post with `rel="next"` too, so the address must be this
- * page's but for its number, or the link must stand beside a count of pages.
+ * Returns the URL of the article's next page. Blogs also mark the next post with `rel="next"`, so either the URL must
+ * differ from this page's only in its page number, or the link must be beside a counter such as "page 1 of 3".
  */
 export function nextPageOf(document: PageDocument, url: string, base: string): string | undefined {
   const here = new URL(url);
@@ -32,13 +32,15 @@ function isNumberedAfter(from: string, to: string, link: PageElement): boolean {
   const follows = (address: string): boolean => plainOf(address) === plainOf(from);
   const isSecond = number === 2 && follows(withMarker(''));
   if (!isSecond && !follows(withMarker(marker[0].replace(/\d+$/, `${number - 1}`)))) return false;
-  // A bare number may as well count posts, as in /comic/12.
+  // A number without a word such as "page" may count posts rather than pages, as in /comic/12.
   return (
     named !== null || textOf(link) === `${number}` || NEXT_PAGE.test(textOf(link)) || (isSecond && marker[0] === '/2')
   );
 }
 
-/** An address without a feed's tracking parameters, and without the punctuation that depends on what follows. */
+/**
+ * Normalises a URL for comparison: drops tracking parameters and the file extension, and makes all separators alike.
+ */
 function plainOf(address: string): string {
   return address
     .replace(/[?&](?:utm_\w+|ref|source|from)=[^&]*|\.\w{3,5}(?=$|[?&])/g, '')

@@ -6,26 +6,30 @@ import { loadLazyImages } from './lazy-images.ts';
 import { nextPageOf } from './next-page.ts';
 import { applySelection, type Selection } from './selection.ts';
 
-/** Readability's time grows with both, and other pages wait for it. */
+/**
+ * Readability's running time grows with a page's depth and its number of tags, and other pages have to wait meanwhile.
+ */
 const PAGE_LIMITS = { depth: 200, tags: 50_000 };
-/** In characters. A page that is no longer is read sooner than a thread starts. */
+/**
+ * A page of up to this many characters is parsed on the main thread, which is quicker than starting a worker thread.
+ */
 const SMALL = 10_000;
 const BLOCK_END = /<\/(?:p|div|li|h\d|td|blockquote|section)>/i;
-const FURNITURE = 'header, footer, nav, aside, [role=search]';
+const PAGE_CHROME = 'header, footer, nav, aside, [role=search]';
 const DIRECTED = '[dir], [style*=direction]';
 const GATES = 'input[type=password], [class*=paywall], [id*=paywall], [class*=regwall], [id^=challenge-]';
 const CONTROLS = 'button, input[type=submit], input[type=checkbox], [class*=captcha], meta[content*=noindex]';
 
-/** A fetched page, and what Readability takes for its article. */
+/** A fetched page, and the article that was found in it. */
 export interface ArticlePage {
   title: string;
   /** HTML with absolute links. */
   article: string;
   /** The text of each block of the article. */
   paragraphs: string[];
-  /** Whether a password field, a paywall or a challenge stands where the content should. */
+  /** True if the page has a password field, a paywall or a challenge outside its header, footer and navigation. */
   hasGate: boolean;
-  /** Whether it has something to press there, or asks search engines to stay away. */
+  /** True if the page has a button, a checkbox or a captcha outside those parts, or asks not to be indexed. */
   hasControls: boolean;
   /** The address of the article's next page. */
   next: string | undefined;
@@ -33,7 +37,7 @@ export interface ArticlePage {
 
 const thread = new Thread(import.meta.url, extractPage);
 
-/** Resolves with undefined if the page has no text to speak of. */
+/** Extracts the article from a page, or resolves with undefined if no article is found. */
 export async function readPage(
   html: string,
   url: string,
@@ -51,8 +55,8 @@ export function* extractPage(html: string, url: string, selection: Selection = {
   const { document } = parseHTML(/<body[\s>]/i.test(html) ? html : `<html><body>${html}</body></html>`);
   const base = URL.parse(document.querySelector('base[href]')?.getAttribute('href') ?? '', url)?.href;
   const has = (selector: string): boolean =>
-    [...document.querySelectorAll(selector)].some((element: PageElement) => !element.closest(FURNITURE));
-  // Readability takes the document apart, so these come first.
+    [...document.querySelectorAll(selector)].some((element: PageElement) => !element.closest(PAGE_CHROME));
+  // Readability modifies the document, so the page's structure is examined first.
   const structure = { hasGate: has(GATES), hasControls: has(CONTROLS), next: nextPageOf(document, url, base ?? url) };
   loadLazyImages(document);
 
@@ -68,7 +72,10 @@ export function* extractPage(html: string, url: string, selection: Selection = {
   };
 }
 
-/** Whether most of the page's text does. The element that says so is often outside the article. */
+/**
+ * Whether most of the page's text runs from right to left. The element that sets the direction is often outside the
+ * article, so the whole page is examined.
+ */
 function readsRightToLeft(document: PageDocument): boolean {
   if (!document.querySelector('[dir=rtl i], [style*=rtl]')) return false;
   const paragraphs = [...document.querySelectorAll('p')];

@@ -3,11 +3,11 @@ import { isClutter, isProse, type PageDocument, type PageElement, textOf } from 
 const ARTICLE = 'article, [itemprop=articleBody]';
 const PLAIN_CONTAINERS = 'div, section';
 
-/** A part of the article that stands apart from its longest one. */
+/** A part of the article that is in a different container from the article's longest part. */
 export interface ArticlePart {
   /** The text of its first paragraph. */
   opening: string;
-  /** What would have to be unwrapped for the paragraphs of both to be siblings. */
+  /** The elements to unwrap so that this part's paragraphs become siblings of those of the longest part. */
   containers: PageElement[];
 }
 
@@ -34,7 +34,7 @@ export function furtherPartsOf(document: PageDocument): ArticlePart[] {
   });
 }
 
-/** The element, and those of its ancestors that do not hold the other one. */
+/** Returns `element` and its ancestors, up to but excluding the first that contains `other`. */
 function branchOf(element: PageElement | null, other: PageElement): PageElement[] {
   return !element || element.contains(other) ? [] : [element, ...branchOf(element.parentElement, other)];
 }

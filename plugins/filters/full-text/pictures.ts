@@ -1,19 +1,19 @@
 import type { FeedExcerpt } from './judge.ts';
 
 const IMAGE = /<img\s[^<>]*>/gi;
-const SOURCE = /\ssrc=["']?([^"'\s>]+)/i;
+const SRC_ATTRIBUTE = /\ssrc=["']?([^"'\s>]+)/i;
 const TINY = /\s(?:width|height)=["']?\d\d?\b/i;
-/** In characters. An entry that says no more than this beside a picture is about the picture. */
+/** An entry that has a picture and at most this many characters of text is taken to be about the picture. */
 const CAPTION = 200;
 
 /**
- * The `img` tags of an entry that is a picture, such as a comic, if the article lacks them. Sites serve one picture in
- * several sizes and formats, so only the start of its file's name is compared.
+ * If the entry is mainly a picture, such as a comic, returns its `img` tags that the article lacks. Sites serve a
+ * picture in several sizes and formats, so only the start of the file name is compared.
  */
 export function picturesLostIn(article: string, { html, summary }: FeedExcerpt): string[] {
   if (summary.length > CAPTION) return [];
   return (html.match(IMAGE) ?? []).filter((tag) => {
-    const name = SOURCE.exec(tag)?.[1]
+    const name = SRC_ATTRIBUTE.exec(tag)?.[1]
       ?.replace(/[?#].*/, '')
       .split('/')
       .at(-1)
@@ -22,7 +22,10 @@ export function picturesLostIn(article: string, { html, summary }: FeedExcerpt):
   });
 }
 
-/** Puts the entry's picture before an article that lacks it, unless it may be a thumbnail of one that the article has. */
+/**
+ * Puts the entry's pictures before an article that lacks them, unless they may be thumbnails of the article's own
+ * pictures.
+ */
 export function withEntryPictures(article: string, entry: FeedExcerpt): string {
   if (entry.summary !== '' && article.match(IMAGE)) return article;
   return (

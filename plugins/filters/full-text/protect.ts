@@ -8,8 +8,9 @@ const SENTENCE_END = /[.!?。！？؟]["'”’»)]?$/;
 const REACH = 3;
 
 /**
- * Readability judges each element by the words in its class and by its share of links, and so drops parts of the article
- * itself. This takes away what misleads it, from the code, pictures, headings and sentences among the article's text.
+ * Readability judges each element by the words in its class and by its share of links, and so drops parts of the
+ * article itself. This function removes the misleading classes and wrappers from the code blocks, pictures, headings
+ * and sentences within the article's text.
  */
 export function protectContent(document: PageDocument): void {
   for (const code of document.querySelectorAll('pre')) protect(code, '*');
@@ -23,13 +24,16 @@ export function protectContent(document: PageDocument): void {
   }
 }
 
-/** Takes an element out of its wrappers, and the names off it and off its `parts`. */
+/**
+ * Removes an element's wrappers and its class. If the selector `parts` is given, the element and its matching
+ * descendants lose both class and id.
+ */
 function protect(element: PageElement, parts?: string): void {
   const outermost = outermostOf(element);
   while (outermost.parentElement && outermost !== element && element.parentElement) unwrap(element.parentElement);
   for (const named of [element, ...(parts ? element.querySelectorAll(parts) : [])]) {
     named.removeAttribute('class');
-    // Footnotes and their links need their ids, and none is a heading or code.
+    // A sentence keeps its id, which footnote links need. `parts` is given only for headings, code and figures.
     if (parts) named.removeAttribute('id');
   }
 }
@@ -51,7 +55,10 @@ function holdsContent(button: PageElement): boolean {
   return Number.parseInt(image.getAttribute('width') ?? '100', 10) >= 100;
 }
 
-/** The last of the wrappers that hold nothing but this element, or else the element. */
+/**
+ * Returns the outermost wrapper that contains nothing but the element, or the element itself if there is no such
+ * wrapper.
+ */
 function outermostOf(element: PageElement): PageElement {
   const { parentElement: parent } = element;
   if (!parent?.matches(WRAPPERS) || isClutter(parent)) return element;
@@ -60,7 +67,7 @@ function outermostOf(element: PageElement): PageElement {
   return textOf(parent) === textOf(element) ? outermostOf(parent) : element;
 }
 
-/** A link to another story is a headline, which has no full stop, or follows a label such as "Read more:". */
+/** Tells a sentence from a link to another story, which has no full stop or follows a label such as "Read more:". */
 function isSentence(block: PageElement): boolean {
   const text = textOf(block);
   return SENTENCE_END.test(text) && text.length > 20 && !/^[^:]{0,20}:/.test(text);

@@ -1,4 +1,4 @@
-/** What the config says of a site's pages, as CSS selectors. */
+/** The filter's `selector` and `remove` options, which are CSS selectors. */
 export interface Selection {
   selector?: string;
   remove?: string[];
@@ -28,8 +28,8 @@ export async function checkSelection({ selector, remove = [] }: Selection): Prom
 }
 
 /**
- * Takes what `remove` matches out of the document. Returns the HTML of all that `selector` matches, which is empty if
- * it matches nothing, or undefined if there is no `selector`.
+ * Removes the elements that `remove` matches from the document. Returns the HTML of the elements that `selector`
+ * matches, which is empty if there are none, or undefined if there is no `selector`.
  */
 export function applySelection(document: Root, { selector, remove = [] }: Selection): string | undefined {
   // Matches are found first, as a removal would change what `:nth-child` and `+` mean.

@@ -1,12 +1,12 @@
 /** A kind of page that a site serves in place of an article. */
 export interface Wall {
-  /** As `why` names it. */
+  /** The name that `busybird why` shows. */
   name: string;
-  /** Words that such a page has, and so has an article on the subject. */
+  /** Words that such a page contains. An article about the same subject contains them too. */
   topic: RegExp;
-  /** What such a page says to its reader. */
+  /** Phrases with which such a page addresses its reader. */
   phrase: RegExp;
-  /** Whether it tends to show the start of the article first. */
+  /** True if such a page tends to show the start of the article first. */
   hasTeaser?: boolean;
 }
 

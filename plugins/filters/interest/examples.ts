@@ -4,30 +4,41 @@ import { type Arrival, isStarred, type StatusStorage, truncate, variablesOf, wal
 import { type StatusTerms, termsOf } from './terms.ts';
 
 const MOST_RECENT = 2000;
-/** With fewer than this in the rule's own timelines, the recent statuses are taken from all timelines. */
+/**
+ * If the rule's own timelines have fewer unstarred statuses than this, recent statuses are taken from all timelines.
+ */
 const FEWEST_OWN = 20;
-/** Where in the arrival log a star's peers are. Its direct neighbours would be of its own feed, from the same poll. */
+/**
+ * Offsets in the arrival log from a starred status to its peers. Its direct neighbours would be a poor sample, as they
+ * come from the same poll of the same feed.
+ */
 const PEER_DISTANCES = [-113, 317];
 
 /** A stored status to learn from. */
 export interface Example extends StatusTerms {
   id: string;
   title: string;
-  /** The same for the copies of a status in several timelines. */
+  /** A hash that the copies of a status in several timelines have in common. */
   identity: string;
 }
 
 export interface Examples {
-  /** Starred statuses of the same time and timelines as `recent`. */
+  /** Starred statuses from the same period and timelines as `recent`. */
   recentStars: Example[];
-  /** The latest statuses without a star, among which a new one is ranked. */
+  /** The latest unstarred statuses. A new status is ranked among these. */
   recent: Example[];
   otherStars: Example[];
-  /** Statuses without a star from the times of `otherStars`. Without these, being old would pass for being interesting. */
+  /**
+   * Unstarred statuses from the same periods as `otherStars`. Without them, the model would learn that old statuses are
+   * interesting.
+   */
   peers: Example[];
 }
 
-/** Reads examples from the store. It keeps the last ones, as finding their words is most of the work. */
+/**
+ * Reads examples from the store. It caches the examples of the last read, as splitting them into words is most of the
+ * work.
+ */
 export class ExampleReader {
   #known = new Map<string, Example>();
 
@@ -43,7 +54,7 @@ export class ExampleReader {
     const otherStars = stars.filter((star) => !isRecent(star));
 
     const known = new Map<string, Example>();
-    // A copy would give away a star that the self-test has left out, so each status is used once.
+    // Each status is used only once, as a copy would reveal a starred status that the self-test has held out.
     const identities = new Set<string>();
     const convert = async (arrivals: Arrival[]): Promise<Example[]> => {
       const examples: Example[] = [];
@@ -84,7 +95,7 @@ export class ExampleReader {
   }
 }
 
-/** Names a stored status, and changes when its feed edits it. */
+/** Returns a key that identifies a stored status, and that changes when the feed edits the status. */
 export function versionOf({ number, status }: Arrival): string {
   return `${number} ${status.busybird?.edited_at}`;
 }

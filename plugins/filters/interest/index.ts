@@ -1,5 +1,5 @@
 import { type Batch, defineFilter, levelOf, mapStatus, type Status, variablesOf, withBusybird } from 'busybird';
-import { Learner, type Lesson } from './learner.ts';
+import { Learner, type TrainingResult } from './learner.ts';
 import type { Model } from './model.ts';
 import { describeSelfTest, describeTooFew, hasPassed } from './self-test.ts';
 import { termsOf } from './terms.ts';
@@ -30,12 +30,12 @@ add: 2`,
   create({ share, add }, context) {
     const learner = new Learner(context);
     // All the statuses of a batch are ranked by the same model.
-    const lessons = new WeakMap<Batch, Lesson>();
+    const trainings = new WeakMap<Batch, TrainingResult>();
 
     const mark = (status: Status, interest: number, isRaised: boolean): Status =>
       withBusybird(status, isRaised ? { interest, level: levelOf(status) + add } : { interest });
 
-    const judge = (status: Status, { model }: Lesson, batch: Batch): Status => {
+    const judge = (status: Status, { model }: TrainingResult, batch: Batch): Status => {
       if (!model) return status;
       const interest = Number(model.rank(termsOf(status)).toFixed(4));
       const isAmongBest = add > 0 && interest > 1 - share;
@@ -46,13 +46,13 @@ add: 2`,
     };
 
     const operator = mapStatus(async (status, batch) => {
-      // An edit keeps the verdict that the status got when it came, so it cannot lose its level.
+      // An edited status keeps the rank that it got on arrival, so that an edit cannot take away its raised level.
       const earlier = batch.editOf(status)?.earlier;
       const interest = earlier?.busybird?.interest;
       if (earlier && typeof interest === 'number') return mark(status, interest, levelOf(earlier) > levelOf(status));
-      const lesson = lessons.get(batch) ?? (await learner.recent());
-      lessons.set(batch, lesson);
-      return judge(status, lesson, batch);
+      const training = trainings.get(batch) ?? (await learner.recent());
+      trainings.set(batch, training);
+      return judge(status, training, batch);
     });
 
     const summarize = async (): Promise<string> => {

@@ -3,12 +3,15 @@ import { ExampleReader, versionOf } from './examples.ts';
 import { Model } from './model.ts';
 import { FEWEST_STARS } from './self-test.ts';
 
-/** Only the stars that arrived last are learnt from. */
+/** The model learns from at most this many starred statuses, those that arrived last. */
 const MOST_STARS = 1000;
-/** After a look at the store, the next waits this many times as long as that took, up to `LONGEST_PAUSE` milliseconds. */
+/**
+ * After the store has been checked, the next check waits this many times as long as the check took, but at most
+ * `LONGEST_PAUSE` milliseconds.
+ */
 const PAUSE_FACTOR = 20;
 const LONGEST_PAUSE = 2000;
-/** With the same stars, it learns again once new statuses amount to this share of those that it learnt from. */
+/** If the stars are unchanged, the model is retrained once new statuses amount to this share of its recent examples. */
 const STALE_SHARE = 0.25;
 
 export interface LearnerDeps {
@@ -18,62 +21,62 @@ export interface LearnerDeps {
   timelines(): string[];
 }
 
-/** There is no model while the stars are too few. */
-export interface Lesson {
+/** The result of training. `model` is absent while there are too few stars. */
+export interface TrainingResult {
   stars: number;
   model?: Model;
 }
 
 /**
- * Keeps a model in step with the store. It saves nothing and follows no events, but looks at the store when it is asked.
- * So it sees a star however that was given, and every process comes to the same result.
+ * Keeps a model up to date with the store. The learner saves nothing and subscribes to no events, but checks the store
+ * on demand. It therefore sees every star, however it was given, and every process arrives at the same model.
  */
 export class Learner {
   readonly #reader: ExampleReader;
-  #last: { lesson: Lesson; source: string; staleAt: number } | undefined;
+  #last: { training: TrainingResult; fingerprint: string; staleAt: number } | undefined;
   #pause = { from: 0, until: 0 };
-  #looking: Promise<Lesson> | undefined;
+  #pendingRefresh: Promise<TrainingResult> | undefined;
 
   constructor(private readonly deps: LearnerDeps) {
     this.#reader = new ExampleReader(deps.history);
   }
 
-  /** The lesson as it was two seconds ago at most. */
-  async recent(): Promise<Lesson> {
+  /** Like `current`, but may return a cached result that is up to two seconds old. */
+  async recent(): Promise<TrainingResult> {
     const now = this.deps.clock.now();
-    return this.#last && now >= this.#pause.from && now < this.#pause.until ? this.#last.lesson : this.current();
+    return this.#last && now >= this.#pause.from && now < this.#pause.until ? this.#last.training : this.current();
   }
 
-  current(): Promise<Lesson> {
+  current(): Promise<TrainingResult> {
     const { clock } = this.deps;
     const began = clock.now();
-    this.#looking ??= this.#look().finally(() => {
+    this.#pendingRefresh ??= this.#refresh().finally(() => {
       const from = clock.now();
       this.#pause = { from, until: from + Math.min(PAUSE_FACTOR * (from - began), LONGEST_PAUSE) };
-      this.#looking = undefined;
+      this.#pendingRefresh = undefined;
     });
-    return this.#looking;
+    return this.#pendingRefresh;
   }
 
-  async #look(): Promise<Lesson> {
+  async #refresh(): Promise<TrainingResult> {
     const timelines = this.deps.timelines();
     const lastArrival = await this.deps.history.getLastArrival();
     const stars = await this.#findStars();
-    const source = JSON.stringify([timelines, stars.map(versionOf)]);
-    if (this.#last?.source === source && lastArrival < this.#last.staleAt) return this.#last.lesson;
+    const fingerprint = JSON.stringify([timelines, stars.map(versionOf)]);
+    if (this.#last?.fingerprint === fingerprint && lastArrival < this.#last.staleAt) return this.#last.training;
 
-    const lesson: Lesson = { stars: stars.length };
+    const training: TrainingResult = { stars: stars.length };
     let staleAt = Infinity;
     if (stars.length > 0) {
       const examples = await this.#reader.read(stars, timelines);
-      lesson.stars = examples.recentStars.length + examples.otherStars.length;
-      if (lesson.stars >= FEWEST_STARS) {
-        lesson.model = await Model.learn(examples);
+      training.stars = examples.recentStars.length + examples.otherStars.length;
+      if (training.stars >= FEWEST_STARS) {
+        training.model = await Model.learn(examples);
         staleAt = lastArrival + 1 + STALE_SHARE * examples.recent.length;
       }
     }
-    this.#last = { lesson, source, staleAt };
-    return lesson;
+    this.#last = { training, fingerprint, staleAt };
+    return training;
   }
 
   async #findStars(): Promise<Arrival[]> {

@@ -7,7 +7,7 @@ import { fitWeights } from './weights.ts';
 
 const FOLDS = 10;
 /** Training yields to other work after this many examples. */
-const EXAMPLES_AT_ONCE = 100;
+const CHUNK_SIZE = 100;
 
 /** Weights that were fitted without a tenth of the examples, and the scores that they give to that tenth. */
 interface Fold extends Record<keyof Examples, number[]> {
@@ -15,8 +15,9 @@ interface Fold extends Record<keyof Examples, number[]> {
 }
 
 /**
- * What has been learnt from the stars. Weights flatter the examples that they were fitted on, so a score is only ever
- * compared with those of examples that its fold left out. That serves both the self-test and the rank of a new status.
+ * The model that is learnt from the stars. Weights give too good a score to the examples that they were fitted on, so a
+ * score is only compared with the scores of the examples that its fold held out. This applies both to the self-test and
+ * to the rank of a new status.
  */
 export class Model {
   static async learn(examples: Examples): Promise<Model> {
@@ -24,8 +25,8 @@ export class Model {
     const [stars, rest] = [recentStars.concat(otherStars), recent.concat(peers)];
     const vocabulary = new TermVocabulary();
     const vectors = new Map<Example, SparseVector>();
-    await eachInTurns([...stars, ...rest], (example) => vocabulary.add(example));
-    await eachInTurns([...stars, ...rest], (example) =>
+    await forEachInChunks([...stars, ...rest], (example) => vocabulary.add(example));
+    await forEachInChunks([...stars, ...rest], (example) =>
       vectors.set(example, vocabulary.vectorOf(example, { isNew: false })),
     );
     const vectorOf = (example: Example): SparseVector => vectors.get(example) as SparseVector;
@@ -61,14 +62,20 @@ export class Model {
     readonly selfTest: SelfTest,
   ) {}
 
-  /** The share of recent statuses that score lower. It counts itself as a tie, so it is never quite 0 or 1. */
+  /**
+   * Returns the share of recent statuses that score lower. The status itself counts as a tie, so the result is never 0
+   * or 1.
+   */
   rank(terms: StatusTerms): number {
     const vector = this.vocabulary.vectorOf(terms, { isNew: true });
     const below = sumOf(this.folds, ({ weights, recent }) => countBelow(dot(vector, weights), recent));
     return (below + 0.5) / (sumOf(this.folds, ({ recent }) => recent.length) + 1);
   }
 
-  /** The terms that speak for a status, the strongest first, and the star that is most like it. */
+  /**
+   * Returns the terms that raise a status's score, the strongest first, and the starred status that is most similar to
+   * it.
+   */
   explain(terms: StatusTerms): { reasons: string[]; nearest: Example | undefined } {
     const vector = this.vocabulary.vectorOf(terms, { isNew: true });
     const reasons = vector.ids
@@ -92,7 +99,7 @@ export class Model {
   }
 }
 
-/** Ranks each star among the statuses of its own time that the same fold has left out. */
+/** Ranks each starred status among the unstarred statuses of the same period that the same fold held out. */
 function selfTestOf(folds: Fold[], { recentStars, otherStars, recent, peers }: Examples): SelfTest {
   const hasPeers = peers.length >= FEWEST_OTHERS;
   const rankAmong = (score: number, scores: number[]): number =>
@@ -105,7 +112,7 @@ function selfTestOf(folds: Fold[], { recentStars, otherStars, recent, peers }: E
   return { stars: ranks.length, others, auc: sumOf(ranks, (rank) => rank) / ranks.length };
 }
 
-/** A tie counts as half. */
+/** Counts the `scores` that are below `score`. A tie counts as half. */
 function countBelow(score: number, scores: number[]): number {
   let count = 0;
   for (const other of scores) count += (Math.sign(score - other) + 1) / 2;
@@ -116,9 +123,9 @@ function sumOf<T>(items: T[], amountOf: (item: T) => number): number {
   return items.reduce((sum, item) => sum + amountOf(item), 0);
 }
 
-async function eachInTurns(examples: Example[], visit: (example: Example) => void): Promise<void> {
+async function forEachInChunks(examples: Example[], visit: (example: Example) => void): Promise<void> {
   for (const [index, example] of examples.entries()) {
-    if (index % EXAMPLES_AT_ONCE === 0) await setImmediate();
+    if (index % CHUNK_SIZE === 0) await setImmediate();
     visit(example);
   }
 }

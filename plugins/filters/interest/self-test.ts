@@ -1,7 +1,7 @@
 export const FEWEST_STARS = 10;
-/** Fewer statuses without a star than this are too few to compare with. */
+/** The self-test needs at least this many unstarred statuses to compare with. */
 export const FEWEST_OTHERS = 20;
-/** A lower AUC is of no use, however certain it is. */
+/** A model with a lower AUC than this is of no use, even if the result is statistically significant. */
 const LOWEST_AUC = 0.6;
 /**
  * How many standard errors the AUC must be above chance. It is more than the usual two or three because the folds share
@@ -9,12 +9,12 @@ const LOWEST_AUC = 0.6;
  */
 const STANDARD_ERRORS = 3.5;
 
-/** How well the filter has ranked stars that it was not shown. */
+/** How well the model ranks starred statuses that were held out of its training. */
 export interface SelfTest {
   stars: number;
-  /** How many statuses without a star they were ranked among. */
+  /** The number of unstarred statuses among which the stars were ranked. */
   others: number;
-  /** The chance that a star ranks above another status. */
+  /** The area under the ROC curve: the probability that a starred status ranks above an unstarred one. */
   auc: number;
 }
 
@@ -41,7 +41,10 @@ export function describeTooFew(stars: number): string {
   return `raises nothing yet: it needs ${more(FEWEST_STARS - stars)}`;
 }
 
-/** By chance alone, the variance of an AUC is about (1 / stars + 1 / others) / 12. This solves that for the stars. */
+/**
+ * Returns how many stars would make this AUC significant. By chance alone, the variance of an AUC is about (1 / stars +
+ * 1 / others) / 12, and this function solves that for `stars`.
+ */
 function starsNeeded({ auc, others }: SelfTest): number {
   const room = 12 * ((auc - 0.5) / STANDARD_ERRORS) ** 2 - 1 / others;
   return auc >= LOWEST_AUC && room > 0 ? Math.ceil(1 / room) : Infinity;

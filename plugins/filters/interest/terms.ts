@@ -3,16 +3,18 @@ import { wordsOf } from '../../words/words.ts';
 
 /** How many characters of the text, and of the content, are read. */
 const LONGEST_TEXT = 1500;
-/** The content is looked for in this much HTML. */
+/** Only this many characters of `content_html` are converted to text. */
 const LONGEST_HTML = 20_000;
-/** A word of the text counts as this many of the content. */
+/** A word in the status's text counts this many times as much as a word in its content. */
 const TEXT_WEIGHT = 2;
 
-/** What a status is compared by. */
+/** The features of a status that the model uses. */
 export interface StatusTerms {
   /** How often each stem occurs. */
   words: Map<string, number>;
-  /** Its feed, author and site, such as `site example.org`. The space keeps them apart from stems. */
+  /**
+   * The status's feed, author and site, such as `site example.org`. The space keeps these terms distinct from stems.
+   */
   origins: string[];
 }
 

@@ -2,19 +2,19 @@ import type { StatusTerms } from './terms.ts';
 
 /** Below 1, a rare word stands out less than it does in plain TF-IDF. docs/interest.md tells how this was tuned. */
 const RARITY_POWER = 0.6;
-/** The value of a feed, an author or a site, where all the words together have a length of 1. */
+/** The value of a feed, an author or a site in a vector. For scale, the words of a vector together have length 1. */
 export const ORIGIN_VALUE = 0.5;
 
-/** A sparse vector: the numbers of some terms, and a value for each. */
+/** The ids of the terms that a status has, and a value for each. */
 export interface SparseVector {
   ids: number[];
   values: number[];
 }
 
-/** Numbers the terms of the examples, and knows how rare each is. */
+/** Gives each term of the examples an id, and counts how many examples have the term. */
 export class TermVocabulary {
   readonly terms: string[] = [];
-  /** The numbers of the terms that are not words. */
+  /** The ids of the terms that are feeds, authors or sites rather than words. */
   readonly originIds: number[] = [];
   readonly #ids = new Map<string, number>();
   /** For each term, how many examples have it. */
@@ -34,7 +34,10 @@ export class TermVocabulary {
     }
   }
 
-  /** An example has counted towards the rarity of its own words. With `isNew`, a status is treated as if it had too. */
+  /**
+   * Returns a status's TF-IDF vector. An example is already included in the counts of its own words. With `isNew`, one
+   * is added to each count, so that a new status is treated in the same way.
+   */
   vectorOf({ words, origins }: StatusTerms, { isNew }: { isNew: boolean }): SparseVector {
     const ids: number[] = [];
     const weights: number[] = [];

@@ -1,17 +1,23 @@
 import { addTo, dot, ORIGIN_VALUE, type SparseVector, type TermVocabulary } from './vocabulary.ts';
 
-// docs/interest.md tells how these two were tuned.
-/** Keeps a term that only one star has from counting as much as one that many have. */
+// docs/interest.md describes how SMOOTHING and STARS_AT_PAR were tuned.
+/** Keeps a term that occurs in only one starred status from counting as much as a term that occurs in many. */
 const SMOOTHING = 0.005;
-/** With this many stars, related words count as much as the stars' own. With more stars they count less. */
+/**
+ * With this many stars, related words count as much as the words of the starred statuses. With more, they count less.
+ */
 const STARS_AT_PAR = 10;
-/** An origin counts only if its shares of the stars and of the rest are this many standard errors apart. */
+/**
+ * A feed, author or site counts only if its shares of the starred and the unstarred statuses differ by this many
+ * standard errors.
+ */
 const LEAST_EVIDENCE = 1.75;
 
 /**
- * A weight for each term, which is above 0 if the term speaks for a star. This is Rocchio's method, the mean of the stars
- * less the mean of the rest, with two changes. Square roots keep a few frequent terms from deciding alone. And a few stars
- * have only some of the words of their subject, so words that go with those among the rest get weight too.
+ * Returns a weight for each term, which is positive if the term suggests a star. This is Rocchio's method (the mean of
+ * the starred vectors minus the mean of the rest) with two changes. First, square roots keep a few frequent terms from
+ * dominating. Second, a few starred statuses have only some of the words of their subject, so words that occur together
+ * with those words in the unstarred statuses get weight too.
  */
 export function fitWeights(
   stars: SparseVector[],
@@ -37,8 +43,9 @@ export function fitWeights(
 }
 
 /**
- * How far to believe that two shares differ, from 0 to 1. One origin weighs as much as several words, so a feed that has
- * had a lucky star would otherwise drown them. `scarcity` is the sum of the inverse sizes of the two samples.
+ * Returns the confidence, from 0 to 1, that two shares really differ. A feed, author or site weighs as much as several
+ * words, so a feed that got one star by luck would otherwise outweigh the words. `scarcity` is the sum of the inverse
+ * sizes of the two samples.
  */
 function trustIn(first: number, second: number, scarcity: number): number {
   const middle = (first + second) / 2;
@@ -52,7 +59,7 @@ function meanOf(vectors: SparseVector[], size: number): Float32Array {
   return sum.map((value) => value / (vectors.length || 1));
 }
 
-/** For each term, how much it goes with a high score under these weights. The scale is arbitrary. */
+/** For each term, its covariance with the score that these weights give. The scale is arbitrary. */
 function covarianceWithScore(vectors: SparseVector[], weights: Float32Array): Float32Array {
   const scores = vectors.map((vector) => dot(vector, weights));
   const mean = scores.reduce((sum, score) => sum + score, 0) / scores.length;

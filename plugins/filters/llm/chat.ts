@@ -3,7 +3,7 @@ import type { Pacer } from '../../requests/pacer.ts';
 
 /** An item that overflows the model's context is halved until it is shorter than this many characters. */
 const SHORTEST_ITEM = 500;
-const LONGEST_COMPLAINT = 300;
+const LONGEST_ERROR_MESSAGE = 300;
 const OVERFLOW = /context[ _](?:size|length|window)/i;
 
 export interface ChatSettings {
@@ -23,7 +23,10 @@ export interface Prompt {
 /** A client of the chat API that OpenAI, Ollama and llama.cpp share. */
 export class Chat {
   readonly #endpoint: string;
-  /** A thinking model would spend `max_tokens` before it answers. Some servers refuse to be told not to think. */
+  /**
+   * A thinking model would use up `max_tokens` before it answers, so requests turn thinking off. This becomes false if
+   * the server rejects that setting.
+   */
   #forbidsThinking = true;
 
   constructor(
@@ -41,14 +44,14 @@ export class Chat {
       return replyIn(await this.pacer.run(this.#endpoint, () => this.#send(prompt, forbidsThinking)));
     } catch (error) {
       if (!(error instanceof HttpError)) throw error;
-      const complaint = complaintIn(error.body);
-      if (forbidsThinking && /reasoning|think/i.test(complaint) && error.status < 500) {
+      const serverMessage = errorMessageIn(error.body);
+      if (forbidsThinking && /reasoning|think/i.test(serverMessage) && error.status < 500) {
         this.#forbidsThinking = false;
         return this.complete(prompt);
       }
-      if (OVERFLOW.test(complaint) && prompt.item.length >= SHORTEST_ITEM)
+      if (OVERFLOW.test(serverMessage) && prompt.item.length >= SHORTEST_ITEM)
         return this.complete({ ...prompt, item: truncate(prompt.item, prompt.item.length / 2) });
-      throw complaint ? new Error(`${error.message}: ${complaint}`, { cause: error }) : error;
+      throw serverMessage ? new Error(`${error.message}: ${serverMessage}`, { cause: error }) : error;
     }
   }
 
@@ -70,7 +73,7 @@ export class Chat {
   }
 }
 
-/** Takes a server's root, its `/v1` or the whole route. */
+/** Returns the URL of the chat completions route, given the server's root, its `/v1` or that URL itself. */
 function endpointOf(address: string): string {
   const url = new URL(address);
   url.pathname = `${url.pathname.replace(/(?:\/chat\/completions)?\/*$/, '') || '/v1'}/chat/completions`;
@@ -83,12 +86,14 @@ function replyIn(response: HttpResponse): string {
     throw new Error('the model\'s reply was cut off; ask for less, or raise "max_tokens"');
   const content = safed(body).val('choices', 0, 'message', 'content');
   if (typeof content === 'string') return content;
-  throw new Error(`the server sent no reply of a model: ${complaintIn(body) || 'is "url" that of a chat API?'}`);
+  throw new Error(`the server sent no reply of a model: ${errorMessageIn(body) || 'is "url" that of a chat API?'}`);
 }
 
-/** The server's own words for an error. Ollama's native routes give a text where the others give an object. */
-function complaintIn(body: unknown): string {
+/**
+ * Extracts the server's error message. In `error`, Ollama's native routes give a string, and other servers an object.
+ */
+function errorMessageIn(body: unknown): string {
   const places = [['error', 'message'], ['error'], ['message'], ['choices', 0, 'message', 'refusal']];
   const words = places.map((path) => safed(body).val(...path)).find((value) => typeof value === 'string');
-  return truncate(words ?? '', LONGEST_COMPLAINT);
+  return truncate(words ?? '', LONGEST_ERROR_MESSAGE);
 }

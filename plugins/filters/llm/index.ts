@@ -47,8 +47,8 @@ ask:
     const cache = new AnswerCache<Answers>(options.cache, context);
     let previewed = 0;
 
-    /** Why the model is not asked about the next status, if it is not. */
-    const excuseFor = (isBackfill: boolean): string | undefined => {
+    /** Returns the reason to skip the next status, or undefined if the model should be asked. */
+    const reasonToSkip = (isBackfill: boolean): string | undefined => {
       if (context.isPreview)
         return previewed++ < ASKED_IN_PREVIEW ? undefined : `a preview asks about ${ASKED_IN_PREVIEW} statuses only`;
       return isBackfill && !include_backfill ? 'backfill is skipped without "include_backfill"' : undefined;
@@ -58,9 +58,9 @@ ask:
       async (status, batch) => {
         const prompt = { ...form, item: truncate(itemOf(status), max_input, Buffer.byteLength) };
         const request = { url, model, ...prompt };
-        const excuse = prompt.item === '' ? 'it has no text to ask about' : excuseFor(batch.isBackfill);
-        if (excuse) {
-          batch.noteUnchanged(status, excuse);
+        const skipReason = prompt.item === '' ? 'it has no text to ask about' : reasonToSkip(batch.isBackfill);
+        if (skipReason) {
+          batch.noteUnchanged(status, skipReason);
           return status;
         }
         const answers = await cache.obtain(request, async () => answersIn(await chat.complete(prompt), questions));
@@ -73,7 +73,7 @@ ask:
   },
 });
 
-/** What the model reads of a status. */
+/** The text that is sent to the model for a status. */
 function itemOf(status: Status): string {
   const { text, author, content } = variablesOf(status);
   return text || content ? [text, author && `By ${author}`, content].filter(Boolean).join('\n\n') : '';

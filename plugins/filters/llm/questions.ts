@@ -4,7 +4,7 @@ export type Answers = Record<string, string | number | boolean>;
 
 type Written = string | { question: string; type?: keyof typeof KINDS; choices?: string[] };
 
-/** What an answer must be, said to the server, to the model and to the check of its reply. */
+/** A type of answer: a JSON schema for the server, a description for the model, and a check of the model's reply. */
 interface AnswerKind {
   schema: object;
   wording: string;
@@ -90,7 +90,9 @@ export function instructionsFor(questions: Question[]): string {
   ].join('\n');
 }
 
-/** Takes the fields that were asked for from a model's reply, and no others. Throws unless each is of its kind. */
+/**
+ * Extracts the requested fields from a model's reply, and no others. Throws if one is missing or has the wrong type.
+ */
 export function answersIn(reply: string, questions: Question[]): Answers {
   const given = objectIn(reply);
   if (!given) throw new Error(`the model's reply is no JSON object: ${quote(reply)}`);

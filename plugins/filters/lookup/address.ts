@@ -8,13 +8,15 @@ const DOT_SEGMENT = /^(?:\.|%2e){1,2}$/i;
 
 /** The `url` of a lookup. */
 export interface Address {
-  /** True if the status supplies the whole address, which a stranger may then have written. */
+  /** True if the status supplies the whole URL, which is then untrusted. */
   isFromStatus: boolean;
-  /** Gives undefined if the status has no address to supply. */
+  /** Returns undefined if the status should supply the URL but has none. */
   render(variables: object): string | undefined;
 }
 
-/** Throws if a status could choose the host of an address that gets the user's credentials. */
+/**
+ * Parses the `url` option. Throws if a status could choose the host of a request that carries the user's credentials.
+ */
 export function addressOf(url: Template): Address {
   if (LONE_EXPRESSION.test(url.text)) return { isFromStatus: true, render: (variables) => whole(url, variables) };
   if (!URL.canParse(FIXED_ORIGIN.exec(url.text.trim())?.[0] ?? '')) {
@@ -33,7 +35,10 @@ function whole(template: Template, variables: object): string | undefined {
   return Object.assign(url, { username: '', password: '', hash: '' }).href;
 }
 
-/** Percent-encoding leaves two ways to reach another path: a segment of dots, and one that is empty. */
+/**
+ * Renders the URL with its values percent-encoded. A value could still lead to another path by making a segment `.`,
+ * `..` or empty, so those cases throw.
+ */
 function filledIn(template: Template, variables: object): string {
   const address = template.render(variables, percentEncode).trim();
   const segments = segmentsOf(address);

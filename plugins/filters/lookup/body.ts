@@ -3,7 +3,10 @@ import { escapeFor } from '../../requests/escaping.ts';
 
 const JSON_TYPE = 'application/json';
 const FORM_TYPE = 'application/x-www-form-urlencoded';
-/** It opens a list or an object, where `{{` and `{%` would open Liquid, or it is one value that ends with `json`. */
+/**
+ * Matches a template that starts with `[`, or with a `{` that does not open Liquid's `{{` or `{%`, or that is a single
+ * expression ending in the `json` filter.
+ */
 const JSON_TEMPLATE = /^\s*(?:\[|\{(?![{%])|\{\{[^}]*\|\s*json\s*-?\}\}\s*$)/;
 const FORM_TEMPLATE = /^[^\s=&{]+=/;
 const LIQUID_TAG = /\{%.*?%\}/gs;
@@ -17,7 +20,7 @@ export interface LookupBody {
 /** `written` is a template, or YAML whose texts are templates. `givenType` is the content type in `headers`, if any. */
 export function bodyOf(written: unknown, givenType: string | undefined): LookupBody {
   if (isTemplate(written)) {
-    const type = givenType ?? typeByLook(written.text.replace(LIQUID_TAG, ''));
+    const type = givenType ?? guessContentType(written.text.replace(LIQUID_TAG, ''));
     return { type, render: (variables) => written.render(variables, escapeFor(type)) };
   }
   const type = givenType ?? JSON_TYPE;
@@ -25,7 +28,7 @@ export function bodyOf(written: unknown, givenType: string | undefined): LookupB
   return { type, render: (variables) => stringifyJson(evaluate(written, variables)) };
 }
 
-function typeByLook(text: string): string {
+function guessContentType(text: string): string {
   if (JSON_TEMPLATE.test(text)) return JSON_TYPE;
   return FORM_TEMPLATE.test(text) ? FORM_TYPE : 'text/plain; charset=utf-8';
 }

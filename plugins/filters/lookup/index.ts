@@ -15,7 +15,7 @@ import { CONCURRENCY_OPTION, Pacer, RATE_OPTION } from '../../requests/pacer.ts'
 import { addressOf } from './address.ts';
 import { bodyOf } from './body.ts';
 
-/** Every answer is cached whole. */
+/** The size of an answer is limited because every answer is cached whole. */
 const MAX_ANSWER_SIZE = 2_000_000;
 
 interface LookupRequest {
@@ -87,7 +87,7 @@ fields: { score: '{{ answer.points }}' }`,
 
     const send = ({ url, ...request }: LookupRequest): Promise<HttpResponse> =>
       method === 'GET' ? http.get(url, { ...request, ...limits }) : http.send(url, { ...request, ...limits });
-    // The answer is cached as text, in which long integers keep their digits.
+    // The answer is cached as JSON text, so that long integers keep all their digits.
     const ask = async (request: LookupRequest): Promise<string> => {
       const response = await pacer.run(request.url, () => send(request));
       return stringifyJson(response.status === 204 ? null : await response.jsonAsync());

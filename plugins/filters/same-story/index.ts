@@ -54,7 +54,7 @@ action: ack`,
     },
   },
   create({ within, threshold, action }, { state, main }) {
-    // A feed that was down brings its reports late.
+    // Reports are remembered for twice `within`, because a feed that was down delivers its reports late.
     const recent = new RecentReports(new Stories(within, threshold), state, 2 * within);
     const reports = new WeakMap<Status, StoryReport>();
 

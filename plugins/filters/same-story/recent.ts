@@ -4,15 +4,18 @@ import type { StoryReport } from './report.ts';
 import type { Stories } from './stories.ts';
 
 const PREFIX = 'report ';
-/** Each takes about 3 kB of memory. */
+/** Each report takes about 3 kB of memory. */
 const MOST_REPORTS = 20_000;
 const LOADED_AT_ONCE = 100;
 
-/** Keeps the stories in memory true to the reports that the filter's state has, and to those of the batches in hand. */
+/** Keeps the in-memory `Stories` in sync with the reports in the filter's state and in the batches being processed. */
 export class RecentReports {
-  /** The last key that was read. What follows it was written since, be it by another process. */
+  /** The last key that was read from the state. Later keys have been written since, possibly by another process. */
   #readTo: string | undefined;
-  /** Their batches are over, but may have been refused, or have dropped them. */
+  /**
+   * Reports whose batches have ended, but which may not be stored: the batch may have been refused, or have dropped
+   * them.
+   */
   readonly #unconfirmed: StoryReport[] = [];
   readonly #batches = new WeakMap<Batch, Promise<StoryReport[]>>();
   #catchingUp: Promise<unknown> = Promise.resolve();
@@ -24,7 +27,7 @@ export class RecentReports {
     readonly span: number,
   ) {}
 
-  /** Gives the report with its story. One that is known keeps the story that it has. */
+  /** Assigns the report to a story, and returns it with `story` set. A report that is already known keeps its story. */
   async place(report: StoryReport, batch: Batch): Promise<StoryReport> {
     if (!this.#batches.has(batch)) this.#batches.set(batch, this.#begin(batch));
     const added = await this.#batches.get(batch);

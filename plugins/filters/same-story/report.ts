@@ -4,35 +4,35 @@ import { wordsOf } from '../../words/words.ts';
 
 const LONGEST_TITLE = 200;
 const LONGEST_OPENING = 400;
-/** The opening is looked for in this much of the content. */
+/** Only this many characters of `content_html` are converted to text to find the opening. */
 const LONGEST_HTML = 20_000;
 
-// These three were tuned on the news stories that docs/performance.md names.
+// TITLE_WEIGHT, FADING and DAMPING were tuned on the news stories that docs/performance.md names.
 const TITLE_WEIGHT = 2;
-/** With each word of the opening, the next counts a little less. */
+/** How quickly the weight of a word falls with its position in the opening. */
 const FADING = 0.04;
-/** Saying a word twice does not make it twice as telling. */
+/** The exponent of a stem's summed weight. It is below 1, so that a word that occurs twice counts less than double. */
 const DAMPING = 0.6;
 
 /** What the filter remembers of a status. */
 export interface StoryReport {
-  /** The same if the status comes again. */
+  /** A hash that identifies the status, and is the same if the status arrives again. */
   name: string;
   feed: string;
-  /** Its `created_at`, and when it came, in milliseconds since 1970. */
+  /** `time` is the status's `created_at`, and `arrivedAt` is its arrival. Both are in milliseconds since 1970. */
   time: number;
   arrivedAt: number;
   title: string;
   opening: string;
-  /** The name of the report that began its story. */
+  /** The `name` of the first report of this report's story. */
   story: string;
 }
 
-/** The report of a status, as a story of its own. */
+/** Makes the report of a status. Until it is placed, the report is a story of its own. */
 export function reportOf(status: Status, arrivedAt: number): StoryReport {
   const { text } = variablesOf(status);
   const feed = String(status.busybird?.feed ?? status.user?.screen_name ?? '');
-  // A post has no title, so its start has to do for one.
+  // A long text, such as a social media post, has no title, so its start serves as the title.
   const title = text.length <= LONGEST_TITLE ? text : text.slice(0, LONGEST_TITLE).replace(/\n.*|\s\S*$/s, '');
   const content = typeof status.content_html === 'string' ? htmlToText(status.content_html.slice(0, LONGEST_HTML)) : '';
   const opening = `${text.slice(title.length, title.length + LONGEST_OPENING)} ${content}`

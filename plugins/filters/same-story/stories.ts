@@ -4,9 +4,15 @@ import { type IndexedReport, WordIndex, type WordVector } from './word-index.ts'
 
 /** A large story is judged by its first reports, as it would otherwise drift from one event to the next. */
 const MOST_JUDGED = 6;
-/** What a story's second and third report each take off the score. A larger story has more words to match by chance. */
+/**
+ * Subtracted from the score for a story's second report, and again for its third. A larger story has more words that
+ * can match by chance.
+ */
 const SIZE_PENALTY = 0.02;
-/** The share of the runner-up's score that is taken off. A report that is near several stories is new to their topic. */
+/**
+ * This share of the second-best story's score is added to the threshold. A report that resembles several stories is
+ * probably a new story on the same topic.
+ */
 const TOPIC_PENALTY = 0.2;
 
 /** How well a report fits a story. */
@@ -27,7 +33,7 @@ export class Stories {
     private readonly threshold: number,
   ) {}
 
-  /** How many reports it has. */
+  /** The number of reports. */
   get size(): number {
     return this.#entries.size;
   }
@@ -46,7 +52,7 @@ export class Stories {
     this.#enrol(this.#index.add(report));
   }
 
-  /** Adds a new report, to the story that it fits best if there is one. */
+  /** Adds a new report to the story that it fits best. If it fits no story, it starts its own. */
   place(report: StoryReport): StoryReport {
     const entry = this.#index.add(report);
     entry.report = { ...report, story: this.#storyOf(entry) ?? report.story };
@@ -91,7 +97,8 @@ export class Stories {
     const judged = members.filter(({ report }) => report.feed !== feed).slice(0, MOST_JUDGED);
     const scores = judged.map((member) => this.#index.likeness(vector, member));
     const mean = scores.reduce((sum, score) => sum + score, 0) / scores.length;
-    // The least alike counts too, or one report that touches two events would join them.
+    // The lowest score counts as well as the mean. Otherwise a report that mentions two events would merge their
+    // stories.
     const score = (mean + Math.min(...scores)) / 2 - SIZE_PENALTY * Math.min(members.length - 1, 2);
     return { story, score, closest: (judged[scores.indexOf(Math.max(...scores))] as IndexedReport).report };
   }

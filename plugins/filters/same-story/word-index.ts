@@ -1,15 +1,18 @@
 import { type StoryReport, weightsOf } from './report.ts';
 
-/** Stand-ins for the reports that have not come yet, so that a word which two of two share is not taken for a common one. */
+/**
+ * Added to the number of reports when rarity is computed, so that a word does not seem common just because the only two
+ * reports so far both have it.
+ */
 const UNSEEN_REPORTS = 8;
 const RARITY_POWER = 1.15;
-/** The search for neighbours goes from the rarest word on, until it has met this many reports. */
+/** The search for neighbours starts with the rarest word, and stops once it has visited this many reports. */
 const MOST_VISITS = 3000;
 const MOST_NEIGHBOURS = 12;
 
 interface Term {
   stem: string;
-  /** Of the reports that have it. */
+  /** The slots of the reports that contain the stem. */
   slots: number[];
 }
 
@@ -20,16 +23,18 @@ export interface IndexedReport {
   slot: number;
 }
 
-/** TF-IDF, of length 1. */
+/** A TF-IDF vector, normalised to length 1. */
 export type WordVector = Map<Term, number>;
 
-/** Reports by their words, in memory. */
+/** An in-memory inverted index from words to reports. */
 export class WordIndex {
   readonly #terms = new Map<string, Term>();
-  /** A search adds up by slot, which is several times faster than by object. */
+  /**
+   * Each report has a slot in this array. A search sums scores by slot, which is several times faster than by object.
+   */
   readonly #bySlot: (IndexedReport | undefined)[] = [];
   readonly #freeSlots: number[] = [];
-  /** All zero between searches. */
+  /** The scores of the current search, by slot. They are all zero between searches. */
   #overlaps = new Float32Array(0);
 
   add(report: StoryReport): IndexedReport {
@@ -58,7 +63,7 @@ export class WordIndex {
     return new Map(this.#valuesOf(entry).map((value, index) => [entry.terms[index] as Term, value]));
   }
 
-  /** The cosine: 0 with no word in common, and 1 with all. */
+  /** The cosine similarity, which is 0 if no word is shared and 1 if all are. */
   likeness(vector: WordVector, entry: IndexedReport): number {
     return this.#valuesOf(entry).reduce(
       (sum, value, index) => sum + value * (vector.get(entry.terms[index] as Term) ?? 0),
@@ -66,7 +71,9 @@ export class WordIndex {
     );
   }
 
-  /** Among the reports that `accepts` takes, those that have the most of a vector's rare words. */
+  /**
+   * Returns the reports that share the most rare words with the vector, among the reports for which `accepts` is true.
+   */
   neighbours(vector: WordVector, accepts: (report: StoryReport) => boolean): StoryReport[] {
     if (this.#overlaps.length < this.#bySlot.length) this.#overlaps = new Float32Array(2 * this.#bySlot.length);
     const overlaps = this.#overlaps;

@@ -13,7 +13,9 @@ import {
 import { nextPage } from './paging.ts';
 import { type ApiRequest, ask, askIfChanged, isPlainGet, withoutBody } from './request.ts';
 
-/** Set while a later page is owed, to a digest of the statuses that came before it. */
+/**
+ * A key of the state. It is set after a later page has failed, and holds a hash of the statuses of the pages before it.
+ */
 const UNFINISHED = 'unfinished';
 
 interface ResultPage {
@@ -117,7 +119,7 @@ to: home`,
   },
 });
 
-/** Reads the JSON of an answer: its body, or with `script` an element of the page. */
+/** Returns a function that reads a response's JSON: from the body or, with `script`, from an element of the page. */
 async function jsonReader(
   script: string | undefined,
   signal: AbortSignal,
@@ -149,7 +151,7 @@ async function poll(
       statuses = statuses.concat(page.statuses);
       next = page.next;
     } catch (error) {
-      // A poll that fails stores nothing, so it fails only if it has nothing new to store.
+      // A failed poll stores nothing, so the poll fails only if the previous poll already stored these statuses.
       const digest = createHash('sha256').update(stringifyJson(statuses)).digest('base64');
       const message = `page ${number}: ${messageOf(error)}`;
       if (digest === unfinished) throw error instanceof Error ? Object.assign(error, { message }) : error;
@@ -166,7 +168,7 @@ function keyOf({ url, body }: ApiRequest): string {
   return stringifyJson([url, body]);
 }
 
-/** Without this, the envelope of some other API would be stored as one blank status. */
+/** Throws unless the JSON looks like statuses. Otherwise another API's envelope would be stored as one blank status. */
 function checkIsStatuses(json: unknown): void {
   if (!isRecord(json) || Array.isArray(json.statuses) || 'text' in json) return;
   const keys = Object.keys(json).slice(0, 20).join(', ') || 'no keys';

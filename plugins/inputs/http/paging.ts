@@ -6,7 +6,7 @@ const LINK = /<([^<>]*)>((?:"[^"]*"|[^",<])*)/g;
 const PARAMETER = /;\s*([\w*-]+)\s*=\s*(?:"([^"]*)"|([^\s;]*))/g;
 
 export interface Paging {
-  /** The path to the next page's address or cursor. It wins over the Link header. */
+  /** The path in the JSON to the next page's URL or cursor. It takes precedence over the Link header. */
   next?: string;
   cursor_param?: string;
   cursor_field?: string;
@@ -21,7 +21,7 @@ export function nextPage(
 ): ApiRequest | undefined {
   const { next: path, cursor_param, cursor_field } = paging;
   const found = path ? safed(json).val(...stepsOf(path)) : nextLink(response.headers.link ?? '');
-  // In a body, a cursor keeps its type.
+  // A cursor that is sent in the body keeps its JSON type, and is not converted to a string.
   if (cursor_field)
     return found ? { ...request, body: withValue(request.body, stepsOf(cursor_field), found) } : undefined;
   const next = textOf(found);

@@ -10,12 +10,15 @@ export interface ApiRequest {
 }
 
 const MAX_REDIRECTS = 10;
-/** These say where the result is. */
+/** Redirects that say where the result is, which is then fetched with a GET. */
 const SEE_OTHER = [302, 303];
-/** These say where to ask. Browsers drop the body on a 301, which would turn a search into another one. */
+/**
+ * Redirects after which the same request is repeated at the new URL. Browsers drop the body on a 301, but that would
+ * change the query.
+ */
 const MOVED = [301, 307, 308];
 const FORM = /^[^\s=&]+=[^\s&]*(?:&[^\s=&]+=[^\s&]*)*\s*$/;
-/** Shorter values would match ordinary words. */
+/** Shorter values of the body are not redacted from errors, as they would match ordinary words. */
 const SHORTEST_SECRET = 5;
 
 export function isPlainGet({ method, body }: ApiRequest): boolean {
@@ -28,12 +31,17 @@ export function ask(http: HttpClient, request: ApiRequest): Promise<HttpResponse
     : send(http, request, MAX_REDIRECTS);
 }
 
-/** Only a plain GET is conditional: on any other request, validators mean "do this only if", and get a 412. */
+/**
+ * Only a plain GET is conditional. With other methods, validators are preconditions, and the server would answer 412.
+ */
 export function askIfChanged(http: HttpClient, request: ApiRequest): Promise<HttpResponse | undefined> {
   return isPlainGet(request) ? http.getIfChanged(request.url, { headers: headersOf(request) }) : ask(http, request);
 }
 
-/** The same request at an address that the server has named. A body may hold secrets, so it stays with its server. */
+/**
+ * Returns the same request for a URL that the server has named. A body may hold secrets, so this throws rather than
+ * send anything but a plain GET to another server.
+ */
 export function redirected(request: ApiRequest, target: URL): ApiRequest {
   const from = new URL(request.url);
   const isUpgrade = target.protocol === 'https:' && target.host === from.host;
@@ -41,16 +49,19 @@ export function redirected(request: ApiRequest, target: URL): ApiRequest {
   throw new Error(`the answer leads to ${target.origin}, but a ${request.method} is sent only to the server of "url"`);
 }
 
-/** A server may quote the request in its error, and any value of the body may be a secret. */
+/** Redacts the body's values from an error message. A server may quote the request, and any value may be a secret. */
 export function withoutBody(message: string, body: unknown): string {
   return textsIn(body)
     .filter(({ length }) => length >= SHORTEST_SECRET)
     .sort((a, b) => b.length - a.length)
-    .reduce((clean, text) => hide(text, clean), message);
+    .reduce((clean, text) => redact(text, clean), message);
 }
 
-/** A long message has been cut short, maybe in the middle of the value. */
-function hide(value: string, message: string): string {
+/**
+ * Redacts one value. A long message has been truncated, so the start of the value may also stand just before the
+ * ellipsis.
+ */
+function redact(value: string, message: string): string {
   const clean = message.replaceAll(value, '[secret]');
   const cut = clean.lastIndexOf('…');
   for (let start = 0; start <= cut - SHORTEST_SECRET; start++) {

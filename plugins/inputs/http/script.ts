@@ -2,7 +2,9 @@ import { checkHtmlLimits, messageOf, parseBoundedJson, Thread } from 'busybird';
 import { parseHTML } from 'linkedom';
 
 const PAGE_LIMITS = { depth: 500, tags: 200_000 };
-/** In characters. A page that is no longer is read sooner than a thread starts. */
+/**
+ * A page of up to this many characters is parsed on the main thread, which is quicker than starting a worker thread.
+ */
 const SMALL = 100_000;
 /** What pages put around their JSON: a comment or CDATA mark, and an assignment such as `window.DATA =`. */
 const OPENING =

@@ -1,9 +1,9 @@
 import { explainTlsError, messageOf, type Server } from 'busybird';
 import type { ImapFlowOptions } from 'imapflow';
 
-/** Longer than any pause between two commands, so this much silence is a transfer that has stalled. */
+/** This is longer than any pause between two commands, so a socket that is silent for this long has stalled. */
 const LONGEST_SILENCE = 180_000;
-/** Node's timers fire at once when they are given more. */
+/** Node's timers fire immediately if they are given a longer delay than this. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** What imapflow adds to an error. */
@@ -19,7 +19,10 @@ export interface MailServer extends Server {
 }
 
 export class LoginRefused extends Error {
-  /** Servers ban an address after a few failed logins in a short time, and the user's mail program with it. */
+  /**
+   * Servers ban an IP address after a few failed logins in a short time, which would lock out the user's mail program
+   * too.
+   */
   readonly retryAfter = 5 * 60_000;
 }
 
@@ -31,7 +34,7 @@ export function settingsFor(server: MailServer, wanted: number): ImapFlowOptions
     host,
     port,
     secure,
-    // A server on this machine rarely has a certificate that can be verified, and needs none.
+    // A server on this machine rarely has a verifiable certificate, and the connection does not need TLS.
     doSTARTTLS: secure ? undefined : !isLocal || tls !== undefined,
     tls,
     auth: { user: username, pass: password, accessToken },
@@ -43,7 +46,7 @@ export function settingsFor(server: MailServer, wanted: number): ImapFlowOptions
   };
 }
 
-/** An error in the server's words, where imapflow would only say "Command failed". */
+/** Makes an error that quotes the server's response, where imapflow would only say "Command failed". */
 export function explain(error: unknown, { name }: Server): Error {
   const { authenticationFailed, responseText, serverResponseCode } = Object(error) as ImapFailure;
   const cause = responseText ?? messageOf(explainTlsError(error));

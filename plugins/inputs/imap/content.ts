@@ -3,15 +3,17 @@ import { parseHTML } from 'linkedom';
 import type { Email } from 'postal-mime';
 import { linkAmong, linkInText, type MailFragment } from './web-link.ts';
 
-/** The sanitiser would cut or flatten more than this. Such HTML is stored whole, and is sanitised where it is shown. */
+/**
+ * The sanitiser would cut or flatten HTML beyond these limits. Such HTML is stored whole, and is sanitised when shown.
+ */
 const LIMITS = { depth: 200, tags: 50_000, length: 1_000_000 };
-/** How much of a mail's own images is kept, in characters of base64. */
+/** The total size of the embedded images that are kept for one mail, in characters of base64. */
 const IMAGE_BUDGET = 300_000;
 const CONTROLS = /[^\P{Cc}\t\n]/gu;
-/** What senders pad their preview text with. */
+/** The invisible characters with which senders pad their preview text. */
 const FILLER = /(?:(?:\u034f|[\u00ad\u200b\u200c\u2007])\s*){3,}/g;
 const ADDRESS = /(https?:\/\/[^\s<>"]*[^\s<>".,;:!?)\]'])/;
-/** Senders label images carelessly, so their first bytes tell the type. */
+/** Senders often declare the wrong type for an image, so the type is detected from its first bytes. */
 const IMAGE_SIGNATURES = Object.entries({
   png: /^\x89PNG/,
   jpeg: /^\xff\xd8\xff/,
@@ -22,10 +24,10 @@ const IMAGE_SIGNATURES = Object.entries({
 });
 const BLOCK = /^(?:p|div|center|table|tr|t[dh]|li|h[1-6]|hr|style|script|title)$/;
 
-/** As much of linkedom's elements as is used here. */
+/** The subset of linkedom's `Element` that this file uses. */
 interface MailElement {
   textContent: string;
-  /** Text and comments have none. */
+  /** Undefined for text nodes and comments. */
   localName?: string;
   nodeName: string;
   childNodes: MailElement[];
@@ -87,7 +89,7 @@ function htmlOfText(text: string): string {
   return paragraphs.map((paragraph) => `<p>${paragraph.split('\n').map(lineOf).join('<br>\n')}</p>`).join('\n');
 }
 
-/** The status has the subject as its text already. */
+/** Finds a heading that repeats the subject. It is redundant, as the subject is already the status's text. */
 function repeatedTitle(document: Document, subject: string): MailElement | undefined {
   return document
     .querySelectorAll('h1, h2, h3')
@@ -95,7 +97,7 @@ function repeatedTitle(document: Document, subject: string): MailElement | undef
     .find((heading) => subject !== '' && wordsIn(heading) === subject);
 }
 
-/** The text and the links, in order. A line break stands at each edge of a block. */
+/** Flattens an element to its text and links, in order, with a line break at the start and end of each block. */
 function piecesOf({ childNodes }: Pick<MailElement, 'childNodes'>, pieces: MailFragment[] = []): MailFragment[] {
   for (const node of childNodes) {
     const href = node.localName === 'a' ? hrefOf(node) : undefined;
@@ -112,7 +114,9 @@ function piecesOf({ childNodes }: Pick<MailElement, 'childNodes'>, pieces: MailF
   return pieces;
 }
 
-/** An image that the mail carries goes into the HTML while there is room. The sanitiser removes the others. */
+/**
+ * Inlines the mail's embedded images as `data:` URLs while the budget lasts. The sanitiser removes the remaining ones.
+ */
 function placeImages(document: Document, { attachments }: Email, budget: number): void {
   let left = budget;
   for (const image of document.querySelectorAll('img')) {
@@ -131,7 +135,10 @@ function imageTypeOf(base64: string): string | undefined {
   return format && `image/${format}`;
 }
 
-/** Spacers would leave a gap that looks like an empty article. The HTML is sanitised, so its tags are regular. */
+/**
+ * Removes empty spacer elements, whose gap would look like an empty article. The HTML is already sanitised, so regular
+ * expressions can match its tags.
+ */
 function withoutGaps(html: string): string {
   const tighter = html
     .replace(/<span>(\s*)<\/span>/g, '$1')

@@ -1,11 +1,14 @@
 import { TextDecoder } from '@exodus/bytes/encoding.js';
 import { decodeText } from 'busybird';
 
-/** A few characters of Chinese, Japanese or Korean can be valid UTF-8 by chance. */
+/**
+ * The fewest bytes that can overrule a declared charset. A few characters of Chinese, Japanese or Korean can be valid
+ * UTF-8 by chance.
+ */
 const FEWEST_TELLING_BYTES = 32;
 const WESTERN_OR_UTF8 = /^(?:utf-8|windows-1252|iso-8859-15)$/;
 
-/** A `TextDecoder` that believes the bytes before their label, as is done for feeds and pages. */
+/** A `TextDecoder` that trusts the bytes more than their declared charset, as busybird does for feeds and pages. */
 export class MailDecoder extends TextDecoder {
   override decode(...args: Parameters<InstanceType<typeof TextDecoder>['decode']>): string {
     const [input, options] = args;

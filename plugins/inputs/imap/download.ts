@@ -7,33 +7,35 @@ const CONTENT_HEADERS = /^content-.*(?:\r?\n[ \t].*)*\r?\n?/gim;
 /** A mail as it is handed to the parser. */
 export interface Download {
   source: Uint8Array;
-  /** The size of the whole of it, and when the server got it. */
+  /**
+   * `size` is the size of the whole mail, even if `source` is only a part. `receivedAt` is when the server received it.
+   */
   size: number;
   receivedAt: string | undefined;
-  /** Tells the reader what is missing. */
+  /** A note for the user that says what is missing from the mail. */
   remark?: string;
 }
 
-/** Gives undefined if the mail has been deleted. */
+/** Downloads a mail, or only its text if it is over `maxSize`. Resolves with undefined if the mail has been deleted. */
 export async function download(folder: Folder, uid: number, maxSize: number): Promise<Download | undefined> {
   const found = await folder.fetch(uid, { size: true, internalDate: true });
   if (!found) return undefined;
   const { size = 0, internalDate } = found;
   const receivedAt = internalDate instanceof Date ? internalDate.toJSON() : undefined;
   const isHuge = size > maxSize;
-  const source = (isHuge && (await textOnly(folder, uid, maxSize))) || (await start(folder, uid, maxSize));
+  const source = (isHuge && (await textOnly(folder, uid, maxSize))) || (await downloadFirstBytes(folder, uid, maxSize));
   const remark = `This mail has ${(size / 1e6).toFixed(1)} MB, more than max_size. The whole of it is in the mailbox.`;
   return source && { source, size, receivedAt, remark: isHuge ? remark : undefined };
 }
 
-async function start(folder: Folder, uid: number, maxLength: number): Promise<Buffer | undefined> {
-  // Some servers only estimate the size, so the limit holds here too.
+async function downloadFirstBytes(folder: Folder, uid: number, maxLength: number): Promise<Buffer | undefined> {
+  // Some servers only estimate a mail's size, so the limit is applied to every download.
   const found = await folder.fetch(uid, { source: { maxLength } });
   if (found && !found.source) throw new Error('the server did not send it');
   return found?.source;
 }
 
-/** The mail as it would be if its text were its only part, wherever among the attachments that is. */
+/** Downloads only the mail's text part, wherever it is among the attachments, and builds a single-part mail from it. */
 async function textOnly(folder: Folder, uid: number, maxLength: number): Promise<Buffer | undefined> {
   const { bodyStructure } = (await folder.fetch(uid, { bodyStructure: true })) ?? {};
   const parts = (bodyStructure?.childNodes ?? []).flatMap(shownParts);
@@ -42,9 +44,9 @@ async function textOnly(folder: Folder, uid: number, maxLength: number): Promise
   if (!part) return undefined;
   const query = { headers: true, bodyParts: [`${part}.mime`, { key: part, maxLength }] };
   const { headers, bodyParts } = (await folder.fetch(uid, query)) ?? {};
-  const [own, body] = [bodyParts?.get(`${part}.mime`), bodyParts?.get(part)];
-  if (!headers || !own || !body) return undefined;
-  const lines = [headers.toString('latin1').replace(CONTENT_HEADERS, ''), own.toString('latin1')];
+  const [partHeaders, body] = [bodyParts?.get(`${part}.mime`), bodyParts?.get(part)];
+  if (!headers || !partHeaders || !body) return undefined;
+  const lines = [headers.toString('latin1').replace(CONTENT_HEADERS, ''), partHeaders.toString('latin1')];
   const head = lines
     .map((text) => text.replace(/[\r\n]+$/, ''))
     .filter(Boolean)

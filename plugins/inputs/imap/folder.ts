@@ -2,17 +2,19 @@ import { type Clock, sleep, within } from 'busybird';
 import { type FetchMessageObject, type FetchQueryObject, ImapFlow, type SearchObject } from 'imapflow';
 import { explain, type MailServer, settingsFor } from './connection.ts';
 
-/** IDLE can die without a sign, so the folder is asked this often as well. */
-const ASK_EVERY = 60_000;
-const ASK_WITHOUT_IDLE = 5000;
+/** IDLE can fail silently, so the folder is also polled at this interval. */
+const POLL_INTERVAL = 60_000;
+const POLL_INTERVAL_WITHOUT_IDLE = 5000;
 const FOLDERS_SHOWN = 30;
 
-/** One open folder, on a connection of its own. The signal closes it. */
+/**
+ * An open IMAP folder, with a connection of its own. Aborting the signal that is given to `open` closes the connection.
+ */
 export class Folder {
-  /** UIDs hold only while this stays the same. */
+  /** The folder's UIDVALIDITY. Saved UIDs are valid only while this value stays the same. */
   validity = '';
   readonly #client: ImapFlow;
-  #news = new AbortController();
+  #wakeUp = new AbortController();
   #fault: unknown;
 
   static async open(
@@ -25,7 +27,7 @@ export class Folder {
     const folder = new Folder(server, timeout, clock);
     signal.addEventListener('abort', () => folder.#client.close());
     await folder
-      .#ask((client) => client.connect())
+      .#run((client) => client.connect())
       .catch((error: unknown) => {
         folder.#client.close();
         throw error;
@@ -39,7 +41,7 @@ export class Folder {
     private readonly timeout: number,
     private readonly clock: Clock,
   ) {
-    const wake = (): void => this.#news.abort();
+    const wake = (): void => this.#wakeUp.abort();
     this.#client = new ImapFlow(settingsFor(server, timeout));
     this.#client.on('exists', wake).on('close', wake);
     this.#client.on('error', (error) => {
@@ -54,16 +56,16 @@ export class Folder {
   /** Resolves when there may be new mail. */
   async waitForMail(): Promise<void> {
     const hasIdle = ['IDLE', 'IMAP4rev2'].some((name) => this.#client.capabilities.has(name));
-    // The next command ends it. If it fails, so does that one.
-    if (hasIdle && !this.#news.signal.aborted) this.#client.idle().catch(() => undefined);
-    await sleep(this.clock, hasIdle ? ASK_EVERY : ASK_WITHOUT_IDLE, this.#news.signal);
-    await this.#ask((client) => client.noop());
-    this.#news = new AbortController();
+    // The NOOP below ends the IDLE. An error can be ignored here, because the NOOP then fails too.
+    if (hasIdle && !this.#wakeUp.signal.aborted) this.#client.idle().catch(() => undefined);
+    await sleep(this.clock, hasIdle ? POLL_INTERVAL : POLL_INTERVAL_WITHOUT_IDLE, this.#wakeUp.signal);
+    await this.#run((client) => client.noop());
+    this.#wakeUp = new AbortController();
   }
 
-  /** In rising order. */
+  /** Returns the UIDs above `last`, in ascending order. */
   async uidsAfter(last: number): Promise<number[]> {
-    // `N:*` always takes in the highest UID, even one below N.
+    // The range `N:*` always includes the highest UID, even if that UID is below N.
     return (await this.uids({ uid: `${last + 1}:*` })).filter((uid) => uid > last);
   }
 
@@ -71,25 +73,28 @@ export class Folder {
     // Proton Bridge answers NO to a search in an empty folder.
     const { mailbox } = this.#client;
     if (mailbox && mailbox.exists === 0) return [];
-    const found = await this.#ask((client) => client.search(query, { uid: true }));
+    const found = await this.#run((client) => client.search(query, { uid: true }));
     if (!Array.isArray(found)) throw new Error(`${this.server.name} does not list the mail in "${this.name}"`);
     return found.sort((a, b) => a - b);
   }
 
-  /** Gives undefined if the mail has been deleted. It may be large, so only silence makes this time out. */
+  /**
+   * Resolves with undefined if the mail has been deleted. A mail may be large, so only the socket's idle timeout
+   * applies.
+   */
   async fetch(uid: number, query: FetchQueryObject): Promise<FetchMessageObject | undefined> {
-    return (await this.#ask((client) => client.fetchOne(`${uid}`, query, { uid: true }), Infinity)) || undefined;
+    return (await this.#run((client) => client.fetchOne(`${uid}`, query, { uid: true }), Infinity)) || undefined;
   }
 
-  /** Resolves with whether the server did it. */
+  /** Resolves with whether the server set the flag. */
   markRead(uid: number): Promise<boolean> {
-    return this.#ask((client) => client.messageFlagsAdd(`${uid}`, ['\\Seen'], { uid: true, silent: true }));
+    return this.#run((client) => client.messageFlagsAdd(`${uid}`, ['\\Seen'], { uid: true, silent: true }));
   }
 
   async #select(readOnly: boolean): Promise<void> {
-    const { uidValidity } = await this.#ask((client) => client.mailboxOpen(this.name.split('/'), { readOnly })).catch(
+    const { uidValidity } = await this.#run((client) => client.mailboxOpen(this.name.split('/'), { readOnly })).catch(
       async (error: Error) => {
-        const all = await this.#ask((client) => client.list()).catch(() => Promise.reject(error));
+        const all = await this.#run((client) => client.list()).catch(() => Promise.reject(error));
         const names = all.map(({ path, delimiter }) => (delimiter ? path.replaceAll(delimiter, '/') : path));
         if (names.includes(this.name)) throw error;
         throw new Error(
@@ -100,8 +105,11 @@ export class Folder {
     this.validity = `${uidValidity}`;
   }
 
-  /** imapflow answers some commands with `false` or nothing when the connection is lost, which must not pass for an answer. */
-  async #ask<T>(command: (client: ImapFlow) => Promise<T>, timeout = this.timeout): Promise<T> {
+  /**
+   * Runs a command with a timeout. When the connection is lost, imapflow resolves some commands with `false` or
+   * undefined, so the connection is checked before the result is trusted.
+   */
+  async #run<T>(command: (client: ImapFlow) => Promise<T>, timeout = this.timeout): Promise<T> {
     try {
       const answer = await within(this.clock, timeout, command(this.#client));
       if (!this.#client.usable) throw new Error('the connection was closed');

@@ -5,12 +5,14 @@ import { identify } from './identity.ts';
 import { type Mail, thread } from './mail.ts';
 import { FolderPosition } from './position.ts';
 
-/** A mail that the server fails to send on this many connections in a row is passed over for later ones. */
+/**
+ * A mail that the server fails to send on this many connections in a row is skipped, so that later mail can be fetched.
+ */
 const MOST_ATTEMPTS = 3;
 const LONGEST_PARSE = 60_000;
 const LONGEST_HEAD = 64_000;
 
-/** The mail that the last connection failed on. */
+/** The mail that the last connection failed to fetch, and how often that has happened. */
 export interface Unreadable {
   uid: number;
   attempts: number;
@@ -25,7 +27,7 @@ interface Following {
   unreadable: Unreadable;
 }
 
-/** Takes what is new in the folder, a mail at a time, until the connection ends. */
+/** Emits a status for each new mail in the folder, one mail at a time, until the connection ends. */
 export async function follow(following: Following): Promise<never> {
   const { folder, emit, session, context, options } = following;
   const position = await FolderPosition.of(folder, context);
@@ -45,7 +47,7 @@ export async function follow(following: Following): Promise<never> {
         await emit({ id, ...status }, { feed, isBackfill: position.isBackfill(uid, fetched.receivedAt) });
         if (options.mark_read && !(await folder.markRead(uid))) session.report(`mail ${uid} cannot be marked as read`);
       }
-      await position.pass(uid);
+      await position.advanceTo(uid);
     }
     await position.markCaughtUp(askedAt);
     await folder.waitForMail();
@@ -60,25 +62,27 @@ async function fetchMail(
   if (unreadable.uid !== uid) Object.assign(unreadable, { uid, attempts: 0 });
   if (unreadable.attempts >= MOST_ATTEMPTS) {
     const remark = `The server failed to send mail ${uid} of "${folder.name}". It is still in the mailbox.`;
-    session.report(`mail ${uid} is passed over, as the server failed to send it ${MOST_ATTEMPTS} times`);
+    session.report(`mail ${uid} is passed parseAbort, as the server failed to send it ${MOST_ATTEMPTS} times`);
     const head = `Subject: A mail that could not be fetched\r\nMessage-ID: <${uid}@${folder.validity}>\r\n\r\n`;
     return { source: Buffer.from(head), size: 0, receivedAt: undefined, remark };
   }
-  // A server that sends no mail at all, as when a quota is used up, fails on the latest too, and is waited for.
-  const isAlone = unreadable.attempts > 0 && latest !== uid && (await download(folder, latest, options.max_size));
+  // A repeated failure counts against this mail only if the latest mail can be fetched. If the server sends no mail at
+  // all, as when a quota is used up, the input waits and skips nothing.
+  const canFetchLatest =
+    unreadable.attempts > 0 && latest !== uid && (await download(folder, latest, options.max_size));
   return download(folder, uid, options.max_size).catch((error: unknown) => {
-    if (isAlone || unreadable.attempts === 0) unreadable.attempts += 1;
+    if (canFetchLatest || unreadable.attempts === 0) unreadable.attempts += 1;
     throw new Error(`cannot fetch mail ${uid}: ${messageOf(error)}`);
   });
 }
 
-/** What cannot be parsed still leaves a status, made of its first headers. */
+/** Parses a mail. If that fails, a status is still made, from the start of the mail's headers. */
 async function parse(mail: Download, uid: number, { session, context }: Following): Promise<Mail> {
   const read = async (given: Download, headLength?: number): Promise<Mail> => {
-    const over = new AbortController();
-    const signal = AbortSignal.any([session.signal, over.signal]);
+    const parseAbort = new AbortController();
+    const signal = AbortSignal.any([session.signal, parseAbort.signal]);
     const parsing = thread.run([given, context.clock.now(), headLength], signal);
-    const [parsed] = await within(context.clock, LONGEST_PARSE, parsing).finally(() => over.abort());
+    const [parsed] = await within(context.clock, LONGEST_PARSE, parsing).finally(() => parseAbort.abort());
     return parsed as Mail;
   };
   return read(mail).catch((error: unknown) => {

@@ -2,14 +2,18 @@ import { createHash } from 'node:crypto';
 import type { State } from 'busybird';
 import type { Download } from './download.ts';
 
-/** As long as the runtime remembers an id. */
+/** A mail's fingerprint is kept for as long as the runtime remembers an id. */
 const KEPT_FOR = 400 * 86_400_000;
-/** What the sender wrote. Servers add headers of their own: Proton Bridge a random `X-Pm-Gluon-Id` at each resync. */
+/**
+ * Headers that the sender wrote. Headers that servers add may change: Proton Bridge adds a random `X-Pm-Gluon-Id` at
+ * each resync.
+ */
 const STABLE_HEADERS = ['from', 'sender', 'to', 'cc', 'subject', 'date', 'message-id', 'list-id'];
 
 /**
- * The id of a mail's status is a hash of the whole mail as it was first seen, since a Message-ID may be missing or be used
- * again, and a UID does not outlast its folder. A later copy with the same fingerprint gets the same id.
+ * Returns the id of a mail's status, which is a hash of the whole mail as it was first seen. A Message-ID would not do,
+ * as it may be missing or reused, and a UID is valid only within its folder. A later copy with the same fingerprint
+ * gets the same id.
  */
 export async function identify(mail: Download, state: State): Promise<string> {
   const key = `mail ${fingerprintOf(mail)}`;
@@ -32,7 +36,7 @@ function fingerprintOf({ source, size, remark }: Download): string {
           .replace(/[ \t\r\n]+/g, ' ')
           .trim(),
       );
-  // A device may send the same alarm twice without a Date, and then only the servers have noted the time.
+  // A device may send the same alarm twice without a Date header. Only the Received headers then tell the two apart.
   const names = valuesOf('date').length > 0 ? STABLE_HEADERS : [...STABLE_HEADERS, 'received'];
   const bytesLeftOut = remark ? size - source.length : 0;
   return hash(JSON.stringify([names.map(valuesOf), bytesLeftOut]), source.subarray(headEnd));

@@ -7,9 +7,12 @@ import { archiveLink } from './web-link.ts';
 const LONGEST_SUBJECT = 1000;
 const LONGEST_NAME = 200;
 const FILES_SHOWN = 20;
-/** How many forwards of a forward are opened. */
+/** How many levels of nested forwarded mail are opened. */
 const FORWARDS_OPENED = 3;
-/** A mail with no more text than this, such as a signature, is only the cover of the mail that is attached to it. */
+/**
+ * A mail with at most this many characters of text, such as a signature, is taken to be a cover note for an attached
+ * mail.
+ */
 const LONGEST_COVER = 200;
 /** A sender's clock may be this far ahead. */
 const SKEW = 3_600_000;
@@ -21,7 +24,10 @@ export interface Mail {
 
 export const thread = new Thread(import.meta.url, readMail);
 
-/** With `headLength`, it reads no more than that much of the headers, and nothing of the text. */
+/**
+ * Parses a mail into a status. With `headLength`, only that many bytes of the headers are read, and the body is
+ * ignored.
+ */
 export async function* readMail(download: Download, now: number, headLength?: number): AsyncGenerator<Mail> {
   const [{ decodeWords }, { MailDecoder }] = await Promise.all([import('postal-mime'), import('./decoder.ts')]);
   // postal-mime takes its decoder from this thread's globals.
@@ -64,14 +70,17 @@ async function withForwarded(email: Email, subject: string, depth: number): Prom
       ({ mimeType, filename }) => mimeType === 'message/rfc822' || /\.eml$/i.test(filename ?? ''),
     ) ?? {};
   if (depth === 0 || typeof content !== 'string' || htmlToText(own.html).length > LONGEST_COVER) return own;
-  // An attachment that cannot be read is still named, like any other.
+  // If the attached mail cannot be parsed, it is still listed by name, like any other attachment.
   const attached = await parse(Buffer.from(content, 'base64')).catch(() => undefined);
   if (!attached) return own;
   const { html, link } = await withForwarded(attached, subject, depth - 1);
   return { html: own.html + html, link: own.link ?? link };
 }
 
-/** Headers should be ASCII. Those that are not are most likely in the charset of the text. */
+/**
+ * Splits a mail into headers and body, and converts the headers to UTF-8. Headers should be ASCII, but if they are not,
+ * they are most likely in the charset of the body.
+ */
 function split(source: Uint8Array): { head: Buffer; body: Buffer } {
   const bytes = Buffer.from(source.buffer, source.byteOffset, source.byteLength);
   const text = bytes.toString('latin1');
@@ -86,7 +95,10 @@ function senderOf({ from, sender }: Email): { name: string; address: string | un
   return { name: lineOf(given?.name, LONGEST_NAME) || (address ?? 'Unknown sender'), address };
 }
 
-/** The List-Id of a newsletter is often a string of digits, so only a list that many may post to goes by its own name. */
+/**
+ * Returns the feed of a mail that has a List-Id. A newsletter's List-Id is often a string of digits, so its feed is
+ * titled after the sender. Only a discussion list, which has an address in List-Post, is titled after the list.
+ */
 function listOf(header: (name: string) => string, senderName: string): Mail['feed'] | undefined {
   const [, name, id] = /^"?(.*?)"?\s*<([^<>]+)>\s*$/.exec(lineOf(header('list-id'), 2 * LONGEST_NAME)) ?? [];
   const key = (id ?? lineOf(header('list-id'), LONGEST_NAME)).toLowerCase();

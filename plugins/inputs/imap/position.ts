@@ -2,32 +2,36 @@ import type { Context } from 'busybird';
 import type { Folder } from './folder.ts';
 
 const BACKFILL = 50;
-/** A search by date goes by whole days, in the server's zone. */
+/** IMAP searches by whole days in the server's time zone, so dates get a margin of one day. */
 const DAY = 86_400_000;
-/** While no mail comes, the time of being caught up is saved no more often than this. */
+/** While no mail arrives, `caughtUpAt` is saved at most this often. */
 const SAVE_EVERY = 3_600_000;
-/** How many of the mails that an earlier release took are fetched again for their fingerprints. */
+/**
+ * Earlier releases saved no fingerprints. This many of the latest mails that they imported are fetched again to compute
+ * them.
+ */
 const IDENTIFIED_LATE = 200;
 
 interface SavedPosition {
-  /** The server and the UIDVALIDITY that its UIDs belong to. */
+  /** The server's name and the folder's UIDVALIDITY, which together determine what the saved UIDs refer to. */
   numbering: string;
   last: number;
-  /** Mail up to this UID was there before the input was. */
+  /** Mail up to this UID was already in the folder when the input first ran, and counts as backfill. */
   backfillTo: number;
-  /** When the folder last had nothing left to take. */
+  /** The last time at which all the mail in the folder had been imported. */
   caughtUpAt: number;
-  /** Mail up to this UID needs no fingerprint taken. Earlier releases took none, and did not save this. */
+  /** Mail up to this UID does not need to be fingerprinted. Absent in positions that earlier releases saved. */
   identifiedTo?: number;
 }
 
-/** How far a folder has been taken. It goes by UIDs, as flags are the user's to change. */
+/** Tracks how far a folder has been imported. It uses UIDs rather than flags, because the user may change flags. */
 export class FolderPosition {
   #caughtUpAt: number;
 
   /**
-   * If the folder has been made anew, or is on another server, the old UIDs mean nothing. All that has come since it was
-   * last caught up is then taken again, and the runtime leaves out what it has seen.
+   * Loads the saved position. If the folder has been recreated or is on another server, the saved UIDs are meaningless.
+   * All mail received since `caughtUpAt` is then imported again, and the runtime skips the ids that it has already
+   * seen.
    */
   static async of(folder: Folder, context: Context): Promise<FolderPosition> {
     const key = `position ${folder.server.username} ${folder.name}`;
@@ -67,7 +71,10 @@ export class FolderPosition {
     return uid <= this.saved.backfillTo || (receivedAt !== undefined && Date.parse(receivedAt) < oldBefore);
   }
 
-  /** The latest UIDs that were taken without a fingerprint. Each is given only once, so a broken mail blocks nothing. */
+  /**
+   * Yields the latest UIDs that were imported without a fingerprint. Progress is saved before each UID is yielded, so
+   * that a broken mail is not retried for ever.
+   */
   async *unidentified(folder: Folder): AsyncGenerator<number> {
     const { identifiedTo = 0, last } = this.saved;
     if (identifiedTo >= last) return;
@@ -78,7 +85,7 @@ export class FolderPosition {
     }
   }
 
-  pass(uid: number): Promise<void> {
+  advanceTo(uid: number): Promise<void> {
     return this.#save({ last: uid, identifiedTo: uid });
   }
 

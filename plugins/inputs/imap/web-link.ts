@@ -3,7 +3,7 @@ import { resolveLink } from 'busybird';
 const THE_MAIL = '(?: (?:this|it|the|our|e-?mail|message|newsletter|post|issue|edition|story))*';
 const ON_THE_WEB = '(?:(?:in|on|as|with) (?:a |your |the |my )?(?:web ?)?(?:browser|web|page|site)|online)';
 
-/** What newsletters call the link to their copy on the web. */
+/** Phrases with which newsletters label the link to their copy on the web. */
 const VIEW_IN_BROWSER = new RegExp(
   [
     String.raw`\b(?:view|read|open|see|display|show)(?:ing)?${THE_MAIL} ${ON_THE_WEB}\b`,
@@ -14,7 +14,7 @@ const VIEW_IN_BROWSER = new RegExp(
     String.raw`\b(?:en (?:el|tu|su)|no(?: seu)?) navegador\b|\bversi[oó]ne? (?:web|en línea|online)|\bnel browser\b`,
     String.raw`\b(?:web|online|browser) (?:copy|edition)\b|\bwebb?versi|\b(?:i|w) (?:din |en )?(?:webbläsare|nettleser|browser|przeglądarce)`,
     String.raw`\b(?:bekijk|lees|open)\b.{0,30}\b(?:online|browser)\b|\b(?:ver|leer|ler|leggi|visualizza)\b.{0,25}\b(?:online|en línea|en la web)`,
-    // The rest say that the mail may look wrong, and go on to offer a link.
+    // Most of the remaining patterns match a warning that the mail may look wrong, which is followed by a link.
     String.raw`\b(?:trouble|problems?|difficult(?:y|ies)|issues) (?:viewing|reading|seeing|displaying)\b`,
     String.raw`\b(?:can(?:no|['’])t|unable to) (?:see|view|read) (?:(?:this|the|our) (?:e-?mail|message|newsletter)|(?:the |any )?images)`,
     String.raw`(?:\bnot|n['’]t) (?:be )?(?:display|show|render|look|load)\w* (?:quite )?(?:correctly|properly|right|well)\b`,
@@ -29,15 +29,15 @@ const VIEW_IN_BROWSER = new RegExp(
   'i',
 );
 
-/** Such a link is never the one to follow, whatever stands near it. */
+/** An unsubscribe link is never chosen, whatever text is near it. */
 const UNSUBSCRIBE = /unsubscribe|opt.?out|abmelden|désabonne|désinscri/i;
 
-/** The words of a link that only its sentence explains. */
+/** Link texts such as "click here", whose meaning depends on the surrounding sentence. */
 const HERE =
   /\b(?:here|link|click|hier|klik\w*|ici|lien|aqu[ií]|enlace|qui|här|her|tutaj)(?![a-z])|^https?:|こちら|这里|здесь|сюда|ссылк/i;
-/** The words of a link that has a purpose of its own. */
+/** Link texts that show that the link has some other purpose. */
 const OTHER_PURPOSE = /sign.?up|subscribe|forward|share|shop|preferences|privacy|contact|address book|log.?in|account/i;
-/** What ends the words that belong to a link: the edge of a block, or the bar between the items of a menu. */
+/** Ends the text that belongs to a link: the edge of a block, or a separator between the items of a menu. */
 const BOUNDARY = /[\n|•·]/;
 const LONGEST_HINT = 200;
 
@@ -47,10 +47,13 @@ export interface MailFragment {
   href?: string;
 }
 
-/** A link, and the text on each side of it, up to the next link or boundary. `lead` goes back past other links. */
+/**
+ * A link, and the text on each side of it, up to the next link or boundary. `lead` is like `before`, but continues back
+ * past other links.
+ */
 type LinkInText = Record<'href' | 'lead' | 'before' | 'words' | 'after', string>;
 
-/** Finds the link by its own words, or else by the sentence that it is part of. */
+/** Finds the "view in browser" link by its own text, or else by the sentence around it. */
 export function linkAmong(pieces: MailFragment[]): string | undefined {
   const links = linksOf(pieces).filter(({ words, href }) => !UNSUBSCRIBE.test(`${words} ${href}`));
   const says = (text: string): boolean => text.length <= LONGEST_HINT && VIEW_IN_BROWSER.test(text);
@@ -96,7 +99,7 @@ function lastSentenceOf(text: string): string {
   return text.split(/[.!?。]/).at(-1) ?? '';
 }
 
-/** In a plain text, the address follows the words, on their line or on the next. */
+/** Finds the "view in browser" link in plain text, where the URL follows the phrase on the same line or the next. */
 export function linkInText(text: string): string | undefined {
   const lines = text.split('\n').filter((line) => line.trim() !== '');
   for (const [index, line] of lines.entries()) {
@@ -108,7 +111,7 @@ export function linkInText(text: string): string | undefined {
   return undefined;
 }
 
-/** RFC 5064 has a header for it, and Substack puts it in List-Post. */
+/** Finds the mail's web address in its headers: RFC 5064 defines Archived-At, and Substack uses List-Post. */
 export function archiveLink(header: (name: string) => string): string | undefined {
   return ['archived-at', 'list-post']
     .map((name) => resolveLink(/<(https?:[^>]+)>/.exec(header(name))?.[1]))

@@ -12,13 +12,19 @@ const SEPARATOR = /[·•|—–()]| [-/] /;
 const COUNT = /(?<![\d:])\d{1,3}(?:[.,]\d+)?k? (?:comment|repl|view|like|point|vote|share|min\w*\.? read)\w*/gi;
 const BARE_AGE = /(?<=^|[·•|] ?)\d+ ?(?:[smhdwy]|mo|mins?|hrs?)(?= ?(?:$|[·•|]))/;
 
-/** A date as a status holds it. It is not `isFixed` if the same words mean another time at a later poll. */
+/**
+ * A date in the format of `created_at`. `isFixed` is false if the same text would mean another time at a later poll, as
+ * "3 hours ago" does.
+ */
 export interface PageDate {
   date: string;
   isFixed: boolean;
 }
 
-/** Returns a reader for the dates of one page. All of its `texts` together tell whether the day comes first. */
+/**
+ * Returns a function that parses the dates of one page. `texts` are all the dates on the page, which together show
+ * whether the day or the month comes first.
+ */
 export function dateReaderFor(
   texts: string[],
   language: string | undefined,
@@ -36,7 +42,7 @@ export function dateReaderFor(
   };
 }
 
-/** Reads a date as every other input does. */
+/** Parses an absolute date with the parser that all other inputs use. */
 function fixed(text: string): PageDate | undefined {
   const date = withField({}, 'created_at', text).created_at;
   return date ? { date, isFixed: true } : undefined;
@@ -47,7 +53,9 @@ function isPlainDate(text: string): boolean {
   return YEAR.test(text) && text.replace(CLOCK, '').match(/\d+/g)?.length === 2;
 }
 
-/** Whether the day comes first, if some number over 12 shows it. */
+/**
+ * Whether the day comes before the month, judging by numbers over 12. Returns undefined if the texts do not show it.
+ */
 function dayOrderOf(texts: string[]): boolean | undefined {
   const days = texts.map((text) => NUMERIC_DAY.exec(text));
   const votes = (group: number): number => days.filter((day) => Number(day?.[group]) > 12).length;
@@ -74,7 +82,9 @@ function putsDayFirst(locale: Intl.Locale): boolean {
   return parts.indexOf('day') < parts.indexOf('month');
 }
 
-/** Finds a date among other words, in the page's language or in English. A calendar date is preferred to an age. */
+/**
+ * Finds a date among other words, in the page's language or in English. A calendar date is preferred to a relative one.
+ */
 function dateInProse(text: string, { language }: Intl.Locale, now: number): PageDate | undefined {
   // Few pages need this library, and it is slow to load.
   const chrono: typeof Chrono = createRequire(import.meta.url)('chrono-node');
@@ -98,7 +108,10 @@ function isAge(date: Chrono.ParsedComponents): boolean {
   return [...date.tags()].some((tag) => /^result\/relativeDate|^casualReference\/(?:now|today|yesterday)/.test(tag));
 }
 
-/** What a page lists has happened already, so a weekday or a day without a year is the last such one. */
+/**
+ * Resolves a date to a time in the past. A page lists things that have already happened, so a weekday or a date without
+ * a year means its most recent occurrence.
+ */
 function pastTimeOf(parts: Chrono.ParsedComponents, now: number): number | undefined {
   const date = parts.date();
   if (isAge(parts) || parts.isCertain('year')) return date.getTime() <= now ? date.getTime() : undefined;

@@ -1,17 +1,20 @@
 import { addressWithoutNoise, escapeHtml, htmlToText, mapLinksInHtml } from 'busybird';
 
-const SOURCE = /<(?:img|source|video|audio|iframe)\s[^<>]*>/gi;
+const MEDIA_TAG = /<(?:img|source|video|audio|iframe)\s[^<>]*>/gi;
 const ADDRESS = /\s(?:data-[\w-]*)?src(?:set)?="([^"]*)"/gi;
 
-/** Of content, only what a reader would notice a change in: its words, where its links lead, and its pictures and players. */
+/**
+ * Reduces content to the parts in which a reader would notice a change: its text, its link targets, and the URLs of its
+ * pictures and players.
+ */
 export function essenceOf(html: string): string {
   const addresses: string[] = [];
   mapLinksInHtml(html, (link) => {
     addresses.push(link);
     return link;
   });
-  for (const [tag] of html.matchAll(SOURCE)) {
-    for (const [, source = ''] of tag.matchAll(ADDRESS)) addresses.push(source);
+  for (const [tag] of html.matchAll(MEDIA_TAG)) {
+    for (const [, src = ''] of tag.matchAll(ADDRESS)) addresses.push(src);
   }
   const links = [...new Set(addresses)].map((address) => `<a href="${escapeHtml(addressWithoutNoise(address))}"></a>`);
   return escapeHtml(htmlToText(html)) + links.join('');

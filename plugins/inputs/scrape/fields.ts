@@ -8,7 +8,7 @@ export type Extractor = (item: DomElement, base: string, view: PageView) => unkn
 
 const LINK_ATTRIBUTES = new Set(['href', 'src', 'poster']);
 
-/** For the fields that the config leaves out. */
+/** The extractors for the fields that the config does not define. */
 const DEFAULT_FIELDS: Record<string, Extractor> = {
   text: (item, _, view) =>
     firstOf([...select('h1, h2, h3, h4, h5, h6', item), ...select('a[href]', item), item], view, view.textOf),
@@ -16,7 +16,7 @@ const DEFAULT_FIELDS: Record<string, Extractor> = {
   created_at: (item) => select('time[datetime]', item)[0]?.attribs.datetime,
 };
 
-/** Throws, naming the `option`, unless the selector can be used. */
+/** Throws an error that names the `option` if the selector is not valid. */
 export function checkSelector(selector: string, option: string): void {
   try {
     compile(selector);
@@ -25,7 +25,7 @@ export function checkSelector(selector: string, option: string): void {
   }
 }
 
-/** Throws, naming the field, if one has a selector that cannot be used. */
+/** Compiles the `fields` option. Throws an error that names the field if a selector is not valid. */
 export function extractorsFor(fields: Record<string, string>): Record<string, Extractor> {
   const given = Object.entries(fields).map(([name, written]) => [name, compileField(name, written)]);
   return { ...DEFAULT_FIELDS, ...Object.fromEntries(given) };
@@ -40,12 +40,13 @@ function compileField(name: string, written: string): Extractor {
     const read = (element: DomElement): string | undefined =>
       readField(element, name, attribute?.toLowerCase(), base, view);
     if (name === 'tags') return matches.length > 0 ? matches.map(read) : undefined;
-    // A link or an attribute may be what an item is known by, so hiding its element must not put another in its place.
+    // A link or an attribute may be the item's identity, so the first match is used even if it is hidden. Otherwise
+    // hiding an element would make the item look new.
     return attribute || isLinkField(name) ? matches.map(read).find(Boolean) : firstOf(matches, view, read);
   };
 }
 
-/** The first value that the elements give. Hidden ones count only if none is shown. */
+/** Returns the first non-empty value of the elements. Hidden elements are used only if none is visible. */
 function firstOf(
   elements: DomElement[],
   view: PageView,

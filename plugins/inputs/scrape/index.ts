@@ -45,7 +45,7 @@ to: home`,
   create({ url, fetch_with, items, fields = {}, tags = [] }) {
     checkFetchWith(fetch_with);
     checkSelector(items, 'items');
-    // Only to report a bad selector now, and not at the first poll.
+    // The result is not used. The call reports a bad selector when the config is loaded, rather than at the first poll.
     extractorsFor(fields);
     return {
       url,

@@ -2,7 +2,7 @@ import { htmlToText, resolveLink } from 'busybird';
 import { selectAll } from 'css-select';
 import { DomHandler, DomUtils, Parser } from 'htmlparser2';
 
-/** Parsing takes time by the square of the depth. */
+/** Parsing time grows with the square of the depth. */
 const MAX_DEPTH = 1000;
 export const MAX_ELEMENTS = 500_000;
 
@@ -14,7 +14,7 @@ export interface ParsedPage {
   root: DomNode;
   language: string | undefined;
   title: string;
-  /** What its relative links are resolved against. */
+  /** The URL against which the page's relative links are resolved. */
   base: string;
 }
 
@@ -40,17 +40,16 @@ export function readPage(html: string, address: string): ParsedPage {
   return { html, root, language, base, title: (title && textOf(title)) || new URL(address).hostname };
 }
 
-/** The elements that match, within a node. */
+/** Returns the elements within a node that match the selector. */
 export function select(selector: string, within: DomNode): DomElement[] {
   return selectAll<DomNode, DomElement>(selector, within);
 }
 
-/** What is between an element's tags. */
 export function innerHtmlOf(element: DomElement): string {
   return DomUtils.getInnerHTML(element, { encodeEntities: 'utf8' });
 }
 
-/** All of an element's text on one line, even what the page hides. */
+/** Returns all of an element's text on one line, including text that the page hides. */
 export function textOf(element: DomElement): string {
   return htmlToText(innerHtmlOf(element));
 }

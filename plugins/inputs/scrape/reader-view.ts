@@ -6,13 +6,16 @@ import type { PageView } from './view.ts';
 
 const MARK = 'data-busybird-at';
 const MARKS = new RegExp(`${MARK}="(\\d+)"`, 'g');
-/** An amount, and a tag that sets off digits after it. The captures are the amount, the tag's inside and the digits. */
+/**
+ * Matches a number that is followed by digits in a tag of their own, as in `19<sup>99</sup>`. It captures the number,
+ * the tag's name and attributes, and the digits.
+ */
 const SET_OFF_DIGITS = /(\d[\d.,]{0,20})(?:<\/\w+>){0,3}<(\w[^<>]{0,300})>(?:<\w[^<>]{0,300}>)?(\d+)(?=\s*<)/g;
 const RAISED = /^sup\b|vertical-align:\s*(?:super|top|text-top)/i;
 const CENTS = /^(?:sub|small)\b|class="[^"]*(?:cents?\b|fraction|decimal|\bsup)/i;
 const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 
-/** The page as someone sees it in a browser. */
+/** Returns a view of the page as a reader sees it in a browser, without hidden elements. */
 export function readerViewOf(page: ParsedPage): PageView {
   const hidden = hiddenIn(page);
   const isShown = ({ startIndex }: DomElement): boolean => !hidden.has(startIndex);
@@ -27,7 +30,10 @@ export function readerViewOf(page: ParsedPage): PageView {
   return { select: selectorFor(page), isShown, htmlOf, textOf };
 }
 
-/** Where each hidden element starts. Every tag is marked with its position, to see which marks `withoutHidden` leaves. */
+/**
+ * Returns the start offsets of the page's hidden elements. Every tag is marked with its offset, and the marks that
+ * `withoutHidden` removes are those of the hidden elements.
+ */
 function hiddenIn({ html, root }: ParsedPage): Set<number | null> {
   const hidden = new Set<number | null>();
   let marked = '';
@@ -44,7 +50,10 @@ function hiddenIn({ html, root }: ParsedPage): Set<number | null> {
   return hidden;
 }
 
-/** Keeps raised digits from running into the number before them: cents follow a decimal sign, and others stay raised. */
+/**
+ * Keeps superscript digits from merging with the number before them. Cents are put after a decimal separator, and other
+ * digits become Unicode superscripts.
+ */
 function withDigitsApart(html: string): string {
   const hasCurrency = /\p{Sc}|\b(?:USD|EUR|GBP|CHF|kr|zł|Kč)(?!\w)/u.test(html);
   return html.replace(SET_OFF_DIGITS, (all, amount: string, tag: string, digits: string) => {

@@ -16,7 +16,7 @@ import { type DomElement, type ParsedPage, readPage } from './page.ts';
 import { readerViewOf } from './reader-view.ts';
 import { type PageView, SOURCE_VIEW } from './view.ts';
 
-/** In bytes. A page that is no larger is read sooner than a thread starts. */
+/** A page of up to this many bytes is parsed on the main thread, which is quicker than starting a worker thread. */
 const SMALL = 100_000;
 const ITEMS_IN_PIECE = 200;
 
@@ -24,23 +24,26 @@ const ITEMS_IN_PIECE = 200;
 export interface ScrapeJob {
   body: Uint8Array;
   contentType: string | undefined;
-  /** The address in the config, and the one that answered. */
+  /** `url` is the address in the config, and `base` is the address that answered, after any redirects. */
   url: string;
   base: string;
   items: string;
   fields: Record<string, string>;
-  /** What dates such as "3 hours ago" count back from. */
+  /** The time from which relative dates such as "3 hours ago" are counted. */
   now: number;
 }
 
 export interface Scraped {
   title: string;
   statuses: Status[];
-  /** One for each field that could not be set. */
+  /** An error message for each field that could not be set. */
   faults: string[];
 }
 
-/** The symbol under which a status carries its readings would not pass from one thread to another. */
+/**
+ * A status carries its readings under a symbol, which cannot be passed between threads, so a chunk lists them
+ * separately.
+ */
 interface ScrapedChunk extends Omit<Scraped, 'statuses'> {
   entries: { status: Status; readings: Readings }[];
 }
@@ -73,7 +76,7 @@ export function* scrapeInPieces({
 
   const extractors = extractorsFor(fields);
   const { created_at: dateOf, ...undated } = extractors;
-  const missing = missingWords(fields, matches, (name, item) => extractors[name]?.(item, page.base, view));
+  const missing = missingTextField(fields, matches, (name, item) => extractors[name]?.(item, page.base, view));
   if (missing) throw new Error(`"fields.${missing}" (${fields[missing]}) gives nothing ${where}`);
   const dateTexts = matches.map((item) => String(dateOf?.(item, page.base, view) ?? ''));
   const readDate = dateReaderFor(dateTexts, page.language, now);
@@ -82,7 +85,7 @@ export function* scrapeInPieces({
     const faults: string[] = [];
     const entries = matches.slice(start, start + ITEMS_IN_PIECE).flatMap((item, index) => {
       const found = statusOf(item, page, view, undated, faults);
-      // The page's title is all that such an item would say.
+      // Skip an item that has no field but `user`, which only holds the page's title.
       if (Object.keys(found).length === 1) return [];
       const dateText = dateTexts[start + index];
       const { date, isFixed } = (dateText && readDate(dateText)) || {};
@@ -100,10 +103,11 @@ export function* scrapeInPieces({
 }
 
 /**
- * Names a field for the text or content if the config has such, and no item gives any of them. Several items may all
- * lack their content, as they have their headings for text.
+ * If the config has text or content fields and no item gives a value for any of them, returns the name of the first
+ * such field. On a page with several items and no `text` field, missing content is allowed, as the headings provide the
+ * text.
  */
-function missingWords(
+function missingTextField(
   fields: Record<string, string>,
   items: DomElement[],
   read: (name: string, item: DomElement) => unknown,
@@ -133,7 +137,10 @@ function statusOf(
   return status;
 }
 
-/** An item with neither id nor link is known by its words, so that a new page title does not make it new. */
+/**
+ * Gives an item with neither id nor link an id that is a hash of its text and content, so that a change of the page's
+ * title does not make the item look new.
+ */
 function identified(status: Status, url: string): Status {
   if (status.id || status.busybird?.status_permalink) return status;
   const words = JSON.stringify([url, status.text, status.content_html]);

@@ -12,7 +12,7 @@ import {
   truncate,
 } from 'busybird';
 
-/** A web page can make a browser post to any port, and its body would pass for frames. */
+/** A web page can make a browser send a POST to any port, and its body would be read as frames, so HTTP is refused. */
 const HTTP_REQUEST = /^[A-Z]+ \/\S*( HTTP\/1\.[01]\r\n|(?<=\S{1000})$)/;
 
 export interface Reading {
@@ -24,7 +24,9 @@ export interface Reading {
   report(message: string): void;
 }
 
-/** Stores what a connection sends, until it ends. Nothing more is read while a batch waits to be stored. */
+/**
+ * Stores the statuses that a connection sends, until it ends. Nothing more is read while a batch waits to be stored.
+ */
 export async function readStatuses(socket: Socket, reading: Reading): Promise<void> {
   for await (const frames of reading.framing.read(chunksOf(socket, reading))) {
     await reading.emit(frames.flatMap((frame) => statusesIn(frame, reading)));

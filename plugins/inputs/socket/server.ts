@@ -20,7 +20,7 @@ export function checkListening(
   );
 }
 
-/** Listens, and resolves with the function that stops it. */
+/** Starts listening, and resolves with a function that stops the server. */
 export async function serve(
   endpoint: Endpoint,
   options: SocketOptions,
@@ -55,7 +55,10 @@ export async function serve(
   };
 }
 
-/** This side stays open until all is stored, so a sender that waits for the close knows that it is. */
+/**
+ * With `allowHalfOpen`, the server keeps its side of a connection open until everything is stored. A sender can
+ * therefore take the close as a confirmation.
+ */
 function serverFor(options: SocketOptions, report: Reading['report'], accept: (socket: Socket) => void): Server {
   if (!options.tls) return createServer({ allowHalfOpen: true }, accept);
   const files = readTlsFiles(options.tls);
@@ -68,7 +71,10 @@ function serverFor(options: SocketOptions, report: Reading['report'], accept: (s
   });
 }
 
-/** A crash leaves the file of a Unix socket behind. It is removed only if it is one, and nothing answers on it. */
+/**
+ * A crash leaves the file of a Unix socket behind. The file is removed only if it is a socket and nothing is listening
+ * on it.
+ */
 async function removeIfStale(path: string): Promise<void> {
   if (!(await lstat(path).catch(() => undefined))?.isSocket()) return;
   const probe = connect(path);

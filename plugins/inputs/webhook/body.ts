@@ -1,12 +1,15 @@
 import { decodeText, isRecord, messageOf, parseBoundedJson } from 'busybird';
 import type { WebhookBody } from './senders/message.ts';
 
-/** `curl -d` calls everything a form, so a form also has to look like one. */
+/** `curl -d` labels every body as a form, so a body is parsed as a form only if it also looks like one. */
 const STARTS_AS_FORM = /^[^\s=&]+=/;
-/** The fields in which Slack's and Gitea's forms, and Uptime Kuma's, carry their JSON. */
+/** The form fields that carry JSON: `payload` for Slack and Gitea, and `data` for Uptime Kuma. */
 const JSON_FIELDS = ['payload', 'data'];
 
-/** Reads JSON, a form or text. What cannot be read as its type says is kept as text. An empty body gives undefined. */
+/**
+ * Parses a body as JSON, a form or text. A body that does not match its content type is kept as text. An empty body
+ * gives undefined.
+ */
 export async function readBody(
   bytes: Buffer,
   type: string | undefined = '',
@@ -33,7 +36,10 @@ async function valueIn(bytes: Buffer, text: string, type: string): Promise<unkno
   return structureIn(text) ?? (isForm ? valueOfForm([...new URLSearchParams(text)]) : text);
 }
 
-/** A name that comes more than once gives a list. */
+/**
+ * Returns the JSON that a form carries, or else its fields as an object. A field that occurs more than once becomes a
+ * list.
+ */
 function valueOfForm(fields: [name: string, value: string][]): unknown {
   const [[firstName, firstValue] = ['', '']] = fields;
   const carried = fields.length === 1 && JSON_FIELDS.includes(firstName) ? structureIn(firstValue) : undefined;

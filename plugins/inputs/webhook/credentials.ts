@@ -5,7 +5,7 @@ import { headersOf, type WebhookBody, type WebhookMessage } from './senders/mess
 
 const CREDENTIAL = /authorization|cookie|token|secret|signature|passw|api[-_]?key|jwt|^(?:auth|key|sig)$/i;
 
-/** What templates and statuses may see of a request. */
+/** Returns the request with its credentials removed, so that templates and statuses cannot expose them. */
 export function withoutCredentials(
   request: FastifyRequest,
   body: WebhookBody,

@@ -10,10 +10,13 @@ interface WebhookIntake {
   session: Session;
 }
 
-/** The route of one `webhook` input, and the listener that stores what comes to it. */
+/** The route of one `webhook` input, and the listener that stores the requests to that route. */
 export class WebhookEndpoint {
   readonly url: string;
-  /** A reload serves the route a moment before it starts the listener. Requests wait for that, as few senders retry. */
+  /**
+   * Resolves when the listener has started, or with undefined if the input stops first. After a reload the route is
+   * served a moment before the listener starts. Requests wait rather than fail, because few senders retry.
+   */
   readonly #intake: Promise<WebhookIntake | undefined>;
   #open: (intake: WebhookIntake | undefined) => void = () => undefined;
 
@@ -40,7 +43,7 @@ export class WebhookEndpoint {
       if (statusCode < 500) (await this.#intake)?.session.report(`refused a request from ${ip}: ${message}`);
     });
 
-    // To Fastify, a single colon begins a parameter.
+    // In a Fastify path, a single colon starts a parameter, and a double colon is a literal one.
     const path = this.url.replaceAll(':', '::');
     for (const url of [path, secret === undefined ? `${path}/` : `${path}/*`]) {
       app.route({
@@ -67,7 +70,7 @@ export class WebhookEndpoint {
       throw new BusyError(`it cannot be stored now: ${messageOf(error)}`);
     });
     reply.header('cache-control', 'no-store');
-    // Senders that speak to Slack take any other answer for a failure.
+    // Senders that are written for Slack treat any other response body as a failure.
     return 'ok';
   }
 }

@@ -16,8 +16,8 @@ class WebhookRefusal extends Error {
 }
 
 /**
- * Turns away the requests that do not prove the secret. Unlike the server's own guard, it never slows an address down:
- * behind a proxy, the right sender shares its address with every wrong one.
+ * Rejects requests that do not prove that they know the secret. Unlike the server's own guard, it never throttles an IP
+ * address, because behind a proxy the real sender shares its address with every other client.
  */
 export class Guard {
   constructor(
@@ -26,36 +26,45 @@ export class Guard {
     private readonly clock: Clock,
   ) {}
 
-  /** Refuses what no body could put right, so that such a body takes up no room. */
+  /**
+   * Rejects a request that must fail whatever its body is. This runs before the body is read, so the body uses no
+   * memory.
+   */
   checkHead(request: FastifyRequest): void {
     const { signature } = this.sender;
     if (this.secret === undefined) {
-      // The server lets the read token make a GET, but a ping moves a deadline.
+      // The server allows a GET with the read token, but here a GET is a ping, which postpones the input's silence
+      // alert.
       if (!request.mayWrite) throw new WebhookRefusal('the read token may only read', 403);
       return;
     }
-    if (this.#showsSecret(request, this.secret) || signature?.isIn(headersOf(request))) return;
+    if (this.#hasSecret(request, this.secret) || signature?.isIn(headersOf(request))) return;
     if (signature?.isRequired) throw new WebhookRefusal(`it needs a signature in ${signature.header}`);
     throw new WebhookRefusal(
-      this.#shownIn(request).length > 0 ? 'the secret is wrong' : `it needs the secret, ${WAYS_TO_SHOW}`,
+      this.#secretsOfferedIn(request).length > 0 ? 'the secret is wrong' : `it needs the secret, ${WAYS_TO_SHOW}`,
     );
   }
 
   checkBody(request: FastifyRequest, body: Buffer): void {
     const { secret, sender, clock } = this;
-    if (secret === undefined || this.#showsSecret(request, secret)) return;
+    if (secret === undefined || this.#hasSecret(request, secret)) return;
     const verdict = sender.signature?.verify({ headers: headersOf(request), body, secret, now: clock.now() });
     if (verdict === 'stale')
       throw new WebhookRefusal('the signature is right, but its time is over 5 minutes from this clock');
     if (verdict !== 'right') throw new WebhookRefusal('the signature is wrong; is the secret the same on both sides?');
   }
 
-  #showsSecret(request: FastifyRequest, secret: string): boolean {
-    return !this.sender.signature?.isRequired && this.#shownIn(request).some((shown) => isSame(shown, secret));
+  #hasSecret(request: FastifyRequest, secret: string): boolean {
+    return (
+      !this.sender.signature?.isRequired && this.#secretsOfferedIn(request).some((offered) => isSame(offered, secret))
+    );
   }
 
-  /** All that the request offers as the secret. A proxy may have put its own login in `Authorization`. */
-  #shownIn(request: FastifyRequest): Buffer[] {
+  /**
+   * Returns every value that the request offers as the secret. All are tried, as a proxy may have put its own login in
+   * `Authorization`.
+   */
+  #secretsOfferedIn(request: FastifyRequest): Buffer[] {
     const headers = headersOf(request);
     const [, scheme = '', credentials = ''] = /^(bearer|basic) +(.*)$/i.exec(headers.authorization ?? '') ?? [];
     const login = Buffer.from(credentials, 'base64');

@@ -20,7 +20,10 @@ export interface Mapping {
 
 type ReportFault = (fault: string) => void;
 
-/** The statuses of one request. Few senders try again, so what cannot be mapped is reported, and kept as text. */
+/**
+ * Converts a request to statuses. Few senders retry, so a message that cannot be mapped is reported and kept as text,
+ * rather than rejected.
+ */
 export async function statusesOf(message: WebhookMessage, mapping: Mapping, report: ReportFault): Promise<Status[]> {
   const { sender, items } = mapping;
   const statuses = await mapMessage(message, mapping, report).catch((error: unknown) => {

@@ -51,7 +51,7 @@ urls:
   create({ urls, title, template, command }, context) {
     const bad = urls.findIndex((url) => !/^[a-z][a-z\d+]*:\/\//i.test(url.trim()));
     if (bad >= 0) throw new Error(`item ${bad + 1} of "urls" must be an address such as gotify://HOST/TOKEN`);
-    // An item may hold several, as Apprise's own variable does.
+    // An item may hold several URLs, as the APPRISE_URLS variable may.
     const all = new Set(urls.flatMap((item) => item.trim().split(/[\s,]+(?=[a-z][a-z\d+]*:\/\/)/i)));
     const addresses = [...all].map((url, index) => ({
       url,
@@ -74,7 +74,8 @@ urls:
             : composeMessages(statuses, timelines, { template, limit: Infinity, main: context.main, omitted });
         const receipt = await openReceipt(context.state, statuses, delivery);
 
-        // Left to itself, Apprise sleeps between the parts, and cannot say which of them went out.
+        // Messages are split here, because Apprise would sleep between the parts and could not report which ones were
+        // sent.
         const queues = addresses
           .filter(({ key }) => !receipt.served.includes(key))
           .map(({ url, key, name }) => {
@@ -85,7 +86,10 @@ urls:
         const rounds = Math.max(0, ...queues.map(({ parts }) => parts.length));
         const failures: AppriseFailure[] = [];
 
-        /** An address that fails gets no later part in this attempt, so that its parts stay in order. */
+        /**
+         * Sends the next part to one address. After a failure, the address gets no later part in this attempt, so that
+         * its parts stay in order.
+         */
         const sendNext = async ({ url, name, title, parts }: (typeof queues)[number]): Promise<void> => {
           const part = parts.shift();
           if (!part) return;
@@ -107,7 +111,10 @@ urls:
   },
 });
 
-/** Gives each body its mark in the receipt. That of the last is the address's key, which says that it has them all. */
+/**
+ * Pairs each body with the mark that records it in the receipt. The last body's mark is the address's key, which means
+ * that the address has received every part.
+ */
 function partsOf(bodies: string[], key: string): { body: string; mark: string }[] {
   const count = bodies.length;
   return bodies.map((body, index) => ({ body, mark: index + 1 < count ? `${key} ${index + 1}/${count}` : key }));
@@ -126,7 +133,7 @@ function errorOf(failures: AppriseFailure[], othersHaveIt: boolean): Error {
     .sort()
     .join('; ')}${othersHaveIt ? '; the other addresses have it' : ''}`;
   if (failures.some(({ fault }) => fault === 'passing')) return new Error(message);
-  // A pause would let one dead address stop all the others.
+  // A `destination` error would pause the output, so one dead address would stop delivery to all the others.
   if (othersHaveIt) return new DeliveryError('message', message);
   return new DeliveryError(failures.every(({ fault }) => fault === 'destination') ? 'destination' : 'unknown', message);
 }

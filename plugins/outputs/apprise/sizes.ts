@@ -3,7 +3,9 @@ import { truncate } from 'busybird';
 const LONGEST_TITLE = 250;
 /** What Apprise assumes of a service that states no limit. */
 const USUAL_LIMIT = 32_768;
-/** The longest body that Apprise 1.2 sends in one request, and the schemes of the services that have that limit. */
+/**
+ * The longest body that Apprise 1.2 sends in one request, with the URL schemes of the services that have that limit.
+ */
 const LIMITS: [number, string][] = [
   [80, 'dapnet'],
   [160, 'bulksms clicksend d7sms kavenegar msg91 msgbird nexmo pushed sinch sns twilio vonage'],
@@ -24,20 +26,23 @@ const LIMITS: [number, string][] = [
   [15_000, 'opsgenie'],
   [Infinity, 'mqtt mqtts'],
 ];
-/** Apprise also takes the https address of some webhooks. None of those services has a lower limit than this. */
+/** Apprise also accepts the plain https URLs of some webhooks. None of those services has a lower limit than this. */
 const WEBHOOK_LIMIT = 1000;
-/** For these addresses Apprise escapes the text as HTML, spaces included, before it counts. */
+/** For these URLs, Apprise escapes the text as HTML, spaces included, before it measures the length. */
 const TAKES_HTML = /^(?:mailgun|mailtos?|o365|sendgrid|ses|smtp2go|sparkpost|tgram):|[?&]format=html/i;
 const ESCAPED = /[\s&<>"']/g;
 const LONGEST_ESCAPE = '&nbsp;'.length;
-/** A service without titles gets the title at the head of the body, in markup of at most this length. */
+/**
+ * For a service without titles, Apprise puts the title at the start of the body, with at most this many characters of
+ * markup.
+ */
 const TITLE_MARKUP = 16;
-/** A text is best cut at the first of these. */
+/** The places at which to split a text, in order of preference. */
 const BREAKS = ['\n\n', '\n', ' '];
 
-/** What one request to a service can hold. */
+/** The size limit of one request to a service. */
 export interface Size {
-  /** Shortened so that it leaves most of the room to the body. */
+  /** The title, shortened so that most of the room is left for the body. */
   title: string;
   fits(body: string): boolean;
   /** Cuts a text into bodies that fit, between paragraphs, lines or words where it can. */
@@ -74,7 +79,7 @@ function split(text: string, room: number, measure: (text: string) => number): s
       if (used > room) break;
       head += character;
     }
-    // A break early in the body would waste a notification.
+    // A break in the first quarter is not used, as it would waste a notification on a short body.
     const end = BREAKS.map((mark) => head.lastIndexOf(mark)).find((at) => at > head.length / 4) ?? head.length;
     bodies.push(rest.slice(0, end).trimEnd());
     rest = rest.slice(end).trimStart();

@@ -66,7 +66,7 @@ to: me@example.org`,
       host,
       port,
       secure: port === 465,
-      // A server on this machine rarely has a certificate that can be verified, and needs none.
+      // A server on this machine rarely has a verifiable certificate, and the connection does not need TLS.
       ignoreTLS: isLocal && !tls,
       tls: tls && tlsOptionsOf(tls),
       requireTLS: !isLocal && user !== undefined,
@@ -79,7 +79,8 @@ to: me@example.org`,
       async deliver(statuses, delivery) {
         const { createTransport } = await import('nodemailer');
         const { default: MimeNode } = await import('nodemailer/lib/mime-node');
-        // An item of `to` may hold a name or several addresses. These are the bare ones that the server answers for.
+        // An item of `to` may hold a display name or several addresses. The server's replies refer to these bare
+        // addresses.
         const recipients = new MimeNode().setEnvelope({ to }).getEnvelope().to;
         const receipt = await openReceipt(state, statuses, delivery);
         const owed = recipients.filter((address) => !receipt.served.includes(address));
@@ -101,7 +102,7 @@ to: me@example.org`,
         const { accepted, rejectedErrors = [] } = await account
           .withToken(send, isLoginRefused)
           .catch((error: SmtpFailure) => {
-            // An error without a code, such as the lack of a token, is not nodemailer's.
+            // An error without a code, such as a failure to get an OAuth token, does not come from nodemailer.
             if (error.code === undefined) throw error;
             throw error.rejectedErrors?.length ? explainRecipients(error.rejectedErrors, othersHaveIt) : explain(error);
           });

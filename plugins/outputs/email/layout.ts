@@ -27,7 +27,7 @@ const STYLES = {
 
 export type EmailBody = Record<'text' | 'html', string>;
 
-/** One status, with all of its content. */
+/** Renders the mail for a single status, with all of its content. */
 export function singleBody(status: Status): EmailBody {
   const { title, link, heading, author, content, files } = partsOf(status);
   const from = [status.user?.screen_name, author].filter(Boolean).join(' · ');
@@ -39,12 +39,12 @@ export function singleBody(status: Status): EmailBody {
   };
 }
 
-/** Excerpts, under the titles of their feeds. */
+/** Renders a digest: an excerpt of each status, grouped under the title of its feed. */
 export function digestBody(statuses: Status[], main: Main, omitted?: number): EmailBody {
   const remarks = new Map(foldStories(statuses).map(({ status, also }) => [status, also]));
   const groups = groupByFeed([...remarks.keys()], main, omitted);
   const blocks = groups.flatMap(({ title, statuses }): EmailBody[] => {
-    // Without a heading, statuses of no feed would seem to belong to the one above.
+    // Without a heading, statuses that have no feed would seem to belong to the feed above them.
     const name = oneLine(title) || (groups.length > 1 ? 'Other' : '');
     const heading = { text: `== ${name} ==`, html: `<h2 dir="auto" style="${STYLES.feed}">${escapeHtml(name)}</h2>` };
     return [...(name ? [heading] : []), ...statuses.map((status) => excerptOf(status, remarks.get(status)))];
@@ -70,7 +70,8 @@ function excerptOf(status: Status, also: string | undefined): EmailBody {
 
 function partsOf(status: Status) {
   const { text: title, link: permalink, author, content } = variablesOf(status);
-  // Many blogs enclose their cover picture, which is not worth a line. The content is left out, to spare sanitising it.
+  // `articleOf` gets only the enclosures, so that it does not sanitise the content. Images are not listed, because many
+  // blogs enclose their cover picture.
   const enclosures = articleOf({ enclosures: status.enclosures }).files;
   const files = enclosures
     .filter(({ type }) => !/^image\//i.test(type))

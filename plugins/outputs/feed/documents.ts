@@ -10,13 +10,16 @@ import {
   truncate,
 } from 'busybird';
 
-/** In characters. Readers give up on a feed of many megabytes, which a hundred newsletters would make. */
+/**
+ * The most characters of content in one feed. Readers give up on a feed of many megabytes, which a hundred newsletters
+ * would make.
+ */
 const CONTENT_BUDGET = 4_000_000;
 const EXCERPT_LENGTH = 1000;
 
 type PublishedEntry = Article & { id: string; date: Date };
 
-/** The formats, by the ending of their route. */
+/** The feed formats, keyed by the file extension of their route. */
 export const FORMATS = {
   atom: { type: 'application/atom+xml; charset=utf-8', write: atom },
   json: { type: 'application/feed+json; charset=utf-8', write: jsonFeed },
@@ -69,7 +72,10 @@ async function jsonFeed(timeline: string, statuses: StoredStatus[]): Promise<str
   return JSON.stringify({ items: [], ...(generateJsonFeed({ title: timeline, items }) as object) });
 }
 
-/** The first have their whole content, and those that it does not fit any more an excerpt. */
+/**
+ * Converts statuses to entries. An entry has its whole content if that fits in what is left of CONTENT_BUDGET, and
+ * otherwise an excerpt.
+ */
 function entriesOf(timeline: string, statuses: StoredStatus[]): PublishedEntry[] {
   let left = CONTENT_BUDGET;
   return statuses.map((status) => {
@@ -81,7 +87,7 @@ function entriesOf(timeline: string, statuses: StoredStatus[]): PublishedEntry[]
   });
 }
 
-/** An id in Atom is an IRI, which a status's id need not be. */
+/** Makes an Atom id. Atom requires an IRI, and a status's id may be any string. */
 function urn(name: string): string {
   return `urn:busybird:${createHash('sha256').update(name).digest('hex').slice(0, 32)}`;
 }

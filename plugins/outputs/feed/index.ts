@@ -52,7 +52,8 @@ min_level: 1`,
               const timeline = (from?.includes(name) ?? true) && main.getTimeline(name);
               if (!timeline) throw new BadInputError(`there is no feed of a timeline named ${JSON.stringify(name)}`);
               const { ack_state, min_level, count, q = '' } = { ...defaults, ...query };
-              // Read by itself first, so that an error is about what was written.
+              // `q` is parsed alone first, so that a syntax error refers to what the user wrote and not to the combined
+              // query.
               if (q.trim()) main.parseQuery(q);
               const terms = `${q} ${min_level === undefined ? '' : `level:>=${min_level}`}`.trim() || undefined;
               const states = ack_state === 'any' ? (['unacked', 'acked'] as const) : [ack_state];

@@ -1,13 +1,16 @@
 import { type Arrival, BadInputError, type FeedSummary, type Main, type Timeline } from 'busybird';
 import { escapeTitle, labelIn, NO_FOLDER, stateIn, TIMELINES_FOLDER, timelineId } from './names.ts';
 
-/** A feed, or else a timeline with those of its statuses that no feed in the catalog claims. */
+/**
+ * What an app sees as a subscription: either a feed, or a timeline with its statuses that belong to no feed in the
+ * catalog.
+ */
 export interface ReaderSubscription {
   id: string;
-  /** As apps get it. */
+  /** The title in the form that is sent to apps. */
   title: string;
   folders: string[];
-  /** Of a feed, the one in which its statuses are looked for first. */
+  /** The timeline's name. For a feed, this is the timeline in which its statuses are looked for first. */
   timeline: string;
   feed?: FeedSummary;
 }
@@ -16,21 +19,24 @@ export interface FeedSubscription extends ReaderSubscription {
   feed: FeedSummary;
 }
 
-/** An arrival, and where apps file it. */
+/** An arrival, with the subscription under which apps show it. */
 export interface Item extends Arrival {
   subscription: ReaderSubscription;
 }
 
-/** Each call reads it anew, since the config may have changed. */
+/** Builds the current catalog. Every request calls this again, since the config may have changed. */
 export type ReadCatalog = () => Promise<Catalog>;
 
-/** The subscriptions at one moment, and which of them each status belongs to. Without feeds, they are the timelines. */
+/**
+ * A snapshot of the subscriptions, which also tells which subscription a status belongs to. If it is given no feeds,
+ * the subscriptions are just the timelines.
+ */
 export class Catalog {
-  /** By the feed's id. */
+  /** The subscriptions that are feeds, by feed id. */
   readonly feeds = new Map<string, FeedSubscription>();
-  /** By the timeline's name. */
+  /** The subscriptions that are timelines, by timeline name. */
   readonly timelines = new Map<string, ReaderSubscription>();
-  /** The names of the timelines that get a copy of what is starred. */
+  /** The names of the timelines to which starred statuses are copied. */
   readonly #starTargets = new Set<unknown>();
 
   constructor(
@@ -56,7 +62,10 @@ export class Catalog {
     return [...this.feeds.values(), ...this.timelines.values()];
   }
 
-  /** The subscriptions of a feed's or a folder's stream. A state holds none as a whole, and gives undefined. */
+  /**
+   * Returns the subscriptions in a feed's or a folder's stream. Returns undefined for a state such as "starred", which
+   * selects single items and not whole subscriptions.
+   */
   inStream(stream: string): ReaderSubscription[] | undefined {
     if (stateIn(stream) !== undefined) return undefined;
     if (stream.startsWith('feed/')) {
@@ -76,7 +85,10 @@ export class Catalog {
     return ofTimeline && { ...arrival, subscription: this.feeds.get(`${arrival.status.busybird?.feed}`) ?? ofTimeline };
   }
 
-  /** A feed shows an entry once, however many timelines hold it. This tells whether another copy stands for this one. */
+  /**
+   * Whether the item is hidden because a preferred timeline has a copy of it. A feed shows each entry once, however
+   * many timelines hold it.
+   */
   async isSpareCopy(item: Item): Promise<boolean> {
     const { feed, timeline: first } = item.subscription;
     if (!feed || item.timeline === first) return false;
@@ -87,7 +99,10 @@ export class Catalog {
     return false;
   }
 
-  /** Where a mark on an item goes. The copy that a star made is left alone, as it waits to be read later. */
+  /**
+   * Returns the timelines in which to mark the item and its copies. A copy that was made by starring is left alone, as
+   * it is waiting to be read later.
+   */
   async timelinesToMark(item: Item): Promise<Timeline[]> {
     const marked = [this.main.timeline(item.timeline)];
     for (const timeline of item.subscription.feed ? this.main.getAllTimelines() : []) {
@@ -97,7 +112,10 @@ export class Catalog {
     return marked;
   }
 
-  /** All timelines, since a filter may send an entry to any. Those where people read the feed come first. */
+  /**
+   * Returns all timelines, since a filter may send an entry to any of them, in order of preference: the feed's own
+   * timelines, other visible timelines, hidden timelines, and last the targets of `copy_starred_to`.
+   */
   #timelinesFor({ timelines: own }: FeedSummary): Timeline[] {
     const rank = (timeline: Timeline): number => {
       if (this.#starTargets.has(timeline.name)) return 3;

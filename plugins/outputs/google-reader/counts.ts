@@ -12,7 +12,10 @@ export async function countUnread(catalog: Catalog): Promise<Map<ReaderSubscript
   return counts;
 }
 
-/** The store's counters tell all, except which statuses are spare copies. Only where some may be are statuses read. */
+/**
+ * Yields a timeline's unread counts by subscription. The store's counters are enough, except that they include spare
+ * copies. Statuses are read only if the timeline may hold such copies.
+ */
 async function* sharesOf(timeline: Timeline, catalog: Catalog): AsyncGenerator<[ReaderSubscription, number]> {
   const { main, feeds, timelines } = catalog;
   const [{ total }, byFeed] = await Promise.all([

@@ -52,12 +52,16 @@ async function apply(edits: TagEdit[], items: AsyncIterable<Item>, catalog: Cata
       if (!idsIn.get(timeline)?.push(item.status.id)) idsIn.set(timeline, [item.status.id]);
     }
   }
-  // One timeline at a time, so that a star on the second copy of an entry sees what the first has sent on.
+  // Timelines are edited one at a time, so that starring the second copy of an entry sees the copy that starring the
+  // first has already sent to `copy_starred_to`.
   for (const edit of edits) for (const [timeline, ids] of idsIn) await edit(timeline, ids);
   return DONE;
 }
 
-/** The last millisecond that `ts` covers. Only its size tells microseconds, milliseconds and seconds apart. */
+/**
+ * Returns the last millisecond that `ts` covers. Apps send microseconds, milliseconds or seconds, and only the
+ * magnitude tells which.
+ */
 function endOf(ts: number | undefined): number {
   if (!ts) return Infinity;
   return ts >= 1e15 ? ts / 1000 : ts >= 1e12 ? ts : ts * 1000 + 999;

@@ -17,11 +17,12 @@ import { pageOf } from './request.ts';
 const LONGEST_BODY = 500_000;
 const STATE_SCHEME = 'http://www.google.com/reader/';
 
-/** An item with every field that some app insists on, even where it is empty. */
+/** Formats an item as JSON. Some fields are included even when they are empty, because certain apps require them. */
 export function jsonItem({ number, timeline, status, arrivedAt, subscription }: Item, site: string): object {
   const article = shortArticleOf(status);
   const { title, author, time, link, files } = article;
-  // Fluent Reader throws on an item without a link. The fragment keeps apart the links of such items.
+  // Fluent Reader throws on an item without a link, so such an item links to its timeline, with a fragment that makes
+  // the link unique.
   const links = [{ href: link || `${pageOf(timeline, site)}#${number}`, type: 'text/html' }];
   const states = [isAcked(status) ? stateId('read') : [], isStarred(status) ? stateId('starred') : []];
   return {
@@ -32,7 +33,7 @@ export function jsonItem({ number, timeline, status, arrivedAt, subscription }: 
     updated: Math.floor(time / 1000),
     crawlTimeMsec: `${arrivedAt}`,
     timestampUsec: `${arrivedAt * 1000}`,
-    // newsboat takes the first value in here for the body.
+    // newsboat uses the first value of this object as the body.
     summary: { content: bodyOf(article) },
     alternate: links,
     canonical: links,
@@ -60,7 +61,7 @@ export async function atomFeed(stream: string, title: string, arrivals: Arrival[
     entries: arrivals.map((arrival) => {
       const article = shortArticleOf(arrival.status);
       const { title, author, time, link, files } = article;
-      // newsboat keeps its own state for an entry that has none, so the unread are labelled too.
+      // newsboat keeps its own read state for an entry without a state label, so unread entries are labelled too.
       const states = [isAcked(arrival.status) ? 'read' : 'fresh', ...(isStarred(arrival.status) ? ['starred'] : [])];
       return {
         id: itemId(arrival.number),
@@ -79,19 +80,27 @@ export async function atomFeed(stream: string, title: string, arrivals: Arrival[
   });
 }
 
-/** Most apps take an item's picture from its body, so a body without any starts with the thumbnail. */
+/**
+ * Most apps take an item's picture from its body, so the thumbnail is put at the start of a body that has no picture.
+ */
 function bodyOf({ html, thumbnail }: Article): string {
   return thumbnail && !html.includes('<img ') ? `<p><img src="${escapeHtml(thumbnail)}" alt=""></p>${html}` : html;
 }
 
-/** Others look among the enclosures for the type of an image, which only the name can suggest. */
+/**
+ * Returns the thumbnail as an enclosure, for apps that look for an enclosure with an image type. The type is guessed
+ * from the file name.
+ */
 function thumbnailFileOf({ html, thumbnail: url, files }: Article): Article['files'] {
   if (!url || html.includes(escapeHtml(url)) || files.some((file) => file.url === url)) return [];
   const format = /\.(avif|gif|png|webp)(?:$|[?#])/i.exec(url)?.[1] ?? 'jpeg';
   return [{ url, type: `image/${format.toLowerCase()}` }];
 }
 
-/** The content is cut before it is sanitised, which closes its tags. A status without any shows its text. */
+/**
+ * Returns the status's article with its body cut to LONGEST_BODY. The content is cut before it is sanitised, so that
+ * the sanitiser closes any open tags. A status without content shows its text.
+ */
 function shortArticleOf(status: Status): Article {
   const article = articleOf(status);
   const html = article.html || `<p>${escapeHtml(article.title)}</p>`;

@@ -9,7 +9,7 @@ import { readBodiesAsForms } from './request.ts';
 import { subscribingRoutes } from './subscribing.ts';
 import { subscriptionRoutes } from './subscriptions.ts';
 
-/** Some apps add the second to the address of a FreshRSS account. */
+/** Some apps append `/api/greader.php` to the server's address for a FreshRSS account. */
 const PREFIXES = ['', '/api/greader.php'];
 
 export default defineOutput({

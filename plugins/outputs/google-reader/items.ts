@@ -8,7 +8,7 @@ import { stateId } from './names.ts';
 import { parametersOf, serve, siteOf } from './request.ts';
 import { MOST_IDS, selectNamed, selectPage } from './selection.ts';
 
-/** Of one page. */
+/** The most items in one page of results. */
 const MOST_ITEMS = 1000;
 
 /** The calls that read items. */

@@ -10,7 +10,10 @@ interface ReaderAccount {
   password: string;
 }
 
-/** Trades the account for a token, and asks every other call for it. The token lasts until the account changes. */
+/**
+ * Exchanges the username and password for a token, and requires that token on every other call. The token is valid
+ * until the username or password changes.
+ */
 export class Login {
   #token: Promise<string> | undefined;
 
@@ -21,7 +24,7 @@ export class Login {
 
   guard(app: FastifyInstance): void {
     const { username, password } = this.account;
-    // Only the header counts: Reeder and FeedMe send a write token `T` that they have made up.
+    // Only the Authorization header is checked, because Reeder and FeedMe send a made-up write token in `T`.
     app.addHook('onRequest', async (request, reply) => {
       if (request.routeOptions.url === app.prefix + LOGIN) return;
       const given = /^GoogleLogin +auth="?([^"\s]+)/i.exec(request.headers.authorization ?? '')?.[1];
@@ -37,7 +40,7 @@ export class Login {
       const token = await this.#getToken();
       return `SID=${token}\nLSID=${token}\nAuth=${token}\n`;
     });
-    // Apps put it in forms, and forms end up in logs, so it is not the one that lets them in.
+    // Apps send the write token in forms, which end up in logs, so it differs from the token that grants access.
     serve(app, 'token', async () => sign(await this.#getToken(), 'write'));
     serve(app, 'user-info', () => ({ userId: '1', userName: username, userProfileId: '1', userEmail: username }));
   }
@@ -50,7 +53,7 @@ export class Login {
     return this.#token;
   }
 
-  /** The random key keeps a leaked token from giving the password away. */
+  /** The token is signed with a random key, so that the password cannot be recovered from a leaked token. */
   async #makeToken(): Promise<string> {
     const kept = await this.state.get<string>('key');
     const key = kept ?? randomBytes(32).toString('hex');
@@ -59,7 +62,10 @@ export class Login {
   }
 }
 
-/** In hex, as NetNewsWire discards a line with a second `=`, and sends tokens back unescaped. */
+/**
+ * Returns an HMAC in hex rather than base64, because NetNewsWire discards a line with a second `=` and sends tokens
+ * back unescaped.
+ */
 function sign(key: string, text: string): string {
   return createHmac('sha256', key).update(text).digest('hex');
 }

@@ -2,7 +2,7 @@ import { BadInputError } from 'busybird';
 import type { FastifyInstance, FastifyRequest, RouteHandlerMethod } from 'fastify';
 
 export const API = '/reader/api/0';
-/** newsboat compares the whole answer with this, so no newline follows. */
+/** newsboat compares the whole response body with this string, so it must not end in a newline. */
 export const DONE = 'OK';
 
 export function readBodiesAsForms(app: FastifyInstance): void {
@@ -16,8 +16,8 @@ export function serve(app: FastifyInstance, call: string, handler: RouteHandlerM
 }
 
 /**
- * Apps put the same parameters now in the query and now in the form. Some send the id of a folder back unescaped, so
- * the names in `folders` are recognised as they stand, even with a `&`, `+` or `%`.
+ * Merges the parameters of the form and the query, as apps use either. Some apps send a folder's id back unescaped, so
+ * the names in `folders` are recognised literally, even if they contain `&`, `+` or `%`.
  */
 export function parametersOf({ url, body }: FastifyRequest, folders: string[] = []): URLSearchParams {
   let form = `${body ?? ''}&${/\?(.*)/s.exec(url)?.[1] ?? ''}&`;

@@ -3,17 +3,20 @@ import type { Catalog, Item, ReaderSubscription } from './catalog.ts';
 import { arrivalIn, stateIn } from './names.ts';
 import { numberIn } from './request.ts';
 
-/** In one call or one answer. RSS Guard names 9,999 at once. */
+/** The most item ids in one request or response. RSS Guard sends 9,999 at once. */
 export const MOST_IDS = 10_000;
 const DEFAULT_COUNT = 20;
-/** Arrival times follow arrival numbers, unless the clock was set back. It is trusted to within this. */
+/**
+ * Arrival times rise with arrival numbers unless the clock was set back. It is assumed not to go back by more than
+ * this.
+ */
 const CLOCK_SLACK = 86_400_000;
-/** More ids than this might not fit in a query. */
+/** More feed ids than this might not fit in a query. */
 const MOST_FEED_TERMS = 20;
 
 const EVERYTHING = 'is:read OR is:unread';
 const NOTHING = 'is:read is:unread';
-/** The query for the items that have each state, and that for the items that lack it. */
+/** For each state, the query for the items that have the state, and the query for the items that lack it. */
 const STATES = new Map([
   ['reading-list', { has: '', lacks: NOTHING }],
   ['read', { has: 'is:read', lacks: 'is:unread' }],
@@ -24,25 +27,28 @@ const STATES = new Map([
 
 export interface ItemPage<Shown> {
   items: Shown[];
-  /** Left out on the last page, or NetNewsWire would ask for ever. */
+  /** Must be absent on the last page, or NetNewsWire would keep asking for ever. */
   continuation?: string;
 }
 
 interface Range {
   terms: string[];
   timelines: string[];
-  /** The arrival number to go on from. */
+  /** The arrival number from which to continue. */
   position: number | undefined;
-  /** What arrived before this time need not be read. */
+  /** Statuses that arrived before this time need not be read. */
   since: number;
 }
 
-/** The items of the stream `s`, narrowed by `it`, `xt`, `ot` and `nt`, from `c` on, in the order that `r` says. */
+/**
+ * Yields the items that the API's parameters select: `s` is the stream, `it` and `xt` are streams to require and
+ * exclude, `ot` and `nt` are the earliest and latest time, `c` is the continuation, and `r` is the order.
+ */
 export async function* select(catalog: Catalog, parameters: URLSearchParams): AsyncGenerator<Item> {
   const required = [parameters.get('s') ?? '', ...parameters.getAll('it')].filter(Boolean);
   const excluded = parameters.getAll('xt').filter(Boolean);
   const chosen = subscriptionsIn(catalog, required, excluded);
-  // Times are those of arrival: an app that asks for what came since its last sync must get backdated entries too.
+  // These are arrival times, so that an app which asks for everything since its last sync also gets backdated entries.
   const from = (numberIn(parameters, 'ot') ?? 0) * 1000;
   const until = ((numberIn(parameters, 'nt') || Infinity) + 1) * 1000;
   const position = numberIn(parameters, 'c') || undefined;
@@ -59,7 +65,10 @@ export async function* select(catalog: Catalog, parameters: URLSearchParams): As
   }
 }
 
-/** The first `n` of them, or `most`. A list is never cut without a continuation: NetNewsWire would mark the rest read. */
+/**
+ * Returns the first `n` selected items, but no more than `most`. A truncated list always has a continuation, or
+ * NetNewsWire would mark the remaining items as read.
+ */
 export async function selectPage<Shown>(
   catalog: Catalog,
   parameters: URLSearchParams,
@@ -77,7 +86,7 @@ export async function selectPage<Shown>(
   return { items };
 }
 
-/** The items that the parameters `i` name, less those deleted since. Bad ids are refused before any item is read. */
+/** Yields the items that the `i` parameters name, except deleted ones. An invalid id throws before any item is read. */
 export function selectNamed(catalog: Catalog, parameters: URLSearchParams): AsyncGenerator<Item> {
   const numbers = new Set(parameters.getAll('i').map(arrivalIn));
   if (numbers.size > MOST_IDS) throw new BadInputError(`the call names more items than the limit of ${MOST_IDS}`);
@@ -92,14 +101,16 @@ async function* itemsNumbered(catalog: Catalog, numbers: Iterable<number>): Asyn
 
 function subscriptionsIn(catalog: Catalog, required: string[], excluded: string[]): Set<ReaderSubscription> {
   const setsOf = (streams: string[]): Set<ReaderSubscription>[] =>
-    streams.map((stream) => catalog.inStream(stream)).flatMap((held) => (held ? [new Set(held)] : []));
+    streams
+      .map((stream) => catalog.inStream(stream))
+      .flatMap((subscriptions) => (subscriptions ? [new Set(subscriptions)] : []));
   const [within, without] = [setsOf(required), setsOf(excluded)];
   return new Set(
     catalog.all.filter((one) => within.every((set) => set.has(one)) && !without.some((set) => set.has(one))),
   );
 }
 
-/** No item has a state that is not known here. */
+/** Converts required and excluded states to query terms. An unknown state matches no item. */
 function stateTerms(required: string[], excluded: string[]): string[] {
   const statesIn = (streams: string[]): string[] => streams.flatMap((stream) => stateIn(stream) ?? []);
   return [
@@ -108,7 +119,10 @@ function stateTerms(required: string[], excluded: string[]): string[] {
   ];
 }
 
-/** A term that leads the index to these subscriptions, if there is one. It may match more. */
+/**
+ * Returns a query term that lets the index narrow the search to these subscriptions, or '' if there is no such term.
+ * The term may match other statuses too.
+ */
 function feedTerm(chosen: ReaderSubscription[]): string {
   const feeds = chosen.flatMap(({ feed }) => feed ?? []);
   if (feeds.length < chosen.length) return '';
@@ -131,7 +145,10 @@ async function* newestFirst(main: Main, { terms, timelines, position, since }: R
   }
 }
 
-/** The index is read only backwards. Where there is nothing to look up in it, the log is in the right order already. */
+/**
+ * The search index can only be read newest first, so its matches are collected and reversed. If the terms do not need
+ * the index, the arrival log is read directly, in order.
+ */
 async function* oldestFirst(main: Main, range: Range): AsyncGenerator<Arrival> {
   const { terms, timelines, position: after = 0 } = range;
   if (terms.every((term) => term === 'is:unread')) {

@@ -36,7 +36,7 @@ export function subscribingRoutes(
   });
 }
 
-/** Answers each call with the method of its name. */
+/** Handles each API call with the method that has the call's name. */
 class FeedEditor {
   constructor(
     private readonly readCatalog: ReadCatalog,
@@ -49,7 +49,7 @@ class FeedEditor {
     const { feed, isNew } = await this.#add(url);
     const { feeds, timelines } = await this.readCatalog();
     const shown = feeds.get(feed.id) ?? timelines.get(feed.timelines[0] ?? '');
-    // FreshRSS, too, answers 200 with no result for a feed that it has.
+    // For a feed that is already subscribed, this answers 200 with no result, as FreshRSS does.
     const outcome = isNew ? { numResults: 1 } : { numResults: 0, error: 'that feed is already in the config' };
     return { ...outcome, query: feed.url, streamId: shown?.id, streamName: shown?.title };
   }
@@ -82,12 +82,14 @@ class FeedEditor {
     return this.#refile(form, added);
   }
 
-  /** The folder's feeds stay. */
+  /** Removes a folder, but keeps its feeds. */
   'disable-tag'(form: URLSearchParams): Promise<string> {
     return this.#refile(form, []);
   }
 
-  /** An app may follow its quickadd with a subscribe, to give the title and the folder. */
+  /**
+   * The feed may already exist, because an app may follow `quickadd` with `subscribe` to set the title and the folder.
+   */
   async #subscribe(stream: string, changes: Changes, catalog: Catalog): Promise<void> {
     let known = find(stream, catalog);
     if (!known) {
@@ -120,7 +122,10 @@ class FeedEditor {
     return DONE;
   }
 
-  /** Apps send back what they were given, which must not pin a feed's own title, least of all in its escaped form. */
+  /**
+   * Changes a feed's title and folders. Apps send back the title that they were given, so an unchanged title is not
+   * saved. In the config, that escaped title would override the feed's own.
+   */
   async #change({ feed, title: shown }: FeedSubscription, { title, added, removed }: Changes): Promise<void> {
     const folders = [...new Set([...feed.folders.filter((name) => !removed.includes(name)), ...added.filter(isTag)])];
     const changes = {
@@ -148,8 +153,9 @@ function feedOf(stream: string, catalog: Catalog): FeedSubscription {
 }
 
 /**
- * Capy Reader and RSS Guard move a feed by sending its title and its new folder, and no folder to leave. They rename it
- * in the same way, with a folder that it is in. NetNewsWire sends a folder alone, to add the feed to that folder too.
+ * Whether the request moves a feed out of its current folders. Capy Reader and RSS Guard move a feed by sending its
+ * title and its new folder, but no folder to remove. They rename a feed in the same way, but with a folder that it is
+ * already in. NetNewsWire sends a folder without a title, which adds the feed to that folder.
  */
 function isMove(form: URLSearchParams, { folders }: ReaderSubscription): boolean {
   return form.has('t') && !form.get('r') && foldersIn(form, 'a').some((name) => !folders.includes(name));

@@ -13,7 +13,7 @@ interface UnreadCount {
   newest: number;
 }
 
-/** The calls that tell what there is. */
+/** The calls that list subscriptions, folders and unread counts. */
 export function subscriptionRoutes(
   app: FastifyInstance,
   readCatalog: ReadCatalog,

@@ -13,7 +13,7 @@ import { callTool, describeTool, WARNING } from './tools.ts';
 const INFO = { name: 'busybird', version: createRequire(import.meta.url)('busybird/package.json').version as string };
 const INSTRUCTIONS = `busybird is the user’s feed router. Feeds bring statuses, rules filter them, and timelines hold them. To ack a status is to mark it as read. ${WARNING}`;
 
-/** Serves these operations as tools at `/mcp`. The read token gets only those that read. */
+/** Serves the operations as MCP tools at `/mcp`. A client with the read token gets only the read-only tools. */
 export function serveTools(app: FastifyInstance, context: Context, operations: Operation[]): void {
   const forWriters = handlerOf(operations, context);
   const forReaders = handlerOf(
@@ -31,7 +31,7 @@ export function serveTools(app: FastifyInstance, context: Context, operations: O
   });
 }
 
-/** The handler keeps no sessions, and speaks both the protocol of 2026 and the one that begins with `initialize`. */
+/** The handler is stateless. It supports both the 2026 protocol and the older one that begins with `initialize`. */
 function handlerOf(operations: Operation[], context: Context): McpHttpHandler {
   const tools = operations.map(describeTool);
   const createServer = (): Server => {
@@ -52,7 +52,10 @@ function handlerOf(operations: Operation[], context: Context): McpHttpHandler {
   return createMcpHandler(createServer, { maxSubscriptions: 0, onerror: ({ message }) => context.log.debug(message) });
 }
 
-/** The request without its body, which the shared server has read. It aborts when the client goes away. */
+/**
+ * Converts a Fastify request to a web `Request`, without the body, which the shared server has already read. Its signal
+ * aborts when the client disconnects.
+ */
 function webRequestOf({ request, raw }: FastifyReply): Request {
   const gone = new AbortController();
   raw.once('close', () => raw.writableFinished || gone.abort());

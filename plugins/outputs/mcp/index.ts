@@ -19,7 +19,7 @@ export default defineOutput({
   },
   create: ({ write, edit_feeds }, context) => ({
     async routes(app) {
-      // The SDK is large, and every command loads this file.
+      // The SDK is large and every command loads this file, so the SDK is imported only when the routes are served.
       const { serveTools } = await import('./endpoint.ts');
       const isAllowed = ({ writes }: Operation): boolean => !writes || (writes === 'feeds' ? edit_feeds : write);
       serveTools(

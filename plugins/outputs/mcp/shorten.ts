@@ -13,7 +13,10 @@ import {
 type AnswerSchema = Operation['answer'];
 type AnswerFields = Record<string, unknown>;
 
-/** In characters. A status that is answered by itself is there to be read, and one in a list to be recognised. */
+/**
+ * The most characters of content. A single status is returned to be read, but a status in a list only needs to be
+ * recognised.
+ */
 const CONTENT_ALONE = 20_000;
 const CONTENT_IN_LIST = 300;
 const MAX_NAME = 300;
@@ -23,14 +26,17 @@ const MAX_TAGS = 20;
 /** The names of fields that an assistant passes back to a tool, and that are therefore never cut. */
 const HANDLE = /(?:^|_)(?:id|key|cursor)$/;
 
-/** An answer for an assistant: each `Status` in its schema is summed up, long texts are cut, and nulls are left out. */
+/**
+ * Shortens an answer for an assistant: each `Status` in its schema is summarised, long texts are cut, and nulls are
+ * left out.
+ */
 export function shorten(answer: AnswerFields, schema: AnswerSchema, main: Context['main']): AnswerFields {
   const shortenValue = (value: unknown, schema: AnswerSchema = {}, room: number): unknown => {
     if (typeof value === 'string') return truncate(value, MAX_TEXT);
     if (Array.isArray(value)) return value.map((item) => shortenValue(item, schema.items, CONTENT_IN_LIST));
     if (!isRecord(value)) return value;
     if (schema.title === 'Status') return summaryOf(value as Status, room, main);
-    // A step's changes hold the earlier values of whole fields, such as a page of HTML.
+    // A step's `changes` are left out, as they hold the earlier values of whole fields, such as a page of HTML.
     return shortenFields(schema.title === 'Step' ? { ...value, changes: null } : value, schema, room);
   };
   const shortenFields = (fields: AnswerFields, { properties = {} }: AnswerSchema, room: number): AnswerFields =>
@@ -58,7 +64,7 @@ function summaryOf(status: Status, room: number, main: Context['main']): AnswerF
     level,
     acked: isAcked(status),
     starred: isStarred(status),
-    // A text that is too long for a title is content too.
+    // A text that is too long for the title is also put at the start of the content.
     content: truncate(title === text ? content : `${text} ${content}`.trim(), room) || undefined,
   };
 }

@@ -11,12 +11,12 @@ import {
 } from 'busybird';
 import { topicOf } from './topics.ts';
 
-/** What the broker puts in the place of the counts when the router is gone. */
+/** The last will: the payload that the broker publishes in place of the counts when the router disconnects. */
 const UNKNOWN = JSON.stringify({ total: null, timelines: {} });
 
 /**
- * Publishes the counts now and after each change, until a connection ends. A connection has one last will, so each topic
- * gets a connection of its own.
+ * Publishes the counts now and after each change, until a connection ends. An MQTT connection can have only one last
+ * will, so each topic gets a connection of its own.
  */
 export async function publishCounts(
   server: Server,

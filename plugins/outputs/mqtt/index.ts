@@ -15,9 +15,9 @@ import { publishCounts } from './counts.ts';
 import { checkTopic, topicOf } from './topics.ts';
 
 const TEMPLATE = { type: 'string', format: 'template' } as const;
-/** Reason codes: a login or a topic that is not allowed, and a broker without `retain` or QoS 1. */
+/** MQTT reason codes for a login or a topic that is not allowed, and for a broker without `retain` or QoS 1. */
 const DESTINATION_FAULTS = [4, 5, 134, 135, 138, 140, 154, 155];
-/** A bad topic name, a packet that is too large, and a bad payload. */
+/** MQTT reason codes for a bad topic name, a packet that is too large, and a bad payload. */
 const MESSAGE_FAULTS = [144, 149, 153];
 
 export default defineOutput({
@@ -69,7 +69,7 @@ counts_topic: busybird/unread`,
     const deliver: Deliverer['deliver'] = async (statuses, { timelines, signal, inParts }) => {
       if (!open || open.closed.aborted) open = await connectBroker(server, { ...context, http }).catch(explain);
       const broker = open;
-      // An attempt that times out may have met a dead connection.
+      // If the attempt times out, the connection may be dead, so it is closed and the next attempt reconnects.
       signal.addEventListener('abort', broker.close);
       await inParts(statuses, (status, index) => {
         const variables = variablesOf(status, { timeline: timelines[index] }, context.main);

@@ -1,7 +1,10 @@
 import { DeliveryError, type Template, truncate } from 'busybird';
 
 const LONGEST_VALUE = 200;
-/** A value stays within one level. A broker ends the connection over a wildcard, a control or a noncharacter. */
+/**
+ * Characters that are replaced in a value. A slash would add a topic level, and a broker closes the connection if a
+ * topic has a wildcard, a control character or a noncharacter.
+ */
 const UNSAFE = /[/+#\p{Cc}\p{Noncharacter_Code_Point}]|^\$/gu;
 
 export function topicOf(template: Template, variables: object): string {

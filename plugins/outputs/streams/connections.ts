@@ -2,11 +2,11 @@ import type { Context } from 'busybird';
 
 export interface Connection {
   beat(): void;
-  /** Ends it in good order, because the output is stopping. */
+  /** Closes the connection cleanly, because the output is stopping. */
   end(): void;
 }
 
-/** The open connections of one output. They share one timer, which runs only while there are any. */
+/** The open connections of one output. They share one heartbeat timer, which runs only while a connection is open. */
 export class Connections {
   readonly #open = new Set<Connection>();
   #cancelTimer: (() => void) | undefined;
@@ -20,7 +20,7 @@ export class Connections {
     });
   }
 
-  /** Returns the function to call once the connection has closed. */
+  /** Registers a connection, and returns a function that must be called once the connection has closed. */
   add(connection: Connection): () => void {
     if (this.context.signal.aborted) connection.end();
     if (this.#open.add(connection).size === 1) this.#schedule();

@@ -19,7 +19,10 @@ import {
 
 const MOST_SUBSCRIPTIONS = 100;
 
-/** The keys that each type of request may have, beside `id` and `type`. A misspelt one in an ack would ack everything. */
+/**
+ * The keys that each type of request may have, besides `id` and `type`. Other keys are refused, because an ack with a
+ * misspelt key would ack everything.
+ */
 const KEYS = new Map([
   ['subscribe', ['stream', 'timeline', 'level', 'min_level', 'q', 'after']],
   ['unsubscribe', ['subscription']],

@@ -8,7 +8,7 @@ import { countsSubscription, type Send, type StreamSubscription, statusSubscript
 const HEADERS = {
   'content-type': 'text/event-stream; charset=utf-8',
   'cache-control': 'no-cache, no-transform',
-  // Without this, nginx holds events back.
+  // Without this header, nginx buffers the events.
   'x-accel-buffering': 'no',
 };
 
@@ -44,7 +44,7 @@ interface SseRequest {
 
 /** The two streams as Server-Sent Events. */
 export function eventStreamRoutes(app: FastifyInstance, connections: Connections, { main, log }: Context): void {
-  // The schemas only describe: a subscription checks its choices, as it does those from a WebSocket.
+  // The schemas are only documentation. A subscription validates its own parameters, as it does for a WebSocket.
   const options = { config: { watcher: true }, validatorCompiler: () => () => true };
 
   app.get<SseRequest>('/streams/unacked_counts', { ...options, schema: COUNTS_SCHEMA }, ({ query }, reply) => {
@@ -64,22 +64,22 @@ export function eventStreamRoutes(app: FastifyInstance, connections: Connections
     response.writeHead(200, { ...(reply.getHeaders() as OutgoingHttpHeaders), ...HEADERS });
     if (reply.request.method === 'HEAD' || !response.socket?.writable) return void response.end();
 
-    const over = new AbortController();
+    const closed = new AbortController();
     const end = (): void => {
-      over.abort();
+      closed.abort();
       response.end();
     };
     const send: Send = ({ name, id, data }) =>
       response.write(`event: ${name}\n${id === undefined ? '' : `id: ${id}\n`}data: ${data}\n\n`)
         ? undefined
-        : once(response, 'drain', { signal: over.signal });
+        : once(response, 'drain', { signal: closed.signal });
 
-    // With this id, a client that is cut off before its first status still misses nothing.
+    // Sending the starting id lets a client that is disconnected before its first status resume without missing any.
     response.write(`retry: 1000\n${after === undefined ? '' : `id: ${after}\n`}\n`);
-    const beat = (): unknown => over.signal.aborted || response.writableNeedDrain || response.write(':\n\n');
-    response.once('close', connections.add({ beat, end })).once('close', () => over.abort());
-    run(send, over.signal)
-      .catch((error: unknown) => over.signal.aborted || log.error(`a stream failed: ${messageOf(error)}`))
+    const beat = (): unknown => closed.signal.aborted || response.writableNeedDrain || response.write(':\n\n');
+    response.once('close', connections.add({ beat, end })).once('close', () => closed.abort());
+    run(send, closed.signal)
+      .catch((error: unknown) => closed.signal.aborted || log.error(`a stream failed: ${messageOf(error)}`))
       .finally(end);
   }
 }

@@ -4,11 +4,11 @@ export interface StreamEvent {
   name: 'unacked_counts' | 'status';
   /** The arrival number of a status. */
   id?: number;
-  /** As JSON. */
+  /** The event's payload, serialised as JSON. */
   data: string;
 }
 
-/** Writes an event. If the client is behind, it returns a promise that resolves once there is room for more. */
+/** Writes an event. If the client is behind, returns a promise that resolves once there is room for more. */
 export type Send = (event: StreamEvent) => Promise<unknown> | undefined;
 
 export interface StreamSubscription {
@@ -18,15 +18,15 @@ export interface StreamSubscription {
   run(send: Send, signal: AbortSignal): Promise<void>;
 }
 
-/** What a client asks for, in a query or in a message. */
+/** The parameters of a subscription, from a query string or a WebSocket message. */
 type StreamParameters = Record<string, unknown>;
 
-/** However many clients follow, a status is serialised once. */
+/** Caches the JSON of each arrival, so that a status is serialised once however many clients receive it. */
 const serialised = new WeakMap<Arrival, string>();
 
-export function countsSubscription(main: Main, choice: StreamParameters): StreamSubscription {
-  const timelines = timelinesIn(choice, main);
-  const level = choice.level === 'total' ? 'total' : integerIn(choice, 'level');
+export function countsSubscription(main: Main, parameters: StreamParameters): StreamSubscription {
+  const timelines = timelinesIn(parameters, main);
+  const level = parameters.level === 'total' ? 'total' : integerIn(parameters, 'level');
   return {
     async run(send, signal) {
       for await (const update of main.followUnackedCounts({ timelines, level, signal })) {
@@ -37,14 +37,16 @@ export function countsSubscription(main: Main, choice: StreamParameters): Stream
   };
 }
 
-export async function statusSubscription(main: Main, choice: StreamParameters): Promise<StreamSubscription> {
-  const timelines = timelinesIn(choice, main);
-  const minLevel = integerIn(choice, 'min_level') ?? -Infinity;
-  const q = (choice.q ?? '') as string;
-  // A bad query is refused at once. A good one is read again for each arrival, from which a time ago counts.
+export async function statusSubscription(main: Main, parameters: StreamParameters): Promise<StreamSubscription> {
+  const timelines = timelinesIn(parameters, main);
+  const minLevel = integerIn(parameters, 'min_level') ?? -Infinity;
+  const q = (parameters.q ?? '') as string;
+  // An invalid query is refused at once. A valid query is parsed again for each arrival, so that relative times in it
+  // stay current.
   if (q !== '') main.parseQuery(q);
-  // A position past the end is from before a restore, or from another store. Waiting for it would miss statuses.
-  const after = Math.min(integerIn(choice, 'after') ?? Infinity, await main.storage.getLastArrival());
+  // A position past the end of the log comes from before a restore, or from another store. It is clamped, because
+  // waiting for the log to reach it would skip statuses.
+  const after = Math.min(integerIn(parameters, 'after') ?? Infinity, await main.storage.getLastArrival());
   const isWanted = ({ timeline, status }: Arrival): boolean =>
     levelOf(status) >= minLevel &&
     (timelines?.includes(timeline) ?? main.getTimeline(timeline) !== undefined) &&
@@ -76,8 +78,8 @@ function timelinesIn({ timeline }: StreamParameters, main: Main): string[] | und
   return timeline == null ? undefined : [timeline].flat().map((name) => checkTimeline(name, main));
 }
 
-function integerIn(choice: StreamParameters, key: string): number | undefined {
-  const value = choice[key];
+function integerIn(parameters: StreamParameters, key: string): number | undefined {
+  const value = parameters[key];
   if (value == null || value === '') return undefined;
   if (typeof value !== 'object' && /^[+-]?\d{1,15}$/.test(String(value))) return Number(value);
   throw new BadInputError(

@@ -5,7 +5,7 @@ import type { Connections } from './connections.ts';
 import { Conversation } from './conversation.ts';
 
 const GOING_AWAY = 1001;
-/** Past this many unsent bytes, whoever writes waits for the client. */
+/** Once this many bytes are unsent, a write waits until the client has caught up. */
 const BUFFER_SIZE = 64 * 1024;
 const BEATS_UNTIL_DEAD = 3;
 
@@ -18,7 +18,8 @@ export function webSocketRoute(app: FastifyInstance, connections: Connections, c
       silentBeats = 0;
     };
     const beat = (): void => {
-      // While it answers, it does not read, and so cannot hear a pong.
+      // While a request is being answered, the socket is not read and no pong can be seen. Such a heartbeat counts as
+      // missed only if the client is not taking the data that was sent.
       if (!answering || socket.bufferedAmount > 0) silentBeats += 1;
       if (silentBeats >= BEATS_UNTIL_DEAD) socket.terminate();
       else socket.ping();

@@ -4,7 +4,10 @@ import { isRecord, type Operation } from 'busybird';
 type InputSchema = Operation['input'];
 type DocumentedRoute = Operation['routes'][number];
 
-/** What the document needs of a route that is no operation, but a form in which the Web API alone gives one. */
+/**
+ * The part of an `Operation` that the OpenAPI document needs. Routes that only the Web API has are described in this
+ * form too.
+ */
 export type Described = Pick<Operation, 'name' | 'summary' | 'description' | 'input' | 'answer' | 'routes'>;
 
 const FAILURE = { title: 'Failure', type: 'object', properties: { error: { type: 'string' } }, required: ['error'] };
@@ -57,7 +60,7 @@ function describe({ name, summary, description, input, answer, routes }: Describ
   };
   const isDocument = route.method === 'GET' && route.type !== undefined;
   return {
-    // The id of a further route says what its path has, such as `poll_by_id`, or that it names nothing.
+    // An operation's other routes get a suffix: their path parameters, as in `poll_by_id`, or `_all` if they have none.
     operationId: route === routes[0] ? name : `${name}_${inPath.length > 0 ? `by_${inPath.join('_')}` : 'all'}`,
     summary,
     description,
@@ -78,7 +81,10 @@ function describe({ name, summary, description, input, answer, routes }: Describ
   };
 }
 
-/** The schema of a body that has these fields. A generated client would take a field with a default for a needed one. */
+/**
+ * Returns the schema of a body that has these fields. Defaults are removed, because generated clients treat a field
+ * with a default as required.
+ */
 function fieldsOf({ properties = {}, required = [] }: InputSchema, fields: string[]): InputSchema | undefined {
   if (fields.length === 0) return undefined;
   const own = fields.map((field) => [field, { ...properties[field], default: undefined }]);

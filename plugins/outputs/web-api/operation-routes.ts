@@ -4,10 +4,13 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 type Route = Operation['routes'][number];
 type RequestFields = Record<string, unknown>;
 
-/** `ids` and `max_id`, and what people write for them: `id`, `ids[]`, `maxId`. */
+/** Matches `ids` and `max_id`, and common misspellings of them such as `id`, `ids[]` and `maxId`. */
 const ID_PARAMETER = /ids?(?:\[\d*\])?$/i;
 
-/** Serves an operation at each of its routes. One that edits the config's feeds is refused without `editFeeds`. */
+/**
+ * Serves an operation at each of its routes. An operation that edits the config's feeds is refused unless `editFeeds`
+ * is true.
+ */
 export function serveOperation(
   app: FastifyInstance,
   { router }: Context,
@@ -23,7 +26,7 @@ export function serveOperation(
       const input = inputOf(operation, route, request);
       const answer: RequestFields = await router.call(operation.name as 'titles', input, { signal: gone.signal });
       if (route.method === 'GET' && route.type) return reply.type(`${route.type}; charset=utf-8`).send(answer.document);
-      // An answer has an error of its own if a source or a receiver has failed.
+      // The operation's answer has an `error` if a feed or an output's destination has failed.
       return reply.code(answer.error ? 502 : 200).send({ error: null, ...answer });
     };
     const options = { method: route.method, url: route.path.replace(/\{(\w+)\}/g, ':$1'), handler };
@@ -38,7 +41,7 @@ function inputOf({ input }: Operation, route: Route, request: FastifyRequest): R
   if (route.method === 'GET') return { ...fieldsInQuery(input, query), ...params };
   if (route.body) return { ...fieldsInQuery(input, query), ...params, [route.body]: request.body };
 
-  // An empty selection acks everything, so a misplaced one must not pass for empty.
+  // An ack without ids acks everything, so fields that are wrongly put in the query are refused rather than ignored.
   const isField = (name: string): boolean =>
     Object.hasOwn(input.properties ?? {}, ID_PARAMETER.test(name) ? 'ids' : name);
   const misplaced = Object.keys(query).find((name) => isField(name) && !(name in params));
@@ -52,7 +55,10 @@ function inputOf({ input }: Operation, route: Route, request: FastifyRequest): R
   return { ...body, ...params };
 }
 
-/** Other parameters are ignored, and so is an empty one that is optional. Of a repeated one the last counts, unless it is a list. */
+/**
+ * Reads an operation's input from a query string. Unknown parameters and empty optional ones are ignored. If a
+ * parameter is repeated, its last value is used, unless the field is a list.
+ */
 function fieldsInQuery(
   { properties = {}, required = [] }: Operation['input'],
   query: Record<string, string | string[]>,

@@ -1,6 +1,6 @@
 import { type Display, escapeHtml, isAcked, levelOf, type StoredStatus } from 'busybird';
 
-/** One `<li>`, with the class names of the original. */
+/** Renders a status as an `<li>`, with the class names that the original BusyBird uses. */
 export function renderStatus(status: StoredStatus, display: Display): string {
   const { textHtml, userHtml, timeHtml, avatar, images, retweetedBy } = display;
   const level = escapeHtml(`${levelOf(status)}`);

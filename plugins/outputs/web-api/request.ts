@@ -3,14 +3,15 @@ import type { FastifyRequest } from 'fastify';
 
 const LARGEST_COUNT = 100_000;
 
-/** The timeline that the path names. An unknown one is a 400, as in the original. */
+/** Returns the timeline that the path names. An unknown timeline is a 400, as in the original BusyBird. */
 export function timelineOf(request: FastifyRequest, { main, router }: Context): Timeline | Promise<never> {
   const { timeline: name } = request.params as { timeline: string };
-  // The operations word the error, so that it is the same on every route.
+  // For an unknown timeline the `timelines` operation is called only to throw, so that every route gives the same
+  // error.
   return main.getTimeline(name) ?? (router.call('timelines', { timeline: [name] }) as Promise<never>);
 }
 
-/** The query parameters. Of a repeated one, the last counts. */
+/** Returns the query parameters. If a parameter is repeated, its last value is used. */
 export function queryOf(request: FastifyRequest): Map<string, string> {
   const given = request.query as Record<string, string | string[]>;
   const query = new Map<string, string>();
@@ -21,7 +22,7 @@ export function queryOf(request: FastifyRequest): Map<string, string> {
   return query;
 }
 
-/** The query's `count`. An empty one counts as absent. */
+/** Returns the query's `count`, or `fallback` if it is absent or empty. */
 export function countOf(query: Map<string, string>, fallback: number): number {
   const count = query.get('count');
   if (!count) return fallback;

@@ -18,12 +18,15 @@ const DEFAULT_COUNT = 20;
 const JSON_TYPE = 'application/json; charset=utf-8';
 const HTML_TYPE = 'text/html; charset=utf-8';
 
-/** These are served here, on a path that is faster than the table's, and in the original's further forms. */
+/**
+ * Operations that this file serves itself, because its routes are faster than the generic ones and support the original
+ * BusyBird's other formats.
+ */
 export const HOT_OPERATIONS = ['statuses', 'post'];
 
 const ONLY_STATUSES = { type: 'integer', default: 0, description: 'Unless it is 0, the JSON is a bare array.' };
 
-/** An operation as the Web API has it. */
+/** Describes an operation for the OpenAPI document, adding the forms of `statuses` that only the Web API has. */
 export function describeStatusRoutes(operation: Operation): Described[] {
   if (operation.name !== 'statuses') return [operation];
   const { input } = operation;
@@ -85,7 +88,10 @@ function wantsOnlyStatuses(query: Map<string, string>): boolean {
   return Number(query.get('only_statuses') ?? 0) !== 0;
 }
 
-/** A page is sent as text or bytes, so all that is ever serialised is the shared server's `{ error }`. */
+/**
+ * Converts an error to the format that the request asked for. A page of statuses is sent as text or bytes, so the only
+ * payload that reaches this hook is the shared server's `{ error }`.
+ */
 async function reshapeError(request: FastifyRequest, reply: FastifyReply, payload: unknown): Promise<unknown> {
   if (formatOf(request) === 'json') return wantsOnlyStatuses(queryOf(request)) ? [] : payload;
   reply.type(HTML_TYPE).serializer(String);

@@ -13,7 +13,9 @@ const COUNTS = {
   additionalProperties: { type: 'integer' },
 };
 
-/** The long polls take parameters of any name, which no operation does. */
+/**
+ * Describes the long polls for the OpenAPI document. They are not operations, because they take parameters of any name.
+ */
 export function describeUpdateRoutes(): Described[] {
   const answerOf = (unacked_counts: Described['answer']): Described['answer'] => ({
     type: 'object',
@@ -54,7 +56,10 @@ export function updateRoutes(app: FastifyInstance, context: Context): void {
   const { main, signal } = context;
   const stopping = fromEvent(signal, 'abort').pipe(share());
 
-  /** Answers with the first change, or with the present counts if it cannot wait. A client that has gone gets nothing. */
+  /**
+   * Answers with the first change, or with the current counts on a HEAD request or when the output stops. A client that
+   * has disconnected gets nothing.
+   */
   async function answer<Counts>(
     request: FastifyRequest,
     changes: Observable<Counts>,
@@ -77,13 +82,16 @@ export function updateRoutes(app: FastifyInstance, context: Context): void {
   app.get('/updates/unacked_counts.json', { config: { watcher: true } }, (request) => {
     const query = queryOf(request);
     const assumed = assumptionsIn(query, TIMELINE_PREFIX);
-    // Main checks the level, and takes an integer in a string.
+    // `Main` validates the level, and accepts an integer that is given as a string.
     const level = (query.get('level') || 'total') as 'total' | number;
     return answer(request, main.watchUnackedCounts({ level, assumed }), () => countsOf(Object.keys(assumed), main));
   });
 }
 
-/** A count that is no number becomes NaN, which is never right, so the client learns the true one at once. */
+/**
+ * Reads the assumed counts from the query. An invalid count becomes NaN, which equals no real count, so the client gets
+ * the true counts at once.
+ */
 function assumptionsIn(query: Map<string, string>, prefix = ''): Record<string, number> {
   return Object.fromEntries(
     [...query]

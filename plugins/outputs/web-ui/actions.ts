@@ -9,7 +9,7 @@ const DAY = 86_400_000;
 interface ActionFields extends ViewName {
   ids: string[];
   as_of: number;
-  /** For "Mark all read": only what is older than this many days. */
+  /** For "Mark all read": only statuses older than this many days are marked. */
   days: number;
   undo: string;
   rule: string;
@@ -17,7 +17,7 @@ interface ActionFields extends ViewName {
   output: string;
   url: string;
   title: string;
-  /** One to a line. */
+  /** Folder names, one on each line. */
   folders: string;
 }
 
@@ -30,7 +30,10 @@ const FIELDS = {
   days: { type: 'number', minimum: 0 },
 };
 
-/** The routes by which the reader changes things. Each takes a JSON body, which must have the fields that it names. */
+/**
+ * The routes through which the web reader changes things. Each takes a JSON body, which must have the route's required
+ * fields.
+ */
 export function actionRoutes(app: FastifyInstance, reader: ReaderContext): void {
   const { main, router, clock, editsFeeds } = reader;
 
@@ -76,7 +79,8 @@ export function actionRoutes(app: FastifyInstance, reader: ReaderContext): void 
     return { address: addressOfView({ timeline: feed?.timelines[0], feed: feed?.id }) };
   });
   action('edit-feed', ['feed'], ({ feed, title, folders, timeline }) => {
-    // The form sends its timeline whether that was changed or not, and an empty one for a feed that has several.
+    // The form always sends its timeline, even if it is unchanged. The value is empty for a feed that has several
+    // timelines.
     const current = router.listFeeds().find(({ id }) => id === feed)?.timelines;
     const isMoved = timeline && timeline !== current?.join();
     return router.call('edit_feed', { id: feed, title, folders: folders?.split('\n'), ...(isMoved && { timeline }) });

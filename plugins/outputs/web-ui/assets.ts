@@ -10,10 +10,13 @@ const TYPES: Record<string, string> = {
   '.svg': 'image/svg+xml',
   '.png': 'image/png',
 };
-/** A phone fetches the manifest and the icons without the cookie. */
+/** Route options for assets that need no token, because phones fetch the manifest and the icons without the cookie. */
 const OPEN = { config: { access: 'open' } } as const;
 
-/** Script and style come from the router alone. Only the images and media of statuses come from elsewhere. */
+/**
+ * Returns the Content Security Policy. Scripts and styles come only from the router, and only the images and media of
+ * statuses come from elsewhere.
+ */
 export function policyWith(styles: string): string {
   return [
     "default-src 'none'",

@@ -17,20 +17,20 @@ import { addressOfView, type ViewName } from './views.ts';
 
 const TIME_FORMAT = '%-d %b %Y, %H:%M';
 const SUMMARY_LENGTH = 240;
-/** The summary is taken from this much of the content. */
-const SUMMARY_SOURCE = 20_000;
+/** Only this many characters of the content are used to make the summary. */
+const LONGEST_SUMMARY_INPUT = 20_000;
 
 interface CardContext {
   base: string;
-  /** True where a list mixes timelines, so that a card names its own. */
+  /** True if the list mixes timelines, in which case each card names its timeline. */
   isMixed?: boolean;
-  /** The remark on the later reports of its story, if it has any. */
+  /** A label such as "also in 3 feeds", if the status's story has later reports. */
   also?: string;
-  /** True for a later report that stands under the first. */
+  /** True for a later report that is shown under the first report of its story. */
   isReport?: boolean;
 }
 
-/** One status of a list. */
+/** Renders one status of a list. */
 export function card(
   { timeline, status }: ListedStatus,
   context: Context,
@@ -42,7 +42,7 @@ export function card(
   const { author, level, feed: feedTitle } = variablesOf({ ...status, feed: undefined }, undefined, context.main);
   const feed = typeof status.busybird?.feed === 'string' ? status.busybird.feed : undefined;
   const content = typeof status.content_html === 'string' ? status.content_html : '';
-  const summary = truncate(htmlToText(sanitizeHtml(content.slice(0, SUMMARY_SOURCE))), SUMMARY_LENGTH);
+  const summary = truncate(htmlToText(sanitizeHtml(content.slice(0, LONGEST_SUMMARY_INPUT))), SUMMARY_LENGTH);
   const showsImages = setting('attached_image_show_default') === 'visible';
   const hasMore = content !== '' || (images.length > 0 && !showsImages) || Array.isArray(status.enclosures);
   const linkTo = (view: ViewName, label: string): Markup => html`<a href="${base}${addressOfView(view)}">${label}</a>`;
@@ -89,7 +89,7 @@ export function card(
   </li>`;
 }
 
-/** As a player shows it: `4:05` or `1:02:03`. */
+/** Formats a duration as a media player does: `4:05` or `1:02:03`. */
 function playTime(seconds: number): string {
   const parts = [seconds / 3600, (seconds / 60) % 60, seconds % 60].map((part) =>
     String(Math.floor(part)).padStart(2, '0'),

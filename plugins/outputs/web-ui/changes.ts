@@ -7,7 +7,7 @@ import { wordDiff } from './word-diff.ts';
 const NONE_LEFT = html`<p>Its earlier versions have been restored, or are no longer kept.</p>`;
 const INVISIBLE = html`<p>The words are the same. Something else changed, such as a picture or the markup.</p>`;
 
-/** What each edit of a status changed. `replaced` are its earlier versions, the latest first. */
+/** Renders what each edit of a status changed. `replaced` holds the status's earlier versions, the latest first. */
 export async function changesOf(status: Status, replaced: Explanation[]): Promise<Markup> {
   const edits: Markup[] = [];
   let after = partsOf(status);

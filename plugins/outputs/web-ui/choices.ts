@@ -3,20 +3,22 @@ import type { FastifyReply } from 'fastify';
 const COOKIE = 'busybird_choices';
 const COOKIE_LIFE = 400 * 86_400;
 
-/** How the reader likes lists to be. Each is off at first. */
+/** The user's display options for lists, with their labels. Each is off by default. */
 export const CHOICES = { unread: 'Unread only', best: 'Best first', oldest: 'Oldest first', compact: 'Compact' };
 export type ViewChoice = keyof typeof CHOICES;
 export type Choices = Record<ViewChoice, boolean>;
 const ORDERS: ViewChoice[] = ['best', 'oldest'];
 
-/** What the address says, as in `?oldest=1`, which is remembered from then on; or else what was remembered. */
+/**
+ * Returns the display options. An option in the address, as in `?oldest=1`, overrides the cookie and is saved in it.
+ */
 export function choicesOf(reply: FastifyReply): Choices {
   const { headers, query, basePath } = reply.request;
   const remembered = new RegExp(`(?:^|;) *${COOKIE}=([\\w.]*)`).exec(headers.cookie ?? '')?.[1] ?? '';
   const asked = query as Record<string, unknown>;
   const isOn = (choice: ViewChoice): boolean => {
     if (asked[choice] !== undefined) return asked[choice] === '1';
-    // A list has one order, so choosing one forgets the other.
+    // A list has only one order, so choosing one order turns the other off.
     if (ORDERS.includes(choice) && ORDERS.some((order) => asked[order] === '1')) return false;
     return remembered.split('.').includes(choice);
   };

@@ -7,11 +7,16 @@ import { readJson, timelineNamed, withQuery } from './request.ts';
 import { time } from './rows.ts';
 import { laterReports, onceEach } from './stories.ts';
 
-/** Other feeds may use the same guid, and `why` finds those too. */
-const MOST_NAMESAKES = 500;
+/**
+ * The most results of `why` to read for one id. Other feeds may use the same guid, and `why` finds their statuses too.
+ */
+const MOST_WHY_RESULTS = 500;
 const GONE = html`<p>It has been deleted.</p>`;
 
-/** What a card shows only when it is asked to: its content, its `why`, its edits, and the later reports of its story. */
+/**
+ * The routes for the parts of a card that load on demand: its content, its `why`, its edits, and the later reports of
+ * its story.
+ */
 export function detailRoutes(app: FastifyInstance, context: Context): void {
   const { main, router } = context;
   const detail = (
@@ -27,7 +32,7 @@ export function detailRoutes(app: FastifyInstance, context: Context): void {
     );
   };
   const recordsOf = async (timeline: string, id: string): Promise<Explanation[]> =>
-    (await router.call('why', { q: id, count: MOST_NAMESAKES })).results.filter(
+    (await router.call('why', { q: id, count: MOST_WHY_RESULTS })).results.filter(
       (one) => one.timeline === timeline && one.status.id === id,
     );
 
@@ -54,7 +59,9 @@ export function detailRoutes(app: FastifyInstance, context: Context): void {
   });
 }
 
-/** Until a card is opened, nothing of this is fetched from anywhere. */
+/**
+ * Renders a card's content. It loads only when the card is opened, so no remote image or media is fetched before then.
+ */
 function content(timeline: string, status: StoredStatus, context: Context): Markup {
   const { html: body, files, tags } = articleOf(status);
   const { images } = displayFor(timeline, context)(status);
@@ -64,7 +71,10 @@ function content(timeline: string, status: StoredStatus, context: Context): Mark
     ${tags.length > 0 && html`<p class="tags">${tags.map((tag) => html`<span>${tag}</span>`)}</p>`}`;
 }
 
-/** Many feeds give no type, or a wrong one, so the name of the file counts too. */
+/**
+ * Renders an enclosure. Many feeds give no type or a wrong one, so unless the type is image, audio or video, the file's
+ * extension decides.
+ */
 function enclosure({ url, type }: { url: string; type: string }): Markup {
   const name = new URL(url).pathname.split('/').at(-1) || url;
   const [kind] = /^(?:image|audio|video)(?=\/)/i.exec(type) ?? [];

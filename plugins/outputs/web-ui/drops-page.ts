@@ -7,17 +7,19 @@ import { action, dropRow, facts, heldRow, LEFT_OUT, leftOutRow, section } from '
 import { shownTimelines } from './views.ts';
 
 const DROPS_SHOWN = 50;
-/** How many results of `why` are read. Stored statuses and drops are among them. */
+/** The most results of `why` to read. Stored statuses and drops count towards this limit too. */
 const MOST_EXPLAINED = 500;
 
 interface Search {
   q: string;
   rule: string;
-  /** The key of the last drop on the page before. */
+  /** The key of the last drop on the previous page. */
   before: string;
 }
 
-/** What filters have dropped, by query and by rule. A query also finds what is held, earlier versions and repeats. */
+/**
+ * The page of dropped statuses, by query and by rule. A query also finds held statuses, earlier versions and repeats.
+ */
 export function dropsPage(app: FastifyInstance, context: Context): void {
   const { main, router } = context;
   const options = withQuery({ q: 'string', rule: 'string', before: 'string' }, []);

@@ -7,7 +7,7 @@ import { action, healthRow, section, time } from './rows.ts';
 import { isFailing } from './side.ts';
 import { addressOfView, shownTimelines } from './views.ts';
 
-/** The list of feeds, and a page for each: what shows which of them are worth keeping. */
+/** The list of feeds and a page for each feed, with figures that show which feeds are worth keeping. */
 export function feedPages(app: FastifyInstance, reader: ReaderContext): void {
   const { main, router, editsFeeds } = reader;
   const timelines = (): string[] => shownTimelines(main).map(({ name }) => name);
@@ -33,7 +33,7 @@ export function addressOfFeed(id: string): string {
   return `/ui/feeds/${encodeURIComponent(id.toWellFormed())}`;
 }
 
-/** A feed's health, under its title. */
+/** Renders a row with a feed's title and health. */
 export function feedRow(feed: FeedOverview, base: string): Markup {
   const { id, title, input, type, url, next_poll } = feed;
   return healthRow(
@@ -44,7 +44,7 @@ export function feedRow(feed: FeedOverview, base: string): Markup {
   );
 }
 
-/** Those that fail come first, and then those that bring most. */
+/** Failing feeds come first, and then the feeds with the most entries. */
 function table(feeds: FeedOverview[], base: string): Markup {
   const rows = feeds
     .toSorted((a, b) => Number(isFailing(b)) - Number(isFailing(a)) || b.came - a.came)
@@ -76,7 +76,9 @@ function details(feed: FeedOverview, base: string): Markup {
     ${section('Health', [feedRow(feed, base)], html``)}`;
 }
 
-/** A new title stops a condition that names the old one, so this warns both before the change and after it. */
+/**
+ * Changing a feed's title breaks conditions that name the old title, so this warns both before and after such a change.
+ */
 function titleWarnings(
   feed: FeedOverview,
   named: Awaited<ReturnType<ReaderContext['router']['getNamedTitles']>>,
@@ -111,7 +113,7 @@ function editForm({ id, title, folders, timelines: current }: FeedOverview, time
   </form></section>`;
 }
 
-/** Several `current` timelines are offered as one choice, whose value is empty. */
+/** If a feed has several `current` timelines, they are offered together as one option, whose value is empty. */
 function timelineField(shown: string[], current: string[]): Markup {
   const isSeveral = current.length > 1;
   const options = [...new Set([...shown, ...current])].map(

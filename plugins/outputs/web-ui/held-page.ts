@@ -8,7 +8,7 @@ import { shownTimelines } from './views.ts';
 
 const HELD_SHOWN = 50;
 
-/** What waits in windows, and until when. */
+/** The page of statuses that filters are holding, and when each is due. */
 export function heldPage(app: FastifyInstance, context: Context): void {
   const { main, router } = context;
   const options = withQuery({ after: 'string' }, []);
@@ -24,7 +24,9 @@ export function heldPage(app: FastifyInstance, context: Context): void {
     return sendPage(reply, context, { title: 'Held', content });
   });
 
-  /** The next `count` statuses that are on their way to timelines which the reader shows, once for each of those. */
+  /**
+   * Returns the next `count` held statuses that are bound for visible timelines, with one row for each such timeline.
+   */
   async function pageAfter(after: string | undefined, count: number): Promise<HeldStatus[]> {
     const lists = shownTimelines(main).map(({ name }) => router.call('held', { timeline: name, count, cursor: after }));
     const all = (await Promise.all(lists)).flatMap(({ held }) => held);

@@ -23,17 +23,17 @@ const KEYS = [
 export interface HtmlPage {
   title: string;
   content: Markup;
-  /** The address of the view that it shows. */
+  /** The address of the view that the page shows. */
   current?: string;
-  /** If it has read them already. */
+  /** The feeds, if the caller has already read them. */
   feeds?: FeedOverview[];
-  /** What the search box holds. */
+  /** The text in the search box. */
   query?: string;
-  /** Set if its content lists the views, so that the side need not. */
+  /** True if the page's content lists the views, in which case the sidebar is left out. */
   listsViews?: boolean;
 }
 
-/** Sends a page inside the frame that all share. */
+/** Sends a page inside the layout that all pages share. */
 export async function sendPage(reply: FastifyReply, { main, router }: Context, page: HtmlPage): Promise<FastifyReply> {
   const { basePath: base, mayWrite } = reply.request;
   const head = html`${STYLES.map((name) => html`<link rel="stylesheet" href="${base}/ui/assets/${name}.css">`)}
@@ -67,7 +67,7 @@ export async function sendPage(reply: FastifyReply, { main, router }: Context, p
   return sendDocument(reply, page.title, head, body);
 }
 
-/** A page that only says what is wrong. */
+/** Sends a page that only shows an error. */
 export function sendFault(
   reply: FastifyReply,
   context: Context,

@@ -4,14 +4,17 @@ import { auditTime, concatMap, filter, startWith } from 'rxjs';
 import { isFailing } from './side.ts';
 import { viewCounts } from './view-counts.ts';
 
-/** The script takes a longer silence for a dead connection. */
+/** The interval between heartbeats. The browser script treats a much longer silence as a dead connection. */
 const HEARTBEAT = 20_000;
 /** The feeds' health is read at most this often. */
 const HEALTH_EVERY = 1000;
 /** Starred and the saved views are counted at most this often. */
 const VIEWS_EVERY = 1000;
 
-/** The counts and the failing feeds, for the script. They go over a WebSocket, since a browser gives all its tabs only six plain requests. */
+/**
+ * The routes that give the browser script the counts and the failing feeds. Updates use a WebSocket, because a browser
+ * allows only six plain HTTP connections to a host across all its tabs.
+ */
 export function liveRoutes(app: FastifyInstance, { main, router, clock, signal }: Context): void {
   const failing = async (): Promise<string[]> =>
     (await router.call('feeds')).feeds.filter(isFailing).map(({ id }) => id);

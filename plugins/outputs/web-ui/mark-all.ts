@@ -7,8 +7,8 @@ const UNDO_WITHIN = 86_400_000;
 type Marked = [timeline: string, ids: string[]][];
 
 /**
- * Acks what a view had by the arrival `asOf`, if it was created before `before`. It resolves with how many and which
- * those are, and with the key by which `undoMarking` finds them.
+ * Acks a view's statuses that had arrived by the arrival number `asOf` and were created before the time `before`.
+ * Resolves with their count, their ids, and the key that `undoMarking` needs to unack them.
  */
 export async function markAllRead(
   { parsed, timelines }: View,

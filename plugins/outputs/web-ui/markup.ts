@@ -1,6 +1,6 @@
 import { escapeHtml } from 'busybird';
 
-/** HTML that is safe as it stands. */
+/** HTML that is safe to insert without escaping. */
 export class Markup {
   constructor(readonly text: string) {}
 

@@ -1,4 +1,4 @@
-/** What the reader says after "Poll now" and "Retry". */
+/** The notice after "Retry" for each reason why an output may still be waiting. */
 import type { OutputHealth, PollReport } from 'busybird';
 import { html, type Markup } from './markup.ts';
 import { time } from './rows.ts';

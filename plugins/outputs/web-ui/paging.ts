@@ -4,15 +4,18 @@ import type { View } from './views.ts';
 const UNACKED_PAGE = 50;
 const SEARCH_PAGE = 20;
 
-/** Where a page of a view starts. A view has its unacked statuses first, and then the acked. A search mixes them. */
-export interface Place {
-  /** The position of the arrival log at which the view was opened. What came later is left out. */
+/**
+ * The position at which a page of a view starts. A view lists its unacked statuses first and then its acked ones, but a
+ * search mixes them.
+ */
+export interface PagePosition {
+  /** The position of the arrival log at which the view was opened. Statuses that arrived later are left out. */
   asOf: number;
-  /** Unset for the newest first. */
+  /** Undefined means newest first. */
   order?: 'level' | 'oldest';
   unread: boolean;
   isInAcked?: boolean;
-  /** The timelines that have more, each with the status to go on from. Unset at the top. */
+  /** The timelines that have more statuses, each with the id from which to continue. Undefined on the first page. */
   from?: [timeline: string, id: string][];
 }
 
@@ -23,11 +26,14 @@ export interface ListedStatus {
 
 export interface ViewPage {
   listed: ListedStatus[];
-  next: Place | undefined;
+  next: PagePosition | undefined;
 }
 
-/** The next page starts at statuses that are not shown yet, since one that is shown may be acked, and move. */
-export async function readPage(view: View, place: Place, main: Main): Promise<ViewPage> {
+/**
+ * Reads one page of a view. The next page's position names statuses that have not been shown yet, because a shown
+ * status may be acked and so move in its timeline.
+ */
+export async function readPage(view: View, place: PagePosition, main: Main): Promise<ViewPage> {
   if (view.isSearch && !place.order) return readResults(view, place, main);
   const ackedPage = Number(main.getTimelineConfig(view.name.timeline ?? '', 'acked_statuses_load_count') ?? 20);
   const size = place.isInAcked ? ackedPage : UNACKED_PAGE;
@@ -45,11 +51,11 @@ export async function readPage(view: View, place: Place, main: Main): Promise<Vi
   return { listed: [...listed, ...acked.listed], next: acked.next };
 }
 
-/** If the status to go on from has moved all the same, this starts again from the top, and the script skips repeats. */
+/** If the status `maxId` has moved anyway, this starts again from the top, and the browser script skips the repeats. */
 async function readTimeline(
   timeline: Timeline,
   view: View,
-  place: Place,
+  place: PagePosition,
   maxId: string | undefined,
   count: number,
 ): Promise<ListedStatus[]> {
@@ -60,8 +66,8 @@ async function readTimeline(
   return found.map((status) => ({ timeline: timeline.name, status }));
 }
 
-/** Takes the first statuses off the timelines' queues, each of which is in order. */
-function merge(queues: ListedStatus[][], size: number, { order }: Place): ListedStatus[] {
+/** Merges the timelines' sorted queues, removing and returning the first `size` statuses. */
+function merge(queues: ListedStatus[][], size: number, { order }: PagePosition): ListedStatus[] {
   const taken: ListedStatus[] = [];
   while (taken.length < size) {
     const heads = queues.flatMap(([head]) => head?.status ?? []);
@@ -73,8 +79,8 @@ function merge(queues: ListedStatus[][], size: number, { order }: Place): Listed
   return taken;
 }
 
-/** A search has the latest arrival first, read or not. */
-async function readResults({ parsed, timelines }: View, place: Place, { storage }: Main): Promise<ViewPage> {
+/** Reads a page of search results, which lists the latest arrival first, whether or not it is read. */
+async function readResults({ parsed, timelines }: View, place: PagePosition, { storage }: Main): Promise<ViewPage> {
   const listed: ListedStatus[] = [];
   for await (const { number, timeline, status } of selectArrivals(storage, {
     query: parsed,

@@ -1,11 +1,11 @@
 import { BadInputError, type Context, type Main, type Timeline } from 'busybird';
 
-/** What each route has to work with. */
+/** The context that the web reader's routes get. */
 export interface ReaderContext extends Context {
   editsFeeds: boolean;
 }
 
-/** Route options that check a query: each key has that type. */
+/** Returns route options that validate a query string against the given type for each key. */
 export function withQuery(types: Record<string, 'string' | 'integer'>, required = Object.keys(types)): object {
   const properties = Object.fromEntries(Object.entries(types).map(([key, type]) => [key, { type }]));
   return { schema: { querystring: { type: 'object', properties, required } } };
@@ -22,7 +22,10 @@ export function addressOf(route: string, query: Record<string, string>): string 
   return `/ui/${route}?${new URLSearchParams(query)}`;
 }
 
-/** An id travels as JSON, since neither an address nor an attribute can hold every string. */
+/**
+ * Parses a query parameter that holds JSON. Ids are sent as JSON, because neither a URL nor an HTML attribute can hold
+ * every string.
+ */
 export function readJson<Value>(text: string): Value {
   try {
     return JSON.parse(text) ?? {};

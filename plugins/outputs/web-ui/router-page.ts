@@ -7,9 +7,9 @@ import { action, dropRow, healthRow, section, time } from './rows.ts';
 import { shownTimelines } from './views.ts';
 
 const DROPS_SHOWN = 10;
-const SOURCES_SHOWN = 500;
+const FEEDS_SHOWN = 500;
 
-/** The page that tells what is wrong with the config, how inputs and outputs are doing, and what was dropped last. */
+/** The page that shows problems in the config, the health of inputs and outputs, and the latest drops. */
 export function routerPage(app: FastifyInstance, context: Context): void {
   const { main, router } = context;
   app.get('/ui/router', async ({ basePath, mayWrite }, reply) => {
@@ -20,14 +20,14 @@ export function routerPage(app: FastifyInstance, context: Context): void {
       ...shownTimelines(main).map(({ name }) => router.call('dropped', { timeline: name, count: DROPS_SHOWN })),
     ]);
     const drops = lists.flatMap(({ dropped }) => dropped).sort((a, b) => (a.key < b.key ? 1 : -1));
-    const sources = feeds.toSorted((a, b) => b.failures - a.failures);
-    const unlisted = sources.splice(SOURCES_SHOWN).length;
+    const shownFeeds = feeds.toSorted((a, b) => b.failures - a.failures);
+    const unlisted = shownFeeds.splice(FEEDS_SHOWN).length;
 
     const content = html`<h1>Router</h1>
       ${configSection(problems, mayWrite)}
       ${section(
         'Inputs',
-        sources.map((feed) => feedRow(feed, basePath)),
+        shownFeeds.map((feed) => feedRow(feed, basePath)),
         html`There are none. <code>busybird add URL</code> adds a feed.`,
       )}
       ${unlisted > 0 && html`<p class="hint">And ${unlisted} more, among the <a href="${basePath}/ui/feeds">feeds</a>.</p>`}
@@ -42,7 +42,7 @@ export function routerPage(app: FastifyInstance, context: Context): void {
   });
 }
 
-/** The messages may quote the config's file, so the read token sees only their headings. */
+/** The messages may quote the config file, so a user with the read token sees only their headings. */
 function configSection(
   { mistake, warnings }: { mistake: string | null; warnings: string[] },
   mayWrite: boolean,

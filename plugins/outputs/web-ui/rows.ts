@@ -14,7 +14,7 @@ import { html, type Markup } from './markup.ts';
 
 type Fact = Markup | string | false | null | undefined;
 
-/** The outcomes of `why` for what a feed listed and no status shows, each with its label. */
+/** Labels for the outcomes of `why` in which a feed listed an entry or a version that no stored status shows. */
 export const LEFT_OUT: Partial<Record<Explanation['outcome'], string>> = {
   replaced: 'replaced by an edit',
   repeated: 'taken for a repeat',
@@ -60,7 +60,10 @@ export function heldRow({ timeline, status, filter, until }: HeldStatus | Explan
   </div></li>`;
 }
 
-/** An earlier version, a repeat or an ignored edit. Its opening words tell it from others with the same title. */
+/**
+ * Renders an earlier version, a repeat or an ignored edit. The start of its content is shown, to tell it from others
+ * with the same title.
+ */
 export function leftOutRow(record: Explanation): Markup {
   const { timeline, status, feed, outcome, story } = record;
   const opening = openingOf(status);
@@ -90,13 +93,16 @@ function feedTitleOf(status: Status, main: Main): string {
   return variablesOf({ ...status, feed: undefined }, undefined, main).feed;
 }
 
-/** The script posts the body to the route, and loads the page again. With a `question`, it asks that first. */
+/**
+ * Renders a button. The browser script posts `body` to `route` and reloads the page, after asking the user to confirm
+ * `question` if one is given.
+ */
 export function action(label: string, route: string, body: object, question?: string): Markup {
   return html`<button class="writes" type="button" data-command="act" data-route="${route}"
     data-body="${JSON.stringify(body)}" data-question="${question}">${label}</button>`;
 }
 
-/** The script rewrites it as a distance from now. */
+/** Renders a time, which the browser script rewrites as a relative time such as "3 hours ago". */
 export function time(iso: string): Markup {
   return html`<time datetime="${iso}" data-distance>${iso}</time>`;
 }

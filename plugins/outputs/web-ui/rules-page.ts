@@ -5,7 +5,7 @@ import { html, type Markup } from './markup.ts';
 import { addressOf } from './request.ts';
 import { facts, section, time } from './rows.ts';
 
-/** What each rule of the config has done lately. */
+/** The page that shows what each rule of the config has done in the last 30 days. */
 export function rulesPage(app: FastifyInstance, context: Context): void {
   app.get('/ui/rules', async ({ basePath }, reply) => {
     const rules = await context.router.getRules();

@@ -8,31 +8,33 @@ const byName = new Intl.Collator('en', { numeric: true }).compare;
 interface SidebarContext {
   base: string;
   feeds: FeedOverview[];
-  /** The address of the view that is open, if one is. */
+  /** The address of the open view, if any. */
   current?: string;
 }
 
-/** Every view: the starred and the saved, and each timeline with its folders and feeds. */
-export async function viewList(main: Main, setting: SidebarContext): Promise<Markup> {
+/** Renders the list of all views: each timeline with its folders and feeds, then Starred and the saved views. */
+export async function viewList(main: Main, sidebar: SidebarContext): Promise<Markup> {
   const counts = await viewCounts(main);
   const counted = (view: ViewName, label: string, unit: string): Markup => {
     const address = addressOfView(view);
     const figure = html`<span class="tally total ${counts[address] === '0' && 'none'}"
       data-address="${address}">${counts[address]}<span class="unseen"> ${unit}</span></span>`;
-    return html`<li>${link(setting, view, label, figure)}</li>`;
+    return html`<li>${link(sidebar, view, label, figure)}</li>`;
   };
   const saved = Array.from(savedViews(main).keys(), (name) => counted({ saved: name }, name, 'unread'));
-  const timelines = await Promise.all(shownTimelines(main).map((timeline) => branch(timeline, setting)));
+  const timelines = await Promise.all(shownTimelines(main).map((timeline) => branch(timeline, sidebar)));
   return html`<ul class="views timelines">${timelines}</ul>
     <ul class="views">${counted({ starred: true }, 'Starred', 'in all')}${saved}</ul>`;
 }
 
-/** The script turns each `data-counts` into figures, and keeps them live. */
+/** Renders an empty counter. The browser script fills it from `data-counts`, and keeps it up to date. */
 export function counter(timeline: string, counts: object): Markup {
   return html`<span class="counts" data-timeline="${timeline}" data-counts="${JSON.stringify(counts)}"></span>`;
 }
 
-/** How many statuses of these feeds are unread in a timeline. The script keeps it live. */
+/**
+ * Renders the number of unread statuses that these feeds have in a timeline. The browser script keeps it up to date.
+ */
 export function tally(timeline: string, ids: string[], unacked: Map<string, number>): Markup {
   const total = ids.reduce((sum, id) => sum + (unacked.get(id) ?? 0), 0);
   return html`<span class="tally total ${total === 0 && 'none'}" data-timeline="${timeline}"
@@ -43,11 +45,14 @@ export function isFailing({ state }: FeedOverview): boolean {
   return state === 'failing' || state === 'gone';
 }
 
-/** A timeline lists the feeds that go to it, and those from which a filter has sent it something that is unread. */
-async function branch(timeline: Timeline, setting: SidebarContext): Promise<Markup> {
+/**
+ * Renders a timeline with its feeds: the feeds that are routed to it, and any other feed that has unread statuses in it
+ * because a filter sent them there.
+ */
+async function branch(timeline: Timeline, sidebar: SidebarContext): Promise<Markup> {
   const { name } = timeline;
   const unacked = await timeline.getUnackedByFeed();
-  const own = setting.feeds
+  const own = sidebar.feeds
     .filter(({ id, timelines }) => timelines.includes(name) || unacked.has(id))
     .sort((a, b) => byName(a.title, b.title));
   const figures = (feeds: FeedOverview[]): Markup => {
@@ -55,7 +60,7 @@ async function branch(timeline: Timeline, setting: SidebarContext): Promise<Mark
     return html`<span class="failing" role="img" aria-label="failing" ${!feeds.some(isFailing) && html`hidden`}>!</span>${tally(name, ids, unacked)}`;
   };
   const leaf = (feed: FeedOverview): Markup =>
-    html`<li class="feed">${link(setting, { timeline: name, feed: feed.id }, feed.title, figures([feed]))}</li>`;
+    html`<li class="feed">${link(sidebar, { timeline: name, feed: feed.id }, feed.title, figures([feed]))}</li>`;
 
   const folders = new Map<string, FeedOverview[]>();
   for (const feed of own) {
@@ -66,11 +71,11 @@ async function branch(timeline: Timeline, setting: SidebarContext): Promise<Mark
     .map(
       ([folder, feeds]) => html`<li class="folder" data-folder="${name}/${folder}">
         <button data-command="fold-folder" aria-expanded="true" aria-label="Feeds in ${folder}"></button>
-        ${link(setting, { timeline: name, folder }, folder, figures(feeds))}<ul>${feeds.map(leaf)}</ul>
+        ${link(sidebar, { timeline: name, folder }, folder, figures(feeds))}<ul>${feeds.map(leaf)}</ul>
       </li>`,
     );
   const loose = own.filter(({ folders: all }) => all.length === 0).map(leaf);
-  return html`<li>${link(setting, { timeline: name }, name, counter(name, await timeline.getUnackedCounts()))}
+  return html`<li>${link(sidebar, { timeline: name }, name, counter(name, await timeline.getUnackedCounts()))}
     ${own.length > 0 && html`<ul>${filed}${loose}</ul>`}</li>`;
 }
 

@@ -3,14 +3,14 @@ import { policyWith, readAsset } from './assets.ts';
 import { sendDocument } from './document.ts';
 import { html, Markup } from './markup.ts';
 
-/** Answers a page that needs the token with a form, and trades the token for a cookie. */
+/** Shows a sign-in form in place of a page that needs the token, and exchanges the token for a cookie. */
 export function askForToken(app: FastifyInstance): void {
   app.setErrorHandler((error: FastifyError, request, reply) => {
     if (error.statusCode !== 401 || !request.headers.accept?.includes('text/html')) throw error;
     return sendForm(reply.code(401), request.url, false);
   });
 
-  // These routes ask for no token, so `mayWrite` is set only where the server has none.
+  // These routes do not check the token, so `mayWrite` is true only if the server has no token configured.
   app.get('/ui/sign-in', { config: { access: 'own' } }, ({ mayWrite, basePath }, reply) =>
     mayWrite ? reply.redirect(`${basePath}/`, 303) : sendForm(reply, '/', false),
   );
@@ -36,14 +36,17 @@ export function isSignedIn({ headers, socket }: FastifyRequest): boolean {
   return headers.cookie?.includes(`busybird_${socket.localPort}=`) ?? false;
 }
 
-/** Whatever it is given, the result leads to this site. */
+/** Reduces any address to a path on this site, so that signing in cannot redirect to another site. */
 function ownPath(address: string): string {
   const url = URL.parse(address, 'http://localhost');
   url?.searchParams.delete('token');
   return url ? `/${url.pathname.replace(/^[/\\]+/, '')}${url.search}` : '/';
 }
 
-/** The style is inline, as assets need the token too. Under `no-referrer`, a form would be sent with a null Origin. */
+/**
+ * Sends the sign-in form. Its style is inline, because the style sheets need the token too. It sets its own referrer
+ * policy, because under `no-referrer` the form would be posted with a null Origin.
+ */
 function sendForm(reply: FastifyReply, next: string, wasWrong: boolean): FastifyReply {
   const { bytes, digest } = readAsset('base.css');
   reply.headers({

@@ -2,13 +2,19 @@ import { foldStories, type Main, selectArrivals } from 'busybird';
 import type { ListedStatus } from './paging.ts';
 import { term } from './views.ts';
 
-/** In milliseconds. While the index is far behind, a page does without some of its stories rather than wait. */
-const PATIENCE = 500;
+/**
+ * In milliseconds. If the search index is far behind, a page leaves out some later reports rather than wait longer than
+ * this.
+ */
+const INDEX_TIMEOUT = 500;
 const LONGEST_QUERY = 1000;
 
-/** The later reports of the stories that these statuses began, by the id of the first, in the order in which they came. */
+/**
+ * Finds the later reports of the stories that these statuses began. They are keyed by the id of the first report, and
+ * listed in order of arrival.
+ */
 export async function laterReports(ids: string[], main: Main): Promise<Map<string, ListedStatus[]>> {
-  const signal = AbortSignal.timeout(PATIENCE);
+  const signal = AbortSignal.timeout(INDEX_TIMEOUT);
   const reports = new Map<string, ListedStatus[]>();
   for (const text of queriesFor(ids)) {
     for await (const { timeline, status } of selectArrivals(main.storage, { query: main.parseQuery(text), signal })) {
@@ -19,7 +25,7 @@ export async function laterReports(ids: string[], main: Main): Promise<Map<strin
   return reports;
 }
 
-/** Of a report that is in several timelines, keeps one copy: the one in the given timeline, if there is one. */
+/** Keeps one copy of each report that is in several timelines, preferring the copy in the given timeline. */
 export function onceEach(reports: ListedStatus[], timeline: string): ListedStatus[] {
   const chosen = new Map<string, ListedStatus>();
   for (const report of reports) {
@@ -28,7 +34,7 @@ export function onceEach(reports: ListedStatus[], timeline: string): ListedStatu
   return [...chosen.values()];
 }
 
-/** Such as `also in 3 feeds`, or nothing. */
+/** Returns a label such as `also in 3 feeds`, or '' if there are no later reports. */
 export function remarkOn({ status }: ListedStatus, later: ListedStatus[] = []): string {
   return foldStories([status, ...later.map((report) => report.status)])[0]?.also ?? '';
 }

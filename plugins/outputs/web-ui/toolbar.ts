@@ -13,7 +13,10 @@ interface ToolbarContext {
   base: string;
 }
 
-/** What stands above a view's statuses. Only the views of one timeline have a threshold, which is that timeline's setting. */
+/**
+ * Renders the toolbar above a view's statuses. Only a view of a single timeline has a level threshold, which comes from
+ * that timeline's settings.
+ */
 export async function toolbar(
   view: View,
   { title, asOf, choices, feeds, base }: ToolbarContext,

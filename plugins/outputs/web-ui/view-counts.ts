@@ -1,7 +1,7 @@
 import { type Main, selectArrivals } from 'busybird';
 import { addressOfView, savedViews, type ViewName, viewOf } from './views.ts';
 
-/** These counts take a search each, so they stop here. */
+/** Each of these counts needs a search, so counting stops at this number. */
 const MOST_COUNTED = 999;
 
 /** How many statuses are starred, and how many are unread in each saved view, by the view's address. */

@@ -4,14 +4,14 @@ import { card } from './cards.ts';
 import { choicesOf, orderOf } from './choices.ts';
 import { sendFault, sendPage } from './layout.ts';
 import { html, type Markup } from './markup.ts';
-import { type Place, readPage } from './paging.ts';
+import { type PagePosition, readPage } from './paging.ts';
 import { addressOf, readJson, withQuery } from './request.ts';
 import { laterReports, remarkOn } from './stories.ts';
 import { toolbar } from './toolbar.ts';
 import { addressOfView, titleOf, type View, type ViewName, viewOf } from './views.ts';
 
 const TIMELINE_PATHS = ['', '/', '/index.html', '/index.htm'].map((ending) => `/timelines/:timeline${ending}`);
-/** Each path, with what it says of its view beside its parameters. */
+/** The paths of the views. Some also set fields of the view's name that are not among the path's parameters. */
 const PATHS: [string, ViewName?][] = [
   ...TIMELINE_PATHS.map((path): [string] => [path]),
   ['/ui/views/:saved'],
@@ -21,7 +21,10 @@ const PATHS: [string, ViewName?][] = [
 
 type Asked<Fields> = { Querystring: { view: string } & Fields };
 
-/** The page of a view, and what its script asks for. The page stands at one position of the arrival log. */
+/**
+ * Serves the page of a view, and the routes that its browser script calls. A page shows the view as of one position in
+ * the arrival log.
+ */
 export function viewPage(app: FastifyInstance, context: Context): void {
   const { main, router } = context;
   const narrowing = withQuery({ feed: 'string', folder: 'string', q: 'string' }, []);
@@ -41,7 +44,7 @@ export function viewPage(app: FastifyInstance, context: Context): void {
   app.get<Asked<{ place: string }>>(
     '/ui/statuses',
     withQuery({ view: 'string', place: 'string' }),
-    ({ query, basePath }) => cardsAt(viewOf(readJson(query.view), main), readJson<Place>(query.place), basePath),
+    ({ query, basePath }) => cardsAt(viewOf(readJson(query.view), main), readJson<PagePosition>(query.place), basePath),
   );
 
   app.get<Asked<{ as_of: number; level?: number }>>(
@@ -70,11 +73,15 @@ export function viewPage(app: FastifyInstance, context: Context): void {
       ${isHiding && hiddenMatches(name, base)}
       <ol id="statuses" class="${choices.compact && 'compact'}" data-next="${next}">${cards}</ol>
       <div id="end"><button data-command="more">Load more</button>
-        <p>${cards.text || next ? 'That is all.' : emptiness(view, choices.unread && (isHiding || !seeksMatches(name)), base)}</p></div>`;
+        <p>${cards.text || next ? 'That is all.' : emptyMessage(view, choices.unread && (isHiding || !seeksMatches(name)), base)}</p></div>`;
     return sendPage(reply, context, { title, content, feeds, query: name.q, current: addressOfView(name) });
   }
 
-  async function cardsAt(view: View, place: Place, base: string): Promise<{ html: Markup; next: string | undefined }> {
+  async function cardsAt(
+    view: View,
+    place: PagePosition,
+    base: string,
+  ): Promise<{ html: Markup; next: string | undefined }> {
     const { listed, next } = await readPage(view, place, main);
     const isMixed = view.name.timeline === undefined;
     const later = await laterReports(
@@ -91,7 +98,10 @@ export function viewPage(app: FastifyInstance, context: Context): void {
   }
 }
 
-/** In a timeline, a folder or a feed one looks for what is new. In any other view one looks for matches, read or not. */
+/**
+ * Whether the user wants all matches, read or not. In a timeline, a folder or a feed without a query, the user wants
+ * only new statuses.
+ */
 function seeksMatches({ timeline, q }: ViewName): boolean {
   return timeline === undefined || Boolean(q);
 }
@@ -108,7 +118,7 @@ function hiddenMatches(name: ViewName, base: string): Markup {
     <a href="${base}${address}${address.includes('?') ? '&' : '?'}unread=0">Show them</a></p>`;
 }
 
-function emptiness({ name, query, isSearch }: View, isUnreadOnly: boolean, base: string): Markup {
+function emptyMessage({ name, query, isSearch }: View, isUnreadOnly: boolean, base: string): Markup {
   if (isUnreadOnly) return seeksMatches(name) ? html`Every match has been read.` : html`Nothing is unread here.`;
   if (isSearch)
     return html`Nothing matches. Try <a href="${base}${addressOf('drops', { q: name.q ?? '' })}">the drops</a> too.`;

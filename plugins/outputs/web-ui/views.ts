@@ -1,16 +1,16 @@
 import { BadInputError, type FeedOverview, type Main, type Query, type Timeline } from 'busybird';
 import { timelineNamed } from './request.ts';
 
-/** What tells one view from another, in an address or in a request of the script. */
+/** Identifies a view, in an address or in a request from the browser script. */
 export interface ViewName {
   timeline?: string;
-  /** These two narrow a timeline. */
+  /** `feed` and `folder` narrow a timeline. */
   feed?: string;
   folder?: string;
   /** A key of `settings.views`. */
   saved?: string;
   starred?: boolean;
-  /** With nothing else, this is a search. */
+  /** A query. If no other field is set, the view is a search. */
   q?: string;
 }
 
@@ -18,7 +18,7 @@ export interface ViewName {
 export interface View {
   name: ViewName;
   timelines: Timeline[];
-  /** Unset for a whole timeline. */
+  /** Undefined if the view is a whole timeline. */
   query: string | undefined;
   parsed: Query;
   isSearch: boolean;

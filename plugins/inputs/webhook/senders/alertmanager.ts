@@ -4,7 +4,10 @@ import { firstLineOf, join, textAt, valueAt, type WebhookSender } from './sender
 import { hasHexHmac, type Signature, verdictOnTime } from './signatures.ts';
 import type { EventSummary } from './summary.ts';
 
-/** Grafana lets the user name both headers, so any header with such a name is tried. */
+/**
+ * Grafana lets the user rename its signature and timestamp headers, so every header with such a word in its name is
+ * tried.
+ */
 const GRAFANA_SIGNATURE: Signature = {
   header: 'X-Grafana-Alerting-Signature',
   isIn: (headers) => valuesNamed(headers, /signature/).length > 0,
@@ -40,7 +43,7 @@ function summarizeAlert(alert: unknown, { body }: WebhookMessage): EventSummary 
   const gist = firstLineOf(at('annotations.summary', 'annotations.description', 'annotations.message'));
   const labelLines = Object.keys(labels).map((label) => `${label}=${String(labels[label])}`);
   return {
-    // A group comes whole each time that one of its alerts changes.
+    // The whole group is sent again whenever one of its alerts changes, so an unchanged alert must get the same id.
     id: join(' ', at('fingerprint') || labelLines.toSorted().join(), at('startsAt'), state),
     title: join(' ', state && `[${state}]`, join(': ', name, gist)),
     link: at('panelURL', 'dashboardURL', 'generatorURL') || textAt(body.value, 'externalURL'),

@@ -40,7 +40,8 @@ function signatureIn(header: string, otherHeaders: string[]): Signature {
     verify({ headers, body, secret }) {
       const given = names.map((name) => headers[name]);
       if (hasHexHmac(given, secret, body)) return 'right';
-      // Of a form, GitHub signs the bytes and Gitea only the JSON. Any further field would then be unsigned.
+      // For a form, GitHub signs the whole body, but Gitea signs only the JSON in `payload`. Such a form must have no
+      // other field, as that field would be unsigned.
       const isForm = /x-www-form-urlencoded/i.test(headers['content-type'] ?? '');
       const text = isForm ? body.toString() : '';
       const json = /^payload=[^&]+$/.test(text) ? new URLSearchParams(text).get('payload') : null;

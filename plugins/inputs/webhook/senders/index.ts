@@ -8,8 +8,8 @@ import { uptimeKuma } from './uptime-kuma.ts';
 
 const SENDERS = { github, gitea, gitlab, alertmanager, grafana, 'uptime-kuma': uptimeKuma, slack, standard };
 
-/** A script, or the `webhook` output of another router. */
-const ANYONE: WebhookSender = {
+/** The sender that is assumed if the config names none, such as a script or the `webhook` output of another router. */
+const GENERIC_SENDER: WebhookSender = {
   deliveryHeaders: ['idempotency-key'],
   itemsOf(payload) {
     const statuses = listAt(payload, 'statuses');
@@ -22,5 +22,5 @@ type SenderName = keyof typeof SENDERS;
 export const SENDER_NAMES = Object.keys(SENDERS) as SenderName[];
 
 export function senderNamed(name: SenderName | undefined): WebhookSender {
-  return name === undefined ? ANYONE : SENDERS[name];
+  return name === undefined ? GENERIC_SENDER : SENDERS[name];
 }

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 
-/** By lower-case name. */
+/** Request headers, keyed by lower-case name. */
 export type Headers = Record<string, string | undefined>;
 
 export interface WebhookBody {
@@ -9,7 +9,7 @@ export interface WebhookBody {
   text: string;
 }
 
-/** A request that has proved the secret, without its credentials. */
+/** An authenticated request, with its credentials removed. */
 export interface WebhookMessage {
   headers: Headers;
   query: Record<string, unknown>;

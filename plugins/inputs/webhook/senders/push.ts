@@ -1,7 +1,7 @@
 import { firstLineOf, join, listAt, textAt } from './sender.ts';
 import type { EventSummary } from './summary.ts';
 
-/** GitHub, Gitea and GitLab describe a push in nearly the same words. */
+/** GitHub, Gitea and GitLab describe a push with nearly the same fields. */
 export function summarizePush(payload: unknown, author: string): EventSummary {
   const ref = textAt(payload, 'ref');
   const name = ref.replace(/^refs\/(?:heads|tags)\//, '');

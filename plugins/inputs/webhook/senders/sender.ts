@@ -3,20 +3,26 @@ import type { WebhookMessage } from './message.ts';
 import type { Signature } from './signatures.ts';
 import type { EventSummary } from './summary.ts';
 
-/** What is known of one program's webhooks. */
+/** Describes how one program authenticates and formats its webhooks. */
 export interface WebhookSender {
   signature?: Signature;
-  /** A header of its own in which it shows the secret. */
+  /** A header, specific to this sender, that carries the secret. */
   secretHeader?: string;
-  /** The headers that may hold an id which stays the same when a request is sent again. */
+  /** The headers that may hold a delivery id, which stays the same when a request is sent again. */
   deliveryHeaders?: string[];
-  /** The events in a payload that lists several. */
+  /** Returns the events of a payload that lists several events. */
   itemsOf?(payload: unknown): unknown[] | undefined;
-  /** Without this, an item is a status as it is. A summary with no title gets a plain line. */
+  /**
+   * Summarises an event. Without this method, an item is used as a status unchanged. If a summary has no title, the
+   * status's text comes from `plainLineOf`.
+   */
   summarize?(item: unknown, message: WebhookMessage): EventSummary;
 }
 
-/** The first text or number at one of these dotted paths, or else an empty text. Any field of a payload may be missing. */
+/**
+ * Returns the first non-blank scalar at one of these dotted paths as a string, or else ''. Any field of a payload may
+ * be missing.
+ */
 export function textAt(value: unknown, ...paths: string[]): string {
   const isScalar = (found: unknown): boolean => found != null && !isRecord(found) && !Array.isArray(found);
   const texts = paths.map((path) => valueAt(value, path)).filter(isScalar);

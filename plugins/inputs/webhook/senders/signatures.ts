@@ -7,7 +7,7 @@ export type SignatureVerdict = 'right' | 'wrong' | 'stale';
 
 export interface SignedRequest {
   headers: Headers;
-  /** The bytes as they came. */
+  /** The raw bytes of the body, as they were received. */
   body: Buffer;
   secret: string;
   now: number;
@@ -15,9 +15,9 @@ export interface SignedRequest {
 
 /** How a sender signs its requests. */
 export interface Signature {
-  /** Where the signature usually is, for the message of a refusal. */
+  /** The header that usually holds the signature. It is named in the error when a request is rejected. */
   header: string;
-  /** Unless this is set, the sender may show the secret instead. */
+  /** True if only a signature is accepted. Otherwise the sender may send the secret itself instead. */
   isRequired?: boolean;
   isIn(headers: Headers): boolean;
   verify(request: SignedRequest): SignatureVerdict;
@@ -25,7 +25,10 @@ export interface Signature {
   checkSecret?(secret: string): void;
 }
 
-/** Compares in constant time. Digests have one length, so the time does not give away the secret's length either. */
+/**
+ * Compares in constant time. Both values are hashed to the same length first, so the time does not reveal the secret's
+ * length either.
+ */
 export function isSame(given: string | Buffer, wanted: string | Buffer): boolean {
   return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', wanted, 'buffer'));
 }
@@ -40,7 +43,7 @@ export function hasHexHmac(given: (string | undefined)[], secret: string, conten
   return given.some((text = '') => isSame(text.toLowerCase().replace(/^sha256=/, ''), wanted));
 }
 
-/** The verdict on a right signature that covers a time. An old one may be a recording. */
+/** Checks the timestamp that a valid signature covers. A request with an old timestamp may be a replay. */
 export function verdictOnTime(seconds: string, now: number): SignatureVerdict {
   return Math.abs(Number(seconds) * 1000 - now) <= LONGEST_SKEW ? 'right' : 'stale';
 }

@@ -2,7 +2,7 @@ import { firstLineOf, join, listAt, textAt, type WebhookSender } from './sender.
 
 const REFERENCE = /<((?:https?:|mailto:|[@#!])[^<>|]*)(?:\|([^<>]*))?>/g;
 
-/** For the many programs that can post to Slack. */
+/** Accepts the format of Slack's incoming webhooks, which many programs can send. */
 export const slack: WebhookSender = {
   summarize(payload) {
     const attachments = listAt(payload, 'attachments');

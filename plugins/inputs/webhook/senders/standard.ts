@@ -5,7 +5,10 @@ import { hmac, isSame, type Signature, verdictOnTime } from './signatures.ts';
 
 const BASE64 = /^(?:[A-Za-z\d+/]{4})*(?:[A-Za-z\d+/]{4}|[A-Za-z\d+/]{3}=?|[A-Za-z\d+/]{2}(?:==)?)$/;
 const PUBLIC_KEY_BYTES = 32;
-/** A sender lists one signature for each key while it changes keys. Each Ed25519 check reads the whole body. */
+/**
+ * A sender lists one signature for each key while it rotates keys. The number is limited because each Ed25519 check
+ * reads the whole body.
+ */
 const MOST_SIGNATURES = 10;
 
 /** Standard Webhooks. A secret that starts with `whsec_` is a shared key, and one with `whpk_` an Ed25519 public key. */
@@ -43,7 +46,7 @@ export const standard: WebhookSender = {
   },
 };
 
-/** Returns the check of one item of the header, such as `v1,BASE64`. */
+/** Returns a function that verifies one item of the signature header, such as `v1,BASE64`. */
 function checkerFor(secret: string, content: Buffer): (item: string) => boolean {
   const encoded = secret.replace(/^wh(?:sec|pk)_/, '');
   const decoded = Buffer.from(encoded, 'base64');
@@ -54,7 +57,7 @@ function checkerFor(secret: string, content: Buffer): (item: string) => boolean 
     });
     return (item) => item.startsWith('v1a,') && verify(null, content, key, Buffer.from(item.slice(4), 'base64'));
   }
-  // Some senders decode a secret that has no prefix, and some sign with it as it is.
+  // If the secret has no prefix, some senders decode it from base64 and others use it as it is, so both keys are tried.
   const keys = [...(BASE64.test(encoded) ? [decoded] : []), ...(encoded === secret ? [secret] : [])];
   const wanted = keys.map((key) => `v1,${hmac(key, content).toString('base64')}`);
   return (item) => wanted.some((signature) => isSame(item, signature));

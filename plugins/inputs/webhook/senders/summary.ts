@@ -1,6 +1,6 @@
 import { escapeHtml, type Status, withField } from 'busybird';
 
-/** What a sender makes of an event. Whatever is empty is left out of the status. */
+/** The parts of a status that are extracted from an event. Empty fields are left out of the status. */
 export interface EventSummary {
   title: string;
   link?: string;

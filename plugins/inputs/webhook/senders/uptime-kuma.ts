@@ -1,6 +1,6 @@
 import { join, textAt, type WebhookSender } from './sender.ts';
 
-/** By the `status` of a heartbeat. */
+/** The names of the states, indexed by the `status` number of a heartbeat. */
 const STATES = ['down', 'up', 'pending', 'maintenance'];
 
 export const uptimeKuma: WebhookSender = {
@@ -20,7 +20,10 @@ export const uptimeKuma: WebhookSender = {
   },
 };
 
-/** A monitor that has no address gives `https://`, and one that has may hold a login. */
+/**
+ * Uptime Kuma sends `https://` for a monitor without a URL, which gives no link. A real URL may hold a login, which is
+ * removed.
+ */
 function linkOf(address: string): string | undefined {
   return URL.canParse(address) ? address.replace(/(?<=:\/\/)[^/?#]*@/, '') : undefined;
 }

@@ -1,4 +1,4 @@
-import { tell } from './notices.ts';
+import { showMessage } from './notices.ts';
 import { BASE, element, findAll } from './page.ts';
 import { post } from './server.ts';
 
@@ -9,8 +9,8 @@ const UNITS = [
   ['minute', 60],
 ] as const;
 
-/** Rewrites each time that asks for it as a distance from now. */
-export function showDistances(within: ParentNode = document): void {
+/** Rewrites each `<time data-distance>` as a relative time, such as "3 hours ago". */
+export function showRelativeTimes(within: ParentNode = document): void {
   const words = new Intl.RelativeTimeFormat('en', { numeric: 'auto' });
   for (const time of findAll('time[data-distance]', within)) {
     const date = new Date(time.getAttribute('datetime') ?? '');
@@ -21,13 +21,16 @@ export function showDistances(within: ParentNode = document): void {
   }
 }
 
-/** Does what a button with a `data-route` stands for. */
+/** Posts a button's `data-body` to its `data-route`, after asking for confirmation if it has a `data-question`. */
 export async function act(button?: HTMLElement): Promise<void> {
   const { route = '', body = '{}', question } = button?.dataset ?? {};
   if (!question || confirm(question)) await perform(route, JSON.parse(body), button);
 }
 
-/** A text that was not edited is left out, so that saving a feed's folders does not pin its title. */
+/**
+ * Posts a form. Unedited text fields are left out, so that saving a feed's folders does not also write its current
+ * title to the config.
+ */
 export function submit(form: HTMLFormElement, button: HTMLElement | null): Promise<void> {
   const fields = [...form.querySelectorAll<HTMLInputElement>('[name]')].filter(
     ({ type, value, defaultValue }) => type === 'hidden' || value !== defaultValue,
@@ -40,14 +43,14 @@ export async function signOut(): Promise<void> {
   location.assign(`${BASE}/`);
 }
 
-/** Shows what the router said of the action that loaded this page. */
+/** Shows the router's notice about the action that caused this page to load. */
 export function showOutcome(): void {
   const innerHTML = sessionStorage.getItem(OUTCOME);
   sessionStorage.removeItem(OUTCOME);
-  if (innerHTML) tell(Object.assign(element('span', ''), { innerHTML }));
+  if (innerHTML) showMessage(Object.assign(element('span', ''), { innerHTML }));
 }
 
-/** Shows the outcome: the page that the router names, or else this one again. */
+/** Posts an action, and then goes to the page that the router names, or else reloads this page. */
 async function perform(route: string, body: object, button?: HTMLElement | null): Promise<void> {
   button?.toggleAttribute('disabled', true);
   const result = await post<{ address?: string; notice?: string } | undefined>(route, body).finally(() =>

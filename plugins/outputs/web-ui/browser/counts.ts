@@ -6,10 +6,10 @@ const TITLE = document.title;
 
 export function setCounts({ timelines = [], views = {}, failing }: Update): void {
   for (const { timeline, counts, feeds } of timelines) {
-    const isItsOwn = ({ dataset }: HTMLElement): boolean => dataset.timeline === timeline;
-    for (const counter of findAll('.counts').filter(isItsOwn)) counter.dataset.counts = JSON.stringify(counts);
+    const isOfTimeline = ({ dataset }: HTMLElement): boolean => dataset.timeline === timeline;
+    for (const counter of findAll('.counts').filter(isOfTimeline)) counter.dataset.counts = JSON.stringify(counts);
     const unread = new Map(feeds);
-    for (const tally of findAll('.tally').filter(isItsOwn)) {
+    for (const tally of findAll('.tally').filter(isOfTimeline)) {
       const total = feedsOf(tally).reduce((sum, id) => sum + (unread.get(id) ?? 0), 0);
       setTally(tally, `${total}`);
     }
@@ -36,7 +36,11 @@ function totalIn({ textContent }: HTMLElement): number {
   return Number.parseInt(textContent ?? '', 10);
 }
 
-/** The title counts all timelines; on the page of one, it counts what is at or above the threshold there, and on that of a feed or a folder its own. */
+/**
+ * Renders the unread counts, and puts a total in the window's title. On a timeline's page, that total counts the
+ * statuses at or above the threshold. On a feed's or a folder's page it is that view's count, and elsewhere it covers
+ * all timelines.
+ */
 export function showCounts(): void {
   const counters = findAll('.counts');
   for (const counter of counters) counter.replaceChildren(...figuresOf(levelsIn(counter)));

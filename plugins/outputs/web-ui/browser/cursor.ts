@@ -16,7 +16,7 @@ export function cursorCommands(list: CardList): Commands {
     card.classList.add('current');
   };
 
-  /** Prefers a card whose heading can be seen to one of which only the foot is left. */
+  /** Returns the first card whose heading is in view, or else the first card of which any part is in view. */
   const firstInView = (): HTMLElement | undefined => {
     const inView = list.shown.filter(isInView);
     return inView.find((card) => isInView(find('h2, h3', card) ?? card)) ?? inView[0];
@@ -34,7 +34,10 @@ export function cursorCommands(list: CardList): Commands {
     bringToTop(to);
   }
 
-  /** A key acts on the current card while that is in view, or else on the first in view; a button acts on its own. */
+  /**
+   * Makes a command that acts on a card. A button acts on the card that contains it. A key acts on the current card if
+   * that is in view, or else on the first card in view.
+   */
   const onCard =
     (act: (card: HTMLElement) => unknown) =>
     (button?: HTMLElement): unknown => {
@@ -77,7 +80,10 @@ async function open(card: HTMLElement): Promise<void> {
   else if (card.getBoundingClientRect().top < viewTop()) bringToTop(card);
 }
 
-/** Opening the later reports of a story reads the story, as opening a card reads the card. */
+/**
+ * Shows or hides a story's later reports. Showing them marks the whole story as read, just as opening a card marks that
+ * card.
+ */
 async function toggleReports(card: HTMLElement): Promise<void> {
   await togglePart('also', card);
   const reports = findAll('.status', card).filter(isShown);

@@ -1,4 +1,4 @@
-import { showDistances } from './actions.ts';
+import { showRelativeTimes } from './actions.ts';
 import { buttonOf, find, findAll } from './page.ts';
 import { ask } from './server.ts';
 
@@ -18,11 +18,14 @@ export async function toggleContent(card: HTMLElement): Promise<boolean> {
   return opens;
 }
 
-/** Shows or hides a card's `why`, its edits, or the later reports of its story. They are read afresh each time, as they move on. */
+/**
+ * Shows or hides a card's `why`, its edits, or the later reports of its story. These can change, so they are fetched
+ * each time they are shown.
+ */
 export async function togglePart(name: 'why' | 'changes' | 'also', card: HTMLElement): Promise<void> {
   const part = find(`:scope > .${name}`, card) as HTMLElement;
   if (part.hidden) await fill(part, name, card);
-  showDistances(part);
+  showRelativeTimes(part);
   part.hidden = !part.hidden;
   buttonOf(name, card)?.setAttribute('aria-expanded', `${!part.hidden}`);
 }

@@ -1,6 +1,8 @@
 import { element, findAll, viewTop } from './page.ts';
 
-/** Folds each run of cards below the threshold into one row, and holds what the reader is looking at in its place. */
+/**
+ * Collapses each run of cards below the threshold into one row, and scrolls so that the card in view stays in place.
+ */
 export function fold(list: HTMLElement, threshold: number): void {
   const cards = findAll(':scope > .status', list);
   const staysHidden = ({ dataset }: HTMLElement): boolean => Number(dataset.level) < threshold && !dataset.revealed;
@@ -22,7 +24,7 @@ export function fold(list: HTMLElement, threshold: number): void {
   if (anchor && top !== undefined) scrollBy(0, rowOf(anchor).getBoundingClientRect().top - top);
 }
 
-/** Folds again what was unfolded by hand. */
+/** Forgets which cards the user has revealed, so that the next `fold` hides them again. */
 export function forgetRevealed(list: HTMLElement): void {
   for (const card of findAll('[data-revealed]', list)) delete card.dataset.revealed;
 }
@@ -34,7 +36,9 @@ export function isInView(row: HTMLElement): boolean {
 
 const foldRows = new WeakMap<HTMLElement, HTMLElement>();
 
-/** What stands for a card on the page. */
+/**
+ * Returns the element that represents a card on the page: its fold row if the card is hidden, or else the card itself.
+ */
 function rowOf(card: HTMLElement): HTMLElement {
   return (card.hidden && foldRows.get(card)) || card;
 }

@@ -3,11 +3,11 @@ import { isAcked, showUnsent } from './marks.ts';
 import { find, findAll, keyOf } from './page.ts';
 import { ask, reportInBackground } from './server.ts';
 
-/** After this many pages in a row with nothing to show, it waits for the button. */
+/** After this many pages in a row with no visible card, loading stops until the user presses "Load more". */
 const MOST_IDLE_PAGES = 10;
 const LOOK_AHEAD = 800;
 
-/** The cards of a view, which grow as the reader scrolls. */
+/** The list of a view's cards, which loads more as the user scrolls. */
 export class CardList {
   readonly #known = new Set<string>();
   readonly #end = find('#end');
@@ -23,7 +23,7 @@ export class CardList {
     if (this.#end) nearEnd.observe(this.#end);
   }
 
-  /** These include the later reports that have been opened under a card. */
+  /** All cards, including the later reports that have been opened under a card. */
   get cards(): HTMLElement[] {
     return findAll('.status', this.element);
   }
@@ -38,7 +38,7 @@ export class CardList {
     fold(this.element, threshold);
   }
 
-  /** If all that is unread is below the threshold, shows it all the same. */
+  /** Reveals the unread cards if all of them are hidden below the threshold. */
   revealUnread(): void {
     const unread = this.cards.filter((card) => !isAcked(card));
     if (unread.some(isShown)) return;
@@ -66,7 +66,10 @@ export class CardList {
     }
   }
 
-  /** A status that is acked moves down its timeline, and so comes again. This reads on past pages of such repeats. */
+  /**
+   * Loads pages until one has a new card. A status that is acked moves down its timeline and so appears again, which
+   * can make a whole page consist of repeats.
+   */
   async #load(): Promise<void> {
     const { dataset } = this.element;
     const [known, asked] = [this.#known.size, new Set<string>()];
@@ -80,7 +83,7 @@ export class CardList {
     fold(this.element, this.#threshold);
   }
 
-  /** Returns false for a repeat. */
+  /** Prepares a card for the list. Returns false if the list already has that status. */
   #adopt(card: HTMLElement): boolean {
     if (this.#known.has(keyOf(card))) return false;
     this.#known.add(keyOf(card));

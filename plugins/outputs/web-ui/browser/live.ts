@@ -7,13 +7,16 @@ const LONGEST_SILENCE = 50_000;
 
 export interface Update {
   timelines?: { timeline: string; counts: Record<string, number>; feeds: [id: string, unread: number][] }[];
-  /** The figures of Starred and the saved views, by address. */
+  /** The counts of Starred and of the saved views, by the view's address. */
   views?: Record<string, string>;
-  /** The ids of all feeds that fail. */
+  /** The ids of all failing feeds. */
   failing?: string[];
 }
 
-/** Follows the counts for as long as the page is open. Behind a proxy that passes no WebSocket, this comes to polling. */
+/**
+ * Follows the counts for as long as the page is open. Behind a proxy that blocks WebSockets, the retries amount to
+ * polling.
+ */
 export async function followCounts(apply: (update: Update) => void): Promise<never> {
   for (;;) {
     await listen(apply);

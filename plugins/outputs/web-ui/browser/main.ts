@@ -1,11 +1,11 @@
-import { act, showDistances, showOutcome, signOut, submit } from './actions.ts';
+import { act, showOutcome, showRelativeTimes, signOut, submit } from './actions.ts';
 import { setCounts, showCounts } from './counts.ts';
 import { cursorCommands } from './cursor.ts';
 import { CardList } from './list.ts';
 import { followCounts } from './live.ts';
 import { markAllCommands } from './mark-all.ts';
 import { News } from './news.ts';
-import { report, tell } from './notices.ts';
+import { report, showMessage } from './notices.ts';
 import { sendInBackground } from './outbox.ts';
 import { type Commands, find } from './page.ts';
 import { watchSeen } from './seen.ts';
@@ -30,7 +30,7 @@ const KEYS: Record<string, string> = {
 const help = find('#help') as HTMLDialogElement;
 const cards = find('#statuses');
 const view = find('#toolbar')?.dataset;
-// Scrolling through the results of a search is not reading them.
+// Scrolling past a search result does not mark it as read.
 const list = cards && new CardList(cards, view && 'search' in view ? () => undefined : watchSeen());
 const news = view && new News(view);
 
@@ -46,7 +46,7 @@ const commands: Commands = {
 };
 
 async function run(name = '', button?: HTMLElement): Promise<void> {
-  tell();
+  showMessage();
   try {
     await commands[name]?.(button);
   } catch (error) {
@@ -78,7 +78,7 @@ addEventListener('keydown', (event) => {
 
 showCounts();
 showOutcome();
-showDistances();
+showRelativeTimes();
 sendInBackground();
 void followCounts((update) => {
   setCounts(update);

@@ -1,11 +1,11 @@
 import { showMark } from './marks.ts';
-import { setNotice, tell } from './notices.ts';
+import { setNotice, showMessage } from './notices.ts';
 import { sendChanges } from './outbox.ts';
 import { type Commands, element, findAll, keyOf } from './page.ts';
 import { post } from './server.ts';
 
 const OFFER = 'undo';
-/** For this many milliseconds, "Undo" follows the reader to other pages. */
+/** For this many milliseconds, the "Undo" offer is also shown on other pages that the user opens. */
 const OFFER_FOR = 300_000;
 
 interface Marking {
@@ -28,7 +28,8 @@ export function markAllCommands(view?: DOMStringMap): Commands {
 
   return {
     'ack-all'(button) {
-      // The second click of a double click must not take a share of the statuses, and of what "Undo" brings back.
+      // Only one request runs at a time. Otherwise a double click would split the statuses between two requests, and
+      // "Undo" would restore only some of them.
       marking ??= markAllRead(view ?? {}, Number(button?.dataset.days ?? 0)).finally(() => {
         marking = undefined;
       });
@@ -47,7 +48,7 @@ export function markAllCommands(view?: DOMStringMap): Commands {
 async function markAllRead({ view = '', asOf, title }: DOMStringMap, days: number): Promise<void> {
   await sendChanges();
   const { count, marked, undo } = await post<Marking>('ack-all', { ...JSON.parse(view), as_of: Number(asOf), days });
-  if (count === 0) return tell('Nothing more to mark.');
+  if (count === 0) return showMessage('Nothing more to mark.');
   const keys = new Set(marked.flatMap(([timeline, ids]) => ids.map((id) => `${timeline}/${JSON.stringify(id)}`)));
   for (const card of findAll('.status')) if (keys.has(keyOf(card))) showMark(card, true);
   offerUndo({ text: `Marked ${count} as read in ${title}. `, undo, until: Date.now() + OFFER_FOR });

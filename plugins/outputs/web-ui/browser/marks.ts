@@ -1,7 +1,7 @@
 import { type Flag, queueChange, type Subject, unsentState } from './outbox.ts';
 import { buttonOf, findAll, keyOf, MAY_WRITE } from './page.ts';
 
-/** The reader has marked these statuses by hand, so seeing them changes nothing. */
+/** The keys of statuses that the user has marked read or unread by hand. Scrolling past these does not mark them. */
 const pinned = new Set<string>();
 
 const SHOW: Record<Flag, (card: HTMLElement, isOn: boolean) => void> = { ack: showMark, star: showStar };
@@ -19,7 +19,7 @@ export function toggleStar(card: HTMLElement): void {
   change('star', card, !card.classList.contains('starred'));
 }
 
-/** Brings a card that the router has drawn up to date with the changes that have not reached the router. */
+/** Updates a server-rendered card with the local changes that have not reached the router yet. */
 export function showUnsent(card: HTMLElement): void {
   for (const flag of ['ack', 'star'] as const) {
     const isOn = unsentState(subjectOf(flag, card));
@@ -46,7 +46,10 @@ function subjectOf(flag: Flag, { dataset }: HTMLElement): Subject {
   return [flag, dataset.timeline ?? '', JSON.parse(dataset.id ?? '')];
 }
 
-/** A later report has two cards: one in the list, and one under the first report of its story. */
+/**
+ * Queues a change, and shows it on every card of the status. A later report can have two cards: one in the list, and
+ * one under the first report of its story.
+ */
 function change(flag: Flag, card: HTMLElement, isOn: boolean): void {
   if (!MAY_WRITE) return;
   queueChange(subjectOf(flag, card), isOn);

@@ -1,22 +1,25 @@
 import { find } from './page.ts';
 import { ask } from './server.ts';
 
-/** Announces what has arrived since the page was loaded, without touching the list. */
+/** Announces the statuses that have arrived since the page was loaded, without changing the list. */
 export class News {
   readonly #button = find('#news button');
   readonly #switch = 'Notification' in window ? find('#notify') : null;
-  readonly #wish: string;
+  readonly #settingKey: string;
   #count = 0;
   #checking = Promise.resolve();
   #isQueued = false;
 
   constructor(private readonly view: DOMStringMap) {
-    this.#wish = `notify ${view.title}`;
+    this.#settingKey = `notify ${view.title}`;
     this.#switch?.removeAttribute('hidden');
     this.#showSwitch();
   }
 
-  /** However often this is called, one request is in flight and one waits. */
+  /**
+   * Asks the router how many statuses are new. However often this is called, at most one request is in flight and one
+   * is queued.
+   */
   check(): void {
     if (this.#isQueued) return;
     this.#isQueued = true;
@@ -30,8 +33,8 @@ export class News {
   }
 
   async toggleNotifications(): Promise<void> {
-    if (this.#notifies()) localStorage.removeItem(this.#wish);
-    else if ((await Notification.requestPermission()) === 'granted') localStorage.setItem(this.#wish, 'yes');
+    if (this.#notifies()) localStorage.removeItem(this.#settingKey);
+    else if ((await Notification.requestPermission()) === 'granted') localStorage.setItem(this.#settingKey, 'yes');
     else throw new Error('The browser does not allow notifications from this site.');
     this.#showSwitch();
   }
@@ -40,13 +43,15 @@ export class News {
     const text = `${count} new ${count === 1 ? 'status' : 'statuses'}`;
     if (this.#button) Object.assign(this.#button, { hidden: count === 0, textContent: `Show ${text}` });
     if (count > this.#count && this.#notifies() && !document.hasFocus()) {
-      new Notification(this.view.title ?? '', { body: text, tag: this.#wish }).onclick = () => focus();
+      new Notification(this.view.title ?? '', { body: text, tag: this.#settingKey }).onclick = () => focus();
     }
     this.#count = count;
   }
 
   #notifies(): boolean {
-    return this.#switch !== null && Notification.permission === 'granted' && localStorage.getItem(this.#wish) !== null;
+    return (
+      this.#switch !== null && Notification.permission === 'granted' && localStorage.getItem(this.#settingKey) !== null
+    );
   }
 
   #showSwitch(): void {

@@ -1,22 +1,25 @@
 import { element, find } from './page.ts';
 
-/** The foot of the window has one line of each kind, so that a notice never displaces one of another kind. */
+/**
+ * The bottom of the window has one line for each kind of notice, so that a notice never replaces a notice of another
+ * kind.
+ */
 type NoticeKind = 'outcome' | 'outage' | 'undo';
 
-/** Shows the line of this kind, or with no parts takes it away. */
+/** Shows a notice of this kind, or removes it if no parts are given. */
 export function setNotice(kind: NoticeKind, ...parts: (Node | string)[]): void {
   const [old, line] = [find(`#notice .${kind}`), element('span', kind, ...parts)];
-  // A screen reader would read the same words out again.
+  // An unchanged notice is not replaced, because a screen reader would read it out again.
   if (parts.length === 1 && old?.textContent === line.textContent) return;
   old?.remove();
   if (parts.length > 0) find('#notice')?.append(line);
 }
 
-/** Says what came of the last command. */
-export function tell(...parts: (Node | string)[]): void {
+/** Shows the outcome of the last command. */
+export function showMessage(...parts: (Node | string)[]): void {
   setNotice('outcome', ...parts);
 }
 
 export function report(error: unknown): void {
-  tell(error instanceof Error ? error.message : String(error));
+  showMessage(error instanceof Error ? error.message : String(error));
 }

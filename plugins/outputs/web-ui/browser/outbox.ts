@@ -5,25 +5,31 @@ const RETRY_AFTER = 3000;
 const BATCH = 100;
 const PREFIX = `unsent ${BASE} `;
 
-/** What can be switched on and off for a status. Each is also the route that switches it on. */
+/** A flag that can be switched on and off for a status. Its name is also the route that switches it on. */
 export type Flag = 'ack' | 'star';
 export type Subject = [flag: Flag, timeline: string, id: string];
 
 let sending = Promise.resolve();
 let retry: number | undefined;
 
-/** Notes a change in the browser's storage, where it outlasts the page, and sends it as soon as the router answers. */
+/**
+ * Saves a change in `localStorage`, where it survives leaving the page, and sends it as soon as the router is
+ * reachable.
+ */
 export function queueChange(subject: Subject, isOn: boolean): void {
   localStorage.setItem(keyOf(subject), `${isOn}`);
   sendInBackground();
 }
 
-/** The state that the router has yet to hear of, if there is one. */
+/** Returns the flag's value if a change to it has not been sent yet, and otherwise undefined. */
 export function unsentState(subject: Subject): boolean | undefined {
   return JSON.parse(localStorage.getItem(keyOf(subject)) ?? 'null') ?? undefined;
 }
 
-/** Sends one request at a time, so that the last word stays the last. Rejects if a change could not be sent. */
+/**
+ * Sends the queued changes, one request at a time, so that they are applied in order. Rejects if a change could not be
+ * sent.
+ */
 export function sendChanges(): Promise<void> {
   sending = sending.then(sendAll, sendAll);
   return sending;
@@ -55,7 +61,10 @@ async function sendAll(): Promise<void> {
   }
 }
 
-/** A change that the router refuses is given up, since it would hold up all the others for good. */
+/**
+ * Sends one batch. A change that the router refuses is discarded, since it would otherwise block all later changes for
+ * ever.
+ */
 async function send(batch: Subject[], route: string, timeline: string, isOn?: boolean): Promise<void> {
   const forget = (): void => {
     for (const subject of batch) if (unsentState(subject) === isOn) localStorage.removeItem(keyOf(subject));

@@ -1,7 +1,7 @@
 export const BASE = document.body.dataset.base ?? '';
 export const MAY_WRITE = document.body.dataset.readOnly === undefined;
 
-/** What a button's `data-command` or a key sets off. */
+/** The handlers of commands, by the name that a button's `data-command` or a key gives. */
 export type Commands = Record<string, (button?: HTMLElement) => unknown>;
 
 export function find(selector: string, within: ParentNode = document): HTMLElement | null {
@@ -18,17 +18,17 @@ export function element(tag: string, className: string, ...children: (Node | str
   return made;
 }
 
-/** Tells the status of a card from all others. */
+/** Returns a key that uniquely identifies a card's status. */
 export function keyOf({ dataset }: HTMLElement): string {
   return `${dataset.timeline}/${dataset.id}`;
 }
 
-/** A card's own button, and not that of a report inside the card. */
+/** Finds a card's own button, ignoring the buttons of the reports nested inside the card. */
 export function buttonOf(command: string, card: HTMLElement): HTMLElement | null {
   return find(`:scope > .actions > [data-command=${command}]`, card);
 }
 
-/** Where the part of the window that shows statuses begins. */
+/** Returns the y coordinate at which the visible list starts, just below the toolbar. */
 export function viewTop(): number {
   return find('#toolbar')?.offsetHeight ?? 0;
 }

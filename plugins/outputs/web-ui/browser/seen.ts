@@ -1,10 +1,13 @@
 import { markSeen } from './marks.ts';
 import { viewTop } from './page.ts';
 
-/** What flies past in less than this many milliseconds was not seen. */
-const GLANCE = 250;
+/** A card that scrolls past in less than this many milliseconds does not count as seen. */
+const SHORTEST_VIEW = 250;
 
-/** Returns the function that watches a card. It counts as seen once it has been in view and has left at the top. */
+/**
+ * Returns a function that starts watching a card. A card is marked as seen once it has been in view and has scrolled
+ * off the top.
+ */
 export function watchSeen(): (card: HTMLElement) => void {
   const inViewSince = new WeakMap<Element, number>();
   const notice = ({ target, isIntersecting, boundingClientRect, time }: IntersectionObserverEntry): void => {
@@ -12,7 +15,7 @@ export function watchSeen(): (card: HTMLElement) => void {
     const since = inViewSince.get(card) ?? Infinity;
     inViewSince.set(card, isIntersecting ? time : Infinity);
     const isAbove = !isIntersecting && !card.hidden && boundingClientRect.top < viewTop();
-    if (isAbove && time - since >= GLANCE) markSeen(card);
+    if (isAbove && time - since >= SHORTEST_VIEW) markSeen(card);
   };
   const observer = new IntersectionObserver((entries) => entries.forEach(notice), {
     rootMargin: `-${viewTop()}px 0px 0px`,

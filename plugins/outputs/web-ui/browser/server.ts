@@ -4,11 +4,13 @@ import { BASE } from './page.ts';
 const KEEPALIVE_LIMIT = 20_000;
 const REFUSALS = [400, 403, 404];
 
-/** The router would give the same answer if it were asked again. */
+/** An error that retrying will not fix: the router would give the same answer again. */
 export class RouterRefusal extends Error {}
 class NoAnswer extends Error {}
 
-/** Asks the router, with POST if there is a body. Rejects with a line that can be shown. */
+/**
+ * Sends a request to the router, as a POST if there is a body. Rejects with a message that can be shown to the user.
+ */
 export async function ask<Answer>(address: string, body?: string): Promise<Answer> {
   const options = body === undefined ? {} : { method: 'POST', body, keepalive: body.length < KEEPALIVE_LIMIT };
   const response = await fetch(BASE + address, options).catch(() => undefined);
@@ -28,7 +30,7 @@ export async function post<Result>(route: string, body: object): Promise<Result>
   return (await ask<{ result: Result }>(`/ui/${route}`, JSON.stringify(body))).result;
 }
 
-/** Reports the failure of a request that the script made by itself, and will make again. */
+/** Reports the failure of a background request, which the script will retry. */
 export function reportInBackground(error: unknown): void {
   if (!(error instanceof NoAnswer)) report(error);
   else setNotice('outage', 'The router does not answer. Read marks and stars will be sent when it does.');

@@ -1,13 +1,15 @@
-import { tell } from './notices.ts';
+import { showMessage } from './notices.ts';
 import { sendChanges } from './outbox.ts';
 import { type Commands, find, findAll } from './page.ts';
 
 const FOLDED = 'folded';
 const ENTERED_BY = 'entered by';
-/** Ends the address to which "Next feed" goes, so that the page there shows what is unread, whatever its level. */
+/**
+ * "Next feed" adds this fragment to the address, so that the next page shows its unread statuses whatever their level.
+ */
 export const FOR_UNREAD = '#unread';
 
-/** The commands of the list of views. Which folders are folded is remembered. */
+/** The commands of the sidebar. Collapsed folders are remembered in `localStorage`. */
 export function sideCommands(): Commands {
   const folded = new Set<string>(JSON.parse(localStorage.getItem(FOLDED) ?? '[]'));
   const show = (folder: HTMLElement): void =>
@@ -33,14 +35,17 @@ export function sideCommands(): Commands {
       const next = [...links.slice(at + 1), ...links.slice(0, at + 1)].find(
         (link) => link.href !== links[at]?.href && isUnreadLeaf(link),
       );
-      if (!next) return tell('No other feed has anything unread.');
+      if (!next) return showMessage('No other feed has anything unread.');
       sessionStorage.setItem(ENTERED_BY, folderOf(next));
       location.assign(next.href + FOR_UNREAD);
     },
   };
 }
 
-/** A feed has a link in each of its folders. Only the link by which the reader came stays marked as current. */
+/**
+ * A feed has a link in each of its folders. Only the link that the user followed stays marked as current, and is
+ * returned.
+ */
 function settleCurrent(): HTMLElement | undefined {
   const links = findAll('.side [aria-current]');
   const current = links.find((link) => folderOf(link) === sessionStorage.getItem(ENTERED_BY)) ?? links[0];
@@ -52,7 +57,7 @@ function folderOf(link: HTMLElement): string {
   return link.closest<HTMLElement>('.folder')?.dataset.folder ?? '';
 }
 
-/** A timeline without feeds stands for one. */
+/** Whether the link has unread statuses and no list under it. That is a feed, or a timeline that has no feeds. */
 function isUnreadLeaf(link: HTMLElement): boolean {
   return !link.nextElementSibling && find('.total:not(.none)', link) !== null;
 }

@@ -5,7 +5,7 @@ import { sendChanges } from './outbox.ts';
 import { type Commands, find, findAll } from './page.ts';
 import { FOR_UNREAD } from './side.ts';
 
-/** The commands of a view's page. The threshold is kept in the address, so that it outlasts a reload. */
+/** The commands of a view's page. The threshold is kept in the address, so that it survives a reload. */
 export function toolbarCommands(view: DOMStringMap, list: CardList, news: News): Commands {
   const address = new URL(location.href);
 
@@ -27,14 +27,15 @@ export function toolbarCommands(view: DOMStringMap, list: CardList, news: News):
 
   const cameForUnread = address.hash === FOR_UNREAD;
   if (cameForUnread) address.hash = '';
-  // The router has remembered the choices in the address. Left there, they would undo later ones on the way back.
+  // The router has saved the address's choices in a cookie. They are removed from the address, or going back to this
+  // page would undo later choices.
   for (const { dataset } of findAll('[data-choice]')) address.searchParams.delete(dataset.choice ?? '');
   history.replaceState(null, '', address);
 
   const asked = Number.parseInt(address.searchParams.get('level') ?? '', 10);
   if (view.level) showLevel(Number.isSafeInteger(asked) ? asked : Number(view.level));
   if (cameForUnread) list.revealUnread();
-  // What was read has moved down, so the old scroll position means nothing after a reload.
+  // Statuses that were read have moved down the list, so the old scroll position is meaningless after a reload.
   history.scrollRestoration = 'manual';
 
   return {
