@@ -1,4 +1,5 @@
-// Installs what is missing and compiles to dist/. With --if-stale it does so only when a source is newer than the build.
+// Installs missing dependencies and compiles to dist/. With --if-stale, it compiles only if a source file is newer than
+// the last build.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, existsSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -14,7 +15,8 @@ const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ??
 const tree = (folder) => [folder, ...readdirSync(folder, { recursive: true }).map((name) => join(folder, name))];
 
 function run(command, args) {
-  // Standard output belongs to whatever runs next, and to `npm pack --json`.
+  // The child's output goes to standard error, because standard output is reserved for the command that runs after the
+  // build, such as `npm pack --json`.
   const { status } = spawnSync(command, args, {
     stdio: ['ignore', 2, 2],
     shell: process.platform === 'win32' && command === 'npm',

@@ -4,7 +4,7 @@
 
 export { Flow, type FlowOptions } from './flow/flow.ts';
 export type { Router } from './plugin/router.ts';
-/** The table declares the types of `router.call`, and this line brings them to the package's users. */
+/** The table of operations declares the types of `router.call`. This empty export makes them visible to users. */
 export type {} from './runtime/operations/table.ts';
 export { type Runtime, type RuntimeOptions, startRuntime } from './runtime/router/start.ts';
 export type { Status, StoredStatus } from './status/status.ts';

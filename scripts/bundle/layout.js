@@ -4,14 +4,17 @@ export const DIST = resolve('dist');
 export const BUNDLE = join(DIST, 'src/bundle');
 export const LIBRARY = join(DIST, 'src/index.js');
 
-/** A module of the build's own making, which ends up in BUNDLE. */
+/** The id of a virtual module that exports the URL of dist/. Its code ends up in the BUNDLE folder. */
 const ROOT = '\0root';
 
 export const pathOf = (file) => relative(DIST, file).replaceAll(sep, '/');
 export const isOurs = (file) => file.startsWith(DIST + sep);
 export const isPackage = (file) => !isOurs(file) && file.includes(`${sep}node_modules${sep}`);
 
-/** A module finds its neighbours from where it was compiled to, whichever file its code ends up in. */
+/**
+ * A bundler plugin that makes `import.meta.url` refer to a module's original path in dist/, so that the module still
+ * finds its neighbouring files after its code has moved into a bundle.
+ */
 export const places = {
   name: 'places',
   resolveId: (specifier) => (specifier === 'busybird:root' ? ROOT : undefined),

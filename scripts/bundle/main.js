@@ -1,5 +1,6 @@
-// Joins the compiled modules in dist/ into a few files. docs/architecture.md, under "The package", says why.
-// Each module keeps its path and its exports, as a file that re-exports them, so there is still one instance of each.
+// Bundles the compiled modules in dist/ into a few files; see "The package" in docs/architecture.md for the reason.
+// Each module's own path remains as a file that re-exports from the bundle, so there is still one instance of each
+// module.
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'rolldown';
@@ -13,7 +14,7 @@ const modules = readdirSync(DIST, { recursive: true })
 
 const CORE = [LIBRARY, join(DIST, 'src/cli/invocation.js')];
 
-/** A group is one file, with all that its members import and no earlier group has taken. */
+/** Each group becomes one file. It holds the group's members and every import that no earlier group has taken. */
 const groups = [
   { name: 'core', test: (file) => CORE.includes(file) || isPackage(file) },
   ...modules.flatMap((index) => {

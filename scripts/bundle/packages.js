@@ -2,11 +2,14 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { isOurs, LIBRARY } from './layout.js';
 
-/** The packages that it takes to read a config, except two large ones that are one file each. All others are loaded from node_modules. */
+/**
+ * The packages that are copied into the bundle: those needed to read a config, except two large packages that are
+ * already one file each. All other packages are loaded from node_modules.
+ */
 const INLINED = /^(@marcbachmann\/cel-js|ajv|commander|entities|yaml)(\/|$)/;
 const RXJS = '\0rxjs';
 
-/** Decides where the code of each package comes from. */
+/** A bundler plugin that decides whether each package is inlined or loaded from node_modules. */
 export const packages = {
   name: 'packages',
   resolveId(specifier, importer = '') {
@@ -15,14 +18,18 @@ export const packages = {
     return isOurs(importer) && !specifier.startsWith('.') && !INLINED.test(specifier) ? false : undefined;
   },
   load: (id) => (id === RXJS ? rxjsByParts() : undefined),
-  // The bundler follows a `require`, and runs the package only once that is called.
+  // A lazily loaded package that is inlined needs a plain `require`: the bundler follows that call, and still runs the
+  // package only when the call is made.
   transform: (code) =>
     code.replace(/\blazyModule\('([^']+)'\)/g, (call, specifier) =>
       INLINED.test(specifier) ? `((loaded) => () => (loaded ??= require('${specifier}')))()` : call,
     ),
 };
 
-/** RxJS stays the installed one, which users import too. Its index would load every operator; this, only those in use. */
+/**
+ * Generates a replacement for the index of RxJS that loads only the operators in use, where the real index loads them
+ * all. RxJS is not inlined, because users import the installed copy too.
+ */
 function rxjsByParts() {
   const index = readFileSync('node_modules/rxjs/dist/esm/index.js', 'utf8');
   const parts = [...index.matchAll(/^export \{ (.+) \} from '\.\/(.+)';/gm)].flatMap(([, names, path]) =>
@@ -34,7 +41,7 @@ function rxjsByParts() {
     ${parts.join('\n')}`;
 }
 
-/** The licences of the packages that these files belong to, which have to travel with their code. */
+/** Collects the licences of the packages that `files` belong to. They must be distributed with the inlined code. */
 export function licencesOf(files) {
   const folders = new Set(files.map((file) => /^.*node_modules.(@[^\\/]+.)?[^\\/]+/.exec(file)[0]));
   const licenceIn = (folder) => {

@@ -3,10 +3,16 @@ import { build } from 'rolldown';
 import { DIST, places } from './layout.js';
 import { packages } from './packages.js';
 
-/** The modules that a thread loads to read feeds. Through the core, the thread would take several times as long to start. */
+/**
+ * The modules that a worker thread loads to parse feeds. They are bundled separately, because loading the core bundle
+ * would make the thread several times slower to start.
+ */
 const STANDALONE = ['src/system/thread/main.js', 'src/feed/document.js'];
 
-/** Joins each of those modules with its own copy of what it imports. Gives the files to write over the re-exporting ones. */
+/**
+ * Bundles each STANDALONE module with its own copy of its imports. Returns the files that must replace the re-exporting
+ * files written by the main build.
+ */
 export function standaloneFiles() {
   return Promise.all(
     STANDALONE.map(async (path) => {

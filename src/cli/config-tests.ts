@@ -5,7 +5,7 @@ import { inSandbox } from '../runtime/router/engine.ts';
 import { loggerFor, readConfig } from './invocation.ts';
 import { count, print } from './output.ts';
 
-/** Runs the config's `tests`, prints how each went, and resolves with whether all passed. */
+/** Runs the config's `tests` and prints the result of each. Resolves with true if all passed. */
 export async function testConfig(command: Command): Promise<boolean> {
   const config = await readConfig(command);
   let failed = 0;

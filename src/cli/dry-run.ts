@@ -8,8 +8,8 @@ import { loggerFor, readConfig, serverOf } from './invocation.ts';
 import { withOperations } from './operations.ts';
 
 /**
- * Has the router at `--server` do a dry run, or else does it here. The config may be a draft, so it is not opened over
- * the store as for other operations: the store would learn its feeds and names.
+ * Performs a dry run on the router at `--server`, or else in this process. Unlike other commands, it does not open an
+ * engine on the real store: the config may be a draft, and the store would record the draft's feeds and names.
  */
 export async function dryRun<T>(
   command: Command,

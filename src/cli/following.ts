@@ -6,10 +6,13 @@ import { serverOf, untilInterrupted, withRouter } from './invocation.ts';
 
 export type Arrived = Pick<Arrival, 'timeline' | 'status'>;
 
-/** Gives each status that arrives after the number `after`, until the command is interrupted. */
+/** Yields each status whose arrival number is greater than `after`, until the command is interrupted. */
 type Follow = (selection: { after: number; timeline?: string; q?: string }) => AsyncIterable<Arrived>;
 
-/** As `withOperations`, and also lends the arrivals: from the router's `streams` output, or else from the store. */
+/**
+ * Like `withOperations`, but also passes `work` a function that follows new statuses. With `--server` they come from
+ * the remote router's `streams` output, and otherwise from the local store.
+ */
 export async function withArrivals(
   command: Command,
   work: (call: Call, follow: Follow) => Promise<void>,
@@ -21,7 +24,7 @@ export async function withArrivals(
       return work(router.call, async function* ({ after, timeline: wanted, q }) {
         for await (const { timeline, status } of followArrivals(storage, { after, signal })) {
           if ((wanted ?? timeline) !== timeline) continue;
-          // The query is read each time, as a time ago counts from each arrival.
+          // The query is parsed again for each status, so that a relative time such as `after:1h` stays current.
           if (q === undefined || main.parseQuery(q).matches(status, timeline)) yield { timeline, status };
         }
       });

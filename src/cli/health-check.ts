@@ -8,7 +8,10 @@ import { Secrets } from '../system/secrets.ts';
 
 const secrets = new Secrets();
 
-/** Reads only the two keys that it needs, as loading the whole config would run every plugin's code at each check. */
+/**
+ * Builds the /healthz URL from `server.port` and `server.base_path`. It does not load the whole config, because that
+ * would run every plugin's code on each check.
+ */
 function healthAddress({ value, folder }: ConfigSource): string {
   const server = isRecord(value) && isRecord(value.server) ? value.server : {};
   const read = (key: string): string => expand(String(server[key] ?? ''), process.env, folder, secrets);

@@ -10,10 +10,10 @@ import { messageWithLine } from '../system/plugin-lines.ts';
 import { Secrets } from '../system/secrets.ts';
 import { exit } from './exit.ts';
 
-/** The secrets of whatever config this process has read. */
+/** The secrets of every config that this process has read. */
 export const secrets = new Secrets();
 
-/** The commands that use outputs, or vouch for them. The others work in a shell that lacks the outputs' secrets. */
+/** The commands that use or check outputs. All other commands also work when the outputs' secrets are not available. */
 const SENDING = ['run', 'check', 'send', 'poll', 'retry'];
 
 interface GlobalOptions {
@@ -22,14 +22,20 @@ interface GlobalOptions {
   logLevel?: LogLevel;
 }
 
-/** The router that the command is to ask, if that is not one on this machine's config. A `-c` wins over the variable. */
+/**
+ * Returns the URL of the remote router that the command should use, or undefined if it should work on a local config.
+ * `--config` takes precedence over `BUSYBIRD_SERVER`.
+ */
 export function serverOf(command: Command): string | undefined {
   const { server, config } = command.optsWithGlobals<GlobalOptions>();
   if (server !== undefined && config !== undefined) throw new Error('give either --server or --config, not both');
   return server ?? (config === undefined ? process.env.BUSYBIRD_SERVER || undefined : undefined);
 }
 
-/** For a command that works on this machine only. One that has been told its files ignores `BUSYBIRD_SERVER`. */
+/**
+ * Throws if a remote router was requested for a command that only works locally. If the user named the command's files
+ * explicitly (`namesItsFiles`), `BUSYBIRD_SERVER` is ignored and only `--server` is an error.
+ */
 export function refuseServer(command: Command, namesItsFiles = false): void {
   const server = namesItsFiles ? command.optsWithGlobals<GlobalOptions>().server : serverOf(command);
   if (server === undefined) return;
@@ -39,7 +45,9 @@ export function refuseServer(command: Command, namesItsFiles = false): void {
   );
 }
 
-/** Throws with `--server`, as whatever reads the config works on this machine only. */
+/**
+ * Finds the config file. Throws if a remote router was requested, because commands that read the config run locally.
+ */
 export function configFile(command: Command, named?: string): string {
   refuseServer(command, named !== undefined);
   return findConfig(named ?? command.optsWithGlobals<GlobalOptions>().config);
@@ -68,12 +76,12 @@ export async function withEngine<T>(
   }
 }
 
-/** `withEngine` for the command's own config and store. */
+/** Calls `withEngine` with the config that the command line selects. */
 export async function withRouter<T>(command: Command, work: (engine: Engine) => Promise<T> | T): Promise<T> {
   return withEngine(await readConfig(command), { log: loggerFor(command, 'error') }, work);
 }
 
-/** Opens only the config's store. */
+/** Opens the config's store, without any components, for the duration of `work`. */
 export async function withStorage(
   command: Command,
   work: (storage: StatusStorage, config: Config) => Promise<void>,
@@ -83,7 +91,10 @@ export async function withStorage(
   await work(storage, config).finally(() => storage.close());
 }
 
-/** A plugin's timer may throw, or its promise be left to reject. Nothing was confirmed by either, so the rest goes on. */
+/**
+ * Logs uncaught exceptions and unhandled rejections, such as from a plugin's timer, instead of crashing. It is safe to
+ * continue, because the failed code has not confirmed any status as stored or delivered.
+ */
 export function surviveStrayErrors(command: Command): void {
   const log = loggerFor(command, 'error');
   const report = (error: unknown): void => {
@@ -96,7 +107,10 @@ export function surviveStrayErrors(command: Command): void {
   process.on('uncaughtException', report).on('unhandledRejection', report);
 }
 
-/** Resolves with the first SIGINT or SIGTERM. Nothing is lost by a harder stop, so a later one ends the process. */
+/**
+ * Resolves on the first SIGINT or SIGTERM. A later signal ends the process at once, which is safe because an abrupt
+ * stop loses no data.
+ */
 export function interruption(): Promise<NodeJS.Signals> {
   return new Promise((resolve) => {
     let first: number | undefined;
@@ -107,12 +121,12 @@ export function interruption(): Promise<NodeJS.Signals> {
       resolve(signal);
     };
     process.on('SIGINT', handle).on('SIGTERM', handle);
-    // Waiting for a signal does not keep a process alive.
+    // Signal handlers do not keep the process alive, so this timer does.
     setInterval(() => undefined, 2 ** 30);
   });
 }
 
-/** `interruption` as a signal. */
+/** Returns an AbortSignal that aborts on the first SIGINT or SIGTERM. */
 export function untilInterrupted(): AbortSignal {
   const controller = new AbortController();
   void interruption().then(() => controller.abort());

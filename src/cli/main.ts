@@ -11,12 +11,16 @@ import { exit, keepPluginsFromExiting } from './exit.ts';
 import { secrets, surviveStrayErrors } from './invocation.ts';
 import { flush, printError } from './output.ts';
 
-/** Each is a file in `commands/`, whose default export adds it to the program. Help lists them in this order. */
+/**
+ * The command names, in the order that help lists them. Each is a file in `commands/` whose default export registers
+ * the command.
+ */
 const COMMANDS =
   `run init add remove import export check login poll status feeds ls show search tail counts ack star unstar post retry send why restore
   held forget rules preview test refilter backup verify rescue new plugins schema`.split(/\s+/);
 
-// Pages and batches then come out of the pool too, which is several times cheaper than memory of their own.
+// With a larger pool, the buffers for pages and batches of statuses come from the pool too, which is several times
+// cheaper than allocating each one separately.
 Buffer.poolSize = 64 * 1024;
 
 const program = new Command('busybird')
@@ -30,7 +34,10 @@ const program = new Command('busybird')
   .hook('preAction', keepPluginsFromExiting)
   .exitOverride();
 
-/** Loading only the command that will run saves a tenth of the time to start. Help needs them all. */
+/**
+ * Returns the commands whose modules must be loaded. Loading only the command that will run saves a tenth of the
+ * start-up time, but help needs all of them.
+ */
 function commandsFor(args: string[]): string[] {
   const { operands, unknown: others } = program.parseOptions(args);
   const [first = ''] = operands;
@@ -39,7 +46,10 @@ function commandsFor(args: string[]): string[] {
   return [...operands, ...others].some((arg) => /^(?:-h|--help|[a-z][a-z-]*)$/.test(arg)) ? COMMANDS : ['run'];
 }
 
-/** What is no command goes to `run` as its config, unless it neither looks like a path nor names a file. */
+/**
+ * Whether an operand is probably a mistyped command: it does not look like a path, and no file has that name. Any other
+ * operand that is not a command is passed to `run` as its config.
+ */
 function isStrayWord(operand: string): boolean {
   return /^[^./\\]+$/.test(operand) && (statSync(operand, { throwIfNoEntry: false })?.isDirectory() ?? true);
 }
@@ -55,6 +65,6 @@ try {
   else if (!(error instanceof CommanderError)) printError(`busybird: ${secrets.redact(messageOf(error))}`);
 }
 
-// A plugin may have left a timer or a socket behind.
+// Exit explicitly, because a plugin may have left a timer or a socket open.
 await flush();
 exit();

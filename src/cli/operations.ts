@@ -4,7 +4,10 @@ import { type Engine, inSandbox } from '../runtime/router/engine.ts';
 import type { FeedNames } from '../status/feed.ts';
 import { loggerFor, readConfig, serverOf, withRouter } from './invocation.ts';
 
-/** Lends a command the operations of the router at `--server`, or else those of its own config and store, with their `engine`. */
+/**
+ * Runs `work` with a function that calls operations on the router at `--server`. Without `--server`, it opens the local
+ * config and store instead, and also passes `work` the `engine`.
+ */
 export async function withOperations<T>(
   command: Command,
   work: (call: Call, engine?: Engine) => Promise<T>,
@@ -15,7 +18,10 @@ export async function withOperations<T>(
   return work(remoteCall(server));
 }
 
-/** The same for operations on the config's file alone. On this machine it opens neither the store nor a component. */
+/**
+ * Like `withOperations`, for operations that need only the config file. When run locally, it opens neither the store
+ * nor any component.
+ */
 export async function withConfigOperations<T>(command: Command, work: (call: Call) => Promise<T>): Promise<T> {
   if (serverOf(command) !== undefined) return withOperations(command, work);
   const config = await readConfig(command);
@@ -25,7 +31,7 @@ export async function withConfigOperations<T>(command: Command, work: (call: Cal
   });
 }
 
-/** For printing the feeds of statuses. */
+/** Fetches the feed titles that are shown next to statuses. */
 export async function feedNamesOf(call: Call): Promise<FeedNames> {
   return new Map(Object.entries((await call('titles')).feeds));
 }

@@ -11,10 +11,10 @@ const UNITS = Object.entries({ d: 86_400, h: 3600, m: 60 });
 
 // `busybird ls | head` closes the pipe early, and that is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => exit(error.code === 'EPIPE' ? 0 : 1));
-// A router outlives the reader of its log.
+// A running router must not crash when the program that reads its log exits.
 process.stderr.on('error', () => undefined);
 
-/** Writes one line of a command's result. Nothing in it can steer the terminal. */
+/** Writes one line of a command's result to standard output, with terminal control characters removed. */
 export function print(line: string): void {
   process.stdout.write(`${printable(line)}\n`);
 }
@@ -53,7 +53,7 @@ export function printTable(header: string[], rows: string[][]): void {
     );
 }
 
-/** A line for each status, and one for its excerpt. An asterisk marks the unacked. */
+/** Prints a table with a row for each status, and a second row for its excerpt. An asterisk marks unacked statuses. */
 export function printStatuses(
   entries: { status: Status; timeline?: string; excerpt?: string }[],
   names: FeedNames,
@@ -86,7 +86,7 @@ export function count(number: number, noun: string, plural = `${noun}s`): string
   return `${number} ${number === 1 ? noun : plural}`;
 }
 
-/** One short line that names a status. */
+/** Returns a short one-line label for a status: its text, or else its id. */
 export function titleOf({ text, id }: Status): string {
   return truncate(printable(typeof text === 'string' && text !== '' ? text : `(${id})`), 200);
 }
@@ -95,7 +95,7 @@ export function linkOf({ busybird }: Status): string {
   return typeof busybird?.status_permalink === 'string' ? busybird.status_permalink : '';
 }
 
-/** Such as `Lv.2: 1  Lv.0: 14`. */
+/** Formats unacked counts by level, such as `Lv.2: 1  Lv.0: 14`. */
 export function describeLevels({ total: _, ...levels }: UnackedCounts): string {
   return Object.entries(levels)
     .sort(([a], [b]) => Number(b) - Number(a))
@@ -103,14 +103,14 @@ export function describeLevels({ total: _, ...levels }: UnackedCounts): string {
     .join('  ');
 }
 
-/** A text as it has to be typed into a shell. */
+/** Quotes a text so that it can be typed into a shell as one argument. */
 export function shellWord(text: string): string {
   return /^[\w%./:@][\w%./:@-]*$/.test(text)
     ? text
     : `${text.startsWith('-') ? '-- ' : ''}'${text.replaceAll("'", "'\\''")}'`;
 }
 
-/** Such as `5m ago` or `in 2h`. */
+/** Formats a time relative to now, such as `5m ago` or `in 2h`. Returns `otherwise` for null. */
 export function relativeTime(time: string | number | null, otherwise: string): string {
   if (time === null) return otherwise;
   const seconds = (new Date(time).getTime() - Date.now()) / 1000;

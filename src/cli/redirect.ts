@@ -7,7 +7,10 @@ import { printError } from './output.ts';
 
 const NOT_THIS_LOGIN = 'that address is not the answer to this login, as its "state" is missing or different';
 
-/** Receives the redirect that ends a login: on loopback, or pasted into the terminal if the browser is elsewhere. */
+/**
+ * Receives the OAuth redirect that ends a login. It arrives at a loopback server, or the user pastes its URL into the
+ * terminal if the browser is on another machine.
+ */
 export class RedirectReceiver {
   readonly #lines = createInterface({ input: process.stdin });
   readonly #inputEnded = once(this.#lines, 'close');
@@ -16,7 +19,10 @@ export class RedirectReceiver {
     | { accepts(query: URLSearchParams): boolean; resolve(query: URLSearchParams): void; reject(error: Error): void }
     | undefined;
 
-  /** Listens if `wanted` is on loopback, at a free port unless it has one. Gives the address to redirect to. */
+  /**
+   * Starts a server if `wanted` is an http URL on loopback, using a free port if the URL has none. Returns the redirect
+   * URI to use.
+   */
   async open(wanted: string): Promise<string> {
     const url = URL.parse(wanted);
     if (!url) throw new Error('--redirect-uri must be an address, such as http://localhost:8400/callback');
@@ -36,7 +42,10 @@ export class RedirectReceiver {
     return url.href;
   }
 
-  /** Resolves with the query of the first redirect that it `accepts`. Any program may call the port, so others are ignored. */
+  /**
+   * Resolves with the query of the first redirect for which `accepts` returns true. Other requests are ignored, because
+   * any local program can connect to the port.
+   */
   next(accepts: (query: URLSearchParams) => boolean): Promise<URLSearchParams> {
     return new Promise((resolve, reject) => {
       this.#waiting = { accepts, resolve, reject };

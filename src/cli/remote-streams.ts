@@ -1,4 +1,4 @@
-/** Follows the Server-Sent Events of a router elsewhere. */
+/** Follows the Server-Sent Events of a remote router. */
 import type { IncomingMessage } from 'node:http';
 import { setTimeout } from 'node:timers/promises';
 import { messageOf } from '../status/errors.ts';
@@ -7,15 +7,15 @@ import { printError } from './output.ts';
 import { askServer, readRefusal } from './remote.ts';
 
 const RETRY_AFTER = 1000;
-/** Without probes, a connection whose other end has vanished would look idle for ever. */
+/** The TCP keep-alive delay. Without keep-alive probes, a connection to a vanished peer would look idle for ever. */
 const PROBE_AFTER = 30_000;
 
-/** The router answers, and asking again would not change its answer. */
+/** The router rejected the request, and retrying would not help. */
 class StreamRefusal extends Error {}
 
 /**
- * Gives the data of each event until `signal` aborts. Once the stream has been open, a lost connection is made again,
- * and goes on after the last event that had an id.
+ * Yields the data of each event until `signal` aborts. If the first connection succeeded, a lost connection is
+ * reopened, and the stream resumes after the last event that had an id.
  */
 export async function* followStream<Data>(
   server: string,
@@ -55,14 +55,17 @@ async function open(
     return response;
   }
   const error = await readRefusal(server, response);
-  // A proxy may give any status while the router restarts, so only the router's own refusals are final.
+  // A proxy may answer with any status code while the router restarts, so only the router's own JSON errors are final.
   const isFinal = [400, 401, 403, 404].includes(statusCode) && headers['content-type']?.includes('json');
   if (!isFinal) throw error;
   const missing = `${new URL(server).origin} has no output of type streams, which this command needs; add one to its config`;
   throw new StreamRefusal(statusCode === 404 ? missing : messageOf(error));
 }
 
-/** The `streams` output writes each field on one line. An event that is cut off is left out. */
+/**
+ * Parses the event stream, relying on the `streams` output to write each field on one line. An incomplete last event is
+ * dropped.
+ */
 async function* eventsIn(response: IncomingMessage): AsyncGenerator<{ id?: string; data?: string }> {
   let unfinished = '';
   for await (const chunk of response.setEncoding('utf8')) {

@@ -1,4 +1,4 @@
-/** Carries operations out over the Web API of a router elsewhere. */
+/** Calls operations on a remote router through its Web API. */
 
 import type { IncomingMessage } from 'node:http';
 import { request as requestHttp } from 'node:http';
@@ -31,14 +31,17 @@ export function remoteCall(server: string): Call {
     const body = await text(response);
     if (route.method === 'GET' && route.type && response.statusCode === 200) return { document: body };
     const { error, ...answer } = readAnswer(server, response, body);
-    // A poll in which a feed has failed has both an error and an answer.
+    // A poll in which a feed failed returns both an error and a result, so only an error without a result is thrown.
     if (error !== null && Object.keys(answer).length === 0) throw refusalOf(server, response, String(error));
     return error === null ? answer : { ...answer, error };
   };
   return call as Call;
 }
 
-/** Resolves once the head of the answer has come. There is no timeout, as a poll or a stream may take any time. */
+/**
+ * Sends a request, and resolves when the response headers arrive. There is no timeout, because a poll or a stream may
+ * take any length of time.
+ */
 export function askServer(
   server: string,
   { method = 'GET', path, query, body, type, signal }: RemoteRequest,
@@ -69,12 +72,12 @@ export function askServer(
   });
 }
 
-/** The error that an answer stands for. Throws if the answer is not a router's. */
+/** Reads an error response and returns it as an Error. Throws if the response did not come from a router. */
 export async function readRefusal(server: string, response: IncomingMessage): Promise<Error> {
   return refusalOf(server, response, String(readAnswer(server, response, await text(response)).error));
 }
 
-/** Says what to do about a refusal that a local command would not meet. */
+/** Makes an Error of a router's error message, adding advice for errors that only occur with `--server`. */
 function refusalOf(server: string, { statusCode }: IncomingMessage, message: string): Error {
   const { origin } = new URL(server);
   if (statusCode === 401) return new Error(`${origin} refuses: ${message}; set BUSYBIRD_TOKEN to its token`);

@@ -1,7 +1,10 @@
 import type { RuleOverview } from '../plugin/router.ts';
 import { print, printTable } from './output.ts';
 
-/** A row for each rule with its figures, and then the lines of their plugins. `more` has a heading and a cell for each further column. */
+/**
+ * Prints a table of the rules with their statistics, followed by any summary lines from their plugins. `more` maps the
+ * heading of each extra column to a function that gives its cell.
+ */
 export function printRules(rules: RuleOverview[], more: Record<string, (rule: RuleOverview) => string> = {}): void {
   printTable(
     ['ID', 'RULE', 'TYPE', 'IN', 'LINE', 'SAW', 'ACTED', ...Object.keys(more)],

@@ -2,7 +2,7 @@
 interface Scaffold {
   plugin: string;
   test: string;
-  /** The lines that put it to use in a config. */
+  /** The YAML that uses the plugin in a config. */
   usage: string;
 }
 
@@ -17,7 +17,7 @@ export default defineFilter({
     type: 'object',
     properties: { prefix: { type: 'string', default: '» ', description: 'What to put there.' } },
   },
-  // Each batch subscribes anew, so RxJS's distinct and scan forget between batches. mapWithMemory remembers.
+  // Each batch is a new subscription, so RxJS's distinct and scan lose their state. Use mapWithMemory to keep state.
   create: ({ prefix }) => mapStatus((status) => ({ ...status, text: prefix + (status.text ?? '') })),
 });
 `,
@@ -42,7 +42,7 @@ export default defineInput({
     properties: { greeting: { type: 'string', default: 'Good morning', description: 'What to say.' } },
   },
   create: ({ greeting }) => ({
-    // Give all that the source lists now: the runtime knows by the ids what is new. To fetch, use context.http.
+    // Return every current entry: the runtime finds the new ones by their ids. To fetch, use context.http.
     async poll(context) {
       const day = new Date(context.clock.now()).toISOString().slice(0, 10);
       return [{ id: \`${name}:\${day}\`, text: \`\${greeting}, it is \${day}\` }];
@@ -72,7 +72,7 @@ export default defineOutput({
     properties: { prefix: { type: 'string', default: 'new: ', description: 'What each line starts with.' } },
   },
   create: ({ prefix }) => ({
-    // Resolve once the receiver has them. If this throws, the runtime tries again. To send, use context.http.
+    // Resolve once the receiver has the statuses. If this throws, the runtime retries. To send, use context.http.
     async deliver(statuses) {
       for (const status of statuses) console.log(prefix + JSON.stringify(status.text));
     },

@@ -2,7 +2,6 @@ import type { Command } from 'commander';
 import { withOperations } from './operations.ts';
 import { count, print, printJson } from './output.ts';
 
-/** Adds `star` or `unstar`. */
 export function addStarCommand(program: Command, name: 'star' | 'unstar', description: string): void {
   program
     .command(name)

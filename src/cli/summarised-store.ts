@@ -8,8 +8,9 @@ import type { Timeline } from '../timeline/timeline.ts';
 import { configFile, loggerFor } from './invocation.ts';
 
 /**
- * Lends the named timelines, or all, by opening only the store that the config's saved summary names. Resolves with
- * false if it takes the whole config: to check, migrate, rename or explain.
+ * A fast path that runs `work` on the named timelines (or all) without loading the config. It opens the store named in
+ * the config's saved summary. Resolves with false if the full config is needed instead: the summary is missing or out
+ * of date, a timeline is unknown, the store cannot be opened, or a migration or rename is pending.
  */
 export async function withSummarisedStore(
   command: Command,

@@ -7,27 +7,29 @@ import { printable } from '../text/printable.ts';
 import { sanitizeHtml } from '../text/sanitize/index.ts';
 import { imagesOf, scalarText } from './builders.ts';
 
-/** XML cannot hold these two, nor control characters or lone surrogates. */
+/** XML forbids these two code points, as well as control characters and lone surrogates. */
 const NONCHARACTERS = /[\uFFFE\uFFFF]/g;
-/** Video sites still enclose their Flash players, which nothing can play. */
+/** Video sites still list Flash players as enclosures. Nothing can play them, so they are left out. */
 const FLASH_TYPE = /shockwave-flash|futuresplash|vnd\.adobe\.flash/i;
 const FLASH_FILE = /^[^?#]*\.swf(?:$|[?#])/i;
 
-/** A status as feed readers know it. Its texts fit in XML, and its addresses are absolute, and http or https. */
+/**
+ * A status in the form that feed readers expect. Its texts are valid in XML, and its URLs are absolute http or https.
+ */
 export interface Article {
   title: string;
   link: string | undefined;
-  /** The page with its comments. */
+  /** The URL of the article's comments page. */
   commentsLink?: string;
-  /** When it was created, in milliseconds since 1970. */
+  /** The creation time, in milliseconds since 1970. */
   time: number;
-  /** Its content, sanitised. */
+  /** The sanitised content. */
   html: string;
   author: string;
   tags: string[];
-  /** Its enclosures. `length` is in bytes, and `duration` in seconds. */
+  /** The enclosures. `length` is in bytes, and `duration` is in seconds. */
   files: { url: string; type: string; length?: number; duration?: number }[];
-  /** The first of its images. */
+  /** The URL of the article's first image. */
   thumbnail?: string;
 }
 

@@ -3,7 +3,7 @@ import type { Status } from '../status/status.ts';
 
 type Entity = Record<string, unknown>;
 
-/** The original's builders, by the name of the config parameter that replaces each. */
+/** The default builder functions of the original BusyBird, keyed by the config parameter that overrides each one. */
 export const DEFAULT_BUILDERS: Record<string, unknown> = {
   status_permalink_builder: permalinkOf,
   attached_image_urls_builder: imagesOf,
@@ -17,13 +17,13 @@ export const DEFAULT_BUILDERS: Record<string, unknown> = {
     `https://twitter.com/search?q=%23${encoded(text)}&src=hash`,
 };
 
-/** A field of unknown shape as text. Lists and plain objects have none. */
+/** Converts a value of unknown type to text. Null, undefined, arrays and plain objects give an empty string. */
 export function scalarText(value: unknown): string {
   const isData = typeof value === 'object' && (value === null || Array.isArray(value) || isPlain(value));
   return value === undefined || isData ? '' : String(value);
 }
 
-/** An integer too long for a double is an object too, but one of a class. */
+/** Tells plain objects from class instances such as `LongInteger`, which do have a text form. */
 function isPlain(value: object): boolean {
   return [Object.prototype, null].includes(Object.getPrototypeOf(value));
 }

@@ -12,7 +12,7 @@ import { isSafeUrl, linkify, linkTo } from './links.ts';
 
 /** How a status looks on a page. The three `…Html` fields are escaped, and every address is safe to use. */
 export interface Display {
-  /** With its entities and bare addresses as links. */
+  /** The text, with its entities and bare URLs turned into links. */
   textHtml: string;
   /** The name, linked to the user's page if that is known. */
   userHtml: string;
@@ -21,16 +21,16 @@ export interface Display {
   link: string | undefined;
   avatar: string | undefined;
   images: string[];
-  /** Of a retweet, the rest shows the inner status. */
+  /** For a retweet, the name of the user who retweeted. The other fields then describe the retweeted status. */
   retweetedBy: string | undefined;
 }
 
-/** Gives what the builder of that name returns. One that is missing, or throws, gives undefined. */
+/** Calls the named builder and returns its result, or undefined if the builder is missing or throws. */
 type Build = (name: string, ...args: unknown[]) => unknown;
 
 /**
- * Returns the function that shows statuses as a timeline's settings and builders say. Any field may have any shape.
- * `timeFormat` is for a timeline without the setting `time_format`.
+ * Returns a function that renders statuses according to a timeline's settings and builders. It accepts statuses whose
+ * fields have any type. `timeFormat` is used if the timeline has no `time_format` setting.
  *
  * @example
  * const { textHtml, timeHtml } = displayFor('home', context)(status);

@@ -1,7 +1,7 @@
 import { escapeHtml } from '../text/html.ts';
 
 const SAFE_URL = /^(?:https?:\/\/[^\s\p{Cc}]|\/)[^\s\p{Cc}]*$/iu;
-/** ASCII only, because many scripts put no space between a URL and the next word. */
+/** Matches ASCII only, because many writing systems put no space between a URL and the next word. */
 const BARE_URL = /https?:\/\/[\w[][!#-;=?-~]*/gi;
 const SENTENCE_PUNCTUATION = ".,:;!?'";
 const OPENERS: Record<string, string> = { ')': '(', ']': '[' };
@@ -29,7 +29,9 @@ export function linkify(text: string): string {
   return html + escapeHtml(text.slice(position));
 }
 
-/** Leaves out what belongs to the sentence: a full stop, or a bracket that the URL did not open. */
+/**
+ * Removes trailing characters that belong to the sentence, such as a full stop or a bracket that the URL did not open.
+ */
 function withoutPunctuation(url: string): string {
   const unopened = Object.entries(OPENERS).flatMap(([closer, opener]) => (url.includes(opener) ? [] : closer));
   const punctuation = SENTENCE_PUNCTUATION + unopened.join('');

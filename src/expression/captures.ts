@@ -1,8 +1,9 @@
 import type * as Liquid from 'liquidjs';
 
 /**
- * The `capture` tags whose text is escaped when it is put out, and so must not be escaped inside them as well. The
- * others are markup: their text reaches a `raw`, so inside them is the only place where their values can be escaped.
+ * Finds the `capture` tags whose variable is escaped when it is output. Values inside such a tag must not be escaped as
+ * well, or they would be escaped twice. The remaining captures reach a `raw` filter, so their values can only be
+ * escaped inside the tag.
  */
 export function plainCaptures(liquid: typeof Liquid, parts: Liquid.Template[]): Liquid.CaptureTag[] {
   const withDescendants = (part: Liquid.Template): Liquid.Template[] => [
@@ -20,7 +21,7 @@ export function plainCaptures(liquid: typeof Liquid, parts: Liquid.Template[]): 
       (value) => value instanceof liquid.Value && value.filters.some(({ name }) => name === 'raw'),
     );
   const markup = new Set(all.filter(isRaw).flatMap(namesReadBy));
-  // A set's iterator also visits what is added on the way, so this follows any number of `assign`s.
+  // Iterating a Set also visits items added during the loop, so this follows chains of `assign` of any length.
   for (const name of markup) {
     const sources = all.filter((part) => !(part instanceof liquid.CaptureTag) && namesSetBy(part).includes(name));
     for (const source of sources.flatMap(namesReadBy)) markup.add(source);

@@ -17,10 +17,10 @@ import { VARIABLES } from './variables.ts';
 
 type Library = Pick<typeof Cel, 'Environment'> & { Duration: { fromMilliseconds(count: number): unknown } };
 
-/** Tests a status at a time, in the router that has these feed names. */
+/** A compiled condition. It tests a status at the time `now`, looking up feed titles in `names`. */
 export interface Evaluate {
   (status: Status, now: number, names?: FeedNames): boolean;
-  /** The lists that it reads, if any. */
+  /** The config's lists that the condition reads, if any. */
   lists: Lists | undefined;
 }
 
@@ -34,20 +34,26 @@ const TYPES = {
   status: 'map<string, dyn>',
   lists: 'map<string, list<string>>',
 };
-/** The library's own `matches` backtracks and cannot be replaced, so calls to it are renamed. */
+/**
+ * The library's `matches` uses a backtracking engine and cannot be overridden, so calls to it are renamed to this
+ * linear-time function.
+ */
 const LINEAR_MATCHES = 'matches_';
 const CACHE_SIZE = 2000;
 
 const patternFor = cached(compilePattern);
 const mentionsFor = cached((words) => compileMentions(words.split('\0')));
-/** A list of the config can be long, so it is not joined into a key for each status. */
+/**
+ * Caches matchers for the config's lists by identity. A list can be long, so building a cache key from it for every
+ * status would be slow.
+ */
 const mentionsOfList = new WeakMap<Set<string>, (text: string) => boolean>();
 const library = lazyModule<Library>('@marcbachmann/cel-js/evaluator');
 let environment: Cel.Environment | undefined;
-/** Evaluation is synchronous, so there is one status under test at a time. */
+/** The variables of the status being tested. One global is enough, because evaluation is synchronous. */
 let current: Scope | undefined;
 
-/** Computes each variable only if the condition reads it. */
+/** The variables of a condition. Each is computed only when the condition reads it. */
 class Scope extends Map<string, unknown> {
   constructor(
     readonly status: Status,
@@ -71,7 +77,7 @@ class Scope extends Map<string, unknown> {
   }
 }
 
-/** Throws an error with the `offset` of the fault if the text is no sound CEL condition. */
+/** Compiles a CEL condition. If the text is invalid, throws an error whose `offset` is the position of the mistake. */
 export function compileCondition(text: string, allLists: Lists = {}): Evaluate {
   environment ??= createEnvironment();
   const program = parse(environment, text);
@@ -91,7 +97,7 @@ export function compileCondition(text: string, allLists: Lists = {}): Evaluate {
   return Object.assign(evaluate, { lists: lists.size > 0 ? read : undefined });
 }
 
-/** The nodes of a sound condition, as it was written. */
+/** Returns the syntax nodes of a valid condition, without the rewrites that `prepare` makes. */
 export function nodesOfCondition(text: string): Cel.ASTNode[] {
   environment ??= createEnvironment();
   return nodesIn(environment.parse(text).ast);
@@ -179,7 +185,10 @@ function finderOf(words: string | string[] | Set<string>): (text: string) => boo
   return finder;
 }
 
-/** CEL tells integers from doubles, and would take an object's own `constructor` field for its class. */
+/**
+ * Converts a JSON value for CEL. Integers become bigints, because CEL distinguishes them from doubles. Objects become
+ * Maps, because CEL would mistake a field named `constructor` for the object's class.
+ */
 function toCel(value: unknown): unknown {
   if (value instanceof LongInteger) return BigInt(value.digits);
   if (typeof value === 'number' && Number.isInteger(value)) return BigInt(value);
@@ -187,7 +196,7 @@ function toCel(value: unknown): unknown {
   return isRecord(value) ? new Map(Object.entries(value).map(([key, item]) => [key, toCel(item)])) : value;
 }
 
-/** A pattern may come from a status, so the cache is bounded. */
+/** Memoises `make`. The cache is bounded, because a key such as a pattern may come from a status. */
 function cached<T>(make: (key: string) => T): (key: string) => T {
   const cache = new Map<string, T>();
   return (key) => {

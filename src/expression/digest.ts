@@ -8,20 +8,22 @@ import { textOf } from './template.ts';
 import { type FeedNamer, variablesOf } from './variables.ts';
 
 const LONGEST_HEADING = 100;
-/** A title that does not fit a message at one length is tried at the next. */
+/** The lengths to which a title is truncated, tried in order until the title fits in a message. */
 const TITLE_LENGTHS = [300, 100, 30];
 
-/** One feed's share of a message. Its texts are single lines, and not yet escaped. */
+/** The entries of one feed in a digest message. The texts are single lines, and are not yet escaped. */
 export interface DigestSection {
-  /** Empty if no status of the digest has a feed, and for the count of what a `limit` left out. */
+  /**
+   * The feed's title. Empty if no status in the digest has a feed, and for the section that counts omitted statuses.
+   */
   heading: string;
   entries: { title: string; link?: string }[];
 }
 
 /**
- * Sorts the statuses of a digest under their feeds. Groups and statuses come highest level first, and otherwise keep
- * their order. Those of no feed share one group, whose title is `''`. With the `omitted` of a delivery, the statuses
- * are ranked already, so they all keep their order, and a feed may have several groups.
+ * Groups the statuses of a digest by feed. Groups and statuses are sorted by level, highest first, and otherwise keep
+ * their order. Statuses without a feed share one group, whose title is `''`. If the delivery's `omitted` is passed, the
+ * statuses are already ranked, so their order is kept and a feed may have several groups.
  *
  * @example
  * for (const { title, statuses } of groupByFeed(digest, context.main)) console.log(title, statuses.length);
@@ -36,7 +38,7 @@ export function groupByFeed(
   let [previous, run] = ['', 0];
   for (const status of isRanked ? statuses : statuses.toSorted((a, b) => levelOf(b) - levelOf(a))) {
     const title = textOf(variablesOf(status, undefined, main).feed).trim();
-    // Two feeds may have one title, and a feed may change its own.
+    // Group by feed id where there is one, because two feeds may share a title and a feed may change its title.
     const id = textOf(status.busybird?.feed);
     const feed = title && (id ? `id ${id}` : `title ${title}`);
     if (isRanked && feed !== previous) run += 1;
@@ -50,8 +52,9 @@ export function groupByFeed(
 }
 
 /**
- * Lays a digest out by feed, and splits it into parts that each pass `fits`. A feed that goes on in the next part has
- * its heading again. A story that several feeds report is listed once. The `omitted` of a delivery is counted at the end.
+ * Lays a digest out by feed, and splits it into parts that each pass `fits`. A feed that continues in the next part
+ * repeats its heading. A story that several feeds report is listed once. If the delivery's `omitted` is passed, the
+ * last part says how many statuses were left out.
  *
  * @example
  * const messages = splitDigest(statuses, (part) => render(part).length <= 2000, context.main).map(render);
@@ -66,7 +69,7 @@ export function splitDigest(
   const groups = groupByFeed([...remarks.keys()], main, omitted);
   const parts: DigestSection[][] = [];
   for (const group of groups) {
-    // Without a heading, these would seem to belong to the feed above.
+    // Statuses without a feed get the heading "Other", or they would seem to belong to the feed above them.
     const heading = truncate(oneLine(group.title), LONGEST_HEADING) || (groups.length > 1 ? 'Other' : '');
     for (const [index, status] of group.statuses.entries()) {
       const entry = entryOf(status, remarks.get(status), (one) => fits([{ heading, entries: [one] }]));
@@ -88,7 +91,10 @@ export function splitDigest(
 
 type DigestEntry = DigestSection['entries'][number];
 
-/** A link that no message can hold is left out, as a cut one would lead somewhere else. */
+/**
+ * Builds an entry that fits in a message, shortening the title as needed. A link that is too long is left out, because
+ * a truncated link would lead somewhere else.
+ */
 function entryOf(status: Status, also: string | undefined, fits: (entry: DigestEntry) => boolean): DigestEntry {
   const variables = variablesOf(status);
   const text = oneLine(variables.text) || oneLine(variables.content) || '(no text)';

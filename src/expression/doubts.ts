@@ -4,17 +4,17 @@ import { nodesOfCondition } from './condition.ts';
 import { stringIn } from './syntax-tree.ts';
 import { variablesReadBy } from './template.ts';
 
-/** Something in an expression that is valid, but most likely not what was meant. */
+/** A warning about a part of an expression that is valid, but most likely a mistake. */
 export interface Doubt {
   message: string;
-  /** Into the expression's text. */
+  /** The position in the expression's text. */
   offset?: number;
 }
 
 const BACKSPACE = '\b';
 const BACKSPACE_IN_YAML = String.raw`in YAML’s double quotes \b is a backspace, not a word boundary`;
 
-/** `inputNames` are the values that `source` can have. */
+/** Finds likely mistakes in a condition. `inputNames` are the values that the variable `source` can have. */
 export function doubtsOfCondition(text: string, inputNames: string[]): Doubt[] {
   const nodes = nodesOfCondition(text);
   const strangers = textsComparedWith('source', text).flatMap(({ value: name, offset }) => {
@@ -24,7 +24,7 @@ export function doubtsOfCondition(text: string, inputNames: string[]): Doubt[] {
   return [...nodes.flatMap((node) => doubtsOfString(node, text)), ...strangers];
 }
 
-/** The strings, other than empty ones, that a condition compares a variable with. */
+/** Returns the non-empty string literals that a condition compares with `variable`. */
 export function textsComparedWith(variable: string, condition: string): { value: string; offset: number }[] {
   return nodesOfCondition(condition)
     .flatMap((node) => comparedWith(variable, node))
@@ -39,7 +39,10 @@ export function doubtsOfPattern(text: string): Doubt[] {
   return [{ message: `${BACKSPACE_IN_YAML}; write '${withEscapes(text).replaceAll("'", "''")}'` }];
 }
 
-/** A status may have any field, so only a name that is very close to a known one is doubted. */
+/**
+ * Finds likely misspelt variables in a template. A status may have any field, so a name is reported only if it is very
+ * close to a known name.
+ */
 export function doubtsOfTemplate(text: string, known: string[]): Doubt[] {
   return variablesReadBy(text).flatMap(({ name, offset }) => {
     if (name.length < 3 || known.includes(name)) return [];
@@ -56,7 +59,7 @@ function doubtsOfString(node: ASTNode, text: string): Doubt[] {
   const written = text.slice(node.start, node.end);
   if (written.includes(BACKSPACE))
     return [{ message: `${BACKSPACE_IN_YAML}; write ${raw}, in a condition without double quotes around it` }];
-  // One that is spelt \x08 is meant.
+  // A backspace written as \x08 is deliberate.
   if (!written.includes('\\b')) return [];
   return [{ message: `in this string \\b is a backspace, not a word boundary; write ${raw}`, offset: node.start }];
 }
@@ -69,7 +72,7 @@ function comparedWith(variable: string, node: ASTNode): ASTNode[] {
   return isVariable(left) ? [right] : isVariable(right) ? [left] : [];
 }
 
-/** Spells control characters as a pattern does. */
+/** Replaces control characters with their backslash escapes. */
 function withEscapes(pattern: string): string {
   return pattern.replace(/\p{Cc}/gu, (character) => JSON.stringify(character).slice(1, -1));
 }

@@ -7,7 +7,7 @@ import { type Template, textOf } from './template.ts';
 
 type FieldTemplate = Template | number | boolean | Template[] | Record<string, Template>;
 
-/** Fields of a status by name or dotted path, each with what it is made from. */
+/** Maps the names or dotted paths of status fields to the templates or constants that set them. */
 export type Fields = Record<string, FieldTemplate>;
 
 const TEMPLATE = { type: 'string', format: 'template' } as const;
@@ -34,7 +34,7 @@ const SHORT_NAMES = new Map([
   ['content', 'content_html'],
 ]);
 
-/** How a value is made fit for each field whose type is fixed. `old` is what the field holds now. */
+/** Converts a value to the right type, for each field whose type is fixed. `old` is the field's current value. */
 const COERCIONS = new Map<string, (value: unknown, old: unknown) => unknown>([
   ...['id', 'text', 'author', 'content_html', 'user.screen_name', 'busybird.status_permalink'].map(
     (field) => [field, textOf] as const,
@@ -90,7 +90,10 @@ function isTemplate(field: FieldTemplate): field is Template {
   return typeof (field as Partial<Template>).evaluate === 'function';
 }
 
-/** APIs give Unix time in anything from seconds to nanoseconds; its size tells which. */
+/**
+ * Parses a date or a Unix time. APIs give Unix time in anything from seconds to nanoseconds, so the unit is inferred
+ * from the number of digits.
+ */
 function toDate(text: string): string | undefined {
   const digits = /^(\d{9,19})(\.\d+)?$/.exec(text)?.[1]?.length;
   if (digits) return formatDate(Number(text) * 1000 ** (4 - Math.floor(digits / 3)));

@@ -23,29 +23,31 @@ export const ITEM_OPTIONS = {
 export interface ItemMapping {
   items?: string;
   fields?: Fields;
-  /** What relative links are resolved against. */
+  /** The URL that relative links are resolved against. */
   base?: string;
-  /** Whether an item's own `id`, or else its key in a map, stands in when `fields` has none. */
+  /** If true, a status gets its item's own `id`, or else the item's key in a map, when `fields` sets no id. */
   keepIds?: boolean;
-  /** What templates see beside the item. */
+  /** Extra variables for the templates, in addition to the item. */
   variables?: object;
-  /** Makes the status that `fields` are set on. */
+  /** Makes the initial status of an item, to which `fields` are then applied. */
   defaults?: (item: unknown) => Status;
   /**
-   * For an input that cannot be asked to send an item again. A field that fails is then left out, and the reason goes
-   * here and into `busybird.mapping_error`. Without this, it throws.
+   * Called with the reason when a field's template fails. The field is then left out, and the reason is also stored in
+   * `busybird.mapping_error`. Without this callback, mapping throws. Use it for an input that cannot ask for an item
+   * again.
    */
   onFault?: (message: string) => void;
 }
 
 interface JsonItem {
   value: unknown;
-  /** Set for one of a map. */
+  /** The item's key, if the items came from a map. */
   key?: string;
 }
 
 /**
- * Makes statuses of a JSON value: of the items at `items`, or else of a list, of a Web API answer, or of one object.
+ * Converts a JSON value to statuses. It uses the items at the path `items` if that is given, and otherwise accepts a
+ * list, a Web API response or a single object.
  *
  * @example
  * mapItems(response.json(), { items: 'releases', fields, base: response.url });
@@ -54,7 +56,7 @@ export function mapItems(json: unknown, mapping: ItemMapping): Status[] {
   return itemsIn(json, mapping).map((item, index) => statusOf(item, index, mapping));
 }
 
-/** `mapItems`, without holding up the process over a long list. */
+/** Like `mapItems`, but yields to the event loop while it works through a long list. */
 export async function mapItemsAsync(json: unknown, mapping: ItemMapping): Promise<Status[]> {
   return new TimeSlice().map(itemsIn(json, mapping), (item, index) => statusOf(item, index, mapping));
 }
@@ -80,8 +82,9 @@ function statusOf(item: JsonItem, index: number, mapping: ItemMapping): Status {
 }
 
 /**
- * An object is a map of items, or is itself the item. Its shape cannot tell, since `{ current: {…}, place: {…} }` may be
- * one weather report, so it goes by where the templates find more.
+ * Decides whether an object is a map of items or a single item. The shape alone is not enough, since
+ * `{ current: {…}, place: {…} }` may be one weather report, so it picks the reading for which the templates fill more
+ * fields.
  */
 function itemsOfObject(object: Record<string, unknown>, fields: Fields | undefined): JsonItem[] {
   const whole = { value: object };
@@ -92,12 +95,12 @@ function itemsOfObject(object: Record<string, unknown>, fields: Fields | undefin
 
   const filledByWhole = countFilled(whole, fields);
   if (filledByWhole === 0 && hasOnlyObjects) return members;
-  // Some maps have a count or a list of their keys among their members.
+  // Some maps also have members that are not items, such as a count or a list of their keys.
   const mayBeMap = hasOnlyObjects || (filledByWhole === 0 && !('id' in object));
   return mayBeMap && members.some((member) => countFilled(member, fields) > filledByWhole) ? members : [whole];
 }
 
-/** How many of the fields come out otherwise for this item than for an empty one. */
+/** Counts the fields that render differently for this item than for an empty item. */
 function countFilled(item: JsonItem, fields: Fields): number {
   return Object.entries(fields).filter(([name, field]) => {
     const render = (from: JsonItem): string => stringifyJson(mapItem(from, { [name]: field }));

@@ -6,24 +6,30 @@ import { stringIn } from './syntax-tree.ts';
 /** The config's `lists`, by name. */
 export type Lists = Readonly<Record<string, readonly string[]>>;
 
-/** The lists that a condition with these nodes can read. Throws, with an `offset`, if it names one that is not there. */
+/**
+ * Returns the lists that a condition with these nodes can read. Throws an error with an `offset` if the condition names
+ * a list that does not exist.
+ */
 export function listsReadBy(nodes: ASTNode[], lists: Lists): Lists {
   const names = nodes.flatMap((node) => {
     const name = listNamedBy(node);
     if (name === undefined || Object.hasOwn(lists, name)) return name ?? [];
     throw Object.assign(new Error(unknown('list', name, Object.keys(lists))), { offset: node.start });
   });
-  // A condition that works out a name may read any list.
+  // A condition that computes a list's name at run time may read any list.
   if (nodes.filter(isLists).length > names.length) return lists;
   return Object.fromEntries(Object.entries(lists).filter(([name]) => names.includes(name)));
 }
 
-/** The value of the variable `lists`. CEL takes a `Set` for a list, and `in` asks its `has`, which here ignores case. */
+/**
+ * Builds the value of the variable `lists`. CEL accepts a `Set` as a list and implements `in` by calling `has`, which
+ * is overridden here to ignore case.
+ */
 export function listsVariable(lists: Lists): Map<string, Set<string>> {
   const caseless = (items: readonly string[]): Set<string> => {
     const folded = new Set(items.map(foldCase));
     return Object.assign(new Set(items), {
-      // The library's `join` takes every list for an array.
+      // The library's `join` assumes that every list is an array.
       join: (separator: string) => items.join(separator),
       has: (item: unknown) => typeof item === 'string' && folded.has(foldCase(item)),
     });

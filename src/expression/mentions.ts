@@ -1,11 +1,11 @@
-/** Scripts that put no space between words, or that glue particles to them. */
+/** Writing systems that put no space between words, or that attach particles to words. */
 const UNSPACED = String.raw`[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]`;
 const LETTER = String.raw`[[\p{L}\p{N}\p{M}_]--${UNSPACED}]`;
 const STARTS_WITH_LETTER = new RegExp(`^${LETTER}`, 'v');
 const ENDS_WITH_LETTER = new RegExp(`${LETTER}$`, 'v');
 const NOT_ASCII = /[^\0-\x7f]/;
 
-/** The test of whether a text has one of these words or phrases, whole and in any letter case. */
+/** Returns a function that tests whether a text contains any of these words or phrases, as whole words in any case. */
 export function compileMentions(words: string[]): (text: string) => boolean {
   const wanted = words
     .map((word) => foldCase(word).trim().replace(/\s+/g, ' '))
@@ -17,7 +17,10 @@ export function compileMentions(words: string[]): (text: string) => boolean {
   };
 }
 
-/** An edge that is no letter, as in `c++`, or that is in an unspaced script, needs no boundary. */
+/**
+ * Returns a whole-word search for `word`. No word boundary is required at an end that is not a letter, as in `c++`, or
+ * that is in a script without spaces.
+ */
 function finderOf(word: string): (text: string) => boolean {
   const guardsStart = STARTS_WITH_LETTER.test(word);
   const guardsEnd = ENDS_WITH_LETTER.test(word);
@@ -31,7 +34,7 @@ function finderOf(word: string): (text: string) => boolean {
   };
 }
 
-/** Going through upper case makes ß and ss, and both sigmas, alike. */
+/** Folds letter case. Converting to upper case first makes ß equal to ss, and the two Greek sigmas equal. */
 export function foldCase(text: string): string {
   return NOT_ASCII.test(text)
     ? text.normalize('NFKC').toUpperCase().toLowerCase().replaceAll('ς', 'σ')

@@ -15,27 +15,27 @@ export const MESSAGE_OPTION = {
 } as const;
 
 export interface MessageFormat {
-  /** Without one, a message is the status's text and then `linkOrEnclosure`. */
+  /** Without a template, a message is the status's text followed by `linkOrEnclosure`. */
   template: Template | undefined;
   /** Leaves the link out of a message that has no template, for a receiver that takes it in a field of its own. */
   omitLink?: boolean;
-  /** Makes a value safe in the receiver's markup. */
+  /** Escapes a value for the receiver's markup. */
   escape?: (text: string) => string;
-  /** The longest message that the receiver takes. */
+  /** The maximum length of a message. */
   limit: number;
-  /** How the receiver counts. Default: in UTF-16 code units. */
+  /** Measures a message's length as the receiver does. Default: UTF-16 code units. */
   measure?: (message: string) => number;
-  /** Whether a message has more markup than the receiver takes, whatever its length. */
+  /** Returns true if a message has more markup than the receiver accepts, regardless of its length. */
   isCrowded?: (message: string) => boolean;
-  /** Whose feed titles to use: the `main` of the plugin's context. */
+  /** The `main` of the plugin's context, which supplies the feed titles. */
   main?: FeedNamer;
-  /** The `omitted` of the delivery, which is counted at the end. */
+  /** The delivery's `omitted` count, which is mentioned at the end of the last message. */
   omitted?: number;
 }
 
 /**
- * Renders each status, and joins the results into as few messages as the limit allows. In one that is too long by
- * itself the longest values are cut, before they are escaped, so that its markup and its link stay whole. A story that
+ * Renders each status, and joins the results into as few messages as the limit allows. If a single status is too long,
+ * its longest values are truncated before they are escaped, so that the markup and the link stay intact. A story that
  * several feeds report is rendered once.
  *
  * @example
@@ -67,7 +67,7 @@ export function remarkOnOmitted(omitted: number): string {
 }
 
 /**
- * Where a message about a status leads: its link, or else its first enclosure, as for many podcast episodes.
+ * Returns a status's link, or else the URL of its first enclosure, which is all that many podcast episodes have.
  *
  * @example
  * linkOrEnclosure({ enclosures: [{ url: 'https://example.org/1.mp3' }] }); // 'https://example.org/1.mp3'
@@ -88,7 +88,7 @@ function renderWithin(
   // Receivers refuse an empty message.
   const render = (longest: number): string =>
     template.render(variables, (value) => escapeValue(truncate(value.toWellFormed(), longest))).trim() || '(no text)';
-  // Cutting values is of no use against markup that the template itself writes.
+  // `isCrowded` is ignored if the template's own markup already exceeds it, because truncating values would not help.
   const isFit = (message: string): boolean =>
     measure(message) <= limit && (!isCrowded(message) || isCrowded(render(0)));
 

@@ -4,13 +4,16 @@ import { lazyModule } from '../system/lazy.ts';
 
 /** A regular expression in RE2 syntax, which takes linear time: what an option with `format: 'pattern'` becomes. */
 export interface Pattern {
-  /** Whether it matches anywhere in the text. */
+  /** Whether the pattern matches anywhere in the text. */
   test(text: string): boolean;
   /** Replaces every match. `$1` and `$<name>` stand for groups. */
   replace(text: string, replacement: string): string;
 }
 
-/** Plain words, or a choice of them, give a backtracking engine nothing to go back to, and it is many times faster. */
+/**
+ * Matches a pattern that is only literal words or alternatives of them. Such a pattern cannot cause runaway
+ * backtracking, so it is tested with the built-in RegExp, which is many times faster than RE2.
+ */
 const PLAIN_WORDS = /^(\(\?i\))?([\w ,:;'"#@%&=<>/!-]+(?:\|[\w ,:;'"#@%&=<>/!-]+)*)$/;
 
 const library = lazyModule<typeof Re2>('re2js');

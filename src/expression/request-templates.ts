@@ -6,20 +6,24 @@ const LONGEST_HEADER = 4000;
 const CONTROL_CHARACTERS = /[\p{Cc}\u2028\u2029]+/gu;
 const FINAL_URL_ENCODE = /\|\s*url_encode\s*(?=-?\}\})/g;
 const FINAL_JSON = /\|\s*json\s*(?=-?\}\})/g;
-/** A field in a Go template, such as `{{.title}}`. ntfy takes these in headers, and fills them in itself. */
+/** Matches a field in a Go template, such as `{{.title}}`. ntfy accepts these in headers and expands them itself. */
 const GO_FIELD = /\{\{(?:[^}"']*[\s(])?-?\.[a-z]/i;
 
 /**
- * A template of an address, whose values are each percent-encoded once by the escape given to `render`. So a final
- * `url_encode` is taken off, and a final `json`, which no escape would touch, is made plain text.
+ * Compiles a URL template. The escape function passed to `render` must percent-encode each value exactly once. So a
+ * final `url_encode` filter is removed, and the result of a final `json` filter, which would bypass escaping, is turned
+ * into ordinary text.
  */
 export function compileUrlTemplate(text: string): Template {
-  // A mistake is located in the text as it was written.
+  // The original text is compiled first, so that an error's offset refers to what the user wrote.
   compileTemplate(text);
   return { ...compileTemplate(text.replace(FINAL_URL_ENCODE, '').replace(FINAL_JSON, '$&| append: "" ')), text };
 }
 
-/** A template that gives one line of bounded length, as the bytes of its UTF-8. Gives undefined if the text is not Liquid. */
+/**
+ * Compiles a template for an HTTP header. It renders one line of bounded length, with one character for each UTF-8
+ * byte. Returns undefined if the text is not a Liquid template.
+ */
 export function compileHeaderTemplate(text: string): Template | undefined {
   if (!/\{[{%]/.test(text) || GO_FIELD.test(text)) return undefined;
   try {

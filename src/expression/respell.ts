@@ -9,7 +9,10 @@ const METHODS = {
   matches: 'matches|=~',
 };
 
-/** Each turns a habit from another language into CEL. They see every string as a number in quotes. */
+/**
+ * Each rule rewrites a construct from another language as CEL. In the code that the rules see, every string literal has
+ * been replaced by a number in quotes.
+ */
 const RULES: ((code: string) => string)[] = [
   (code) => code.replace(/ ?(?:(?<![.\w])and\b|&+) ?/gi, ' && ').replace(/ ?(?:(?<![.\w])or\b|\|+) ?/gi, ' || '),
   (code) => code.replace(new RegExp(`(${OPERAND}) not (?=in |${Object.values(METHODS).join('|')})`, 'gi'), 'not $1 '),
@@ -26,7 +29,10 @@ const RULES: ((code: string) => string)[] = [
   negate,
 ];
 
-/** How CEL spells a condition that uses `and`, `=`, `7d` or the like. Undefined if that is not what is wrong with it. */
+/**
+ * Rewrites a condition that uses `and`, `=`, `7d` or the like as CEL, for use in an error message. Returns undefined if
+ * no rule applies, or if the result is still a syntax error.
+ */
 export function respell(text: string, isSyntax: (code: string) => boolean): string | undefined {
   const strings: string[] = [];
   const code = text
@@ -38,7 +44,7 @@ export function respell(text: string, isSyntax: (code: string) => boolean): stri
   return respelt.replace(/"(\d+)"/g, (_, index: string) => strings[Number(index)] ?? '');
 }
 
-/** `not` takes in a whole comparison, whereas `!` binds tightly and so may need brackets. */
+/** Replaces `not` with `!`. `not` applies to a whole comparison, whereas `!` binds tightly and may need brackets. */
 function negate(code: string): string {
   const found = [...code.matchAll(/(?<![.\w])not\b ?/gi)].at(-1);
   if (!found) return code;

@@ -1,7 +1,7 @@
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { isRecord } from '../status/json.ts';
 
-/** Every node of a parsed condition, from the inside out. */
+/** Returns every node of a parsed condition, children before their parents. */
 export function nodesIn(part: unknown): ASTNode[] {
   if (Array.isArray(part)) return part.flatMap(nodesIn);
   if (!isRecord(part) || !('op' in part)) return [];

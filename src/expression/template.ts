@@ -7,11 +7,11 @@ import { plainCaptures } from './captures.ts';
 
 /** A Liquid template: what an option with `format: 'template'` becomes. */
 export interface Template {
-  /** As the config has it. */
+  /** The template's text, as written in the config. */
   readonly text: string;
-  /** `escapeValue` is applied to each value that the template puts out, unless it ends with `raw` or `json`. */
+  /** Renders the template. `escapeValue` is applied to each output value whose last filter is not `raw` or `json`. */
   render(variables: object, escapeValue?: (text: string) => string): string;
-  /** As `render`, but a template that is one `{{ expression }}` and no more gives that value, of whatever type. */
+  /** Like `render`, but a template that consists of a single `{{ expression }}` returns the value with its own type. */
   evaluate(variables: object): unknown;
 }
 
@@ -19,10 +19,12 @@ const MARKUP = /\{[{%]/;
 const LONE_EXPRESSION = /^\s*\{\{-?((?:(?!\}\}).)*?)-?\}\}\s*$/s;
 
 let loaded: { liquid: typeof LiquidModule; engine: LiquidModule.Liquid } | undefined;
-/** Rendering is synchronous, so there is one escape in force at a time. */
+/** The escape function of the render in progress. One global is enough, because rendering is synchronous. */
 let escaping: ((text: string) => string) | undefined;
 
-/** Throws an error with the `offset` of the fault if the text is no template. */
+/**
+ * Compiles a Liquid template. If the text is invalid, throws an error whose `offset` is the position of the mistake.
+ */
 export function compileTemplate(text: string): Template {
   if (!MARKUP.test(text)) return literalTemplate(text);
   loaded ??= load();
@@ -47,12 +49,12 @@ export function compileTemplate(text: string): Template {
   };
 }
 
-/** A template that gives this text, whatever is in it. */
+/** Makes a template that always gives this text, even if the text contains Liquid syntax. */
 export function literalTemplate(text: string): Template {
   return { text, render: () => text, evaluate: () => text };
 }
 
-/** Where a sound template reads a variable that it does not set itself. */
+/** Lists each place where a valid template reads a variable that it does not set itself. */
 export function variablesReadBy(text: string): { name: string; offset: number }[] {
   if (!MARKUP.test(text)) return [];
   loaded ??= load();
@@ -105,7 +107,7 @@ function load(): NonNullable<typeof loaded> {
 
 type LiquidFilter = Extract<(typeof LiquidModule.filters)[string], (...args: never[]) => unknown>;
 
-/** Liquid would read a date that names no zone in the machine's own. */
+/** Wraps a date filter so that a date without a zone is read as UTC. Liquid would use the machine's time zone. */
 function readingUtc(filter: LiquidFilter): LiquidFilter {
   return function (value: unknown, ...args: unknown[]) {
     const date = typeof value === 'string' && /\D/.test(value) ? parseLooseDate(value) : undefined;
@@ -113,7 +115,7 @@ function readingUtc(filter: LiquidFilter): LiquidFilter {
   };
 }
 
-/** A value as a template shows it. */
+/** Converts a value to the text that a template outputs for it. */
 export function textOf(value: unknown): string {
   if (typeof value === 'string') return value;
   if (Array.isArray(value)) return value.map(textOf).join(', ');

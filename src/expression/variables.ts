@@ -5,7 +5,10 @@ import { levelOf, type Status } from '../status/status.ts';
 import { htmlToText } from '../text/html.ts';
 import { textOf } from './template.ts';
 
-/** What conditions and templates know of a status. One that was posted may have any type in any field. */
+/**
+ * The variables that conditions and templates can read from a status. Values are converted, because a posted status may
+ * have any type in any field.
+ */
 export const VARIABLES = {
   text: ({ text }) => textOf(text),
   content: ({ content_html }) => htmlToText(textOf(content_html)),
@@ -24,12 +27,15 @@ export type Variables = { readonly [Name in keyof typeof VARIABLES]: ReturnType<
   [field: string]: unknown;
 };
 
-/** A router's `Main`, as the context of a plugin has it. */
+/** The part of a router's `Main` that supplies feed names. A plugin passes its `context.main`. */
 export interface FeedNamer {
   readonly feedNames: FeedNames;
 }
 
-/** Few templates read it. One getter for all keeps these objects cheap to make. */
+/**
+ * The descriptor of the `content` variable, which is computed lazily because few templates read it. Sharing one getter
+ * keeps the variable objects cheap to create.
+ */
 const LAZY_CONTENT = {
   enumerable: true,
   configurable: true,
@@ -39,14 +45,14 @@ const LAZY_CONTENT = {
 };
 
 /**
- * The variables of a template about a status: its own fields, those of conditions, and any `more`. `main` tells whose
- * feed titles to use, which matters where one process runs several routers.
+ * Returns the template variables for a status: its own fields, the variables that conditions have, and any in `more`.
+ * `main` supplies the feed titles, which matters when one process runs several routers.
  *
  * @example
  * template.render(variablesOf(status, { timeline: 'home' }, context.main));
  */
 export function variablesOf(status: Status, more?: object, main?: FeedNamer): Variables {
-  // In `statuses.map(variablesOf)`, the third argument is the list.
+  // `main` may lack `feedNames`: in `statuses.map(variablesOf)`, the third argument is the array.
   const name = main?.feedNames ? feedOf(status, main.feedNames) : guessFeedOf(status);
   const { text, link, author, source, feed, feed_url, id, level, tags } = VARIABLES;
   const variables = extend(more ? extend(status, more) : status, {
@@ -55,7 +61,7 @@ export function variablesOf(status: Status, more?: object, main?: FeedNamer): Va
     link: link(status),
     author: author(status),
     source: source(status),
-    // A template may have been reading a status's own field of this name.
+    // A status's own `feed` or `feed_url` field takes precedence, because existing templates may rely on it.
     feed: status.feed ?? feed(status, name),
     feed_url: status.feed_url ?? feed_url(status, name),
     id: id(status),

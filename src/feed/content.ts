@@ -9,7 +9,10 @@ const VISIBLE = /[^\s\p{Default_Ignorable_Code_Point}]/u;
 const STARTS_WITH_WORD = /^\s*(?:<(?:p|div|span|b|i|em|strong)>\s*){0,4}[\p{Lu}\p{Ll}\d]/u;
 const MEDIA = /^(?:audio|embed|iframe|object|picture|video|(?:amp|lite)-.+)$/;
 
-/** Chooses among the contents of an entry, which come best first: the first that shows anything, else the first. */
+/**
+ * Chooses among an entry's contents, which are given best first. Returns the first content that has anything visible,
+ * or else the first content.
+ */
 export function chooseContent(contents: Iterable<Content>): Content | undefined {
   let first: Content | undefined;
   for (const content of contents) {
@@ -19,12 +22,12 @@ export function chooseContent(contents: Iterable<Content>): Content | undefined 
   return first;
 }
 
-/** The words that a reader would see, on one line. */
+/** Returns the visible text of the content, on one line. */
 export function wordsOf({ html }: Content): string {
   return htmlToText(withoutHidden(html));
 }
 
-/** Most content is decided by its first few tags. */
+/** Whether the HTML shows nothing. For most content, only the first few tags need to be read. */
 function isBlank(html: string): boolean {
   if (STARTS_WITH_WORD.test(html)) return false;
   const end = endOfFirstShown(html);
@@ -32,7 +35,10 @@ function isBlank(html: string): boolean {
   return hidden.sign.test(html.slice(0, end)) && endOfFirstShown(withoutHidden(html)) === undefined;
 }
 
-/** How far one must read to meet a word, an image or an embed. */
+/**
+ * Returns how much of the HTML precedes its first word, or extends through its first image or embed. Returns undefined
+ * if it has none of these.
+ */
 function endOfFirstShown(html: string): number | undefined {
   for (let position = 0; ; ) {
     const tag = nextTag(html, position);

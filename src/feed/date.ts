@@ -10,7 +10,7 @@ const EPOCH = /^(?:(\d{9,10})(?:\.\d+)?|(\d{10})\d{3})$/;
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 const CHINESE_NUMBERS = '一 二 三 四 五 六 七 八 九 十 十一 十二'.split(' ');
 
-/** Rewrites that bring rarer layouts to those that the rest of this file reads. */
+/** Rewrites that convert rare date layouts into layouts that the rest of this file can read. */
 const REWRITES: [RegExp, (match: string, ...groups: string[]) => string][] = [
   // 2024-03
   [/^(\d{4})(?:-(\d\d))?$/, (_, year, month = '01') => `${year}-${month}-01`],
@@ -52,13 +52,14 @@ const OFFSET = String.raw`\s*\(?(?:gmt|utc?|z)?\s*([+-]\d\d?:?\d\d|[+-]\d\d?)(?!
 /** Captures the hour, minute, second, `a` or `p`, and offset. */
 const CLOCK = new RegExp(`${TIME}(?:${MERIDIEM})?(?:${OFFSET})?`);
 const NUMERIC_DAY = /(?<!\d)(\d{4}|\d\d?) ?([-/.]) ?(\d\d?) ?\2 ?(\d{4}|\d\d?)(?!\d)/;
-/** Nearly every date is in one of these two exact forms, which the language's own parser reads quickly and alike. */
+/** Nearly every date is in one of these two exact forms, which `Date.parse` reads faster and with the same result. */
 const STANDARD =
   /^(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun), (?:0[1-9]|1\d|2[0-8]) [A-Z][a-z]{2} 2\d{3} |2\d{3}-\d\d-(?:0[1-9]|1\d|2[0-8])T)(?:[01]\d|2[0-3])(?::[0-5]\d){2} ?(?:GMT|Z|([+-](?:0\d|1[0-4]):?[0-5]\d))$/;
 const WORD = /[\p{L}\p{M}]{2,}/gu;
 
 /**
- * Reads a date as sites write it, or returns undefined. One without a known zone is in UTC, and weekdays are ignored.
+ * Parses a date in any of the many forms that sites use, or returns undefined. A date without a known zone is taken as
+ * UTC, and weekdays are ignored.
  *
  * @example
  * parseLooseDate('Di, 12 Mär 2024 08:00 MEZ'); // { time: Date.UTC(2024, 2, 12, 7), offset: 60 }
@@ -133,7 +134,10 @@ function yearOf(digits: string): number {
   return digits.length > 2 ? +digits : +digits + (+digits < 70 ? 2000 : 1900);
 }
 
-/** Generators write the year 1 for a date that was never set, so the first millennium does not count. */
+/**
+ * Returns the start of the day in UTC, or undefined if the day is invalid. Years up to 1000 are rejected, because feed
+ * generators write the year 1 for a date that was never set.
+ */
 function midnightOf(parts: Day | undefined): number | undefined {
   if (!parts) return undefined;
   const [year, month, day] = parts;

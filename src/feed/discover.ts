@@ -4,10 +4,10 @@ import { attributesOf, nextTag, resumeAfter } from '../text/tags.ts';
 const FEED_TYPE = /^\s*application\/(?:rss\+xml|atom\+xml|rdf\+xml|feed\+json)|^\s*(?:application|text)\/xml/i;
 const FEED_LIKE_LINK = /(?:\/(?:feed|rss|atom)\/?|(?:feed|rss|atom|index)\.(?:xml|json|rdf)|\.(?:rss|atom))$/i;
 const USUAL_PATHS = ['feed', 'feed.xml', 'rss.xml', 'atom.xml', 'index.xml', 'rss', 'feed.json'];
-/** As on Reddit, Mastodon, Discourse and GitHub. */
+/** Suffixes that turn a page's URL into its feed's URL on sites such as Reddit, Mastodon, Discourse and GitHub. */
 const ENDINGS = ['/.rss', '.rss', '.atom', '/.atom', '.xml'];
 
-/** Where a page's feed may be: those that it declares, with comment feeds last, and then some guesses. */
+/** Lists the possible feed URLs of a page: the feeds that it declares, with comment feeds last, and some guesses. */
 export function feedCandidates(html: string, pageUrl: string): { declared: string[]; guesses: string[] } {
   let base = pageUrl;
   const main: string[] = [];
@@ -27,12 +27,12 @@ export function feedCandidates(html: string, pageUrl: string): { declared: strin
   const usual = [folder, new URL('/', pageUrl)].flatMap((start) =>
     USUAL_PATHS.map((path) => new URL(path, start).href),
   );
-  // A link or a usual path may lead to the feed of the whole site, so the page's own comes first.
+  // A link or a common path may lead to the feed of the whole site, so guesses based on the page's own URL come first.
   const guesses = [...feedsBeside(pageUrl), ...linked.slice(0, 5), ...usual];
   return { declared: [...new Set([...main, ...comments])], guesses: [...new Set(guesses)] };
 }
 
-/** The page's own address with a feed's ending. Its query stays, as it may be a search. */
+/** Returns the page's URL with each feed suffix appended to its path. The query is kept, because it may be a search. */
 export function feedsBeside(pageUrl: string): string[] {
   const url = new URL(pageUrl);
   const stem = url.pathname.replace(/(?:\/|\.html?)$/, '');

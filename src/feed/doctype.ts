@@ -8,8 +8,8 @@ const REFERENCE = /&([\w.-]{1,64});/g;
 const CDATA_OR_REFERENCE = /<!\[CDATA\[.*?(?:\]\]>|$)|&([\w.-]{1,64});/gs;
 
 /**
- * Expands the short, plain entities that a DOCTYPE declares. One that is external, or made of other declared
- * entities, stays as it is written, so nothing is fetched and nothing multiplies.
+ * Expands the short, plain entities that a DOCTYPE declares. An entity that is external, or that refers to other
+ * declared entities, is left unexpanded, so nothing is fetched and expansion cannot grow exponentially.
  */
 export function expandDeclaredEntities(xml: string): string {
   const entities = plainEntitiesOf(xml.slice(0, PROLOG_LENGTH));

@@ -12,18 +12,18 @@ import { statusOf } from './status.ts';
  */
 export interface FeedDocument extends Omit<ParseOptions, 'now'> {
   document: Uint8Array;
-  /** Added to each of its statuses. */
+  /** Tags to add to each status of the document. */
   tags?: string[];
 }
 
 export interface ReadOptions {
-  /** The digests of the bytes of the entries that need not be read. */
+  /** The `Facts.bytes` digests of entries that were seen before, and so need not be parsed. */
   known: ReadonlySet<string>;
   now: number;
   signal: AbortSignal;
 }
 
-/** What a document lists. An entry that is `known` is given as the digest of its bytes. */
+/** The entries of a document. An entry that is `known` appears only as its `Facts.bytes` digest. */
 export interface DocumentListing extends FeedHead {
   entries: (ListedEntry | string)[];
 }
@@ -31,12 +31,15 @@ export interface DocumentListing extends FeedHead {
 const thread = new Thread(import.meta.url, readInPieces);
 const secondCore = new SecondCore(import.meta.url, readInPieces);
 
-/** Reads the entries that are not `known`. A thread does it for a large document, and while many documents are coming. */
+/**
+ * Parses the entries that are not `known`. A worker thread does the parsing if the document is large, or if many
+ * documents are arriving.
+ */
 export async function readDocument(feed: FeedDocument, { known, now, signal }: ReadOptions): Promise<DocumentListing> {
   const { document } = feed;
   if (document.length > LARGE) return joined(await thread.run([feed, known, now], signal));
   if (!secondCore.isWorthUsing()) return read(feed, known, now);
-  // A small buffer is a view of a larger one, all of which would be sent.
+  // The bytes are copied, because a small Buffer is a view of a larger one, all of which would be sent to the thread.
   const own = { ...feed, document: new Uint8Array(document) };
   return joined(await unlessAborted(signal, secondCore.run([own, known, now])));
 }

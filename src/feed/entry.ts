@@ -1,7 +1,10 @@
 import type { ZonedTime } from '../status/date.ts';
 import { durationOf } from './duration.ts';
 
-/** A feed in any format. Here and in its entries, texts are plain and on one line, and links are absolute. */
+/**
+ * A parsed feed, independent of its format. In the feed and its entries, texts are plain single lines and links are
+ * absolute.
+ */
 export interface Channel {
   title?: string;
   siteUrl?: string;
@@ -11,21 +14,26 @@ export interface Channel {
   isCutOff: boolean;
 }
 
-/** An entry that has been found in a document. Reading it is most of the cost of parsing, and a poll can often skip that. */
+/**
+ * An entry that has been located in a document but not yet parsed. Parsing entries is most of the cost of parsing a
+ * feed, and a poll can often skip it.
+ */
 export interface UnreadEntry {
-  /** The entry as the document has it, with what it inherits from the feed. Equal sources are read as equal entries. */
+  /**
+   * Returns the entry's raw text, with the values that it inherits from the feed. Equal texts parse to equal entries.
+   */
   source(): string;
   read(): FeedEntry;
 }
 
-/** An entry in any format. */
+/** A parsed entry, independent of the feed's format. */
 export interface FeedEntry {
   guid?: string;
   title?: string;
-  /** The title as the feed has it, if `title` is mended. The entry is known by this one. */
+  /** The title as written in the feed, if `title` has been repaired. This version is used to identify the entry. */
   listedTitle?: string;
   link?: string;
-  /** The article's own address, if `link` leads through a click counter. The entry is still known by `link`. */
+  /** The article's real URL, if `link` goes through a click tracker. `link` is still used to identify the entry. */
   originalLink?: string;
   commentsUrl?: string;
   date?: ZonedTime;
@@ -33,7 +41,7 @@ export interface FeedEntry {
   tags: string[];
   content?: Content;
   enclosures: Enclosure[];
-  /** Those that the feed names as such, best first. */
+  /** The URLs that the feed explicitly gives as the entry's images, best first. */
   images: string[];
   pictures?: Picture[];
 }
@@ -44,17 +52,17 @@ export interface Picture {
   caption: string;
   width: number | undefined;
   height: number | undefined;
-  /** The same value for the pictures of one `media:group`. */
+  /** An opaque value that is equal for all pictures in the same `media:group`. */
   group: unknown;
 }
 
-/** HTML as the feed has it, and what the links in it are relative to. */
+/** An entry's HTML content, with the base URL of its relative links. */
 export interface Content {
   html: string;
   base: string | undefined;
   /**
-   * The entry's first content, untouched, if this is another or a mended one. The entry is known by that, so that
-   * showing entries better never makes them look new or edited.
+   * The entry's first content, unmodified, if this content is a different or a repaired one. That original is used to
+   * identify the entry, so that improvements in display never make entries look new or edited.
    */
   listed?: Content;
 }
@@ -64,7 +72,7 @@ export interface Enclosure {
   url: string;
   type?: string;
   length?: number;
-  /** How long it plays, in seconds. */
+  /** The playing time, in seconds. */
   duration?: number;
 }
 

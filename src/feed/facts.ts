@@ -9,8 +9,8 @@ import { addressWithoutNoise, contentWithoutNoise } from './noise.ts';
 import { sketchOf } from './sketch.ts';
 
 /**
- * All that tells one entry from another. The texts are digests, unless they are sketches. The first six are stored by
- * format 2 as well, so the way in which they are worked out must not change.
+ * The values that identify an entry and reveal whether it has changed. Each string is a digest, except for the
+ * sketches. The first six fields are also stored by store format 2, so the way they are computed must not change.
  */
 export interface Facts {
   guid?: string;
@@ -21,23 +21,23 @@ export interface Facts {
   /** Seconds since 1970. */
   date?: number;
   content?: string;
-  /** The guid, link and content without their noise, for those that have any. */
+  /** The guid, link and content with volatile URL parameters removed (see noise.ts). Each is set only if it had any. */
   denoised?: Pick<Facts, 'guid' | 'link' | 'content'>;
-  /** The addresses of its enclosures. */
+  /** The URLs of the entry's enclosures. */
   files?: string;
-  /** Its author, and what a reader sees of its content. */
+  /** The entry's author and the visible text of its content. */
   words?: string;
   titleSketch?: string;
   bodySketch?: string;
-  /** Every field. Entries that agree in this are the same in all respects. */
+  /** A digest of every field. Entries with the same value are identical. */
   whole?: string;
-  /** Its source in the feed's document, by which it is known again without being read. */
+  /** The entry's raw text in the feed document, which lets a later poll recognise the entry without parsing it. */
   bytes?: string;
-  /** For a status with `Readings`: the signature of its earlier reading. */
+  /** For a status with `Readings`: the signature (see `signatureOf`) of `Readings.former`. */
   former?: string;
 }
 
-/** What a feed lists: the status that it would become, and the facts by which it is judged. */
+/** One entry of a feed: the status that it would become, and the facts that decide whether it is new or edited. */
 export interface ListedEntry {
   status: Status;
   facts: Facts;
@@ -45,36 +45,45 @@ export interface ListedEntry {
 
 type StandIns = Pick<Status, 'created_at' | 'text' | 'content_html'> & { link?: string };
 
-/** What a feed said of an entry, where the parser has put something else in its status. */
+/** An entry's original values, for fields in which the parser has given the status a different value. */
 export interface AsListed {
-  /** False if the id was made of the link or the words. */
+  /** False if the entry had no guid, so that the id was derived from its link or its text. */
   hasGuid: boolean;
-  /** The entry's own date, in milliseconds since 1970, even one in the future. */
+  /** The entry's own date, in milliseconds since 1970, even if that is in the future. */
   time: number | undefined;
-  /** Its text and content before they were mended for showing, so that better mending makes no entry look edited. */
+  /**
+   * The text and content before they were repaired for display, so that better repairs never make an entry look edited.
+   */
   text: string | undefined;
   html: string | undefined;
-  /** Its link, which may lead through a click counter. */
+  /** The original link, which may go through a click tracker. */
   link?: string;
-  /** What the status was given. A field that a plugin has changed since counts as it is now. */
+  /**
+   * The values that the parser put in the status. If a plugin has since changed a field, the field's current value is
+   * used instead of the original.
+   */
   standIns: StandIns;
 }
 
 /** The key under which a status carries its `AsListed`. `{ ...status }` keeps a symbol, and JSON leaves it out. */
 export const AS_LISTED = Symbol('as listed');
 
-/** Two other ways to read the item that a status was made from. */
+/** Two alternative statuses for the same item, which are used only to recognise the item and detect edits. */
 export interface Readings {
-  /** Only that in which a change counts. The item is judged by this. */
+  /** A status with only the fields whose changes matter. It decides whether the item is new, edited or unchanged. */
   essence: Status;
-  /** The status that the plugin made before it gave readings. An entry that was remembered so is known again by it. */
+  /**
+   * The status as the plugin made it before it used readings, so that entries recorded back then are still recognised.
+   */
   former: Status;
 }
 
 const READINGS = Symbol('readings');
 export type ParsedStatus = Status & { [AS_LISTED]?: AsListed; [READINGS]?: Readings };
 
-/** For a poller: returns a copy of the status that is judged new, edited or unchanged by these readings. */
+/**
+ * Returns a copy of a poller's status that is judged new, edited or unchanged by these readings, not by its own fields.
+ */
 export function withReadings(status: Status, readings: Readings): ParsedStatus {
   return { ...status, [READINGS]: readings };
 }
@@ -92,7 +101,7 @@ export function factsOf(status: ParsedStatus): Facts {
     (key === undefined ? undefined : status.enclosures?.[0]?.url);
   const link = typeof address === 'string' ? withoutScheme(address) : undefined;
   if (key === undefined && link === undefined) {
-    // Any field may be what tells two such items apart.
+    // Without an id or a link, any field may be what distinguishes two items.
     const whole = shortDigest(status);
     return { title: whole, whole };
   }
@@ -131,18 +140,21 @@ export function factsOf(status: ParsedStatus): Facts {
   return facts;
 }
 
-/** The six facts that format 2 stored, as one text. */
+/** Joins the six facts that store format 2 kept into one string. */
 export function signatureOf({ guid, link, path, title, date, content }: Facts): string {
   return [guid, link, path, title, date, content].join();
 }
 
-/** 66 bits are plenty among the entries of one feed. */
+/** Returns a digest of 66 bits, which is enough to tell the entries of one feed apart. */
 export function shortDigest(value: unknown): string | undefined {
   if (value == null) return undefined;
   return digest(typeof value === 'string' ? value : stringifyJson(value)).slice(0, 11);
 }
 
-/** Stores hold digests of parsed entries that were made without the comments link and durations, so neither may count. */
+/**
+ * Removes the comments link and the enclosure durations. Existing stores hold digests that were computed without these
+ * fields, so including them would make every such entry look edited.
+ */
 function withoutExtras({ comments_url, ...rest }: Status): Status {
   if (!Array.isArray(rest.enclosures)) return rest;
   return { ...rest, enclosures: rest.enclosures.map((file) => file && { ...file, duration: undefined }) };

@@ -30,7 +30,9 @@ export class XmlFields {
     return found;
   }
 
-  /** The first value that `read` finds in them. An empty or unreadable field gives way to the next. */
+  /**
+   * Returns the first non-empty value that `read` gives for the children with these names, in the order of the names.
+   */
   first<T>(names: string[], read: (child: XmlElement) => T | undefined): T | undefined {
     for (const name of names) {
       const named = this.#byName.get(name);
@@ -43,7 +45,7 @@ export class XmlFields {
     return undefined;
   }
 
-  /** The first text in them. */
+  /** Returns the first non-empty text of the children with these names. */
   text(...names: string[]): string | undefined {
     return this.first(names, textOf);
   }

@@ -5,7 +5,10 @@ const MOST_PICTURES = 30;
 /** WordPress attaches the author's portrait to every post. */
 const PORTRAIT = /^https?:\/\/[^/]*gravatar\.com\//;
 
-/** HTML for the attached pictures that the content lacks. A single picture is the entry's thumbnail, and needs none. */
+/**
+ * Returns HTML for the attached pictures that the content does not already show. A single picture gives no gallery,
+ * because it is used as the entry's thumbnail.
+ */
 export function galleryOf(pictures: Picture[], content: string): string {
   if (pictures.length < 2) return '';
   const distinct = pictures
@@ -19,7 +22,7 @@ export function galleryOf(pictures: Picture[], content: string): string {
     .join('');
 }
 
-/** News sites list one picture in several sizes. */
+/** Whether two pictures are the same image in different sizes, as news sites often list them. */
 function areSizesOfOne(a: Picture, b: Picture): boolean {
   if (a.caption !== b.caption) return false;
   if (fileOf(a.url) === fileOf(b.url) || (a.group !== undefined && a.group === b.group)) return true;
@@ -31,7 +34,10 @@ function haveOneShape(a: Picture, b: Picture): boolean {
   return Math.abs(shapeOf(a) - shapeOf(b)) < 0.02;
 }
 
-/** The path of an image, without what tells its size. The query counts only where the path names no image. */
+/**
+ * Returns an image's path without its size suffix and extension. The query is kept only if the path does not end in an
+ * image extension.
+ */
 function fileOf(url: string): string {
   return url.replace(/^https?:\/\/[^/]*|(?:-\d+x\d+)?\.(?:avif|gif|jpe?g|png|webp)(?:\?.*)?$/gi, '');
 }

@@ -8,11 +8,11 @@ import type { FeedEntry } from './entry.ts';
 const MAX_IMAGES = 3;
 const MAX_TAGS_EXAMINED = 100;
 const IMAGE_FILE = /\.(?:avif|gif|jpe?g|png|svg|webp)(?:$|[?#])/i;
-/** Counters, share buttons and emoji that blog hosts add without giving a size. */
+/** Matches tracking pixels, share buttons and emoji that blog hosts add without giving a size. */
 const DECORATION =
   /^https?:\/\/(?:(?:pixel|stats)\.(?:wp|wordpress)\.com\/|feeds\.wordpress\.com\/|s\.w\.org\/|medium\.com\/_\/stat|[^/]+\/~(?:r|ff)\/)/;
 
-/** An entry's first images: those that it names, then those among its enclosures, then those in its content. */
+/** Returns an entry's first few images: its explicit images, then image enclosures, then images in its content. */
 export function firstImagesOf(entry: FeedEntry): string[] {
   const images = new Set<string>();
   for (const image of imagesOf(entry)) {
@@ -26,7 +26,7 @@ export function isImage(url: string, type: string | undefined): boolean {
   return type ? /^image/i.test(type) : IMAGE_FILE.test(url);
 }
 
-/** Whether an image is there only to count readers. */
+/** Whether an image is invisible, as tracking pixels are. */
 export function isUnseen(attributes: ReadonlyMap<string, string>): boolean {
   return isPixel(attributes) || styleOf(attributes).get('display') === 'none';
 }

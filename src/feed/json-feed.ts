@@ -34,7 +34,7 @@ export function readJsonFeed(text: string, documentUrl: string | undefined): Cha
   return { title: titleOf(feed), siteUrl, entries, isCutOff };
 }
 
-/** Many APIs answer with `items`, so a feed that leaves out its version must show other signs. */
+/** Many APIs return an `items` list, so JSON without a JSON Feed `version` must have other fields typical of a feed. */
 function isFeed(feed: Json): boolean {
   if (stringOf(feed.version)?.includes('jsonfeed.org')) return feed.items == null || Array.isArray(feed.items);
   const hasContent = (item: unknown): boolean => isRecord(item) && ('content_html' in item || 'content_text' in item);

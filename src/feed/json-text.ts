@@ -5,13 +5,13 @@ import { JsonScanner } from '../status/json-scanner.ts';
 import { mendC1Controls } from '../text/charset.ts';
 import { checkLimit, MAX_DEPTH } from './limits.ts';
 
-/** In a feed, an item is an object in a list in an object. */
+/** The nesting depth of a feed's items: each is an object in a list in the top-level object. */
 const ITEM_DEPTH = 2;
 const BACKSLASH_OR_C1_ESCAPE = /\\\\|\\u00([89][\da-fA-F])/g;
 
 /**
- * Parses a JSON document, whatever follows it and with raw line breaks in its strings. One that is cut off ends after
- * the last complete object in a top-level list.
+ * Parses a JSON document leniently, ignoring trailing text and allowing raw line breaks in strings. A truncated
+ * document is ended after the last complete object in a top-level list.
  */
 export function readJson(text: string): { value: unknown; isCutOff: boolean } {
   const { json, isCutOff } = completePartOf(text);

@@ -1,5 +1,5 @@
 const ENGLISH = 'january february march april may june july august september october november december'.split(' ');
-/** Where two languages give one name to different months, the earlier wins. */
+/** If two languages use the same name for different months, the language listed first wins. */
 const LANGUAGES =
   `de de-AT fr es pt it nl sv da nb fi pl cs sk ru uk tr el hu ro ca gl eu bg sr sr-Latn sl hr et lv lt is
   id ms fil sq af sw cy ga be mk kk az ka hy he ar ar-SY fa hi bn ta th`.split(/\s+/);
@@ -15,7 +15,10 @@ const OTHER_NAMES: [string, number][] = [
 const englishMonths = indexNames(ENGLISH.map((name, index) => [name, index + 1]));
 let worldMonths: Map<string, number> | undefined;
 
-/** The month, from 1, that a folded word names or abbreviates in any of some fifty languages. */
+/**
+ * Returns the month (1 to 12) that a word names or abbreviates in any of some fifty languages. The word must have been
+ * passed through `fold`.
+ */
 export function monthOf(word: string): number | undefined {
   const month = englishMonths.get(word);
   if (month) return month;
@@ -34,7 +37,10 @@ export function fold(text: string): string {
     .replaceAll('ı', 'i');
 }
 
-/** A name may differ between standing alone and following a day, as in Slavic languages. */
+/**
+ * Lists a language's month names. Both the standalone form and the form after a day are included, because they differ
+ * in some languages, such as the Slavic ones.
+ */
 function namesIn(language: string): [string, number][] {
   const styles: Intl.DateTimeFormatOptions[] = [
     { month: 'long' },
@@ -50,7 +56,7 @@ function namesIn(language: string): [string, number][] {
   });
 }
 
-/** Whole names win over abbreviations. */
+/** Maps each name, and each prefix of it, to its month. Whole names take precedence over prefixes. */
 function indexNames(names: [string, number][]): Map<string, number> {
   const months = new Map(names.toReversed());
   for (const [name, month] of names) {

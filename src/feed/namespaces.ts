@@ -3,7 +3,7 @@ import type { XmlElement } from './xml.ts';
 const MAX_URI_LENGTH = 100;
 const FOREIGN = '?';
 
-/** The usual prefix of each vocabulary. URIs are matched loosely, as they are often copied with slips. */
+/** The usual prefix for each namespace URI. URIs are matched loosely, because feeds often copy them with mistakes. */
 const PREFIXES: [RegExp, string][] = [
   [/w3\.org\/2005\/atom|purl\.org\/atom\/ns/i, 'atom'],
   [/purl\.org\/dc\/elements/i, 'dc'],
@@ -29,8 +29,9 @@ function inherited(element: XmlElement | undefined, attribute: string): string |
 }
 
 /**
- * Names the elements of one feed by their namespace URIs, whatever prefixes it chose: `dc:creator`, `atom:link`.
- * Those of the feed's own format have no prefix. A prefix that was never declared is taken at its word.
+ * Gives the elements of one feed standard names, such as `dc:creator` or `atom:link`, based on their namespace URIs and
+ * not on the prefixes that the feed chose. Elements of the feed's own format get no prefix. An undeclared prefix is
+ * kept as it is.
  */
 export class Vocabulary {
   readonly #prefixes = new Map<string, string>();

@@ -1,4 +1,7 @@
-/** The parts of an address that change from fetch to fetch, and say nothing about what it leads to. */
+/**
+ * Matches one character of a parameter's value. The patterns below match "noise": the parts of a URL that change from
+ * fetch to fetch without changing what the URL leads to.
+ */
 
 const VALUE = String.raw`[^\s&;#"'<>]`;
 /** Parameters that are noise whatever their value: sessions and the parts of a signed address. */
@@ -12,7 +15,7 @@ const PARAMETER = `(?:${SESSION_OR_SIGNATURE})=${VALUE}*|(?:${TOKEN})=${VALUE}{1
 /** ASP.NET puts its session in a segment of the path. */
 const SEGMENT = String.raw`\/\(S\(\w+\)\)`;
 const IN_ADDRESS = new RegExp(`[?&;](?:amp;)?(?:${PARAMETER})|${SEGMENT}`, 'gi');
-/** Adverts and counters give their random numbers any name. */
+/** In content, any parameter with a long random value is noise, because adverts and trackers use arbitrary names. */
 const IN_CONTENT = new RegExp(
   `${IN_ADDRESS.source}|(?<=[?&;][\\w-]{1,20}=)(?:[\\da-f]{16,}|\\d{8,})(?!${VALUE})`,
   'gi',

@@ -6,7 +6,7 @@ import { indexAfter, nextTag } from '../text/tags.ts';
 const HEAD_LENGTH = 65_536;
 const HTML_START = /^(?:html|head|body|title|meta|link|script|style|div|span|p|a|b|br|h\d|pre|center|font|table)$/;
 
-/** The first bytes of each kind of file, in hexadecimal. */
+/** File signatures: the first bytes of each kind of file, in hexadecimal. */
 const SIGNATURES: [RegExp, string][] = [
   [/^1f8b/, 'gzip data'],
   [/^28b52ffd/, 'zstd data'],
@@ -26,7 +26,7 @@ export function describeBinary(bytes: Uint8Array): string | undefined {
   return SIGNATURES.find(([signature]) => signature.test(start))?.[1];
 }
 
-/** Says what a text is, given that it is no feed. */
+/** Describes a text that turned out not to be a feed, for an error message. */
 export function describeText(text: string): string {
   const head = text.trimStart().slice(0, HEAD_LENGTH);
   if (head === '') return 'an empty body';

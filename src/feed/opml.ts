@@ -15,17 +15,17 @@ export interface Subscription {
   title?: string;
 }
 
-/** An entry of an OPML file, with all that the file says of it. */
+/** A feed's entry in an OPML file, with all of its attributes. */
 export interface OpmlOutline extends Subscription {
-  /** By their names in lower case. */
+  /** The attributes, keyed by their names in lower case. */
   attributes: ReadonlyMap<string, string>;
-  /** Set if its address is no feed, but a document that FreshRSS takes apart: its type, such as `HTML+XPath`. */
+  /** The outline's type, such as `HTML+XPath`, if its URL is not a feed but a document that FreshRSS scrapes. */
   scrapedAs?: string;
 }
 
 /**
- * Reads a list of feeds. One that is in several folders is given once, with all of them as tags.
- * `skipped` names the entries that have no http or https address of a feed.
+ * Reads the feeds in an OPML file. A feed that is in several folders is returned once, with all the folders as tags.
+ * `skipped` names the entries that have no http or https feed URL.
  */
 export function parseOpml(document: Uint8Array | string): { feeds: Subscription[]; skipped: string[] } {
   const { outlines, skipped } = readOutlines(document);
@@ -38,7 +38,10 @@ export function parseOpml(document: Uint8Array | string): { feeds: Subscription[
   };
 }
 
-/** `skipped` names the entries without an http or https address, and `remoteLists` the folders that follow another list. */
+/**
+ * Reads the outlines in an OPML file. `skipped` names the entries without an http or https URL, and `remoteLists` names
+ * the folders that subscribe to another OPML file.
+ */
 export function readOutlines(document: Uint8Array | string): {
   outlines: OpmlOutline[];
   skipped: string[];
@@ -72,12 +75,12 @@ export function readOutlines(document: Uint8Array | string): {
   return { outlines: [...feeds.values()], skipped, remoteLists };
 }
 
-/** The same bytes without the outlines of one feed. */
+/** Removes the outlines whose URL passes `isRemoved` from an OPML file, and leaves all other bytes unchanged. */
 export function withoutOutline(bytes: Buffer, isIts: (url: string) => boolean): Buffer {
   const urlsIn = (text: string): string[] => parseOpml(Buffer.from(text, 'latin1')).feeds.map(({ url }) => url);
   const leaf = /[ \t]*<outline\b(?:"[^"]*"|'[^']*'|[^'">])*?(?:\/>|>\s*<\/outline>)[ \t]*(?:\r?\n)?/gi;
   const text = bytes.toString('latin1');
-  // Outlines are looked for in a copy of the same length, in which no value looks like markup.
+  // Outlines are searched for in a copy of the same length, in which markup characters inside values are masked.
   const masked = mapOutlineValues(text, (value) => value.replace(MARKUP, '_'));
   let left = '';
   let copied = 0;
@@ -97,7 +100,10 @@ export function withoutOutline(bytes: Buffer, isIts: (url: string) => boolean): 
   throw new BadInputError('the layout or the encoding of the OPML file is unusual, so change it by hand');
 }
 
-/** Reads an address as people and other readers write it: with `feed:`, or with no scheme. Never a file. */
+/**
+ * Normalises a feed URL, accepting the `feed:` scheme or no scheme. Returns undefined unless the result is http or
+ * https, so it never gives a file.
+ */
 export function feedAddress(written: string): string | undefined {
   const address = written
     .trim()

@@ -3,11 +3,17 @@ const UP_TO_VALUE = /[^<>"']*["']/y;
 
 const NAME = /[\w:.-]+/.source;
 const HTML_ATTRIBUTE = String.raw`\s+(?!xmlurl)${NAME}(?:\s*=\s*(?:"[^"<]*"|'[^'<]*'|[^\s"'<>&]+))?`;
-/** What no value runs over: if it seems to, its closing quote is missing. */
+/** Matches text that cannot occur inside a value. A value that seems to contain it is missing its closing quote. */
 const BOUNDARY = String.raw`<outline\s+${NAME}\s*=|</outline>|\sxmlurl\s*=\s*["']`;
-/** What follows the end of an outline's tag, and so shows that HTML before it was cut short. */
+/**
+ * Matches the text that follows an outline's tag. A `>` before it ends the outline, and not a truncated HTML tag inside
+ * a value.
+ */
 const NEXT_OUTLINE = /\s*(?:<\/?outline|<\/body>\s*<\/opml)/.source;
-/** A whole HTML tag is passed over, since its quotes look just like the end of one attribute and the start of the next. */
+/**
+ * Matches a BOUNDARY, a whole HTML tag or a quote. HTML tags are matched so that they can be skipped, because their
+ * quotes look like the end of one attribute and the start of the next.
+ */
 const LANDMARK = new RegExp(
   String.raw`(${BOUNDARY})|(?:<|&lt;)[a-z][\w:-]*(?:${HTML_ATTRIBUTE}){0,32}\s*/?(?:>|&gt;)(?!${NEXT_OUTLINE})|["']`,
   'gi',
@@ -15,7 +21,10 @@ const LANDMARK = new RegExp(
 
 const REST_OF_TAG = String.raw`(?:${NAME}\s*=\s*["']|/?>[^<"']*(?:<|$))`;
 const AFTER_VALUE = new RegExp(String.raw`(?:\s+${NAME}=[^\s"'<>]+){0,8}\s*${REST_OF_TAG}`, 'y');
-/** A value's first quote most likely ends it, so commas and attributes without a value may follow that one. */
+/**
+ * The first quote in a value most likely ends it, so this looser pattern applies there. It also allows commas and
+ * attributes without a value.
+ */
 const AFTER_PLAIN_VALUE = new RegExp(String.raw`(?:[\s,;]+${NAME}){0,2}[\s,;]+${REST_OF_TAG}`, 'y');
 
 /**

@@ -7,14 +7,15 @@ import { inPieces, LARGE } from './pieces.ts';
 
 interface FeedChunk {
   head: FeedHead;
-  /** A symbol's field is not copied between threads, so each status has that beside it. */
+  /** Each status is paired with its `AsListed`, because properties with symbol keys are not copied between threads. */
   entries: [ParsedStatus, AsListed | undefined][];
 }
 
 const thread = new Thread(import.meta.url, parseInPieces);
 
 /**
- * `parseFeed`, without holding up the process: a large feed is read in another thread, which `signal` ends.
+ * Like `parseFeed`, but parses a large feed in a worker thread so as not to block the process. `signal` stops the
+ * thread.
  *
  * @example
  * const { statuses } = await parseFeedAsync(body, { url, signal });

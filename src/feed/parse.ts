@@ -18,22 +18,22 @@ export interface Feed {
   ttl?: number;
   /** Set if the document is cut off, so that entries may be missing. */
   partial?: boolean;
-  /** In document order. Entries that repeat a guid repeat an id. */
+  /** The statuses, in document order. Entries with the same guid get the same id. */
   statuses: Status[];
 }
 
-/** What a feed says of itself. */
+/** A feed's metadata, without its entries. */
 export type FeedHead = Omit<Feed, 'statuses'>;
 
 /** What `parseFeed` needs to know besides the bytes. */
 export interface ParseOptions {
   /** Where the feed was fetched from. */
   url: string;
-  /** The Content-Type header. Only its charset counts: the format is told from the bytes. */
+  /** The Content-Type header. Only its charset is used: the format is detected from the bytes. */
   contentType?: string;
-  /** The date of entries that have none or a later one. Defaults to the current time. */
+  /** The date given to entries that have no date or a future date. Defaults to the current time. */
   now?: number;
-  /** What keeps this feed's ids apart from those of others. Defaults to `url`. */
+  /** A string that keeps this feed's status ids distinct from those of other feeds. Defaults to `url`. */
   scope?: string;
 }
 
@@ -52,7 +52,7 @@ export function parseFeed(bytes: Uint8Array, options: ParseOptions): Feed {
   };
 }
 
-/** The first half of `parseFeed`. It finds the entries, and leaves it to the caller to read them. */
+/** The first half of `parseFeed`: locates the entries, and lets the caller decide which of them to parse. */
 export function openFeed(
   bytes: Uint8Array,
   options: ParseOptions,

@@ -1,13 +1,16 @@
 import type { Status } from '../status/status.ts';
 
-/** In bytes. Up to here even a hostile document is read in a moment. A larger one is read by a thread, in pieces. */
+/**
+ * The size in bytes above which a document is parsed in a worker thread and sent back in pieces. Up to this size, even
+ * a hostile document is parsed quickly.
+ */
 export const LARGE = 250_000;
-/** In characters. */
+/** The size of one piece, in characters. */
 const PIECE_SIZE = 500_000;
-/** What copying an entry costs besides its text and content, in characters. */
+/** The estimated cost of copying an entry, apart from its text and content, in characters. */
 const ENTRY_SIZE = 1000;
 
-/** Splits entries into at least one list, each of which is copied between threads in a moment. */
+/** Splits entries into lists that are each small enough to copy quickly between threads. Yields at least one list. */
 export function* inPieces<T>(entries: T[], statusIn: (entry: T) => Status | undefined): Generator<T[]> {
   let piece: T[] = [];
   let size = 0;

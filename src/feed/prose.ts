@@ -5,18 +5,20 @@ import { localNameOf } from './namespaces.ts';
 import type { XmlElement } from './xml.ts';
 import { markupOf, textOf } from './xml-text.ts';
 
-/** What an element holds. RSS never says, and publishers use both text and HTML. */
+/** The kind of content in an element. RSS does not declare it, and publishers use both plain text and HTML. */
 type ContentKind = 'text' | 'html' | 'xhtml' | 'unknown' | 'binary';
 
-/** A closing tag, a line break or an image shows HTML. `List<String>` and `a < b` do not. */
+/**
+ * Matches clear evidence of HTML: a closing tag, a line break or an image. It does not match `List<String>` or `a < b`.
+ */
 const HTML_SIGN =
   /<\/(?:[abipqsu]|abbr|big|cite|code|del|div|em|font|h\d|ins|kbd|li|mark|small|span|strike|strong|su[bp]|tt)>|<br\s*\/|\S<br>|<img\s[^<>]*src/i;
 
-/** Any tag that HTML is written with. `<me@example.org>` and `List<String>` are none. */
+/** Matches anything that looks like an HTML tag. It does not match `<me@example.org>` or `List<String>`. */
 const ANY_MARKUP =
   /<(?:\/[a-z]|[!?]|[a-z][\w:-]*(?:\s+[\w:-]+=[^<>]*>|\s[\w\s:-]*=\s*["']|\s*\/>)|(?:[abipsu]|blockquote|br|center|code|d[dlt]|div|em|h[1-6r]|li|[ou]l|pre|script|section|span|strong|style|t[dhr]|table)\s*>)/i;
 
-/** A `<` before a letter, where what follows is mathematics or prose that no tag has: `$k<n$`, `i<n, so`. */
+/** Matches a `<` before a letter when the text after it is mathematics or prose and not a tag: `$k<n$`, `i<n, so`. */
 const LESS_THAN = /<(?=[a-z][\w:-]*(?:\s[\w\s:-]*)?(?:[$\\,(){}+^|]|\.\s|<\/))/gi;
 
 /** Reads a title or a name as one line of plain text. */
@@ -25,7 +27,7 @@ export function lineOf(element: XmlElement, isAtom: boolean): string {
   const body = bodyOf(element, kind);
   if (kind === 'html' || kind === 'xhtml') return htmlToText(body);
   if (kind === 'text') return collapseSpace(body);
-  // Decoding a second time mends titles that were escaped twice.
+  // Decoding a second time repairs titles that were escaped twice.
   return HTML_SIGN.test(body) ? htmlToText(body) : collapseSpace(decodeReferences(body));
 }
 
@@ -37,10 +39,13 @@ export function htmlOf(element: XmlElement, isAtom: boolean): string {
   return kind === 'text' && !forgotType ? textToHtml(body) : body;
 }
 
-/** Keeps the less-than signs of `html`. Where a feed does not say what it is, it may be plain text, whose lines are kept too. */
+/**
+ * Escapes the less-than signs in `html` that do not start a tag. If the feed does not declare the content's kind and it
+ * has no markup, it is treated as plain text, and its line breaks become `<br>`.
+ */
 export function withLines(element: XmlElement, isAtom: boolean, html: string): string {
   if (kindOf(element, isAtom) !== 'unknown' || ANY_MARKUP.test(html)) return html.replace(LESS_THAN, '&lt;');
-  // References stay: publishers who write no tags still write `&amp;` and `&#8217;`.
+  // Character references are left alone, because publishers who write no tags still write `&amp;` and `&#8217;`.
   return html.replace(/<(?=[a-z])/gi, '&lt;').replace(/\r\n?|\n/g, '<br>');
 }
 
@@ -65,7 +70,7 @@ function bodyOf(element: XmlElement, kind: ContentKind): string {
   return kind === 'xhtml' ? markupOf(unwrap(element), escapeHtml) : markupOf(element, (cdata) => cdata);
 }
 
-/** The div around XHTML is no part of it (RFC 4287, 3.1.1.3). */
+/** Removes the `div` that wraps XHTML content, which is not part of the content (RFC 4287, 3.1.1.3). */
 function unwrap(element: XmlElement): XmlElement {
   const [only, other] = element.children;
   const isWrapper = only && !other && localNameOf(only) === 'div' && /^<.*>$/s.test(element.source.trim());

@@ -1,24 +1,24 @@
 /**
- * A sketch is a small stand-in for a text, from which one can tell whether another text says much the same. That of a
- * short text is its words. That of a longer one is a sample of its pairs of neighbouring words (the lowest of their hashes),
- * followed by its first words.
+ * A sketch is a small fingerprint of a text, used to estimate whether another text says much the same. The sketch of a
+ * short text is simply its words. The sketch of a longer text is a sample of its pairs of neighbouring words (the pairs
+ * with the lowest hashes), followed by its first few words.
  */
 
 const MOST_WORDS_OF_SHORT = 12;
 const LONGEST_SHORT = 200;
 const FEWEST_TELLING_WORDS = 8;
 const SAMPLE_SIZE = 32;
-/** Starts the sketch of a longer text. No word has it. */
+/** The prefix that marks the sketch of a longer text. No word can contain this character. */
 const SAMPLED = '#';
 /** Only this many characters of a text are sketched. */
 const LONGEST_READ = 20_000;
-/** A text of at least this many words is still the same text when something is added to it. */
+/** A text of at least this many words still counts as the same text when words are added to it. */
 const FEWEST_WORDS_TO_EXTEND = 4;
 
 const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}`;
 /** In a script without spaces, each character counts as a word, and so does a symbol such as an emoji. */
 const WORD = new RegExp(`[${UNSPACED}\\p{So}]|(?:(?![${UNSPACED}])[\\p{L}\\p{N}\\p{M}])+`, 'uy');
-/** Such as "(12 replies)". */
+/** Matches counters such as "(12 replies)", which are left out of a sketch. */
 const COUNTER = /[([]\d{1,9} [^\s\d()[\]]{1,20}[)\]]/g;
 
 export function sketchOf(text: string): string {
@@ -41,8 +41,8 @@ export function isShort(sketch: string): boolean {
 }
 
 /**
- * How much of one text the other has kept, from 0 to 1. In a short text every word matters ("the site is down", "the
- * site is up"), so two of those have kept all or nothing.
+ * Estimates from two sketches how much of one text is also in the other, from 0 to 1. In a short text every word
+ * matters ("the site is down", "the site is up"), so two short texts give either 0 or 1.
  */
 export function shareKept(a: string, b: string): number {
   if (a === b) return a === '' ? 0 : 1;
@@ -50,24 +50,25 @@ export function shareKept(a: string, b: string): number {
   return sharePairsKept(a, b);
 }
 
-/** Whether a text is long enough that two entries would hardly both have it by chance. */
+/** Whether a sketched text is long enough that two entries are unlikely to share it by chance. */
 export function isTelling(sketch: string): boolean {
   return !isShort(sketch) || sketch.split(' ').length >= FEWEST_TELLING_WORDS;
 }
 
-/** What share of the shorter text's pairs of words the other text has too. */
+/** Estimates the fraction of the shorter text's word pairs that also occur in the other text. */
 export function sharePairsKept(a: string, b: string): number {
   const samples = [a, b].map((sketch) =>
     isShort(sketch)
       ? sampleOf(sketch.split(' ').map((word) => hashOf(word)))
       : readSample(sketch.slice(0, sketch.indexOf(' '))),
   );
-  // A full sample tells nothing of the hashes above its last.
+  // A full sample says nothing about hashes above its last one, so only hashes up to that limit are compared.
   const limit = Math.min(...samples.map((sample) => sample[SAMPLE_SIZE - 1] ?? Infinity));
   const [left = [], right = []] = samples.map((sample) => sample.filter((hash) => hash <= limit));
   const fewest = Math.min(left.length, right.length);
   if (fewest >= FEWEST_WORDS_TO_EXTEND - 1) return left.filter((hash) => right.includes(hash)).length / fewest;
-  // One text is so much longer that the samples do not meet. The other may be its summary.
+  // The samples are too small to compare, as when one text is far longer. The shorter text may be a summary of the
+  // longer, so compare their opening words.
   const [opening = [], other = []] = [a, b].map((sketch) =>
     sketch
       .split(' ')
@@ -77,7 +78,10 @@ export function sharePairsKept(a: string, b: string): number {
   return Number(opening.length === FEWEST_WORDS_TO_EXTEND && opening.join() === other.join());
 }
 
-/** Gives `start` if no word starts there. `WORD` is slow, so it is asked only about what goes beyond ASCII. */
+/**
+ * Returns the end of the word at `start`, or `start` if no word begins there. The `WORD` pattern is slow, so it is used
+ * only for words with non-ASCII characters.
+ */
 function endOfWord(lowerCase: string, start: number): number {
   for (let end = start; end < lowerCase.length; end++) {
     const code = lowerCase.charCodeAt(end);
@@ -125,7 +129,9 @@ function isExtended(text: string, longer: string): boolean {
   return text.split(' ').length >= FEWEST_WORDS_TO_EXTEND && ` ${longer} `.includes(` ${text} `);
 }
 
-/** One slip in the whole text, or one in each of several words. Another number is never a slip. */
+/**
+ * Whether two texts differ by one typo in all, or by at most one typo in each word. A changed number is never a typo.
+ */
 function differsByTypos(a: string, b: string): boolean {
   if (a.replace(/\D+/g, ' ').trim() !== b.replace(/\D+/g, ' ').trim()) return false;
   const [left, right] = [a.split(' '), b.split(' ')];
@@ -133,7 +139,10 @@ function differsByTypos(a: string, b: string): boolean {
   return isOneSlip(a, b) || (left.length === right.length && left.every(isWordMended));
 }
 
-/** A character that is wrong, missing or extra, or two that are swapped, in a text of three or more. */
+/**
+ * Whether two texts are equal or differ by one typo: a wrong, missing or extra character, or two swapped characters.
+ * Texts shorter than three characters must be equal.
+ */
 function isOneSlip(a: string, b: string): boolean {
   if (a === b) return true;
   const shortest = Math.min(a.length, b.length);

@@ -11,7 +11,9 @@ import { galleryOf } from './gallery.ts';
 import { firstImagesOf } from './images.ts';
 
 const EXCERPT_LENGTH = 280;
-/** A feed's title and authors are copied into every status, so a long one would multiply. */
+/**
+ * Limits a feed's title and authors. They are copied into every status, so a very long name would be stored many times.
+ */
 const NAME_LENGTH = 500;
 
 /** What the statuses of one feed share. */
@@ -21,12 +23,14 @@ export interface FeedDefaults {
   now: number;
 }
 
-/** The start of the ids of one feed. It stays the same when the feed moves to https or its password changes. */
+/**
+ * Returns the prefix of a feed's status ids. It stays the same when the feed moves to https or its password changes.
+ */
 export function idPrefixOf(scope: string): string {
   return `feed:${digest(scope.replace(/^[a-z][a-z\d+.-]*:\/\/(?:[^/?#]*@)?/i, ''), 12)}:`;
 }
 
-/** Makes a status of an entry, unless the entry has nothing to be known by. */
+/** Converts an entry to a status. Returns undefined if the entry has nothing to derive an id from. */
 export function statusOf(entry: FeedEntry, { idPrefix, title, now }: FeedDefaults): Status | undefined {
   const key = keyOf(entry);
   if (!key) return undefined;
@@ -88,7 +92,7 @@ function bylineOf(authors: string[]): string {
   return truncate([...names].join(', '), NAME_LENGTH);
 }
 
-/** Podcasts name the same file in `enclosure` and in `media:content`. */
+/** Merges enclosures that have the same URL. Podcasts list the same file in `enclosure` and in `media:content`. */
 function withoutRepeats(enclosures: Enclosure[]): Enclosure[] {
   const byUrl = new Map<string, Enclosure>();
   for (const enclosure of enclosures) byUrl.set(enclosure.url, { ...enclosure, ...byUrl.get(enclosure.url) });

@@ -5,12 +5,15 @@ import { nextTag, resumeAfter, type Tag } from '../text/tags.ts';
 const ROOT_NAME = /^(?:[\w.-]+:)?(?:rss|feed|rdf)$/;
 const FEED_PART = /<(?:[\w.-]{1,64}:)?(?:channel|item|entry|title)[\s>]/i;
 const ESCAPED_ROOT = /&lt;(?:[\w.-]{1,64}:)?(?:rss|feed|rdf)[\s&>]/i;
-/** Words among these are a page's own. Without them, they are a warning that the server printed. */
+/**
+ * Text around a feed is taken as a real page's content if it has these tags. Without them, it is taken as a warning
+ * that the server printed.
+ */
 const PAGE_MARKUP = /<(?:h\d|p|nav|main|article|section|ul|pre|code|textarea|xmp)[\s>]/i;
 
 /**
- * The feed in an HTML document that only wraps it, as templates and proxies make them. A page that has a sample of a
- * feed among words of its own is no wrapper.
+ * Extracts a feed from an HTML document that merely wraps it, as some templates and proxies produce. Returns undefined
+ * for a page that shows a sample feed among text of its own.
  */
 export function unwrapFeed(html: string): string | undefined {
   const root = firstTag(html, (name) => ROOT_NAME.test(name));
@@ -24,7 +27,10 @@ export function unwrapFeed(html: string): string | undefined {
   return FEED_PART.test(feed) && !(PAGE_MARKUP.test(around) && hasWords(around)) ? feed : undefined;
 }
 
-/** A browser shows a feed that was served as plain text in a `pre`, and proxies that drive one pass that on. */
+/**
+ * Extracts an escaped feed from a `pre` element. A browser displays a feed served as plain text in that way, and
+ * proxies that drive a browser pass the result on.
+ */
 function escapedFeedIn(html: string): string | undefined {
   const pre = ESCAPED_ROOT.test(html) ? firstTag(html, (name) => name === 'pre') : undefined;
   const closing = pre && nextTag(html, pre.end);

@@ -18,7 +18,7 @@ export async function writeOpml(feeds: Subscription[]): Promise<string> {
   return generateOpml({ head: { title: 'busybird' }, body: { outlines: outlinesOf(feeds) } });
 }
 
-/** A feed with several tags is in a folder within a folder. */
+/** Arranges feeds in folders by their tags. A feed with several tags goes in nested folders. */
 function outlinesOf(feeds: Subscription[]): OutlineAttributes[] {
   const top: OutlineAttributes[] = [];
   for (const { url, title, tags } of feeds) {

@@ -79,7 +79,7 @@ function aboutOf({ attributes }: XmlElement): string | undefined {
   return undefined;
 }
 
-/** An id stands in for a missing link if it is a URL, and does not deny being the entry's address. */
+/** Uses the entry's id in place of a missing link, if the id is a URL and is not marked `isPermaLink="false"`. */
 function permalinkOf(fields: XmlFields, { links }: FeedContext): string | undefined {
   const permalink = fields.first(['guid', 'id'], (guid) => {
     const claim = guid.attributes.get('ispermalink')?.trim().toLowerCase();
@@ -88,7 +88,9 @@ function permalinkOf(fields: XmlFields, { links }: FeedContext): string | undefi
   return permalink ?? resolveLink(aboutOf(fields.element));
 }
 
-/** The places where Media RSS elements may stand: the entry, its groups, and the content of either. */
+/**
+ * Lists the elements that may hold Media RSS fields: the entry, its `media:group`s, and the `media:content`s of both.
+ */
 function mediaOf(entry: XmlFields): XmlFields[] {
   if (entry.all('media:group', 'media:content').length === 0) return [entry];
   const holders = [entry, ...entry.all('media:group').map((group) => entry.inside(group))];
@@ -108,7 +110,9 @@ function tagsOf(fields: XmlFields, media: XmlFields[]): string[] {
   return categories.map(collapseSpace);
 }
 
-/** Each is read only if those before it are blank. */
+/**
+ * Yields an entry's contents, best first. It is lazy, so a content is parsed only if all earlier contents are blank.
+ */
 function* contentsOf(
   fields: XmlFields,
   media: XmlFields[],
@@ -175,7 +179,10 @@ function filesOf(media: XmlFields[]): readonly XmlElement[] {
   return allIn(media, 'media:content');
 }
 
-/** Most entries have one holder, and `flatMap` is slow. */
+/**
+ * Collects the named children of all `media` elements. Most entries have only one, and then the slow `flatMap` is
+ * skipped.
+ */
 function allIn(media: XmlFields[], ...names: string[]): readonly XmlElement[] {
   return media.length === 1 && media[0] ? media[0].all(...names) : media.flatMap((holder) => holder.all(...names));
 }

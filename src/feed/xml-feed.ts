@@ -53,7 +53,10 @@ function rootOf(text: string): XmlElement | undefined {
   return MAY_BE_FEED.test(text) ? findRoot(readXml(text)) : undefined;
 }
 
-/** Looks past whatever was printed before the feed, and so into any tag which that left open. */
+/**
+ * Finds the feed's root element, skipping anything that the server printed before it. If that output left a tag
+ * unclosed, the search continues inside the tag.
+ */
 function findRoot(elements: XmlElement[]): XmlElement | undefined {
   const last = elements.at(-1);
   return elements.find(isFeed) ?? (last && !last.isComplete ? findRoot(last.children) : undefined);
@@ -70,7 +73,7 @@ function channelIn(root: XmlElement): XmlElement | undefined {
   return localNameOf(root) === 'feed' ? undefined : root.children.find((child) => localNameOf(child) === 'channel');
 }
 
-/** Items stand in the channel or beside it, and inside one another when closing tags are missing. */
+/** Collects the items. They may be inside the channel or next to it, and are nested when closing tags are missing. */
 function itemsIn(parent: XmlElement, vocabulary: Vocabulary, items: XmlElement[] = []): XmlElement[] {
   for (const child of parent.children) {
     if (!/(?:^|:)(?:items?|entry|channel)$/.test(child.name)) continue;

@@ -8,7 +8,7 @@ import { textOf } from './xml-text.ts';
 export class Links {
   readonly #bases = new Map<XmlElement, string | undefined>();
 
-  /** `documentUrl` is what `xml:base` is relative to; `siteUrl` serves where there is no `xml:base`. */
+  /** `xml:base` is resolved against `documentUrl`. `siteUrl` is the base for links that have no `xml:base`. */
   constructor(
     readonly documentUrl: string | undefined,
     readonly siteUrl?: string,
@@ -32,7 +32,10 @@ export class Links {
     return resolveLink(link, this.xmlBaseOf(element) ?? this.siteUrl ?? this.documentUrl);
   }
 
-  /** The page with an entry's comments. Some feeds put their number in `comments`, and a bare `replies` link is to a feed. */
+  /**
+   * Returns the URL of an entry's comments page. Some feeds put the number of comments in `comments`, and a `replies`
+   * link without an HTML type leads to a feed, so both are ignored.
+   */
   commentsOf(fields: XmlFields): string | undefined {
     const isPageOfReplies = (link: XmlElement): boolean =>
       relationOf(link) === 'replies' && Boolean(link.attributes.get('type')?.includes('html'));
@@ -53,7 +56,7 @@ export class Links {
   }
 }
 
-/** What a link is to its entry: `alternate`, `enclosure`, `self` and so on. */
+/** Returns a link's `rel`, such as `alternate` (the default), `enclosure` or `self`. */
 export function relationOf(link: XmlElement): string {
   const relation = link.attributes.get('rel')?.trim().toLowerCase() || 'alternate';
   return relation.replace('http://www.iana.org/assignments/relation/', '');

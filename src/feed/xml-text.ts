@@ -10,7 +10,7 @@ export function textOf(element: XmlElement): string {
   return joinSections(element.source, decodeReferences, (cdata) => cdata).trim();
 }
 
-/** An element's children, read as HTML. `readCdata` says what a CDATA section among them stands for. */
+/** Returns an element's content as HTML. `readCdata` converts the text of each CDATA section. */
 export function markupOf(element: XmlElement, readCdata: (cdata: string) => string): string {
   return joinSections(element.source, (markup) => markup.replace(TAG, asHtmlTag), readCdata).trim();
 }
@@ -20,7 +20,7 @@ function asHtmlTag(_: string, slash: string, name: string, rest: string): string
   return needsClosing ? `<${name}${rest.slice(0, -1)}></${name}>` : `<${slash}${name}${rest}>`;
 }
 
-/** Reads the CDATA sections one way and what is between them another, and drops comments. */
+/** Converts CDATA sections with `readCdata` and the text between them with `read`, and drops comments. */
 function joinSections(source: string, read: (text: string) => string, readCdata: (text: string) => string): string {
   if (!source.includes('<')) return read(source);
   let result = '';

@@ -11,16 +11,16 @@ export interface XmlElement {
   attributes: ReadonlyMap<string, string>;
   parent: XmlElement | undefined;
   children: XmlElement[];
-  /** Everything between its tags, as written. `textOf` and `markupOf` decode it. */
+  /** The raw text between the element's tags. `textOf` and `markupOf` decode it. */
   source: string;
-  /** False if the document ends inside it. */
+  /** False if the document ends inside the element. */
   isComplete: boolean;
 }
 
 interface OpenElement {
   element: XmlElement;
   contentStart: number;
-  /** Where its first child begins, which is where it ends if its closing tag was left out. */
+  /** The position of the element's first child. If the closing tag is missing, the element is taken to end there. */
   firstChildStart?: number;
 }
 
@@ -29,14 +29,14 @@ const ATTRIBUTE = /[\s/"'=]*(?:([^\s/"'=<>]+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|((
 const DECLARATION = /<!(?:DOCTYPE|ENTITY)(?:[^"'<>[]+|"[^"]*"|'[^']*'){0,16}/iy;
 const NO_ATTRIBUTES: ReadonlyMap<string, string> = new Map();
 
-/** Elements that are ended by the next of their kind, when their closing tag is left out. */
+/** Elements that end at the next element of the same name, if their closing tag is missing. */
 const SIBLINGS = new Set(['item', 'entry', 'p', 'li', 'dt', 'dd', 'td', 'option']);
 /** Elements that keep their children when their closing tag is left out. */
 const CONTAINERS = new Set(['channel', 'item', 'entry', 'description', 'content:encoded', 'body', 'outline']);
 
 /**
- * Reads XML as sites write it, and returns the elements at its top level. Nothing malformed is an error: a stray `<`
- * or `&` is text, a stray closing tag is ignored and a missing one is implied.
+ * Parses XML leniently, and returns the top-level elements. Malformed input is never an error: a stray `<` or `&` is
+ * text, a stray closing tag is ignored, and a missing closing tag is implied.
  *
  * @throws BadInputError if the document is over a limit on nesting, tags or attributes.
  */
@@ -45,7 +45,9 @@ export function readXml(xml: string): XmlElement[] {
   return new TreeReader(expandDeclaredEntities(clean)).read();
 }
 
-/** Jumps from one `<` to the next. Text is not looked at until someone asks for it, and most never is. */
+/**
+ * Builds the tree by jumping from one `<` to the next. Text is decoded only on demand, and most text is never needed.
+ */
 class TreeReader {
   readonly #xml: string;
   readonly #roots: XmlElement[] = [];
@@ -64,7 +66,7 @@ class TreeReader {
     return this.#roots;
   }
 
-  /** Like the other readers, it returns the position to go on from. */
+  /** Reads the markup at `start`. Like the other `#read` methods, it returns the position at which to continue. */
   #readMarkup(start: number): number {
     const xml = this.#xml;
     checkLimit(++this.#tags, MAX_TAGS, 'tags');
@@ -100,7 +102,7 @@ class TreeReader {
     return position + 1;
   }
 
-  /** Where a value whose closing quote is missing runs over the closing tag of the element around it, or -1. */
+  /** Detects a missing closing quote. Returns the position of the parent's closing tag within the attribute, or -1. */
   #overrunIn(attribute: string): number {
     return attribute.includes('</') ? attribute.indexOf(`</${this.#open.at(-1)?.element.name}>`) : -1;
   }
@@ -108,7 +110,7 @@ class TreeReader {
   #readClosingTag(start: number): number {
     const innermost = this.#open.at(-1);
     const expected = innermost?.element.name ?? '';
-    // Nearly every closing tag is the one that is due.
+    // Fast path: nearly every closing tag matches the innermost open element.
     if (innermost && this.#xml[start + 2 + expected.length] === '>' && this.#xml.startsWith(expected, start + 2)) {
       this.#open.pop();
       this.#count(expected, -1);
@@ -130,7 +132,7 @@ class TreeReader {
     if (this.#open.at(-1)?.element.name === name && SIBLINGS.has(name)) this.#end(name, tagStart);
 
     const parent = this.#open.at(-1);
-    // Unescaped HTML has <br> and <img>; RSS has a <link> and a <source> of its own.
+    // Unescaped HTML may contain void elements such as <br> and <img>. In RSS, <link> and <source> are not void.
     const isVoid = VOID_ELEMENTS.has(name) && name !== 'link' && name !== 'source';
     const isComplete = isVoid || this.#xml[contentStart - 2] === '/';
     const element: XmlElement = { name, attributes, parent: parent?.element, children: [], source: '', isComplete };

@@ -1,4 +1,6 @@
-/** Hours east of UTC. Of the zones that share a name, this has the one that feeds mostly mean. */
+/**
+ * Hours east of UTC, by zone abbreviation. An ambiguous abbreviation is listed for the zone that feeds usually mean.
+ */
 const HOURS_BY_NAMES: Record<string, number> = {
   sst: -11,
   'hst hast': -10,
@@ -45,7 +47,7 @@ const REGIONS = new Map([
 ]);
 const NUMERIC = /^([+-])(\d\d?):?(\d\d)?$/;
 
-/** Matches a zone in a folded date, unless it is a number: an IANA name, or an abbreviation. */
+/** Matches a named zone (an IANA name or an abbreviation) in a date that has been passed through `fold`. */
 export const ZONE_NAME = new RegExp(
   String.raw`(?<!\p{L})(?:(?:africa|america|asia|atlantic|australia|europe|indian|pacific|us)/[a-z_/-]+|${[...OFFSETS.keys(), ...REGIONS.keys()].join('|')})(?![^\s\d.,;)\]])`,
   'u',

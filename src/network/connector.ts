@@ -9,9 +9,9 @@ import { tunnel } from './tunnel.ts';
 export interface ConnectorOptions {
   proxyFor?: ProxyRules;
   tls?: ConnectionOptions;
-  /** For direct connections. A proxy is the user's own choice, wherever it is. */
+  /** The DNS lookup for direct connections. It does not apply to a proxy, whose address the user chose. */
   lookup?: LookupFunction;
-  /** Destroys every connection that it has opened. */
+  /** When this aborts, every connection that the Connector has opened is destroyed. */
   closed: AbortSignal;
 }
 
@@ -20,12 +20,15 @@ const MAX_SESSIONS = 100;
 
 /** Opens connections to web addresses: directly or through a proxy, and with TLS where the scheme asks for it. */
 export class Connector {
-  /** By host, the latest last. A resumed session is not verified again, so other `tls` options must never get it. */
+  /**
+   * TLS sessions to resume, by host, with the most recent last. A resumed session is not verified again, so it must
+   * never be shared with a Connector that has different `tls` options.
+   */
   readonly #sessions = new Map<string, Buffer>();
 
   constructor(private readonly options: ConnectorOptions) {}
 
-  /** The signal stops only the attempt. */
+  /** Opens a connection. `signal` aborts the attempt, but does not close the connection once it is open. */
   async open(url: URL, signal: AbortSignal, handshake: ConnectionOptions = {}): Promise<Socket> {
     const { proxyFor, lookup, tls, closed } = this.options;
     const place = placeOf(url);

@@ -1,6 +1,6 @@
 import { type Clock, TimeoutError } from '../system/clock.ts';
 
-/** Runs an attempt to connect, whose own signal aborts when time is up or the outer signal does. */
+/** Runs a connection attempt with a signal that aborts after `timeout`, or when the outer signal aborts. */
 export async function withDeadline<Result>(
   { clock, signal }: { clock: Pick<Clock, 'after'>; signal: AbortSignal },
   timeout: number,

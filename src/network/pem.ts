@@ -3,7 +3,10 @@ import { readFileSync } from 'node:fs';
 
 const CERTIFICATES = /-----BEGIN (?:TRUSTED |X509 )?CERTIFICATE-----[^-]*(?:-----END [\w ]+-----)?/g;
 
-/** Returns the path if the file holds sound PEM certificates. As a `ca`, Node would pass over others in silence. */
+/**
+ * Returns the path if the file holds valid PEM certificates, and throws otherwise. Node would silently ignore invalid
+ * certificates in a `ca`.
+ */
 export function checkCertificateFile(path: string): string {
   const certificates = readFileSync(path, 'latin1').match(CERTIFICATES);
   if (!certificates) throw new Error(`${path} holds no PEM certificate, which starts with BEGIN CERTIFICATE`);

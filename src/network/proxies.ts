@@ -6,7 +6,10 @@ const SCHEMES = ['http:', 'https:', 'socks:', 'socks5:', 'socks5h:'];
 /** Gives the proxy for an address, or undefined if it is reached directly. */
 export type ProxyRules = (url: URL) => URL | undefined;
 
-/** Reads the usual variables. As for curl, each may be in either case, and an address may lack a scheme. */
+/**
+ * Reads `http_proxy`, `https_proxy`, `all_proxy` and `no_proxy`. As with curl, a variable's name may be in lower or
+ * upper case, and a proxy's address may omit the scheme.
+ */
 export function proxyRulesIn(env: NodeJS.ProcessEnv): ProxyRules {
   const read = (name: string): string => (env[name] || env[name.toUpperCase()] || '').trim();
   const plain = ['http_proxy', 'all_proxy'].find(read);

@@ -3,10 +3,13 @@ import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
 import { unlessAborted } from '../system/signals.ts';
 import type { ServerAddress } from './place.ts';
 
-/** How long an address is tried alone, in milliseconds (RFC 8305, section 5). */
+/** How long one address is tried before the next attempt starts, in milliseconds (RFC 8305, section 5). */
 const HEAD_START = 250;
 
-/** Opens a TCP connection to whichever address of a host answers first. The signal stops only the attempt. */
+/**
+ * Opens a TCP connection to whichever address of a host answers first. `signal` aborts the attempt, but does not close
+ * the connection once it is open.
+ */
 export async function connectTcp(
   { host, port }: ServerAddress,
   signal: AbortSignal,
@@ -18,8 +21,9 @@ export async function connectTcp(
 }
 
 /**
- * Starts each attempt once the one before has failed or had its head start, and lets that one go on.
- * Node's `autoSelectFamily` ends it, so on a slow link only the last address gets time enough.
+ * Races connection attempts. Each starts when the previous attempt has failed or has had its head start, and earlier
+ * attempts keep running. Node's `autoSelectFamily` cancels the earlier attempt instead, so on a slow link only the last
+ * address gets enough time.
  */
 export function firstToConnect(attempts: (() => Socket)[], signal: AbortSignal): Promise<Socket> {
   signal.throwIfAborted();
@@ -31,7 +35,7 @@ export function firstToConnect(attempts: (() => Socket)[], signal: AbortSignal):
       clearTimeout(timer);
       signal.removeEventListener('abort', abort);
       for (const socket of started) if (socket !== winner) socket.destroy();
-      // Until its new owner listens, an error of the winner's must not be an uncaught one.
+      // The no-op listener prevents an uncaught error on the socket before the caller adds its own listener.
       if (winner) resolve(winner.off('error', fail).on('error', () => undefined));
       else reject(error);
     };
@@ -63,7 +67,7 @@ async function addressesOf(host: string, lookup: LookupFunction): Promise<string
   return alternateFamilies(found).map(({ address }) => address);
 }
 
-/** Where one family is broken, it then costs one head start, however many addresses it has. */
+/** Interleaves IPv4 and IPv6 addresses, so that a broken family costs one head start however many addresses it has. */
 function alternateFamilies(addresses: LookupAddress[]): LookupAddress[] {
   const preferred = addresses.filter(({ family }) => family === addresses[0]?.family);
   const others = addresses.filter((address) => !preferred.includes(address));

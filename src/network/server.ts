@@ -13,16 +13,16 @@ export const AUTH_OPTION = {
   additionalProperties: false,
 } as const;
 
-/** Where to connect, and as whom. */
+/** A server to connect to, with the login to use. */
 export interface Server {
   scheme: string;
   host: string;
   port: number;
   /** `HOST:PORT`, for messages. */
   name: string;
-  /** Decoded, and without its first slash. */
+  /** The URL's path, percent-decoded and without its leading slash. */
   path: string;
-  /** Whether only this machine can reach it. */
+  /** Whether the host is a loopback address. */
   isLocal: boolean;
   username?: string;
   password?: string;
@@ -30,7 +30,8 @@ export interface Server {
 }
 
 /**
- * Reads the options `url`, `auth` and `tls`. `ports` has the schemes that are allowed. Call it in `create`, as it throws.
+ * Reads the options `url`, `auth` and `tls`. `ports` maps each allowed scheme to its default port. Call it in `create`,
+ * because it throws if the options are invalid.
  *
  * @example
  * const { host, port } = serverOf(options, { nntp: 119, nntps: 563 });
@@ -39,7 +40,7 @@ export function serverOf(
   { url: text, auth, tls }: { url: string; auth?: Pick<Server, 'username' | 'password'>; tls?: TlsSettings },
   ports: Record<string, number>,
 ): Server {
-  // A path may hold `#` and `?`, as the name of a folder does.
+  // The path is split off before parsing, because it may contain `#` and `?`, as the name of a mail folder can.
   const [, origin = '', path = ''] = /^([^/]*\/\/[^/]*)\/?(.*)$/s.exec(text.trim()) ?? [];
   const url = URL.parse(origin);
   const scheme = url?.protocol.slice(0, -1) ?? '';

@@ -13,18 +13,21 @@ const ADVICE: [code: RegExp, advice: string][] = [
   [/ALERT_(CERTIFICATE_\w+|BAD_CERTIFICATE|UNKNOWN_CA|HANDSHAKE_FAILURE)$/, SHOW_CERTIFICATE],
 ];
 
-/** Adds to a certificate error what to write in the config. Any other error is returned as it is. */
+/** Adds advice on what to write in the config to a certificate error. Any other error is returned unchanged. */
 export function explainTlsError(error: unknown): unknown {
   if (!(error instanceof Error)) return error;
   const { code, reason } = error as { code?: unknown; reason?: string };
   const advice = ADVICE.find(([codes]) => codes.test(String(code)))?.[1];
   if (!advice) return error;
-  // OpenSSL's whole message is mostly the place in its source.
+  // Prefer `reason`, because OpenSSL's full message is mostly a location in its source code.
   const what = String(code).startsWith('ERR_SSL_') && reason ? reason : error.message;
   return new Error(`${what.trim()}; ${advice}`, { cause: error });
 }
 
-/** For a server that hangs up right after the handshake. Under TLS 1.3, many refuse a client in just that way. */
+/**
+ * Adds advice about client certificates to the error from a server that hung up right after the handshake. Under TLS
+ * 1.3, that is how many servers reject a client.
+ */
 export function explainHangUp(error: Error): Error {
   return new Error(`${error.message}; ${SHOW_CERTIFICATE}`, { cause: error });
 }

@@ -21,7 +21,7 @@ export const TLS_OPTION = {
   additionalProperties: false,
 } as const;
 
-/** What `TLS_OPTION` becomes. The files are absolute paths. */
+/** The value of a `TLS_OPTION`. The files are absolute paths. */
 export interface TlsSettings {
   ca?: string;
   cert?: string;
@@ -36,8 +36,9 @@ export function readTlsFiles(tls: TlsSettings | boolean | undefined): Tls.Secure
 }
 
 /**
- * The options for `tls.connect` that a value of `TLS_OPTION` stands for. Its `ca` is trusted besides the usual
- * authorities, as one component may reach many hosts. Call it once, in `create`: it throws if the files do not fit.
+ * Converts a value of `TLS_OPTION` to options for `tls.connect`. The `ca` is trusted in addition to the usual
+ * authorities, because one component may reach many hosts. Call it once, in `create`: it throws if the certificate and
+ * the key cannot be used together.
  */
 export function tlsOptionsOf(tls: TlsSettings): Tls.ConnectionOptions {
   const { ca, ...identity } = readTlsFiles(tls);
@@ -49,12 +50,12 @@ export function tlsOptionsOf(tls: TlsSettings): Tls.ConnectionOptions {
   }
 }
 
-/** Says nothing unless `verify` is given, which leaves the choice to Node's own variable. */
+/** Sets `rejectUnauthorized` only if `verify` is given, so that NODE_TLS_REJECT_UNAUTHORIZED applies otherwise. */
 export function verificationOf({ verify }: TlsSettings): Tls.ConnectionOptions {
   return verify === undefined ? {} : { rejectUnauthorized: verify };
 }
 
-/** Shakes hands on an open connection, and destroys it if that fails. */
+/** Performs the TLS handshake on an open socket, and destroys the socket if the handshake fails. */
 export async function startTls(
   socket: Socket,
   { host, servername, ...options }: Tls.ConnectionOptions,
@@ -74,7 +75,7 @@ export async function startTls(
   }
 }
 
-/** Node forgets all of these when it is given a `ca`. */
+/** The authorities that Node trusts by default. Node drops all of them when it is given a `ca`. */
 function usualAuthorities(): (string | Buffer)[] {
   const extra = process.env.NODE_EXTRA_CA_CERTS;
   return [...library().rootCertificates, ...(extra && existsSync(extra) ? [readFileSync(extra)] : [])];

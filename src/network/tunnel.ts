@@ -12,7 +12,7 @@ import { startTls } from './tls.ts';
 
 const socks = lazyModule<typeof Socks>('socks');
 
-/** Opens a connection through a proxy, which looks the host up. */
+/** Opens a connection through a proxy. The proxy resolves the host name. */
 export async function tunnel(proxy: URL, place: ServerAddress, signal: AbortSignal): Promise<Socket> {
   let socket: Socket | undefined;
   try {
@@ -23,7 +23,7 @@ export async function tunnel(proxy: URL, place: ServerAddress, signal: AbortSign
     return socket;
   } catch (error) {
     socket?.destroy();
-    // It gets no cause, as the errors of `socks` carry the password.
+    // The original error is not attached as `cause`, because errors from the `socks` package contain the password.
     throw new Error(`cannot connect through the proxy ${proxy.host}: ${messageOf(error)}`);
   }
 }

@@ -13,7 +13,7 @@ import type { Main } from '../timeline/main.ts';
 import type { OptionsOf, Schema } from './options.ts';
 import type { Router } from './router.ts';
 
-/** What the runtime lends to one component. */
+/** The services that the runtime provides to one component. */
 export interface Context {
   /** The component's name in the config. */
   name: string;
@@ -22,32 +22,46 @@ export interface Context {
   log: Logger;
   /** Aborts when the component is stopped or replaced. */
   signal: AbortSignal;
-  /** Durable, and this component's own. What a poll writes is saved only once its statuses are stored. */
+  /**
+   * Durable key-value storage, private to this component. What a poll writes is saved only once its statuses are
+   * stored.
+   */
   state: State;
   http: HttpClient;
   main: Main;
   router: Router;
   clock: Clock;
-  /** An address without its login, its query and the secrets in its path: what relative links are resolved against. */
+  /** Returns the base for relative links: the URL without its login, its query and any secrets in its path. */
   baseOf(url: string): string;
 }
 
 export interface FilterContext extends Context {
   /** True in `busybird preview`, where a filter that is slow or costs money should try a few statuses only. */
   isPreview: boolean;
-  /** The filters of one of the config's `chains`, as one operator. The option that names it has `format: 'chain'`. */
+  /**
+   * Returns the filters of one of the config's `chains` as a single operator. An option that names a chain should have
+   * `format: 'chain'`.
+   */
   chain(name: string): Promise<StatusOperator>;
   /** Like `http`, but its `get` also sends the `headers` and `auth` of the status's feed, to that feed's origin only. */
   httpFor(status: Status): HttpClient;
-  /** The store, for reading only. In `preview` and `refilter` it is the real one, while that of `main` starts empty. */
+  /**
+   * The store, for reading only. In `preview` and `refilter` this is the real store, whereas `main` has an empty store.
+   */
   history: StatusStorage;
-  /** The timeline that has this rule, or those that its input sends to. It cannot be called until `create` has returned. */
+  /**
+   * Returns the timeline that this filter belongs to or, for an input's filter, the timelines that the input sends to.
+   * It cannot be called until `create` has returned.
+   */
   timelines(): string[];
 }
 
 export type StorageContext = Pick<Context, 'folder' | 'log' | 'clock'>;
 
-/** What a poll gives: all that the feed lists now, or nothing if it is unchanged. The runtime picks out the new. */
+/**
+ * The result of a poll: every entry that the feed lists now, or undefined if the feed is unchanged. The runtime works
+ * out which entries are new.
+ */
 export type PollResult = Status[] | Listing | FeedDocument | undefined;
 
 export interface Listing {
@@ -56,7 +70,10 @@ export interface Listing {
   title?: string;
   siteUrl?: string;
   ttl?: number;
-  /** The statuses are stored but the poll's state and validators are not, so that it is asked again. */
+  /**
+   * True if entries may be missing. The statuses are stored, but the poll's state and HTTP validators are not, so the
+   * next poll fetches the feed again.
+   */
   partial?: boolean;
   /** Entries are missing, as with `partial`, but the poll's state is saved. The plugin must fetch the rest itself. */
   unfinished?: boolean;
@@ -64,7 +81,7 @@ export interface Listing {
 
 /** An input, or one feed of an input, that the runtime polls. */
 export interface Poller {
-  /** Where it polls. Its health shows this, and credentials go to this origin only. */
+  /** The URL that is polled. It is shown in the feed's health, and credentials are sent to its origin only. */
   url?: string;
   /**
    * What the poller sends to `url`, such as a request's body, if that makes it a different feed. Only a digest of it is
@@ -72,54 +89,64 @@ export interface Poller {
    */
   query?: string;
   /**
-   * The command that a poller without a `url` runs. If it changes, the entries show whether it is still the same feed.
+   * The command that a poller without a `url` runs. If the command changes, the runtime compares the entries to decide
+   * whether it is still the same feed.
    */
   command?: string | readonly string[];
-  /** In place of the feed's own title. */
+  /** Overrides the feed's own title. */
   title?: string;
   /** The tags that the user has given the feed. */
   folders?: string[];
-  /** In place of the input's `expect_every`, in milliseconds. */
+  /** Overrides the input's `expect_every`, in milliseconds. */
   expectEvery?: number;
-  /** The keys of the input that this feed has for itself. Its `headers` join the input's, and `every` is in milliseconds. */
+  /**
+   * Input settings that are overridden for this feed. `headers` are added to the input's, and `every` is in
+   * milliseconds.
+   */
   overrides?: { enabled?: boolean; every?: number; headers?: Record<string, string>; auth?: Auth };
   poll(context: Context): PollResult | Promise<PollResult>;
 }
 
 /**
- * What `listen` pushes statuses with. It resolves once they are stored, however long there is no room. A malformed one is
- * reported and left out.
+ * The function that `listen` calls to push statuses. It resolves once they are stored, and waits as long as the store
+ * has no room. A malformed status is reported and left out.
  */
 export type Emit = (statuses: Status | Status[], options?: EmitOptions) => Promise<void>;
 
 export interface EmitOptions {
-  /** For a listener that carries many feeds, as a mailbox does: `key` tells them apart, and `title` names this one. */
+  /** For a listener that carries many feeds, such as a mailbox: `key` identifies the feed, and `title` is its name. */
   feed?: { key: string; title?: string };
   /** True if the statuses existed before the input was added, so that they count as backfill. */
   isBackfill?: boolean;
-  /** False if the sender can be asked to try again. `emit` then rejects when the statuses cannot be stored now. */
+  /**
+   * Set this to false if the sender can be asked to retry. `emit` then rejects, and does not wait, when the statuses
+   * cannot be stored now.
+   */
   retry?: boolean;
 }
 
-/** One call of `listen`. */
+/** The controls for one call of `listen`. */
 export interface Session {
   /** Aborts when the input is stopped, and after `listen` has failed. */
   signal: AbortSignal;
-  /** Shows the input as healthy before its first status has come. */
+  /** Marks the input as healthy, without waiting for its first status. */
   ready(): void;
-  /** A sign of life that makes no status. It counts for `expect_every`, and resolves once that is on disk. */
+  /**
+   * Records that the input is alive without adding a status. It counts for `expect_every`, and resolves once the record
+   * is on disk.
+   */
   heartbeat(): Promise<void>;
   /** Logs a fault that does not end the session, such as a bad message, and shows it as the last error. */
   report(message: string): void;
 }
 
 export interface Listener {
-  /** Where it listens or connects, for its health. */
+  /** The address that the listener listens on or connects to. It is shown in the input's health. */
   url?: string;
   /**
-   * If this rejects, as it should when a connection ends, it is called again after a back-off, and no sooner than
-   * the error's `retryAfter`, in milliseconds.
-   * If it returns, it is taken to be listening still; a function that it returns is called when the input stops.
+   * Starts listening. It should reject when a connection ends; the runtime then calls it again after a back-off, and no
+   * sooner than the error's `retryAfter`, in milliseconds. If it returns, the runtime assumes that it is still
+   * listening. It may return a function, which is called when the input stops.
    */
   listen(emit: Emit, session: Session): unknown;
 }
@@ -131,15 +158,21 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** Marks a long poll or a stream, which counts against the limit on open watchers. */
     watcher?: boolean;
-    /** `own`: the route has its own login, in place of the server's token. `open`: anyone may ask, by any host name. */
+    /**
+     * `own`: the route checks its own login instead of the server's token. `open`: the route needs no login, and
+     * accepts any host name.
+     */
     access?: 'own' | 'open';
-    /** Lets the read token in by any method. The route must then look at `request.mayWrite` before it changes anything. */
+    /**
+     * Allows the read token with any HTTP method. The route must then check `request.mayWrite` before it changes
+     * anything.
+     */
     checksMayWrite?: boolean;
   }
   interface FastifyRequest {
     /**
-     * False with the read token. The server refuses that token's writing methods, but a WebSocket route must check this
-     * itself.
+     * False if the request used the read token. The server rejects HTTP methods that write for that token, but a
+     * WebSocket route must check this itself.
      */
     mayWrite: boolean;
     /** The config's `server.base_path`, such as `/feeds`, or empty. */
@@ -148,9 +181,9 @@ declare module 'fastify' {
     checkSecret(given: string, secret: string): Promise<boolean>;
   }
   interface FastifyReply {
-    /** If this is one of the server's tokens, gives the browser a cookie that stands for it. */
+    /** If `token` is one of the server's tokens, sets a cookie that the browser can use in its place. */
     signIn(token: string): Promise<boolean>;
-    /** Takes that cookie away, and has any copy of it refused. Resolves when that is on disk. */
+    /** Clears the sign-in cookie, and revokes any copies of it. Resolves when the revocation is on disk. */
     signOut(): Promise<void>;
   }
 }
@@ -162,23 +195,26 @@ export interface Routes {
   onListen?(address: string): void;
 }
 
-/** One message on its way out. */
+/** The details of one message that an output is delivering. */
 export interface Delivery {
-  /** The same on every retry, so that a receiver can tell a repeat. */
+  /** Stays the same on every retry, so that a receiver can detect a duplicate. */
   id: string;
   /** The timeline of each status. */
   timelines: string[];
-  /** When its last status arrived, in milliseconds since 1970. */
+  /** When the message's last status arrived, in milliseconds since 1970. */
   time: number;
   /** Unless the config asks for a digest, a delivery is one status. */
   isDigest: boolean;
-  /** Set if the digest has a `limit`: how many statuses that left out. The statuses then come best first. */
+  /**
+   * If the digest has a `limit`, the number of statuses that the limit left out. The statuses are then sorted best
+   * first.
+   */
   omitted?: number;
   /** Aborts when the attempt has timed out, or the output is stopped. */
   signal: AbortSignal;
   /**
-   * Sends a message that takes several requests. They are paced, and a retry goes on from the one that failed. An output
-   * that keeps its own receipt, and passes only the parts that are left, turns `resume` off.
+   * Sends a message that takes several requests. The requests are paced, and a retry resumes at the part that failed.
+   * An output that keeps its own receipt, and passes only the remaining parts, must set `resume` to false.
    */
   inParts<Part>(
     parts: Part[],
@@ -195,9 +231,15 @@ export interface Deliverer {
 
 /** Optional work of an output that does not belong in `create`, because every command calls `create`. */
 export interface Duties {
-  /** Work for a running router, until the signal aborts. If it rejects, it is called again after a back-off. */
+  /**
+   * Does background work in a running router, until the signal aborts. If it rejects, it is called again after a
+   * back-off.
+   */
   whileRunning?(signal: AbortSignal): unknown;
-  /** Throws if the machine lacks something. `busybird check` then fails, and a router logs it and goes on. */
+  /**
+   * Throws if the machine lacks something that the output needs. `busybird check` then fails, whereas a router logs the
+   * error and continues.
+   */
   checkMachine?(): unknown;
 }
 
@@ -215,23 +257,28 @@ export type InstanceOf<Kind extends PluginKind> = Kinds[Kind]['instance'];
 
 /** A plugin as its author writes it. */
 export interface Definition<Kind extends PluginKind, Given, Options> {
-  /** What a config gives as `type`. */
+  /** The name that a config gives as `type`. */
   name: string;
-  /** One sentence. */
+  /** One sentence that says what the plugin does. */
   description: string;
-  /** More for its reference page, in Markdown. */
+  /** Further text for the plugin's reference page, in Markdown. */
   details?: string;
-  /** YAML for its reference page: the component's own keys, `type` first. */
+  /** A YAML example for the plugin's reference page: the component's own keys, with `type` first. */
   example?: string;
-  /** A JSON Schema of its options. If it names a key that the runtime would handle, such as `when`, that key is its own. */
+  /**
+   * A JSON Schema of the plugin's options. If it declares a key that the runtime normally handles, such as `when`, the
+   * plugin handles that key instead.
+   */
   options?: Given;
-  /** Its own defaults for the keys that the runtime handles, such as `timeout`. */
+  /** The plugin's defaults for keys that the runtime handles, such as `timeout`. */
   defaults?: Record<string, unknown>;
   /** Makes an instance. `busybird check` calls it too, so it should not start anything. */
   create(options: Options, context: Kinds[Kind]['context']): InstanceOf<Kind> | Promise<InstanceOf<Kind>>;
 }
 
-/** What `defineFilter` and its kin return, and a plugin file exports. */
+/**
+ * A plugin, as returned by `defineFilter`, `defineInput`, `defineOutput` or `defineStorage` and exported by its file.
+ */
 export type Plugin<Kind extends PluginKind = PluginKind> = Definition<Kind, Schema, Record<string, unknown>> & {
   kind: Kind;
 };
@@ -245,9 +292,9 @@ function define<Kind extends PluginKind>(kind: Kind): Define<Kind> {
 }
 
 /**
- * Defines a filter: `create` returns an RxJS operator over statuses, which is applied to each batch.
- * So `distinct`, `scan` and `throttleTime` start afresh with each; `mapWithMemory` is for what has to last, and
- * `inWindows` does the work of `debounceTime`, `bufferTime` and `delay`.
+ * Defines a filter: `create` returns an RxJS operator over statuses, which is applied to each batch. Operators such as
+ * `distinct`, `scan` and `throttleTime` therefore start afresh with each batch. Use `mapWithMemory` for state that must
+ * last, and `inWindows` in place of `debounceTime`, `bufferTime` and `delay`.
  *
  * @example
  * export default defineFilter({

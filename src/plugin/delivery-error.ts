@@ -1,7 +1,7 @@
 /**
- * What `deliver` throws when trying again is of no use. Any other error is retried.
- * A `message` fault sets that message aside; a `destination` fault pauses the output and keeps its backlog.
- * An `unknown` one sets the message aside too, but a run of them with the same words pauses the output.
+ * The error that `deliver` throws when a retry would not help. Any other error is retried. The fault `message` sets the
+ * message aside. The fault `destination` pauses the output and keeps its backlog. The fault `unknown` sets the message
+ * aside too, but several in a row with the same error text pause the output.
  *
  * @example
  * throw new DeliveryError('destination', 'the server refuses the password');

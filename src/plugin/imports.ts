@@ -10,7 +10,7 @@ const MODULE_SYNTAX = /(?:^|[;}])\s*(?:import\s*[\s{*'"]|export\s*[\s{*])/m;
 
 const nodeCache = createRequire(import.meta.url).cache;
 
-/** A file, and all that it reaches by relative paths. */
+/** A file, and every file that it imports by a relative path, directly or indirectly. */
 export interface Imports {
   sources: Map<string, string>;
   /** The files that each file imports. */
@@ -46,8 +46,9 @@ export function readWithImports(jiti: Jiti, entry: string): Imports {
 }
 
 /**
- * A module cache through which local files are evaluated anew. jiti would hand JavaScript to Node's `import`, which
- * never forgets a module, but it looks here first. Each entry is made only when it is asked for, as an import would be.
+ * Builds a module cache that makes jiti evaluate local files afresh. jiti would pass JavaScript files to Node's
+ * `import`, which caches modules for ever, but it checks this cache first. Each module is evaluated only when it is
+ * first requested, as with a normal import.
  */
 export function freshModules(jiti: Jiti, { sources, links, required }: Imports): ModuleCache {
   const cache: ModuleCache = {};
@@ -61,10 +62,11 @@ export function freshModules(jiti: Jiti, { sources, links, required }: Imports):
     const evaluate = (): unknown => {
       if (!isModule || required.has(filename)) return jiti.evalModule(source, { filename, cache });
       const loading = Promise.resolve(jiti.evalModule(source, { filename, cache, async: true, forceTranspile: true }));
-      // jiti puts a proxy around the exports, through which a real promise cannot be awaited.
+      // jiti wraps the exports in a proxy, through which a real promise cannot be awaited, so a plain thenable is used.
       // biome-ignore lint/suspicious/noThenProperty: it is meant to be awaited
       const exports = { then: loading.then.bind(loading) };
-      // jiti has entered the unfinished module by now. A cycle needs that; any other import must wait for the whole.
+      // By now jiti has cached the unfinished module. An import cycle needs that entry, but any other importer must
+      // wait for the module to finish, so the entry is replaced.
       if (!isInCycle(filename, links)) cache[key] = { exports } as ModuleCache[string];
       return exports;
     };

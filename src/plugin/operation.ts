@@ -4,28 +4,34 @@ import type { Schema } from './options.ts';
 export interface OperationRoute {
   method: 'GET' | 'POST' | 'PATCH' | 'DELETE';
   path: string;
-  /** The field of the input that the whole body is. Without this, the body is a JSON object of the input's fields. */
+  /**
+   * The input field that is sent as the whole request body. By default, the body is a JSON object of the input's
+   * fields.
+   */
   body?: string;
-  /** The media type of a body, or else of an answer, that is not JSON. Such an answer is the field `document`. */
+  /**
+   * The media type of the request body or, if there is none, of the response, when it is not JSON. Such a response is
+   * the answer's `document` field.
+   */
   type?: string;
 }
 
 /** One thing that a router can be asked to do. Commands, routes, the reader and MCP tools all call these operations. */
 export interface Operation {
   name: string;
-  /** One line. */
+  /** A one-line description. */
   summary: string;
   description?: string;
-  /** Both are objects. A schema with a `title` is a named type of the OpenAPI document. */
+  /** The schemas of the input and the answer, both objects. A schema with a `title` becomes a named type in OpenAPI. */
   input: Schema;
   answer: Schema;
-  /** What it changes: statuses and their marks, the config's feeds, or what the router is doing. */
+  /** What the operation changes: statuses and their marks, the config's feeds, or what the router is doing. */
   writes: false | 'statuses' | 'feeds' | 'router';
-  /** The most specific comes first. */
+  /** The operation's routes, with the most specific first. */
   routes: readonly OperationRoute[];
-  /** True if it suits an assistant, and so is a tool of the `mcp` output. */
+  /** True if the `mcp` output offers the operation to assistants as a tool. */
   isTool?: boolean;
-  /** True if only the process that has the store's claim can carry it out. */
+  /** True if only the process that holds the store's claim can run the operation. */
   needsClaim?: boolean;
 }
 
@@ -37,11 +43,11 @@ export type OperationName = keyof OperationTypes;
 
 export interface CallOptions {
   signal?: AbortSignal;
-  /** A long operation calls this as it goes, if it runs in this process. */
+  /** Called with the progress of a long operation, if the operation runs in this process. */
   onProgress?: (done: number, total: number) => void;
 }
 
-/** Carries an operation out. It rejects with a `BadInputError` if the input does not fit. */
+/** Runs an operation. It rejects with a `BadInputError` if the input is invalid. */
 export type Call = <Name extends OperationName>(
   name: Name,
   input?: OperationTypes[Name]['input'],

@@ -22,7 +22,10 @@ export interface Schema {
   [keyword: string]: unknown;
 }
 
-/** What the runtime makes of a string in each of these formats. The other formats stay strings. */
+/**
+ * The type that the runtime converts a string to, for each of these formats. Strings in other formats are not
+ * converted.
+ */
 interface Converted {
   duration: number;
   interval: number;

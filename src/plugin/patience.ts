@@ -3,14 +3,14 @@ import { unlessAborted } from '../system/signals.ts';
 
 const LONGEST_WAIT = 20_000;
 
-/** What ends the wait for a plugin that is being imported or created. */
+/** The clock and the signal that limit the wait for a plugin to be imported or created. */
 export interface Patience {
   clock: Clock;
-  /** Aborts when the plugin is no longer wanted: on a later save, or on a stop. */
+  /** Aborts when the plugin is no longer wanted, because the config was saved again or the router is stopping. */
   signal?: AbortSignal;
 }
 
-/** Runs a step of a user's plugin, which may never settle. `step` names it in the error. */
+/** Runs a step of a user's plugin with a timeout, because the step may never settle. `step` names it in the error. */
 export async function awaitPlugin<T>(step: string, { clock, signal }: Patience, run: () => T | Promise<T>): Promise<T> {
   signal?.throwIfAborted();
   const controller = new AbortController();

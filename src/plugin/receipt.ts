@@ -2,7 +2,10 @@ import type { StoredStatus } from '../status/status.ts';
 import type { State } from '../storage/state.ts';
 import type { Delivery } from './contract.ts';
 
-/** A finished receipt is of use only after a crash between the sending and the runtime's own record of it. */
+/**
+ * How long a finished receipt is kept. It is needed only if the process crashes after sending, but before the runtime
+ * has recorded the delivery.
+ */
 const KEEP_FINISHED = 7 * 86_400_000;
 
 interface SavedReceipt {
@@ -14,8 +17,8 @@ interface SavedReceipt {
 export interface Receipt {
   served: string[];
   /**
-   * Records recipients that have accepted the message. The record does not expire, as a set-aside message does not
-   * either.
+   * Records recipients that have accepted the message. The record never expires, because a message that is set aside
+   * can be retried at any time.
    */
   add(accepted: string[]): Promise<void>;
   /** Records that every recipient has been served. It writes nothing if nothing was added before. */
@@ -23,7 +26,7 @@ export interface Receipt {
 }
 
 /**
- * For an output with several recipients, so that a retry goes only to those that lack the message.
+ * Opens the record of which recipients already have a message, so that a retry goes only to the others.
  *
  * @example
  * const receipt = await openReceipt(state, statuses, delivery);
@@ -34,7 +37,8 @@ export async function openReceipt(state: State, batch: StoredStatus[], { id, tim
   const key = `receipt/${id}`;
   const statuses = batch.map((status, index) => JSON.stringify([timelines[index], status.id]));
   const saved = await state.get<SavedReceipt>(key);
-  // An edit of the config can add statuses to a digest under the same id, and nobody has those yet.
+  // A config edit can add statuses to a digest without changing its id. No recipient has those statuses yet, so the
+  // saved receipt is then ignored.
   const sent = new Set(saved?.statuses);
   const served = saved && statuses.every((status) => sent.has(status)) ? saved.served : [];
   let isStored = saved !== undefined;

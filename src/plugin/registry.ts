@@ -8,13 +8,16 @@ import { importUserModule } from './user-module.ts';
 
 export const KINDS: readonly PluginKind[] = ['input', 'filter', 'output', 'storage'];
 
-/** `.js` once built, `.ts` under the tests. */
+/** The extension of the built-in plugins' files: `.js` in a build, and `.ts` when the tests run the source. */
 const EXTENSION = extname(import.meta.url);
 
-/** Each kind's folder is listed once, however many components a config has. */
+/** Caches the listing of each kind's plugin folder, so that it is read once however many components a config has. */
 const listings = new Map<PluginKind, Map<string, URL>>();
 
-/** The plugins that one config can name. A user's plugin wins over a built-in, so that new built-ins break nothing. */
+/**
+ * The plugins that one config can name. A user's plugin takes precedence over a built-in of the same name, so that
+ * adding a built-in never breaks a config.
+ */
 export class Registry {
   /** The files of local plugins. */
   readonly files: string[] = [];
@@ -44,7 +47,7 @@ export class Registry {
     return this.#own.size > 0;
   }
 
-  /** The user's plugins that this file defines, or that import it. */
+  /** Returns the user's plugins that are defined in this file, or whose code imports it. */
   madeFrom(fileName: string): Plugin[] {
     return [...this.#own.values()].filter(({ fileNames }) => fileNames.includes(fileName)).map(({ plugin }) => plugin);
   }
@@ -55,7 +58,7 @@ export class Registry {
     return found.filter((plugin) => plugin !== undefined);
   }
 
-  /** A built-in is imported only when it is asked for. */
+  /** Finds a plugin by kind and name. A built-in is imported only when it is first requested. */
   async find<Kind extends PluginKind>(kind: Kind, name: string): Promise<Plugin<Kind> | undefined> {
     const own = this.#own.get(`${kind} "${name}"`)?.plugin;
     if (own) return own as Plugin<Kind>;
@@ -69,7 +72,7 @@ export class Registry {
     return !this.#own.has(`${kind} "${name}"`);
   }
 
-  /** Changes when a plugin's source does. */
+  /** Returns a digest that changes when the plugin's source code changes. It is empty for a built-in. */
   versionOf({ kind, name }: Plugin): string {
     return this.#own.get(`${kind} "${name}"`)?.version ?? '';
   }

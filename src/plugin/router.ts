@@ -13,28 +13,28 @@ export interface SourceHealth {
   /** The latest error, which stays after a recovery. */
   last_error: string | null;
   last_error_at: string | null;
-  /** How many times in a row it has failed. */
+  /** How many times in a row the feed has failed. */
   failures: number;
   next_poll: string | null;
 }
 
 /** A feed that the config follows. */
 export interface FeedSummary extends Pick<SourceHealth, 'input' | 'url'> {
-  /** The `busybird.feed` of its statuses. */
+  /** The feed's id, which its statuses have as `busybird.feed`. */
   id: string;
   title: string;
   site: string | null;
-  /** The tags that the config or the OPML file gives it. */
+  /** The tags that the config or the OPML file gives the feed. */
   folders: string[];
-  /** Those of its input's `to`. */
+  /** The timelines in the `to` of the feed's input. */
   timelines: string[];
 }
 
-/** A feed with its health and its figures. */
+/** A feed with its health and its statistics. */
 export interface FeedOverview extends FeedSummary, SourceHealth {
-  /** In all timelines. */
+  /** The number of the feed's unacked statuses in all timelines. */
   unacked: number;
-  /** When its last new entry came. */
+  /** When the feed's last new entry arrived. */
   last_entry: string | null;
   /** How many entries came in the last 30 days, how many of those no timeline kept, and how many are starred. */
   came: number;
@@ -44,11 +44,11 @@ export interface FeedOverview extends FeedSummary, SourceHealth {
 
 /** A feed to add to the config. */
 export interface NewFeed {
-  /** Of the feed, or of its site. Only http and https are taken. */
+  /** The URL of the feed or of its site. It must be http or https. */
   url: string;
   title?: string;
   folders?: string[];
-  /** Default: `home`, or else the first. */
+  /** The timeline that receives the feed's entries. Default: `home`, or else the first timeline. */
   timeline?: string;
 }
 
@@ -57,12 +57,12 @@ export interface OutputHealth
   extends Pick<SourceHealth, 'type' | 'last_success' | 'last_error' | 'last_error_at' | 'failures'> {
   output: string;
   state: 'new' | 'ok' | 'failing' | 'paused' | 'disabled';
-  /** How many statuses it has yet to deliver. */
+  /** How many statuses the output has yet to deliver. */
   backlog: number;
   next_attempt: string | null;
   /** How many messages the receiver has refused. */
   set_aside: number;
-  /** The latest of those. */
+  /** The most recently refused messages. */
   refusals: { id: string; error: string; at: string; statuses: { timeline: string; id: string; text?: string }[] }[];
 }
 
@@ -70,112 +70,116 @@ export interface OutputHealth
 export interface PollReport {
   input: string;
   url: string | null;
-  /** How many statuses were new to it, before any filter. */
+  /** How many statuses were new in this poll, before any filter. */
   count: number;
   error: string | null;
-  /** Set if it was not polled, because its server asked to be left alone until then. */
+  /** Set if the feed was not polled, because its server asked for a pause until this time. */
   held_until: string | null;
 }
 
 /** A status that a filter took out of a timeline, as it was when that filter got it. */
 export interface DroppedStatus {
-  /** Names this drop within its timeline. Later drops sort after earlier ones. */
+  /** Identifies this drop within its timeline. The keys of later drops sort after those of earlier drops. */
   key: string;
   timeline: string;
   dropped_at: string;
   /** The filter's name. */
   filter: string;
-  /** One line that says what it did, and why. */
+  /** One line that says what the filter did, and why. */
   reason: string;
   status: StoredStatus;
-  /** The id of the rule that took it out. */
+  /** The id of the rule that removed the status. */
   rule: string;
-  /** All that filters did to it, in order. */
+  /** Every step that filters took on the status, in order. */
   steps: readonly TraceStep[];
 }
 
-/** A status that waits in a window. One that is on its way to several timelines is listed for each. Times are ISO 8601. */
+/**
+ * A status that waits in a window. A status bound for several timelines is listed once for each. Times are ISO 8601.
+ */
 export interface HeldStatus {
-  /** Its place in the list of what waits. */
+  /** The status's position in the list of held statuses, for paging. */
   key: string;
   status: StoredStatus;
   timeline: string;
-  /** The name and the id of the rule that holds it. */
+  /** The name of the rule that holds the status. `rule` is the id of that rule. */
   filter: string;
   rule: string;
   held_at: string;
-  /** When its window closes, unless more joins it or the rule is edited. */
+  /** When the window closes, unless more statuses join it or the rule is edited. */
   until: string;
 }
 
-/** Which held statuses are meant. `rule` is a name or an id. Default: all. */
+/** Selects held statuses. `rule` is a name or an id. By default, all are selected. */
 export interface HeldSelection {
   timeline?: string;
   rule?: string;
 }
 
-/** Where one status stands with one output. */
+/** The state of one status's delivery through one output. */
 export interface DeliveryState {
   output: string;
   state: 'sent' | 'waiting' | 'skipped' | 'set_aside';
-  /** When that came about or, for `waiting`, when the output may try next. */
+  /** When the state was reached or, for `waiting`, when the output may try next. */
   at: string | null;
-  /** What it waits for, why it was skipped, or the receiver's answer. */
+  /** What the delivery is waiting for, why it was skipped, or the receiver's answer. */
   reason: string | null;
 }
 
 /** What became of one status in one timeline. */
 export interface Explanation {
   timeline: string;
-  /** It is whole, unless it was deleted: then it has only its id, text, link and date. */
+  /** The full status. Of a deleted status, only the id, text, link and date are left. */
   status: StoredStatus;
-  /** The title of its feed. */
+  /** The title of the status's feed. */
   feed: string | null;
   outcome: 'kept' | 'held' | 'dropped' | 'moved' | 'deleted' | 'replaced' | 'repeated' | 'ignored';
   kept: boolean;
-  /** For one that is held: the name of the rule, and when its window closes. */
+  /** For a held status, the name of the rule that holds it. `until` is when its window closes. */
   filter?: string;
   until?: string;
-  /** Set if it can be brought back: what `restore` takes. */
+  /** The id to pass to `restore`, if the status can be restored. */
   restore_id?: string;
-  /** When that was decided, in milliseconds since 1970. */
+  /** When the outcome was decided, in milliseconds since 1970. */
   time: number;
   steps: readonly TraceStep[];
-  /** The steps in words. */
+  /** The `steps`, described in words. */
   story: string[];
   deliveries: DeliveryState[];
 }
 
-/** One use of a filter in the config, with its figures for the last 30 days. */
+/** One use of a filter in the config, with its statistics for the last 30 days. */
 export interface RuleOverview {
   /** Stays the same when the rule is renamed, edited or moved within its list. */
   id: string;
-  /** Its type, if the config gives it none. */
+  /** The rule's name, or its type if the config gives it no name. */
   name: string;
   type: string;
   line: number;
-  /** Whose rule it is: `timeline home` or `input blog`. */
+  /** The timeline or input that the rule belongs to, such as `timeline home` or `input blog`. */
   scope: string;
-  /** How many statuses reached it, whether they matched its `when` or not. */
+  /** How many statuses reached the rule, whether or not they matched its `when`. */
   saw: number;
-  /** How many of those it changed, copied, moved, held or dropped. */
+  /** How many statuses the rule changed, copied, moved, held or dropped. */
   acted: number;
-  /** In ISO 8601. */
+  /** When the rule last acted, in ISO 8601. */
   last_acted: string | null;
-  /** A line from its plugin, if that has one: how well `interest` does, for example. */
+  /**
+   * A summary line from the rule's plugin, if it provides one. For example, `interest` reports how well it is doing.
+   */
   summary?: string;
 }
 
-/** Which drops are meant. */
+/** Selects dropped statuses. */
 export interface DropSelection {
-  /** Default: all. */
+  /** Default: all timelines. */
   timeline?: string;
-  /** The id of the rule that took them out, or a name, which stands for every rule that has it. */
+  /** The id of the rule that dropped the statuses, or a name, which selects every rule with that name. */
   rule?: string;
-  /** Whether moves are among them. Default: only with `rule`. */
+  /** Whether to include statuses that were moved to another timeline. Default: true only if `rule` is given. */
   moves?: boolean;
   query?: string;
-  /** Only those older than the drop with this key. */
+  /** Selects only drops that are older than the drop with this key. */
   before?: string;
 }
 
@@ -184,49 +188,65 @@ export type Measurement =
   | { kind: 'poll'; duration: number; input: string; failed: boolean }
   | { kind: 'filter'; duration: number; scope: string; filter: string; dropped: number };
 
-/** The running router, for plugins that show or steer it. Nothing that it returns holds a secret. */
+/** The running router, for plugins that display or control it. Nothing that it returns contains a secret. */
 export interface Router {
-  /** More kinds may be added, so pass over those that you do not know. */
+  /** More kinds of measurement may be added, so subscribers should ignore kinds that they do not know. */
   readonly measurements: Observable<Measurement>;
-  /** All that a router can be asked to do, and the way to ask. The methods below are older forms of some of those. */
+  /** Every operation of the router. `call` runs them, and the methods below are older shortcuts for some of them. */
   readonly operations: readonly Operation[];
   readonly call: Call;
   getInputs(): Promise<SourceHealth[]>;
   getFeeds(): Promise<FeedOverview[]>;
-  /** The same feeds without what has to be read from the store, for a caller that asks often. */
+  /** Like `getFeeds`, but without the fields that must be read from the store, so it is cheap to call often. */
   listFeeds(): FeedSummary[];
   /**
-   * Finds a feed, adds it to the config's file and polls it. This and the next two resolve once the config is applied.
-   * What they are given stays literal: no variable in it is expanded.
+   * Finds a feed, adds it to the config file and polls it. `addFeed`, `editFeed` and `removeFeed` resolve once the new
+   * config is applied. Their arguments are taken literally: variables in them are not expanded.
    */
   addFeed(feed: NewFeed): Promise<FeedOverview>;
-  /** An empty `title` gives the feed its own again. What is left out stays as it is. */
+  /** Changes a feed's settings. An empty `title` restores the feed's own title, and omitted fields stay unchanged. */
   editFeed(id: string, changes: Omit<NewFeed, 'url'>): Promise<void>;
-  /** Its statuses stay. */
+  /** Removes a feed from the config. Its statuses are kept. */
   removeFeed(id: string): Promise<void>;
-  /** Polls each feed of an input now, and resolves once all is stored. */
+  /** Polls each feed of an input now, and resolves once the new statuses are stored. */
   poll(input: string): Promise<PollReport[]>;
-  /** The same for one feed. */
+  /** Like `poll`, for a single feed. */
   pollFeed(id: string): Promise<PollReport>;
   getOutputs(): Promise<OutputHealth[]>;
-  /** Ends an output's pause or back-off, and sends again what it set aside. Resolves with how many messages that is. */
+  /** Ends an output's pause or back-off, and resends the messages that it set aside. Resolves with their number. */
   retry(output: string): Promise<number>;
-  /** In the config's order. */
+  /** Lists the rules in the order of the config. */
   getRules(): Promise<RuleOverview[]>;
-  /** The titles that conditions compare `feed` with. One is missing if no feed and no stored status has it. */
+  /**
+   * Lists the titles that conditions compare `feed` with. `isMissing` is true if no feed or stored status has the
+   * title.
+   */
   getNamedTitles(): Promise<{ title: string; line: number; isMissing: boolean }[]>;
-  /** Newest first, starting below the drop whose key is `before`. */
+  /** Lists a timeline's drops, newest first, starting after the drop whose key is `before`. */
   getDropped(timeline: string, page: { count: number; before?: string }): Promise<DroppedStatus[]>;
-  /** Stores the drops, repeats and earlier versions that have these `restore_id`s, past the filters. Resolves with how many there were. */
+  /**
+   * Stores the drops, repeats and earlier versions that have these `restore_id`s, bypassing the filters. Resolves with
+   * the number restored.
+   */
   restore(timeline: string, ids: string[]): Promise<number>;
-  /** Newest first. */
+  /** Lists the selected drops, newest first. */
   findDropped(selection: DropSelection, count?: number): Promise<DroppedStatus[]>;
-  /** Stores all those drops. No output is owed them, unless `notify` is set. Resolves with how many there were. */
+  /**
+   * Restores all the selected drops. Outputs deliver them only if `notify` is set. Resolves with the number restored.
+   */
   restoreAll(selection: DropSelection, options?: { notify?: boolean }): Promise<number>;
-  /** By rule, and then the longest held first. It starts past the status whose key is `after`. */
+  /**
+   * Lists held statuses by rule, and within a rule the longest held first, starting after the status whose key is
+   * `after`.
+   */
   getHeld(selection?: HeldSelection, page?: { count?: number; after?: string }): Promise<HeldStatus[]>;
-  /** Closes their windows now, and waits for the statuses to go on. The `pending` have not yet, and stay due. */
+  /**
+   * Closes the windows of the selected statuses now, and waits for the statuses to be released. `pending` counts those
+   * that were not released yet; they remain due.
+   */
   releaseHeld(selection?: HeldSelection): Promise<{ released: number; pending: number }>;
-  /** What became of the statuses with this id or link, or else of those that match this query. The latest come first. */
+  /**
+   * Explains what became of the statuses with this id or link, or else of those that match this query, newest first.
+   */
   why(query: string, count?: number): Promise<Explanation[]>;
 }

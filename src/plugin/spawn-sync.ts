@@ -1,6 +1,7 @@
-// A sample of the stack that falls due in native code is taken when the next function is entered. Node's `spawnSync`
-// enters none on its way back, so a plugin that it blocked would have returned by then, and could not be named.
-// Importing this file, before any plugin, makes it enter one.
+// Makes it possible to name a plugin that blocks the process in `spawnSync`. A stack sample that falls due in native
+// code is taken only when the next JavaScript function is entered. Node's `spawnSync` enters none on its way back, so
+// the plugin would already have left the stack. Importing this file before any plugin wraps `spawnSync`, so that it
+// calls a function before it returns.
 import childProcess from 'node:child_process';
 import { syncBuiltinESMExports } from 'node:module';
 

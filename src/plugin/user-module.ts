@@ -15,13 +15,13 @@ const library = lazyModule<{ createJiti: typeof createJiti }>('jiti');
 
 export interface UserModule {
   exported: unknown;
-  /** A digest of its source, and of the local files that it imports. */
+  /** A digest of the module's source code and of the local files that it imports. */
   version: string;
-  /** Those files, as messages call them. */
+  /** The names of the module and its local imports, relative to the config's folder, as they appear in messages. */
   fileNames: string[];
 }
 
-/** Imports a user's file or package afresh. Its local files are added to `files`, even if it then fails. */
+/** Imports a user's file or package afresh. The module's local files are added to `files`, even if the import fails. */
 export async function importUserModule(
   specifier: string,
   folder: string,
@@ -50,20 +50,25 @@ export async function importUserModule(
   }
 }
 
-/** Loads a plugin's file, given by its path or URL, in a `Thread` that the plugin has started. Gives all its exports. */
+/**
+ * Loads a plugin's file, given by its path or URL, in a `Thread` that the plugin has started. Returns all its exports.
+ */
 export async function importInThread(module: string): Promise<unknown> {
   const filename = isAbsolute(module) ? module : fileURLToPath(module);
   const jiti = await createLoader(dirname(filename), {});
   return evaluate(jiti, filename, readWithImports(jiti, filename));
 }
 
-/** Node's own loader would cache the module for good, and could not supply `busybird`. */
+/** Evaluates a module with jiti, because Node's own loader would cache it for ever and could not supply `busybird`. */
 function evaluate(jiti: Jiti, filename: string, imports: Imports): unknown {
   const options = { filename, async: true, forceTranspile: true, cache: freshModules(jiti, imports) };
   return jiti.evalModule(imports.sources.get(filename) ?? '', options);
 }
 
-/** Plugins get this very copy of `busybird` and `rxjs`, whatever is installed beside them. */
+/**
+ * Creates a loader that gives plugins this process's `busybird` and `rxjs`, even if other copies are installed near
+ * them.
+ */
 async function createLoader(folder: string, moreModules: object): Promise<Jiti> {
   const busybird: unknown = await import(new URL(`../index${extname(import.meta.url)}`, import.meta.url).href);
   await import('./spawn-sync.ts');

@@ -6,7 +6,10 @@ import type { Query } from './query.ts';
 const BEFORE = 40;
 const AFTER = 80;
 
-/** The words around the first hit in a status's content, or else in a text that is too long to be shown whole. */
+/**
+ * Returns the words around the first match in a status's content, or else in its text if that is too long to show
+ * whole.
+ */
 export function excerptOf({ text, content_html }: Status, { needles }: Query): string | undefined {
   const content = typeof content_html === 'string' ? htmlToText(content_html) : '';
   const isLong = typeof text === 'string' && text.length > BEFORE + AFTER;
@@ -25,7 +28,9 @@ function around(text: string, needles: string[]): string | undefined {
   return head + tail;
 }
 
-/** Folding changes lengths, so the place is found by halving. */
+/**
+ * Converts an index in the folded text to an index in the original. Folding changes lengths, so it uses binary search.
+ */
 function unfoldedIndex(text: string, index: number): number {
   let [low, high] = [0, text.length];
   while (low < high) {

@@ -1,7 +1,10 @@
 import { feedIdOf, isStarred, levelOf, permalinkOf, type Status, storyOf } from '../status/status.ts';
 import { fold } from '../text/fold.ts';
 
-/** What a status can be picked by, beside its words. A term and the index both take their values from here. */
+/**
+ * The attributes, other than words, by which a query can select a status. Query terms and the index both read their
+ * values through these functions.
+ */
 export const FACETS = {
   feed: (status) => listOf(feedIdOf(status)),
   name: ({ user }) => listOf(user?.screen_name).map(fold),

@@ -8,7 +8,7 @@ import { unknown } from '../text/unknown.ts';
 import { hostOf } from './facets.ts';
 import { anyOf, facetTerm, NO_CLUE, not, type QueryTerm } from './term.ts';
 
-/** What the values of keys refer to. */
+/** The current time, time zone, timelines and feeds that the values in a query refer to. */
 export interface Setting {
   now: number;
   zone: string;
@@ -30,7 +30,7 @@ const COMPARISONS: Record<string, (level: number, bound: number) => boolean> = {
   '>=': (level, bound) => level >= bound,
 };
 
-/** What each key makes of its value. It throws if that is a bad one. */
+/** Builds the term for each key from its value. Each function throws if the value is invalid. */
 export const KEYS: Record<string, (value: string, setting: Setting) => QueryTerm> = {
   feed: feedTerm,
   folder(value, { feeds }) {
@@ -64,7 +64,10 @@ export const KEYS: Record<string, (value: string, setting: Setting) => QueryTerm
   before: (value, setting) => createdTerm(-Infinity, timeOf(value, setting)),
 };
 
-/** A status whose feed is not known, such as one that was posted, has its `user.screen_name` for a feed title. */
+/**
+ * Matches a feed by its id or by part of its title. If a status's feed is unknown, as for a posted status, its
+ * `user.screen_name` is used as the feed's title.
+ */
 function feedTerm(value: string, { feeds }: Setting): QueryTerm {
   const id = [value, fold(value)].find((spelling) => feeds.has(spelling));
   if (id !== undefined) return facetTerm('feed', [id]);
@@ -88,7 +91,7 @@ function createdTerm(from: number, before: number): QueryTerm {
   };
 }
 
-/** A date stands for the start of that day. */
+/** Parses a date or a time ago. A date without a time means the start of that day in the query's time zone. */
 function timeOf(written: string, { now, zone }: Setting): number {
   const value = fold(written);
   if (/^(?:\d+(?:\.\d+)?(?:ms|[smhdw]))+$/.test(value)) return now - parseDuration(value);
@@ -96,7 +99,8 @@ function timeOf(written: string, { now, zone }: Setting): number {
     (/^\d{4}-\d\d-\d\d/.test(value) && parseDate(value)) ||
     fail('write a date such as 2024-03-04, or a time ago such as 7d');
   if (/:\d\d(?:\.\d+)?(?:z|[+-][\d:]+)$/.test(value)) return time;
-  // The offset at the instant that is sought may differ from that at the same reading of a clock in UTC.
+  // The offset is looked up twice, because near a daylight saving change it may differ between the local time read as
+  // UTC and the actual instant.
   const guess = time - offsetIn(zone, time) * 60_000;
   return time - offsetIn(zone, guess) * 60_000;
 }

@@ -7,12 +7,12 @@ import { badTerm, readTerms, type WrittenTerm } from './syntax.ts';
 import { allOf, anyOf, type Clue, not, QuerySubject, type QueryTerm } from './term.ts';
 import { phraseTest } from './words.ts';
 
-/** A query that has been read. */
+/** A parsed query. */
 export interface Query {
   matches(status: Status, timeline: string): boolean;
   /** @internal */
   readonly clue: Clue;
-  /** @internal The folded words and phrases that it looks for. */
+  /** @internal The folded words and phrases that the query searches for. */
   readonly needles: string[];
   /** @internal Set if only unacked statuses can match. */
   readonly isUnread?: boolean;
@@ -20,7 +20,7 @@ export interface Query {
 
 export const EVERYTHING = queryOf(allOf([]));
 
-/** Throws a `BadInputError` that points at the term, if one is bad. */
+/** Parses a query. Throws a `BadInputError` that points at the invalid term, if there is one. */
 export function parseQuery(text: string, setting: Setting): Query {
   if (typeof text !== 'string') throw new BadInputError(`the query must be a text, not ${describe(text)}`);
   const groups = readTerms(text, Object.keys(KEYS));
@@ -52,7 +52,7 @@ function termOf(written: WrittenTerm, setting: Setting): QueryTerm {
   }
 }
 
-/** Folding can put a space into a word. */
+/** Builds the term for a folded word. Folding can introduce a space, in which case every part must match. */
 function wordTerm(word: string): QueryTerm {
   const partTerm = (text: string): QueryTerm => ({
     test: (subject) => subject.has((own) => own.includes(text)),

@@ -5,7 +5,7 @@ const MOST_TERMS = 100;
 
 /** One term as it is written. */
 export interface WrittenTerm {
-  /** All of it, and where it starts. */
+  /** The whole text of the term. `at` is its position in the query. */
   text: string;
   at: number;
   isNegated: boolean;
@@ -14,7 +14,10 @@ export interface WrittenTerm {
   isQuoted: boolean;
 }
 
-/** Cuts a query into groups that must all hold, each of terms of which one must. A key that is not in `keys` is no key. */
+/**
+ * Splits a query into groups of terms. Every group must match, and a group matches if any of its terms does. A prefix
+ * that is not in `keys` is treated as part of the word.
+ */
 export function readTerms(query: string, keys: readonly string[]): WrittenTerm[][] {
   if (query.length > LONGEST_QUERY)
     throw new BadInputError(`the query is longer than the limit of ${LONGEST_QUERY} characters`);

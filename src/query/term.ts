@@ -2,14 +2,17 @@ import type { Status } from '../status/status.ts';
 import { FACETS, type Facet } from './facets.ts';
 import { contentOf, headOf } from './words.ts';
 
-/** What the index may look for. Each status that matches has it, but not each that has it matches. */
+/**
+ * A clue lets the index narrow down the candidates. Every status that matches the query satisfies the clue, but a
+ * status that satisfies the clue may still not match.
+ */
 export type Clue =
   | { kind: 'part' | 'phrase' | 'name'; text: string }
   | { kind: 'facet'; facet: Facet; values: string[] | ((value: string) => boolean) }
   | { kind: 'created'; from: number; before: number }
   | { kind: 'all' | 'any'; clues: Clue[] };
 
-/** Every status has this. */
+/** The clue that every status satisfies, for terms that the index cannot help with. */
 export const NO_CLUE: Clue = { kind: 'all', clues: [] };
 
 export interface QueryTerm {
@@ -17,7 +20,7 @@ export interface QueryTerm {
   clue: Clue;
 }
 
-/** A status under test. Its texts are folded only when a term needs them, and once. */
+/** A status that is being tested against a query. Its texts are folded only when a term needs them, and only once. */
 export class QuerySubject {
   #head: string | undefined;
   #content: string | undefined;

@@ -2,18 +2,18 @@ import type { Status } from '../status/status.ts';
 import { fold, NOT_ASCII } from '../text/fold.ts';
 import { htmlToText } from '../text/html.ts';
 
-/** Scripts that are written without spaces, or that join particles to their words. */
+/** Writing systems that put no space between words, or that attach particles to words. */
 const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}ー`;
-/** A letter or a digit of any other script. */
+/** A letter or a digit in any writing system that is not in UNSPACED. */
 const LETTER = String.raw`(?:(?![${UNSPACED}])[\p{L}\p{N}\p{M}])`;
 const RUNS = new RegExp(`${LETTER}+|[${UNSPACED}]+`, 'gu');
 const STARTS_UNSPACED = new RegExp(`^[${UNSPACED}]`, 'u');
 const STARTS_WITH_LETTER = new RegExp(`^${LETTER}`, 'u');
 const ENDS_WITH_LETTER = new RegExp(`${LETTER}$`, 'u');
-/** What may stand between two words of a phrase. A line break stands between fields. */
+/** The characters allowed between two words of a phrase. Line breaks are excluded, because they separate fields. */
 const GAP = String.raw`[^\p{L}\p{N}\p{M}\n${UNSPACED}]+`;
 
-/** The folded text, author, feed title and tags of a status, a line each. */
+/** Returns the folded text, author, feed title and tags of a status, each on its own line. */
 export function headOf({ text, author, tags, user }: Status): string {
   const fields = [text, author, user?.screen_name, tags].flat().filter((field) => typeof field === 'string');
   return fold(fields.map((field) => field.replaceAll('\n', ' ')).join('\n'));
@@ -23,7 +23,7 @@ export function contentOf({ content_html }: Status): string {
   return typeof content_html === 'string' ? fold(htmlToText(content_html)) : '';
 }
 
-/** The words of a folded text. In a script without spaces, each run counts as one. */
+/** Splits a folded text into words. In a script without spaces, each run of characters counts as one word. */
 export function wordsOf(text: string): string[] {
   return text.match(NOT_ASCII.test(text) ? RUNS : /[a-z\d]+/g) ?? [];
 }
@@ -32,17 +32,21 @@ export function isUnspaced(word: string): boolean {
   return word.charCodeAt(0) > 0xdff && STARTS_UNSPACED.test(word);
 }
 
-/** Each two neighbouring characters of a run, or the run itself if it has only one. */
+/** Returns every pair of adjacent characters in a run, or the run itself if it has only one character. */
 export function pairsOf(run: string): string[] {
   const characters = [...run];
   return characters.length === 1 ? characters : characters.slice(1).map((second, index) => characters[index] + second);
 }
 
-/** The test of whether a folded text has a folded phrase as whole words. Punctuation may stand where it has a space. */
+/**
+ * Returns a function that tests whether a folded text contains a folded phrase as whole words. A space in the phrase
+ * also matches punctuation.
+ */
 export function phraseTest(phrase: string): (text: string) => boolean {
   const parts = phrase.split(/\s+/).filter(Boolean);
   const last = parts.length - 1;
-  // A gap that is followed by punctuation could be tried from every place in a long run of it.
+  // Only spaces may precede a part that starts with punctuation. GAP matches punctuation too, so it would backtrack
+  // from every position in a long run of it.
   const gapBefore = (part: string): string =>
     wordsOf(part)[0] && part.startsWith(wordsOf(part)[0] ?? '') ? GAP : ' +';
   const body = parts.map((part, index) => {

@@ -31,10 +31,10 @@ export const SOCKET_OPTIONS = {
   },
 } as const;
 
-/** What the options in `SOCKET_OPTIONS` become. */
+/** The values of the options in `SOCKET_OPTIONS`. */
 export type SocketOptions = OptionsOf<{ properties: typeof SOCKET_OPTIONS }>;
 
-/** Opens a TCP, TLS or Unix connection, which the signal destroys. */
+/** Opens a TCP, TLS or Unix socket connection, which is destroyed when the signal aborts. */
 export async function connectSocket(
   { connect: endpoint, tls, connect_timeout, keep_alive }: SocketOptions,
   { clock, signal }: { clock: Clock; signal: AbortSignal },

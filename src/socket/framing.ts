@@ -16,7 +16,7 @@ export const FRAMING_OPTIONS = {
 export type FramingOptions = OptionsOf<{ properties: typeof FRAMING_OPTIONS }>;
 
 /**
- * Puts messages on a stream of bytes, and takes them off again.
+ * Wraps messages in frames for a byte stream, and splits such a stream back into messages.
  *
  * @example
  * for await (const frames of new Framing(options).read(socket)) console.log(frames.map(String));
@@ -25,7 +25,7 @@ export class Framing {
   readonly name: NonNullable<FramingOptions['framing']>;
   readonly #scheme: Scheme;
   readonly #maxSize: number;
-  /** The most that a frame takes beside its payload. */
+  /** The maximum number of bytes in a frame besides its payload. */
   readonly #overhead: number;
 
   constructor({ delimiter, framing = delimiter ? 'delimiter' : 'json', length_bytes, max_size }: FramingOptions) {
@@ -45,7 +45,7 @@ export class Framing {
     this.#overhead = 16 + Buffer.byteLength(delimiter ?? '');
   }
 
-  /** Throws if the message cannot be one frame. */
+  /** Wraps a message in a frame. Throws if the message is too large, or would not be read back as a single frame. */
   wrap(message: string): Buffer {
     const payload = Buffer.from(message);
     this.#checkSize(payload.length);
@@ -55,7 +55,7 @@ export class Framing {
     return frame;
   }
 
-  /** Gives the frames that each chunk completes. A fault of the stream is thrown after the frames before it. */
+  /** Yields the frames that each chunk completes. An error in the stream is thrown after the frames that precede it. */
   async *read(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer[]> {
     const pending = new PendingBytes();
     let cutter = this.#scheme.cutter();
@@ -83,7 +83,9 @@ export class Framing {
   }
 }
 
-/** The bytes that are not yet part of a frame. Its room doubles, so that many small chunks take linear time. */
+/**
+ * Buffers the bytes that are not yet part of a frame. The capacity doubles, so that many small chunks take linear time.
+ */
 class PendingBytes {
   bytes: Buffer = Buffer.alloc(0);
   #room: Buffer = this.bytes;

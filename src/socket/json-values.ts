@@ -1,10 +1,12 @@
 import { JsonScanner } from '../status/json-scanner.ts';
 import type { Scheme } from './schemes.ts';
 
-/** What may stand between values: white space, the record separator of RFC 7464, and a byte-order mark. */
+/** The bytes allowed between values: white space, the record separator of RFC 7464, and a byte-order mark. */
 const BETWEEN = ' \t\r\n\x1e\xef\xbb\xbf';
 
-/** JSON values one after another. It only finds where one ends; whether that is valid JSON is for the parser to say. */
+/**
+ * The framing for concatenated JSON values. It only finds where each value ends, and does not check that it is valid.
+ */
 export const JSON_VALUES: Scheme = {
   wrap: (payload) => [payload, Buffer.from('\n')],
   cutter() {
@@ -13,15 +15,17 @@ export const JSON_VALUES: Scheme = {
     /** The last character that was not space. */
     let last = '';
 
-    /** Whether the value ends before or after this character, if at all. */
+    /**
+     * Reads one character, and returns whether the value ends before or after it, or undefined if the value continues.
+     */
     const step = (character: string): 'before' | 'after' | undefined => {
       const { depth, isInString } = scanner;
-      // A string cannot hold a line break, so the value was cut short, and the next line may be sound.
+      // A string cannot contain a line break, so this value was truncated. The next line may still be valid.
       if (isInString && character === '\n') return 'before';
       if (!isInString && BETWEEN.includes(character))
         return depth === 0 && (at === 0 || character < '\x80') ? 'before' : undefined;
       const part = scanner.read(character.charCodeAt(0));
-      // No value can start here, so the one before it was cut short.
+      // A nested value cannot start here, so the previous value was truncated and this bracket starts a new frame.
       if (part === 'open' && at > 0 && (depth === 0 || !':,['.includes(last))) return 'before';
       last = character;
       const closes = part === 'close' || (isInString && !scanner.isInString);

@@ -11,18 +11,24 @@ import type { Clock } from '../system/clock.ts';
 import { unlessAborted } from '../system/signals.ts';
 
 const CONNECT_TIMEOUT = 15_000;
-/** What a broker answers if it does not speak MQTT 5, in the numbers of 3.1.1 and of 5. */
+/** The codes with which a broker rejects MQTT 5: 1 as defined in MQTT 3.1.1, and 132 as defined in MQTT 5. */
 const WRONG_VERSION = [1, 132];
-/** A bad user name or password, and a client that is not authorized, likewise. */
+/** The codes for "bad user name or password" and "not authorized": 4 and 5 in MQTT 3.1.1, 134 and 135 in MQTT 5. */
 const REFUSED_LOGIN = [4, 5, 134, 135];
 /** Servers ban an address after a few failed logins in a short time. */
 const WAIT_AFTER_REFUSED_LOGIN = 5 * 60_000;
 const PACKET_TOO_LARGE = 149;
 const RETAIN_NOT_SUPPORTED = 154;
 const QOS_NOT_SUPPORTED = 155;
-/** Mosquitto refuses a message over its `message_size_limit` with a code that no PUBACK may have, so MQTT.js reports this one. */
+/**
+ * Mosquitto refuses a message over its `message_size_limit` with a code that is invalid in a PUBACK, so MQTT.js reports
+ * a malformed packet.
+ */
 const MALFORMED_PACKET = 129;
-/** A broker drops what does not fit into a client's queue, but what is in flight does not count towards that. */
+/**
+ * The session never expires, and allows as many messages in flight as possible. A broker drops messages that overflow a
+ * client's queue, but messages in flight do not count towards the queue.
+ */
 const LASTING_SESSION = { sessionExpiryInterval: 0xffffffff, receiveMaximum: 0xffff };
 
 /** The schemas of the options that `brokerOf` reads. */
@@ -39,16 +45,18 @@ export const BROKER_OPTIONS = {
 export interface BrokerMessage {
   topic: string;
   payload: Buffer;
-  /** Set if it was published before the subscription was made. */
+  /** True for a retained message, which was published before the subscription was made. */
   retain: boolean;
-  /** Set if the broker has tried to send it before, under the same `messageId`. With QoS 0 it has none. */
+  /** True if the broker has tried to send the message before, with the same `messageId`. QoS 0 messages have no id. */
   dup: boolean;
   messageId?: number;
-  /** The identifiers of the subscriptions that this copy was sent for, if the broker tells them. */
+  /** The identifiers of the subscriptions that this copy was sent for, if the broker reports them. */
   subscriptions?: number[];
 }
 
-/** A connection to an MQTT broker. All is sent with QoS 1, and an error has the broker's reason as its `code`. */
+/**
+ * A connection to an MQTT broker. Everything is sent with QoS 1, and an error has the broker's reason as its `code`.
+ */
 export interface Broker {
   /** Whether the broker still had the session. */
   isResumed: boolean;
@@ -64,13 +72,16 @@ export interface Broker {
 /** A session that the broker keeps while its client is away. */
 interface LastingSession {
   clientId: string;
-  /** Gets one message at a time, which is acknowledged when this resolves. */
+  /** Receives one message at a time. The message is acknowledged when the promise resolves. */
   onMessage(message: BrokerMessage, isResumed: boolean): Promise<void>;
 }
 
 /** A connection that leaves a retained message behind when it ends, however it ends. */
 interface SessionWithWill {
-  /** With the same id, a new connection ends the old one first, so that a late will cannot overwrite newer messages. */
+  /**
+   * When a client reconnects with the same id, the broker ends the old connection first, so that the old connection's
+   * will cannot overwrite newer messages.
+   */
   clientId: string;
   will: { topic: string; payload: string };
 }
@@ -80,7 +91,7 @@ type MqttSession = LastingSession | SessionWithWill;
 /** The broker closed the connection without giving a reason. */
 class HungUp extends Error {}
 
-/** Checks the options of `BROKER_OPTIONS`. Call it in `create`, as it throws. */
+/** Checks the options of `BROKER_OPTIONS`, and returns the server. Call it in `create`, because it throws. */
 export function brokerOf(options: Parameters<typeof serverOf>[0]): Server {
   const server = serverOf(options, { mqtt: 1883, mqtts: 8883 });
   if (server.tls && server.scheme !== 'mqtts') throw new Error('"tls" needs a "url" that starts with mqtts://');
@@ -88,8 +99,8 @@ export function brokerOf(options: Parameters<typeof serverOf>[0]): Server {
 }
 
 /**
- * Connects with MQTT 5, which tells when a message is refused, or else with 3.1.1. The signal ends the connection.
- * If `http` has an `auth.oauth2`, its access token is the password.
+ * Connects with MQTT 5, which reports refused messages, and falls back to MQTT 3.1.1. The signal ends the connection.
+ * If `http` has an `auth.oauth2`, its access token is used as the password.
  */
 export function connectBroker(
   server: Server,
@@ -136,7 +147,7 @@ async function connectAs(
 }
 
 function settingsFor({ username, password }: Server, protocolVersion: 4 | 5, session?: MqttSession): IClientOptions {
-  // The runtime reconnects, and shows the fault meanwhile.
+  // The library must not reconnect by itself: the runtime reconnects, and shows the error in the meantime.
   return {
     username,
     password,
@@ -179,7 +190,7 @@ async function greet(client: MqttClient, socket: Socket, signal: AbortSignal, se
     )
     .on('close', () => end(new HungUp('the broker closed the connection')));
 
-  // What was kept for the session comes right behind the greeting.
+  // Messages queued for the session arrive right after the CONNACK, so the handler is installed before waiting for it.
   const greeting = new Promise<IConnackPacket>((resolve) => client.once('connect', resolve));
   client.handleMessage = (packet, done): void => {
     const subscriptions = [packet.properties?.subscriptionIdentifier ?? []].flat();
@@ -216,7 +227,9 @@ async function greet(client: MqttClient, socket: Socket, signal: AbortSignal, se
   };
 }
 
-/** Throws if the broker's greeting rules a message out. MQTT.js would throw too, but without a reason code. */
+/**
+ * Throws if the limits in the broker's CONNACK forbid a message. MQTT.js would throw too, but without a reason code.
+ */
 function checkAgainstLimits(limits: IConnackPacket['properties'], bytes: number, retain: boolean): void {
   const { maximumQoS, retainAvailable, maximumPacketSize = Infinity } = limits ?? {};
   if (maximumQoS === 0) throw refusal(QOS_NOT_SUPPORTED, 'takes only QoS 0, and so cannot confirm a message');

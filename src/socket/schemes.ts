@@ -1,11 +1,16 @@
-/** Where the first frame lies in some bytes, and where the next begins. It may lie partly beyond them. */
+/**
+ * The offsets of the first frame's payload in a buffer, and of the next frame. They may be beyond the bytes received.
+ */
 interface FrameBounds {
   start: number;
   end: number;
   next: number;
 }
 
-/** Looks for the end of one frame. It is called again with more bytes, and may remember how far it has looked. */
+/**
+ * Finds the bounds of one frame, or returns undefined if it needs more bytes. It is then called again with a longer
+ * buffer, and may remember how far it has scanned.
+ */
 type Cutter = (bytes: Buffer) => FrameBounds | undefined;
 
 /** One way of marking where frames end. */

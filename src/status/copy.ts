@@ -1,14 +1,16 @@
 import { LongInteger, parseJson, stringifyJson } from './json.ts';
 
 /**
- * What a value would be after a trip through JSON. Strings are shared rather than written and read, so the cost does
- * not grow with their length. The value must have no cycle.
+ * Deep-copies a value, with the same result as a round trip through JSON. Strings are shared and not copied, so the
+ * cost does not grow with their length. The value must have no cycles.
  */
 export function copyJson<Value>(value: Value): Value {
   return copy(value) as Value;
 }
 
-/** Whether a value still equals a copy that `copyJson` made. Where JSON would hide a difference, it may say no. */
+/**
+ * Whether a value still equals a copy that `copyJson` made. It may return false for a difference that JSON would hide.
+ */
 export function equalsCopy(value: unknown, earlier: unknown): boolean {
   if (value === earlier) return true;
   if (Array.isArray(earlier)) {
@@ -25,7 +27,10 @@ export function equalsCopy(value: unknown, earlier: unknown): boolean {
   return surplus === 0;
 }
 
-/** `{ ...base, ...more }`. Node 20 takes a microsecond for each key that it adds to a literal which starts with a spread. */
+/**
+ * A faster `{ ...base, ...more }`. Node 20 takes a microsecond for each key that it adds to an object literal that
+ * starts with a spread.
+ */
 export function extend<Base extends object | undefined, More extends object | undefined>(
   base: Base,
   more: More,
@@ -38,7 +43,7 @@ function copy(value: unknown): unknown {
   if (typeof value === 'number') return Number.isFinite(value) ? value + 0 : null;
   if (Array.isArray(value)) return copyList(value);
   if (!isPlain(value)) return value instanceof LongInteger ? value : throughJson(value);
-  // An object that is built key by key takes further keys many times faster than one that is spread.
+  // Adding keys later is many times faster on an object that was built key by key than on one made by spreading.
   const result: Record<string, unknown> = {};
   for (const key in value) {
     if (key === '__proto__' || key === 'toJSON') return throughJson(value);

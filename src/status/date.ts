@@ -29,23 +29,29 @@ const MONTH = `(?<month>${MONTHS.join('|')})[a-z]*`;
 const TIME = String.raw`(?<hour>\d\d?):(?<minute>\d\d?)(?::(?<second>\d\d?))?`;
 const ZONE = String.raw`(?<zone>(?:gmt|utc)?[+-]\d\d(?::?\d\d)?|[a-z]{1,3})`;
 
-/** The original's own shape, RFC 822, and ISO 8601. The first two may have stray words around them. */
+/**
+ * The accepted formats: that of the original BusyBird, RFC 822 and ISO 8601. The first two may have stray words around
+ * them.
+ */
 const SHAPES = [
   String.raw`\b${WEEKDAY}\s+${MONTH}\s+(?<day>\d\d?)\s+${TIME}\s*${ZONE}\s+(?<year>\d{4})\b`,
   String.raw`\b(?:${WEEKDAY},?\s*)?(?<day>\d\d?)\s+${MONTH}\s+(?<year>\d{4}|\d\d)\s+${TIME}\s*${ZONE}\b`,
   String.raw`^\s*(?<year>\d{4})-?(?<month>\d\d)-?(?<day>\d\d)(?:[T ](?<hour>\d\d):?(?<minute>\d\d)(?::?(?<second>\d\d)(?:[.,]\d+)?)?\s*${ZONE}?)?\s*$`,
 ].map((shape) => new RegExp(shape, 'i'));
 
-/** What `formatDate` writes. Every stored date has this shape, so it is read by position. */
+/** The format that `formatDate` writes. Every stored date has it, so a fast path reads it by character position. */
 const OWN_SHAPE = new RegExp(
   String.raw`^(?:${DAYS.join('|')}) (?:${MONTHS.join('|')}) \d\d (?:[01]\d|2[0-3])(?::[0-5]\d){2} (?!-0000)[+-](?:[01]\d|2[0-3])[0-5]\d [1-9]\d{3}$`,
 );
-/** What `Date.toJSON` writes, and most programs that post. It is read by position too. */
+/** The format that `Date.toJSON` and most posting programs write. It also has a fast path that reads by position. */
 const USUAL_ISO_SHAPE =
   /^[1-9]\d{3}-(?:0[1-9]|1[0-2])-\d\dT(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)$/;
 const DAY = 86_400_000;
 
-/** All statuses that arrive undated within one second get the same date, which is then read back to sort them. */
+/**
+ * Caches of the last date written and read. All undated statuses that arrive within one second get the same date, which
+ * is then parsed again to sort them.
+ */
 let lastWritten = { second: NaN, offset: 0, text: '' };
 let lastRead: { text: string; date: ZonedTime | undefined } = { text: '', date: undefined };
 
@@ -66,13 +72,13 @@ function readDate(text: string): ZonedTime | undefined {
   return undefined;
 }
 
-/** The date, unless it is 1 January 1970, which is what programs write when they have none. */
+/** Returns the date, or undefined if it is 1 January 1970, which programs write when they have no date. */
 export function unlessBlank(date: ZonedTime | undefined): ZonedTime | undefined {
   const isBlank = (time: number): boolean => time >= 0 && time < DAY;
   return date && !isBlank(date.time) && !isBlank(date.time + date.offset * 60_000) ? date : undefined;
 }
 
-/** The date as `formatDate` would write it, or undefined. */
+/** Rewrites a date in the format of `formatDate`. Returns undefined if the date is invalid. */
 export function respellDate(text: unknown): string | undefined {
   if (typeof text === 'string' && OWN_SHAPE.test(text)) return readOwnShape(text) && text;
   const date = parseDate(text);
@@ -114,7 +120,7 @@ function midnightOf(year: number, month: number, day: number): number | undefine
   return day > 0 && (day <= 28 || midnight < Date.UTC(year, month + 1)) ? midnight : undefined;
 }
 
-/** Both shapes have the time of day in the same place. */
+/** Adds the time of day in `text` to `midnight`. OWN_SHAPE and USUAL_ISO_SHAPE have the time at the same position. */
 function atClock(midnight: number, text: string, offset: number): ZonedTime {
   const minutes = pairAt(text, 11) * 60 + pairAt(text, 14) - offset;
   return { time: midnight + (minutes * 60 + pairAt(text, 17)) * 1000, offset };

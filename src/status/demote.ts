@@ -1,7 +1,7 @@
 import { formatDate } from './date.ts';
 import { levelOf, type Status, withBusybird } from './status.ts';
 
-/** What a filter makes of a status that is not worth attention: nothing, one that was read at `time`, or one a level lower. */
+/** Drops a status, acks it at `time` or lowers its level by one, for a filter that finds it not worth attention. */
 export function demote(status: Status, action: 'drop' | 'ack' | 'lower', time: number): Status[] {
   if (action === 'drop') return [];
   if (action === 'lower') return [withBusybird(status, { level: levelOf(status) - 1 })];

@@ -1,10 +1,13 @@
-/** An error for which the caller is to blame. A route that throws it answers 400 with its message. */
+/** An error caused by the caller's input. A route that throws it answers 400 with its message. */
 export class BadInputError extends Error {
   override readonly name = 'BadInputError';
   readonly statusCode = 400;
 }
 
-/** An error that says there is no room now, but there may be later. A route that throws it answers 503 with Retry-After. */
+/**
+ * An error that means the router has no capacity now, but may have later. A route that throws it answers 503 with
+ * Retry-After.
+ */
 export class BusyError extends Error {
   override readonly name = 'BusyError';
   readonly statusCode = 503;

@@ -1,20 +1,20 @@
 import { feedIdOf, type Status } from './status.ts';
 
-/** What people know a feed by. */
+/** The title, URL and folders by which users know a feed. */
 export interface FeedName {
   title: string;
-  /** Without secrets. */
+  /** The feed's URL, with secrets removed. */
   url: string | null;
   folders: string[];
 }
 
 /**
- * The names of one router's feeds, by feed id. A status holds only that id, so that a new title applies to the old
- * statuses too and no address is copied into them.
+ * The names of one router's feeds, by feed id. A status stores only the id, so that a new title also applies to old
+ * statuses, and the feed's URL is never copied into them.
  */
 export type FeedNames = ReadonlyMap<string, FeedName>;
 
-/** The feed of a status. If that is not among `names`, the title is the status's `user.screen_name`. */
+/** Looks up the feed of a status. If the feed is not in `names`, the title is the status's `user.screen_name`. */
 export function feedOf(status: Status, names?: FeedNames): FeedName {
   const known = names?.get(feedIdOf(status) ?? '');
   const own: unknown = status.user?.screen_name;

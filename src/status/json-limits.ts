@@ -2,17 +2,22 @@ import { BadInputError } from './errors.ts';
 import { parseJson } from './json.ts';
 import { JsonScanner } from './json-scanner.ts';
 
-/** In one status. */
+/** The maximum number of JSON values in one status. */
 export const MAX_VALUES = 1_000_000;
-/** In one document. Two bytes of JSON can make an object of sixty, so a limit on bytes does not bound the memory. */
+/**
+ * The maximum number of lists and objects in one document. Two bytes of JSON can create an object of sixty bytes, so a
+ * limit on the document's size does not bound the memory.
+ */
 const MAX_CONTAINERS = 2_000_000;
 
-/** Refuses the JSON that a scanner is reading once it has too many lists and objects. */
+/** Throws a `BadInputError` once a scanner has seen more than `limit` lists and objects. */
 export function checkContainers({ containers }: JsonScanner, limit = MAX_CONTAINERS): void {
   if (containers > limit) throw new BadInputError(`the JSON has more lists and objects than the limit of ${limit}`);
 }
 
-/** `parseJson` for text from outside. It counts first, and throws a `BadInputError` past 2,000,000 lists and objects. */
+/**
+ * `parseJson` for untrusted text. It first counts the lists and objects, and throws a `BadInputError` past 2,000,000.
+ */
 export function parseBoundedJson(text: string): unknown {
   if (text.length > MAX_CONTAINERS) {
     const scanner = new JsonScanner();

@@ -1,19 +1,22 @@
 const [QUOTE, BACKSLASH, COMMA, COLON, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,:[]{}');
 const SPACE = 0x20;
 
-/** What a character is to JSON. `text` is any part of a string, its quotes included, and `word` of a number or literal. */
+/**
+ * The role of a character in JSON. `text` is any part of a string, including its quotes, and `word` is any part of a
+ * number or a literal.
+ */
 export type JsonPart = 'open' | 'close' | 'comma' | 'colon' | 'text' | 'word' | 'space';
 
 /**
- * Follows the structure of JSON a character at a time, without building any value. It takes UTF-16 code units or UTF-8
- * bytes alike, and accepts anything: whether the JSON is valid is for the parser to say.
+ * Tracks the structure of JSON a character at a time, without building any value. It takes either UTF-16 code units or
+ * UTF-8 bytes, and does not check that the JSON is valid.
  */
 export class JsonScanner {
   /** How many lists and objects are open. */
   depth = 0;
   /** How many lists and objects have begun. */
   containers = 0;
-  /** How many values of any kind have begun. A key counts as one until its colon comes. */
+  /** How many values of any kind have begun. An object key counts as a value until its colon is read. */
   values = 0;
   #state: 'between' | 'word' | 'string' | 'escape' = 'between';
 

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 
-/** Stands before a long integer's digits while they travel through the built-in JSON functions as a string. */
+/**
+ * A random prefix that marks a long integer's digits while they pass through the built-in JSON functions as a string.
+ */
 const MARK = randomUUID();
 const MARKED = new RegExp(`"${MARK}(-?\\d+)"`, 'g');
-/** An integer of fewer digits fits a double. */
+/** An integer with fewer digits than this always fits in a double. */
 const LONG_DIGITS = 16;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
@@ -38,7 +40,10 @@ export function parseJson(text: string): unknown {
   );
 }
 
-/** It looks at the end of each stretch first, so that in most text it reads one character in sixteen. */
+/**
+ * Whether the text has a run of LONG_DIGITS digits. Each window is checked from its end, so that in most text only one
+ * character in sixteen is read.
+ */
 function mayHoldLongInteger(text: string): boolean {
   for (let start = 0; start + LONG_DIGITS <= text.length; ) {
     let at = start + LONG_DIGITS - 1;

@@ -1,4 +1,7 @@
-/** Labels are the tags that the user gave an entry in another reader. `busybird.labels` lists them, so that edits keep them. */
+/**
+ * Labels are the tags that the user gave an entry in another reader. They are listed in `busybird.labels`, so that they
+ * survive when the feed edits the entry.
+ */
 import { type Status, withBusybird } from './status.ts';
 
 export function labelsOf({ busybird }: Status): string[] {

@@ -1,9 +1,9 @@
 import { permalinkOf, type Status } from './status.ts';
 
-/** The start of the ids that the feed parser makes, with the part that tells the feed. */
+/** Matches the prefix of the ids that the feed parser makes, and captures the part that identifies the feed. */
 export const ID_PREFIX = /^feed:([\da-f]{12}):/;
 
-/** What people may ask for a status by: its id, its guid and its link. */
+/** Returns the names by which a user can refer to a status: its id, its guid and its link. */
 export function namesOf(status: Status): string[] {
   const id = typeof status.id === 'string' ? status.id : undefined;
   const names = [id, id?.replace(ID_PREFIX, ''), permalinkOf(status)];

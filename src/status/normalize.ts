@@ -21,7 +21,10 @@ export function normalizeListed(status: unknown, index: number): Status {
   }
 }
 
-/** Gives the id, dates and level their one spelling. The argument is left alone, and returned if it needs nothing. */
+/**
+ * Validates a status, and converts its id, dates and level to their canonical forms. The argument is never modified,
+ * and is returned itself if nothing needs converting.
+ */
 export function normalizeStatus(given: unknown): Status {
   if (!isRecord(given)) throw new BadInputError(`a status must be an object, not ${describe(given)}`);
   if (given.constructor !== Object) checkKind(given);
@@ -66,7 +69,7 @@ function normalizeDate(text: unknown, field: string): string {
   throw new BadInputError(`${field} must be a date such as "2020-03-02T19:00:00+09:00", not ${describe(text)}`);
 }
 
-/** JSON would turn a Promise, a Map or a Response into an empty status. */
+/** Rejects instances such as a Promise, a Map or a Response, which JSON would turn into an empty status. */
 function checkKind(given: object): void {
   const kind = isObservable(given) ? 'Observable' : Object.prototype.toString.call(given).slice('[object '.length, -1);
   if (kind !== 'Object') throw new BadInputError(`a status must be a plain object, not an instance of ${kind}`);

@@ -1,6 +1,6 @@
 /**
- * A plugin may call `variablesOf(status)` without saying which router it runs in. This file answers such calls from the
- * routers that are open. The runtime and the built-in plugins name their router wherever they read a feed's name.
+ * A plugin may call `variablesOf(status)` without saying which router it runs in. For such calls, this file looks the
+ * feed up in all open routers. The runtime and the built-in plugins always pass their router, and do not need it.
  */
 import { type FeedName, type FeedNames, feedOf } from './feed.ts';
 import { feedIdOf, type Status } from './status.ts';
@@ -16,8 +16,8 @@ export function shareFeedNames(names: FeedNames, isDryRun: boolean): () => void 
 }
 
 /**
- * The feed of a status whose router is not known. A dry run counts only for a feed that no router has. Where routers
- * disagree on the title, the one that the status was given on arrival counts.
+ * Looks up the feed of a status whose router is not known. Dry runs are consulted only if no real router has the feed.
+ * If the routers disagree on the title, the title that the status was given on arrival is used.
  */
 export function guessFeedOf(status: Status): FeedName {
   const id = feedIdOf(status);

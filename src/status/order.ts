@@ -4,24 +4,26 @@ import { levelOf, type Status } from './status.ts';
 export const ORDERS = ['newest', 'oldest', 'level'] as const;
 export type SortOrder = (typeof ORDERS)[number];
 
-/** How much a status matters. */
+/** The values that rank a status when statuses are sorted best first. */
 export interface Merit {
   level: number;
   interest: number;
 }
 
-/** A status that was posted may have anything in these fields, and what is not a number counts as 0. */
+/**
+ * Reads a status's level and interest. A posted status may have anything in these fields, so a non-number counts as 0.
+ */
 export function meritOf(status: Status): Merit {
   const numberOf = (value: unknown): number => (typeof value === 'number' && Number.isFinite(value) ? value : 0);
   return { level: numberOf(levelOf(status)), interest: numberOf(status.busybird?.interest) };
 }
 
-/** The highest level first, and then the highest interest. */
+/** A comparator that sorts by level and then by interest, highest first. */
 export function byMerit(a: Merit, b: Merit): number {
   return b.level - a.level || b.interest - a.interest;
 }
 
-/** The two times that place a status in its timeline. A missing one counts as newest, so it is Infinity. */
+/** The two times that position a status in its timeline. A missing time counts as newest, so it is Infinity. */
 export interface SortTimes {
   ackedAt: number;
   createdAt: number;
@@ -35,8 +37,8 @@ export function sortTimesOf(status: Status): SortTimes {
 }
 
 /**
- * Returns the statuses in timeline order: unacked first, then by ack time, then by creation time, newest first.
- * `oldest` and `level` sort as they do for a page, acked or not. Ties keep their order.
+ * Returns the statuses in timeline order: unacked first, then by ack time, then by creation time, newest first. The
+ * orders `oldest` and `level` ignore whether a status is acked, as they do for a page. Ties keep their order.
  */
 export function sortStatuses<S extends Status>(statuses: readonly S[], order: SortOrder = 'newest'): S[] {
   const compare = (a: SortTimes & Merit, b: SortTimes & Merit): number => {

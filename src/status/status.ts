@@ -10,28 +10,28 @@ export interface Status {
   user?: { screen_name?: string; profile_image_url?: string; [field: string]: unknown };
   author?: string;
   tags?: string[];
-  /** Untrusted: sanitise it before it is shown. */
+  /** The content as untrusted HTML. Sanitise it before showing it. */
   content_html?: string;
   enclosures?: { url: string; type?: string; length?: number; duration?: number }[];
-  /** The page with its comments. */
+  /** The URL of the status's comments page. */
   comments_url?: string;
   entities?: Record<string, unknown>;
   extended_entities?: Record<string, unknown>;
   busybird?: {
     /** How much the status matters. Absent counts as 0. */
     level?: number | null;
-    /** When it was marked as read. Absent means unacked. */
+    /** When the status was marked as read. Absent means unacked. */
     acked_at?: string | null;
     status_permalink?: string;
-    /** The name of the input that brought it. */
+    /** The name of the input that the status came from. */
     source?: string;
-    /** The id of the feed that listed it. */
+    /** The id of the feed that listed the status. */
     feed?: string;
-    /** When its feed last edited it. */
+    /** When the feed last edited the status. */
     edited_at?: string;
-    /** Under `on_change: new`, the text that this one follows. */
+    /** With `on_change: new`, the text of the entry's previous version. */
     previous_text?: string;
-    /** On a later report of a story: the id of the first. */
+    /** If the status is a later report of a story, the id of the first report. */
     story?: string;
     [field: string]: unknown;
   };
@@ -43,28 +43,28 @@ export interface StoredStatus extends Status {
   id: string;
 }
 
-/** Its `busybird.level`, or 0. */
+/** Returns a status's `busybird.level`, or 0 if it has none. */
 export function levelOf(status: Status): number {
   return status.busybird?.level ?? 0;
 }
 
-/** Whether it has a `busybird.acked_at`. */
+/** Whether a status has a `busybird.acked_at`. */
 export function isAcked(status: Status): boolean {
   return Boolean(status.busybird?.acked_at);
 }
 
-/** Whether it has a `busybird.starred`. */
+/** Whether a status has `busybird.starred` set. */
 export function isStarred(status: Status): boolean {
   return Boolean(status.busybird?.starred);
 }
 
-/** Its `busybird.feed`. One that was posted may have anything there, and only what could be an id counts. */
+/** Returns a status's `busybird.feed` if that could be a feed id. A posted status may have anything in the field. */
 export function feedIdOf(status: Status): string | undefined {
   const feed: unknown = status.busybird?.feed;
   return typeof feed === 'string' && feed !== '' && feed.length <= 200 && feed.isWellFormed() ? feed : undefined;
 }
 
-/** Its `busybird.story`, if that is an id. */
+/** Returns a status's `busybird.story` if that is a non-empty string. */
 export function storyOf(status: Status): string | undefined {
   const story: unknown = status.busybird?.story;
   return typeof story === 'string' && story !== '' ? story : undefined;

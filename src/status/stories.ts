@@ -1,8 +1,9 @@
 import { feedIdOf, levelOf, type Status, storyOf } from './status.ts';
 
 /**
- * Each story of a list once: the status that stands for it, with a remark such as `also in 3 feeds`. That status is the first
- * report, unless the list lacks it or a later one has a higher level. The order stays, and `index` is its place in the list.
+ * Keeps one status for each story in a list, with a remark such as `also in 3 feeds`. That status is the first report,
+ * unless the list lacks it or a later report has a higher level. The order is kept, and `index` is the status's
+ * position in the original list.
  *
  * @example
  * for (const { status, also } of foldStories(digest)) console.log(status.text, also);

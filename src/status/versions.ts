@@ -1,6 +1,6 @@
 import { type Status, withBusybird } from './status.ts';
 
-/** As much of a step of a story as it takes to undo it. */
+/** The part of a trace step that is needed to undo the step. */
 export interface Undoable {
   changes?: readonly { field: string[]; from?: unknown }[];
 }
@@ -15,7 +15,10 @@ export function undo(status: Status, steps: readonly Undoable[]): Status {
   return earlier;
 }
 
-/** The status as it is, and as it was before each change that its trace tells of. An imported trace may be anything. */
+/**
+ * Returns the status, followed by its version before each change in its trace, newest first. Malformed steps are
+ * skipped, because an imported trace may contain anything.
+ */
 export function versionsOf(status: Status, trace: unknown): Status[] {
   const versions = [status];
   for (const step of Array.isArray(trace) ? (trace as (Undoable | null)[]).toReversed() : []) {

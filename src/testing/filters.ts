@@ -15,17 +15,17 @@ const TIMELINE = 'home';
 
 /** A filter that `startFilter` has started. A call rejects if the filter fails, or its options are wrong. */
 export interface RunningFilter {
-  /** Passes statuses through it as one batch, and resolves with what comes out at once. */
+  /** Passes statuses through the filter as one batch, and resolves with the statuses that come out immediately. */
   send(statuses: Status[]): Promise<Status[]>;
-  /** Moves the clock on, and resolves with what comes out of the windows that close meanwhile. */
+  /** Advances the clock, and resolves with the statuses released by the windows that close in that time. */
   advance(milliseconds: number): Promise<Status[]>;
   /** Aborts the plugin's `signal`. Only a plugin that keeps something open needs this. */
   stop(): Promise<void>;
 }
 
 /**
- * Passes statuses through a filter as one batch, and resolves with what comes out, by the time that all its windows
- * have closed. Rejects if the filter fails.
+ * Passes statuses through a filter as one batch, and resolves with the result once all the filter's windows have
+ * closed. Rejects if the filter fails.
  *
  * @example
  * const [status] = await runFilter(shout, { suffix: '?' }, [{ text: 'who' }]);
@@ -51,7 +51,8 @@ export function runFilter(
 }
 
 /**
- * Starts a filter for a test of several batches. It keeps its memory between them, and its clock moves when told to.
+ * Starts a filter for a test of several batches. The filter keeps its memory between batches, and its clock moves only
+ * when `advance` is called.
  *
  * @example
  * const filter = startFilter(debounce, { quiet: '30s' });
@@ -94,7 +95,10 @@ async function filterBatch({ main, clock }: Engine, statuses: Status[]): Promise
   return result.items.map(({ status }) => status);
 }
 
-/** What a window lets go is stored. It is taken out again, as a filter does not hold an id that the timeline has. */
+/**
+ * Advances the clock, and returns the statuses that windows released into the store. They are then deleted, because a
+ * filter does not hold a status whose id is already in the timeline.
+ */
 async function releasedWithin(
   { windows, storage }: Engine,
   clock: Pick<TestClock, 'now' | 'advance'>,

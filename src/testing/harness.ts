@@ -8,7 +8,7 @@ import type { Status, StoredStatus } from '../status/status.ts';
 import { type Clock, systemClock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';
 
-/** A plugin's options as a config would have them, such as `within: '7d'`. They are checked in the same way. */
+/** A plugin's options as written in a config, such as `within: '7d'`. They are validated as a config's are. */
 export type Options = Record<string, unknown>;
 
 export interface HarnessOptions {
@@ -38,7 +38,7 @@ export function runInput(
 }
 
 /**
- * Delivers statuses through an output once: several of them as a digest. Rejects if the delivery fails.
+ * Delivers statuses through an output once, as a digest if there are several. Rejects if the delivery fails.
  *
  * @example
  * await runOutput(pager, { url: receiver.url }, [{ text: 'hello' }]);
@@ -65,7 +65,7 @@ export async function withEngine<T>(
   return work(engine).finally(() => engine.stop());
 }
 
-/** @internal An engine over an empty store in memory, whose config has these sections and knows this plugin. */
+/** @internal Opens an engine on an empty in-memory store, with a config that has these sections and this plugin. */
 export async function openEngine(
   plugin: Plugin,
   sections: object,
@@ -75,6 +75,6 @@ export async function openEngine(
   registry.add(plugin, '');
   const text = JSON.stringify({ storage: { type: 'memory' }, timelines: { home: {} }, ...sections });
   const config = await loadConfig(new ConfigSource('options', text), { registry, clock, log });
-  // Only a router's config is sure to count as the store's own, and no other lets a window go.
+  // `isRouter` ensures that this config counts as the store's own config. Only that config may release windows.
   return Engine.open(config, { log, clock, isRouter: true });
 }

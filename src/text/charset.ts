@@ -4,7 +4,7 @@ import { attributesOf, nextTag, resumeAfter } from './tags.ts';
 
 const require = createRequire(import.meta.url);
 
-/** How far into a feed its declaration is looked for. Warnings come before it. */
+/** How far into a feed to look for its encoding declaration, which server warnings may precede. */
 const HEAD_BYTES = 4096;
 const HEADER_CHARSET = /charset\s*=\s*["']?\s*([\w.:-]+)/i;
 const XML_DECLARATION = /<\?xml\s[^<>]*?encoding\s*=\s*["']?\s*([\w.:-]+)/i;
@@ -33,8 +33,8 @@ export function legacyEncodingsOf(bytes: Buffer, contentType = ''): string[] {
 }
 
 /**
- * Turns U+0080 to U+009F into the punctuation and letters that windows-1252 has there. No publisher means the controls:
- * they come from text that was taken for ISO-8859-1 on its way to UTF-8.
+ * Replaces the C1 controls, U+0080 to U+009F, with the punctuation and letters that windows-1252 has at those codes. No
+ * publisher intends the controls: they appear when windows-1252 text is converted to UTF-8 as if it were ISO-8859-1.
  */
 export function mendC1Controls(text: string): string {
   if (text.search(C1_CONTROLS) < 0) return text;
@@ -51,7 +51,10 @@ export function decodeLegacy(bytes: Uint8Array, encoding: string): string {
   return new TextDecoder(encoding).decode(bytes);
 }
 
-/** Browsers heed a meta tag however late it comes. In a feed, a late one belongs to the HTML of some entry. */
+/**
+ * Finds the encoding in a meta tag. In HTML the tag counts wherever it is, as in browsers. In a feed only an early tag
+ * counts, because a later tag belongs to the HTML of an entry.
+ */
 function metaEncodingOf(html: string): string | undefined {
   let limit = html.length;
   for (let tag = nextTag(html, 0); tag && tag.start < limit; tag = nextTag(html, resumeAfter(html, tag))) {

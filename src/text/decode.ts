@@ -5,14 +5,14 @@ import { decodeLegacy, legacyEncodingsOf } from './charset.ts';
 const ESCAPE = 0x1b;
 const REPLACEMENT = '\ufffd';
 const WESTERN = 'windows-1252';
-/** In bytes, and a whole number of units in every encoding. */
+/** The size of one piece in bytes. It is a whole number of code units in every encoding. */
 const PIECE = 65_536;
 const HIGH_SURROGATE = /[\ud800-\udbff]/;
 
 /**
- * Turns a fetched document into text, and never fails. The bytes are believed before their labels: a byte order
- * mark, UTF-16 and valid UTF-8 win; then come the charset of `contentType`, the XML declaration or HTML meta tag, and
- * windows-1252.
+ * Decodes a fetched document to text, and never fails. The bytes take precedence over declared encodings: a byte order
+ * mark, UTF-16 and valid UTF-8 are tried first, then the charset of `contentType`, the XML declaration or HTML meta
+ * tag, and finally windows-1252.
  */
 export function decodeText(bytes: Uint8Array, contentType?: string): string {
   const buffer = bufferOf(bytes);
@@ -39,7 +39,9 @@ export function decodeUnicode(bytes: Uint8Array): string | undefined {
   return isUtf8(buffer) ? withoutBom(buffer.toString()) : undefined;
 }
 
-/** `decodeUnicode` for megabytes: it gives the text in pieces, and yields wherever other work may run. */
+/**
+ * Like `decodeUnicode`, for large inputs. It returns the text in pieces, and yields between them so other work can run.
+ */
 export function* decodeUnicodeInPieces(bytes: Buffer): Generator<void, string[] | undefined> {
   const decodePiece = wideDecoderOf(bytes);
   if (!decodePiece && !isUtf8(bytes)) return undefined;
@@ -62,7 +64,10 @@ function decodeWide(bytes: Buffer): string | undefined {
   return wideDecoderOf(bytes)?.(bytes);
 }
 
-/** Knows UTF-16 and UTF-32 by their mark, or by the zeros in a first ASCII character. Faults become lone surrogates. */
+/**
+ * Returns a decoder if the bytes are UTF-16 or UTF-32, which is detected by a byte order mark or by the zero bytes of a
+ * first ASCII character. The decoder turns invalid input into lone surrogates.
+ */
 function wideDecoderOf(bytes: Buffer): ((piece: Buffer) => string) | undefined {
   if ((bytes[0] ?? 0) < 0xfe && bytes[0] && bytes[1]) return undefined;
   const start = bytes.toString('hex', 0, 4);
@@ -90,10 +95,11 @@ function decodeUtf32(bytes: Buffer, read: (at: number) => number): string {
 /** Decodes bytes that are not valid UTF-8. */
 function decodeLabelled(bytes: Buffer, labels: string[]): string {
   const { whole, broken } = countUtf8(bytes);
-  // Legacy text forms UTF-8 characters by chance, so overruling a label takes a clear majority.
+  // Text in a legacy encoding can form valid UTF-8 characters by chance, so a declared encoding is overruled only if a
+  // clear majority of the characters are valid UTF-8.
   if (whole > (labels.length > 0 ? broken * 3 : 0)) return repairUtf8(bytes);
 
-  // Servers and templates say ISO-8859-1 by default, so any other label is more likely to be meant.
+  // Servers and templates declare ISO-8859-1 by default, so any other declared encoding is more likely to be right.
   const ranked = labels.toSorted((a, b) => Number(a === WESTERN) - Number(b === WESTERN));
   const readings = [...new Set(ranked)].map((encoding) => decodeLegacy(bytes, encoding));
   const tolerated = (whole + broken) / 20;
@@ -127,7 +133,7 @@ function countUtf8(bytes: Buffer): { whole: number; broken: number } {
   return counts;
 }
 
-/** Visits each character beyond ASCII, with as many of its bytes as are there. */
+/** Calls `visit` with the byte range of each non-ASCII character, and whether its UTF-8 sequence is complete. */
 function scanUtf8(bytes: Buffer, visit: (start: number, end: number, isWhole: boolean) => void): void {
   let end = 0;
   while (end < bytes.length) {

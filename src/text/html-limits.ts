@@ -1,11 +1,14 @@
 import { nextTag, resumeAfter, VOID_ELEMENTS } from './tags.ts';
 
-/** Elements whose closing tag may be left out, so that many in a row are no nesting. */
+/** Elements whose closing tag may be left out, so that many of them in a row do not count as nesting. */
 const SELF_ENDING = new Set(['', 'p', 'li', 'dt', 'dd', 'tr', 'td', 'th', 'option']);
-/** In a drawing these may close themselves, and there may be thousands. */
+/** SVG shapes, which may be self-closing. One drawing can have thousands of them. */
 const SHAPES = new Set('circle ellipse line path polygon polyline rect stop use'.split(' '));
 
-/** Throws if HTML has more tags or deeper nesting than this, on which parsers that build a tree take very long. */
+/**
+ * Throws if HTML has more tags or deeper nesting than `limits` allows. Parsers that build a tree are very slow on such
+ * input.
+ */
 export function checkHtmlLimits(html: string, limits: { depth: number; tags: number }): void {
   const open: string[] = [];
   let tags = 0;

@@ -4,7 +4,10 @@ import { LAST_SOURCES, LAZY_SOURCES, LAZY_SRCSETS, SRCSET_CANDIDATE } from './im
 import { attributesOf, nextTag, replaceAttributes, resumeAfter } from './tags.ts';
 
 const MAX_LINK_LENGTH = 8192;
-/** Resolving may make HTML this many times as long, so that a long base and many short links are no bomb. */
+/**
+ * Resolving links may add at most this many times the HTML's length, so that a long base and many short links cannot
+ * exhaust memory.
+ */
 const MAX_GROWTH = 10;
 
 const PLAIN_LINK = /^https?:\/\/[a-z][a-z\d.-]*\.[a-z]+(?:[/?#][!#-;=?-[\]-_a-~]*)?$/;
@@ -13,11 +16,11 @@ const MAY_HOLD_RELATIVE_LINK = /=(?:(?<=(?:href|src|poster)\s*=)(?!["']?https?:)
 const MAY_HOLD_LAZY_LINK = /\sdata[-=]|lazy-src/i;
 const MAY_HOLD_TARGET = /=(?<=\s(?:id|name)\s*=)/i;
 const MAY_HOLD_FRAGMENT = /#(?<!&#)/;
-/** The start of whatever may be a fragment or a target, as far as it needs no decoding. */
+/** Match the start of each possible fragment and target id, up to the first character that would need decoding. */
 const FRAGMENT_STARTS = /#(?<!&#)[\w:.-]{0,64}[%&]?/g;
 const TARGET_STARTS = /=(?<=\s(?:id|name)\s*=)\s*["']?([\w:.-]{0,64}&?)/gi;
 
-/** Some attributes that hold links, and a sign that matches every tag in which one of them needs resolving. */
+/** A group of attributes that hold links. `trigger` matches every tag in which one of them may need resolving. */
 interface LinkAttributes {
   sign: RegExp;
   links: ReadonlySet<string>;
@@ -55,7 +58,10 @@ export function resolveShownLink(link: string | undefined, base?: string): strin
   return resolveLink(base === undefined ? link?.replace(/^\s*\/\//, 'https://') : link, base);
 }
 
-/** Makes a function that gives the decoded id that a link names, if it leads to a place in the page at `address`. */
+/**
+ * Returns a function that gives a link's decoded fragment if the link points into the page at `address`, and undefined
+ * otherwise.
+ */
 export function fragmentsIn(address: string | undefined): (link: string) => string | undefined {
   const ownPage = address && pageOf(address);
   return (link) => {
@@ -66,7 +72,9 @@ export function fragmentsIn(address: string | undefined): (link: string) => stri
   };
 }
 
-/** Feeds add campaign parameters to an entry's link, but not to the links inside it. */
+/**
+ * Normalises a page's URL for comparison. Feeds add `utm_` parameters to an entry's link, but not to links inside it.
+ */
 function pageOf(link: string): string {
   return withoutScheme(link)
     .replace(/#.*|[?&]utm_[^&#]*/gs, '')
@@ -81,12 +89,14 @@ export function resolveLinksInHtml(html: string, base: string | undefined): stri
   return refineLinks(resolveStandardLinks(html, base), base);
 }
 
-/** The first half of `resolveLinksInHtml`: every link that HTML itself defines. */
+/** The first half of `resolveLinksInHtml`: resolves the links in standard HTML attributes. */
 export function resolveStandardLinks(html: string, base: string | undefined): string {
   return base === undefined ? html : resolveAttributes(html, base, STANDARD);
 }
 
-/** The second half: lazy attributes and footnotes. */
+/**
+ * The second half of `resolveLinksInHtml`: resolves lazy-loading attributes, and shortens footnote links to fragments.
+ */
 export function refineLinks(html: string, base: string | undefined): string {
   return base === undefined ? html : shortenFootnoteLinks(resolveAttributes(html, base, LAZY), base);
 }
@@ -116,7 +126,7 @@ function shortenFootnoteLinks(html: string, base: string): string {
   });
 }
 
-/** Spares most HTML the walk through its tags. */
+/** A quick test of whether HTML may link to one of its own ids, so that most HTML need not be walked tag by tag. */
 function mayLinkToItself(html: string): boolean {
   const fragments = html.includes('#') && MAY_HOLD_TARGET.test(html) && html.match(FRAGMENT_STARTS);
   if (!fragments) return false;
@@ -156,7 +166,7 @@ function* tagsMatching(html: string, sign: RegExp): Generator<{ start: number; s
   }
 }
 
-/** What is left of a link or an id when it moves from http to https. */
+/** Removes `http://` or `https://`, so that a link or an id compares equal after a site moves to https. */
 export function withoutScheme(link: string): string {
   return link.replace(/^https?:\/\//i, '');
 }

@@ -1,8 +1,9 @@
 import { decodeHTMLStrict } from 'entities/decode';
 
 /**
- * Decodes the character references of XML and HTML, but only with their semicolons, as URLs need. Escaped HTML is mostly
- * made of four of them, which are told apart here, several times faster than by the table of all.
+ * Decodes the character references of XML and HTML. A reference must end in a semicolon, so that query strings in URLs
+ * stay intact. Escaped HTML mostly uses `&lt;`, `&gt;`, `&quot;` and `&amp;`, so these four have a fast path that is
+ * several times faster than the full table.
  */
 export function decodeReferences(text: string): string {
   let result = '';

@@ -2,7 +2,7 @@ import { resolveLink } from './links.ts';
 import { attributesOf, nextTag, resumeAfter } from './tags.ts';
 
 const DELAY_AND_TARGET = /^\s*([\d.]*)[\s;,]*(?:url\s*=\s*)?(?:"([^"]*)|'([^']*)|(.*))/is;
-/** A page that waits longer than this many seconds is there to be read, and moves on only when it has been left open. */
+/** A page that waits longer than this many seconds is meant to be read, so its refresh does not count as a redirect. */
 const LONGEST_DELAY = 60;
 /** Nobody is expected to read a page in this many seconds. */
 const PROMPT_DELAY = 10;
@@ -11,12 +11,16 @@ const PROMPT_DELAY = 10;
 export interface Refresh {
   /** An absolute http or https address. */
   url: string;
-  /** False if it waits a while, or is only for browsers without scripts: the page may then have content of its own. */
+  /**
+   * False if the refresh is delayed, or applies only to browsers without scripts. The page may then have its own
+   * content.
+   */
   isPrompt: boolean;
 }
 
 /**
- * Reads the meta refresh of the page at `url`. One that reloads the page, or waits over a minute, is no redirect.
+ * Reads the meta refresh of the page at `url`. Returns undefined if the refresh only reloads the page, or waits over a
+ * minute.
  *
  * @example
  * refreshOf('<meta http-equiv="refresh" content="0; url=/new">', 'https://example.org/old')?.url;

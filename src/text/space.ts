@@ -7,7 +7,7 @@ export function hasControls(text: string): boolean {
   return text.search(CONTROLS) >= 0;
 }
 
-/** Removes control characters other than tabs and line ends. Those that break a line become a space. */
+/** Removes control characters other than tabs and line ends. Vertical tab, form feed and NEL become a space. */
 export function stripControls(text: string): string {
   if (!hasControls(text)) return text;
   return text.replace(CONTROLS, (control) => ('\v\f\x85'.includes(control) ? ' ' : ''));

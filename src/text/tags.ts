@@ -22,7 +22,7 @@ const RAW_TEXT_ENDS = new Map([
   ['style', /<\/style[\s>]/gi],
 ]);
 
-/** Finds the next tag. As in a browser, one that is never finished takes the rest of the text. */
+/** Finds the next tag. As in a browser, a tag that is never finished extends to the end of the text. */
 export function nextTag(html: string, from: number): Tag | undefined {
   TAG_START.lastIndex = from;
   const match = TAG_START.exec(html);
@@ -32,7 +32,9 @@ export function nextTag(html: string, from: number): Tag | undefined {
   return { name: name.toLowerCase(), isClosing: slash === '/', start, end };
 }
 
-/** Where text goes on after a tag: at its end, or past the code that a `script` or `style` tag opens. */
+/**
+ * Returns the position at which text continues after a tag: the tag's end, or the end of a `script` or `style` body.
+ */
 export function resumeAfter(html: string, tag: Tag): number {
   const closing = tag.isClosing ? undefined : RAW_TEXT_ENDS.get(tag.name);
   if (!closing || html.startsWith('/>', tag.end - 2)) return tag.end;

@@ -15,13 +15,15 @@ interface Moment {
   /** Minutes east of UTC. */
   offset: number;
   locale: string;
-  /** A date whose UTC fields read as the zone's clocks do. */
+  /** A Date that is shifted so that its UTC fields give the local time in the zone. */
   wall: Date;
 }
 
 const DAY = 86_400_000;
 const DIRECTIVE = /%([-_0^]?)(\d?N|[a-zA-Z%])/g;
-/** Each locale abbreviates only the zones near it, and calls the others `GMT+9`. */
+/**
+ * The locales in which to look for a zone's abbreviation. Each knows only nearby zones, and writes others like `GMT+9`.
+ */
 const ZONE_NAMING_LOCALES = ['en-US', 'en-GB', 'en-AU', 'en-IN', 'en-ZA', 'ja-JP'];
 
 const SHORTHANDS: Record<string, string> = {

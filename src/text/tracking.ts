@@ -1,7 +1,10 @@
 import { escapeHtml } from './html.ts';
 import { nextTag, replaceAttributes, resumeAfter } from './tags.ts';
 
-/** Parameters that only tell who sent the reader. Names that some sites need, such as `ref` and `source`, are left. */
+/**
+ * Parameters that only track where the reader came from. Names that some sites need, such as `ref` and `source`, are
+ * not listed.
+ */
 const TRACKING = new Set(
   `fbclid gclid gclsrc dclid gbraid wbraid msclkid yclid ysclid twclid ttclid igshid igsh srsltid li_fat_id mc_cid mc_eid
   mkt_tok _hsenc _hsmi __hssc __hstc __hsfp hsctatracking _ga _gl oly_anon_id oly_enc_id vero_id vero_conv wickedid
@@ -11,7 +14,7 @@ const TRACKING = new Set(
 const TRACKING_PREFIX = /^(?:utm|mtm|itm|hsa)_|^pk_(?:campaign|kwd|keyword|source|medium|content|cid)$/;
 
 /**
- * Takes the tracking parameters, and any `more`, out of a link. The rest stays byte for byte.
+ * Removes the known tracking parameters, and those named in `more`, from a link. The rest of the link is unchanged.
  *
  * @example
  * stripTracking('https://example.org/?id=1&utm_source=feed'); // 'https://example.org/?id=1'

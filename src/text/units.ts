@@ -2,7 +2,7 @@ const MILLISECONDS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_6
 const BYTES: Record<string, number> = { b: 1, kb: 1e3, mb: 1e6, gb: 1e9, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 };
 const DURATION_PART = /(\d+(?:\.\d+)?) ?(ms|[smhdw]) ?/g;
 
-/** In milliseconds. Parts add up: `1h30m`. */
+/** Parses a duration into milliseconds. Several parts are added together, as in `1h30m`. */
 export function parseDuration(text: string): number {
   if (text === '0') return 0;
   if (text === '' || text.replace(DURATION_PART, '') !== '') {
@@ -15,7 +15,7 @@ export function parseDuration(text: string): number {
   return Math.round(parts.reduce((sum, part) => sum + part));
 }
 
-/** In bytes. */
+/** Parses a size such as `10MB` into bytes. */
 export function parseSize(text: string): number {
   const [, count, unit = 'b'] = /^(\d+(?:\.\d+)?) ?([a-z]+)?$/.exec(text.toLowerCase()) ?? [];
   const size = Math.round(Number(count) * (BYTES[unit] ?? NaN));
@@ -23,7 +23,7 @@ export function parseSize(text: string): number {
   throw new Error(`"${text}" is not a size; write one such as 500kB or 10MB`);
 }
 
-/** Such as `1/s`, `20/minute` or `60/5m`. The period is in milliseconds. */
+/** Parses a rate such as `1/s`, `20/minute` or `60/5m`. The period is in milliseconds. */
 export function parseRate(text: string): { count: number; period: number } {
   const shape = /^(\d+) ?\/ ?(\d+(?:\.\d+)?)? ?(ms|s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:ours?)?|d(?:ays?)?)$/;
   const [, count = 0, units = 1, unit = ''] = shape.exec(text) ?? [];
@@ -32,7 +32,7 @@ export function parseRate(text: string): { count: number; period: number } {
   throw new Error(`"${text}" is not a rate; write one such as 1/s, 20/m or 60/5m`);
 }
 
-/** Such as `22:00-07:00` or `22-7`, in milliseconds since midnight. */
+/** Parses a span of hours such as `22:00-07:00` or `22-7` into milliseconds since midnight. */
 export function parseHours(text: string): { start: number; end: number } {
   const [start, end, ...more] = text.split(/\s*[-–]\s*/).map((time) => {
     const [, hours, minutes = 0] = /^([01]?\d|2[0-4])(?::([0-5]\d))?$/.exec(time.trim()) ?? [];

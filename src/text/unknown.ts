@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 
-/** Says that a name is unknown, with the nearest known one or else the list of them. */
+/** Builds the message for an unknown name. It suggests the closest known name, or else lists the known names. */
 export function unknown(what: string, name: string, known: readonly string[]): string {
   const meant = nearest(name, known);
   const listing =
@@ -8,7 +8,7 @@ export function unknown(what: string, name: string, known: readonly string[]): s
   return `unknown ${what} "${name}"${meant === undefined ? listing : `; did you mean "${meant}"?`}`;
 }
 
-/** The known name that this one is a typo of, if it takes no more than so many slips. */
+/** Returns the known name that is closest to `name`, if it is within `maxTypos` typos. */
 export function nearest(
   name: string,
   known: readonly string[],
@@ -21,7 +21,7 @@ export function nearest(
     .sort((a, b) => a.cost - b.cost)[0]?.candidate;
 }
 
-/** Swapped letters are two edits, but one slip. */
+/** The edit distance between two names, except that swapping two letters counts as one typo and not as two edits. */
 function costOfTypo(typed: string, meant: string): number {
   const edits = distance(typed, meant);
   return edits === 2 && [...typed].sort().join() === [...meant].sort().join() ? 1 : edits;

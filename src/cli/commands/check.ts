@@ -48,8 +48,8 @@ export default function check(program: Command): void {
 }
 
 /**
- * What the store holds that this config would leave behind, and the titles that conditions name in vain. A store that
- * opening would migrate is left alone.
+ * Warns of stored data that this config no longer refers to, and of feed titles in conditions that no feed has. The
+ * store is not checked if opening it would migrate it.
  */
 async function warningsOfStore(config: Config, configured: ConfiguredFeed[], log: Logger): Promise<string[]> {
   const { plugin, options } = config.storage;
@@ -57,7 +57,7 @@ async function warningsOfStore(config: Config, configured: ConfiguredFeed[], log
     if (plugin.name === 'lmdb' && (await needsMigration(String(options.path)))) return [];
     return await withExistingStore(config, log, async (existing) => {
       const storage = existing ?? new MemoryStorage();
-      // What an output is owed may depend on the titles of feeds.
+      // Feed titles are loaded first, because an output's backlog may depend on them.
       const titles = new Map<string, FeedName>();
       const feeds = new Feeds(storage, systemClock, titles);
       await feeds.load();

@@ -63,7 +63,7 @@ async function countRemotely(server: string, names: string[], options: CountsOpt
   }
 }
 
-/** The function prints counts on one line, unless that is the line that it printed last. */
+/** Returns a function that prints the counts on one line, unless the line is the same as the previous one. */
 function linePrinter({ minLevel = -Infinity, json }: CountsOptions): (counted: TimelineCounts[]) => Promise<void> {
   let shown: string | undefined;
   return async (counted) => {

@@ -47,7 +47,7 @@ export default function ls(program: Command): void {
         }
         if (query !== undefined) {
           const state = { any: '', acked: ' is:read', unacked: ' is:unread' }[ackState];
-          // A mistake is then shown in the query as it was typed.
+          // The query is first checked without the added `is:` term, so that an error quotes it as the user typed it.
           await call('search', { q: query, count: 0 });
           const { results } = await call('search', { q: query + state, count });
           return json ? printJson(results) : printStatuses(results, await feedNamesOf(call));

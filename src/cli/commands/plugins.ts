@@ -35,7 +35,9 @@ export default function plugins(program: Command): void {
     });
 }
 
-/** The built-in plugins, and those of the config if there is one, whatever mistakes it has. */
+/**
+ * Returns the built-in plugins, plus the config's plugins if a config exists. Errors in the config are only printed.
+ */
 export async function availablePlugins(command: Command): Promise<Plugin[]> {
   refuseServer(command);
   const registry = new Registry();

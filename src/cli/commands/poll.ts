@@ -12,7 +12,10 @@ import { withOperations } from '../operations.ts';
 import { count, print, printError } from '../output.ts';
 import { reportDeliveries } from './retry.ts';
 
-/** A large poll leaves this many statuses for later polls or a router to index. Queries read them meanwhile. */
+/**
+ * A large poll may leave this many statuses unindexed, for later polls or a router to index. Until then, queries scan
+ * those statuses directly.
+ */
 const LEFT_TO_INDEX = 20_000;
 
 type PollAnswer = OperationTypes['poll']['answer'];
@@ -29,12 +32,15 @@ export default function poll(program: Command): void {
     });
 }
 
-/** Beside a running router, the config's components are not even made. */
+/**
+ * Polls into the config's store. If a router is running on that store, the poll is handed to the router, and this
+ * process does not create the config's components.
+ */
 async function pollOwnStore(command: Command, names: string[] | undefined): Promise<void> {
   const config = await readConfig(command);
   optimiseOnlyHotCode();
   const input = { names: names ?? config.inputs.map(({ name }) => name) };
-  // An output whose path is `-` has standard output to itself.
+  // If an output writes to standard output (its path is `-`), the summary goes to standard error instead.
   const say = config.outputs.some(({ options }) => options.path === '-') ? printError : print;
   const log = loggerFor(command, 'error');
   let storedBefore = 0;
@@ -46,7 +52,7 @@ async function pollOwnStore(command: Command, names: string[] | undefined): Prom
       void interruption().then(() => engine.stop());
       await releaseDue(engine);
       const { sources, count: stored } = await pollShowingProgress(engine, input);
-      // A router has started meanwhile, and is asked to do the rest.
+      // A router started during the poll and took over the store's claim. The next round asks it to finish the poll.
       if (engine.hasGivenWay) {
         storedBefore += stored;
         return false;
@@ -62,8 +68,9 @@ async function pollOwnStore(command: Command, names: string[] | undefined): Prom
 }
 
 /**
- * A poll is over before most optimised code has repaid its compiling, which takes the second core from the thread that
- * reads feeds. The flag is that of Node 20, and later versions would complain of it.
+ * Makes V8 wait longer before it optimises a function. A poll ends before most optimisation has paid off, and the
+ * compiler competes for the second core with the thread that parses feeds. Only Node 20 has this flag; later versions
+ * would print a complaint.
  */
 function optimiseOnlyHotCode(): void {
   if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=600000');
@@ -83,7 +90,7 @@ function pollShowingProgress({ router }: Engine, input: { names: string[] }): Pr
   return router.call('poll', input, { onProgress }).finally(() => progress.clear());
 }
 
-/** Names each feed that gave nothing. If one failed, so does the command. */
+/** Prints each feed that failed or was skipped at its server's request. Sets the exit code to 1 if any feed failed. */
 export function reportFailedPolls(reports: PollReport[]): void {
   for (const { input, url, error, held_until } of reports) {
     const feed = url ? `${input} (${url})` : input;

@@ -46,7 +46,9 @@ function show(result: Result): void {
   for (const step of result.steps) print(`           - ${describeStep(step)}`);
 }
 
-/** A rule that failed on a status changed nothing, but is what a preview is there to reveal. */
+/**
+ * Whether a rule acted on the status. A rule that failed counts too: it changed nothing, but a preview must show it.
+ */
 function isTouched({ kept, steps }: Result): boolean {
   return !kept || steps.some(({ action }) => action !== 'left');
 }

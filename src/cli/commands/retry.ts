@@ -21,10 +21,13 @@ export default function retry(program: Command): void {
     );
 }
 
-/** Says what went out and what failed, and returns how many went out. If an output failed, so does the command. */
+/**
+ * Prints what each output delivered and any errors, and returns the number of messages delivered. Sets the exit code to
+ * 1 if any output failed.
+ */
 export function reportDeliveries(reports: DeliveryReport[]): number {
   for (const { output, delivered, error } of reports) {
-    // Standard output may be where they went.
+    // This goes to standard error, because the output may have written the messages to standard output.
     if (delivered > 0) printError(`${count(delivered, 'message')} delivered to ${output}`);
     if (error === undefined) continue;
     printError(`${output}: ${error}`);

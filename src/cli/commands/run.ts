@@ -29,7 +29,7 @@ export default function run(program: Command): void {
           ),
       );
       const runtime = await starting.catch((error: unknown) => (signal.aborted ? undefined : Promise.reject(error)));
-      // Under load V8 lets garbage grow to three times what is in use.
+      // Limit heap growth: under load, V8 would let garbage grow to three times the memory in use.
       setFlagsFromString('--heap-growing-percent=100');
       await stopped;
       await runtime?.stop();

@@ -14,7 +14,7 @@ export default function send(program: Command): void {
         const what = sent.is_sample
           ? 'a sample'
           : `a digest of ${count(sent.count, 'recent status', 'recent statuses')}`;
-        // Standard output may be where it went.
+        // This goes to standard error, because the output may have written the message to standard output.
         printError(`sent ${what} through ${output}`);
       }),
     );

@@ -5,7 +5,7 @@ import { htmlToText } from '../../text/html.ts';
 import { feedNamesOf, withOperations } from '../operations.ts';
 import { linkOf, print, printJson } from '../output.ts';
 
-/** A paragraph ends at these. */
+/** Matches the HTML tags that end a paragraph. */
 const BLOCK_END = /<\/(?:p|div|li|h[1-6]|tr|pre|blockquote)>|<br\s*\/?>/i;
 
 export default function show(program: Command): void {

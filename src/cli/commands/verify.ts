@@ -14,7 +14,7 @@ export default function verify(program: Command): void {
       withStorage(command, async (storage, config) => {
         if (!storage.verify) throw new Error(`the storage "${config.storage.plugin.name}" cannot check itself`);
         let faults = await storage.verify();
-        // Nothing is written to a store that has worse faults.
+        // The index is rebuilt only if nothing else is damaged, so that a damaged store is never written to.
         if (reindex && faults.every(isOfIndex)) {
           await storage.updateIndex?.({ afresh: true });
           faults = await storage.verify();

@@ -13,18 +13,21 @@ export interface Imported {
   status: Status;
   trace?: unknown;
   arrivedAt?: number;
-  /** What the export tells of its feed. */
+  /** The exported details of the status's feed. */
   feed?: unknown;
 }
 
-/** One status of a file. Reading it may fail without spoiling the others. */
+/** One status in an import file. If `read` throws, only this record is skipped. */
 export interface ImportRecord {
-  /** Such as `line 7`. */
+  /** Where the record is in the file, for error messages, such as `line 7`. */
   place: string;
   read(): Imported;
 }
 
-/** Stores statuses in their order, past the filters and unseen by outputs. What the store has already is left alone. */
+/**
+ * Stores the statuses in order. They bypass the filters, and no output delivers them. Statuses that are already in the
+ * store are left unchanged.
+ */
 export async function storeEntries(
   entries: AsyncIterable<ImportRecord>,
   storage: StatusStorage,
@@ -82,7 +85,7 @@ export async function storeEntries(
   if (tally.failed > 0) process.exitCode = 1;
 }
 
-/** Cuts a list wherever the timeline changes. */
+/** Splits the list into runs of consecutive statuses that have the same timeline. */
 function runsOf(list: Imported[]): Imported[][] {
   const runs: Imported[][] = [];
   for (const item of list) {

@@ -1,12 +1,12 @@
 import { JsonScanner } from '../../status/json-scanner.ts';
 
 export interface ArrayItem {
-  /** Counted from 1. */
+  /** The item's position in the array, counted from 1. */
   number: number;
   text: string;
 }
 
-/** Cuts JSON arrays into their items as the lines come in. Whether an item is valid is for the parser to say. */
+/** Splits JSON arrays into their items, a line at a time. It does not check that the items are valid JSON. */
 export class ArrayCutter {
   readonly #scanner = new JsonScanner();
   #text = '';
@@ -16,7 +16,7 @@ export class ArrayCutter {
     return this.#scanner.depth > 0;
   }
 
-  /** The items that end on this line. */
+  /** Reads one line, and yields the items that end on it. */
   *cut(line: string): Generator<ArrayItem> {
     let start = 0;
     for (let index = 0; index < line.length; index++) {
@@ -31,13 +31,13 @@ export class ArrayCutter {
       start = index + 1;
       yield* this.flush();
     }
-    // A string ends with its line at the latest.
+    // A JSON string cannot span lines, so a string that is still open here is treated as ended.
     this.#scanner.abandonString();
     this.#text += `${line.slice(start)}\n`;
     if (!this.isOpen) yield* this.flush();
   }
 
-  /** What has been read since the last item, unless that is only space. */
+  /** Yields the text read since the last item as a new item, unless that text is only white space. */
   *flush(): Generator<ArrayItem> {
     const text = this.#text;
     this.#text = '';

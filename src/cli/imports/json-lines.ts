@@ -7,8 +7,8 @@ import { ArrayCutter, type ArrayItem } from './json-array.ts';
 const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
 
 /**
- * Reads what `export jsonl` writes, or a JSON array of the same values. With `to`, all goes to that timeline, and a
- * value may be a bare status too.
+ * Reads the output of `export jsonl`, or a JSON array of the same values. If `to` is given, every status goes to that
+ * timeline, and a value may also be a bare status.
  */
 export async function* jsonLinesIn(
   chunks: AsyncIterable<Buffer>,
@@ -20,7 +20,8 @@ export async function* jsonLinesIn(
   });
   const itemEntry = ({ number, text }: ArrayItem): ImportRecord => entry(`item ${number}`, text);
   const array = new ArrayCutter();
-  // Among lines of JSON, one that starts with a bracket is damaged, and must not swallow those after it.
+  // Once the file is known to be JSON Lines, a line that starts with `[` is treated as one damaged line. Reading it as
+  // the start of an array would swallow the lines after it.
   let hasLines = false;
   let number = 0;
   for await (const written of linesOf(asUtf8(chunks))) {
@@ -52,12 +53,15 @@ function readValue(bytes: Buffer, to: string | undefined): Imported {
   if (arrivedAt !== undefined && !(arrivedAt >= 0 && arrivedAt < 2 ** 48))
     throw new Error('its arrived_at is no time such as 2024-03-04T10:00:00Z');
   if (typeof timeline !== 'string' || timeline === '') throw new Error('it names no timeline, so it needs --to');
-  // A made-up id has to be the same when the import is run again.
+  // A generated id is derived from the content, so that repeating the import does not create duplicates.
   const id = status.id ?? `busybird://${timeline}/${digest(stringifyJson(status))}`;
   return { timeline, status: { ...status, id }, trace: Array.isArray(trace) ? trace : undefined, arrivedAt, feed };
 }
 
-/** PowerShell's `>` writes UTF-16. JSON starts with ASCII, so the first two bytes tell even without a byte-order mark. */
+/**
+ * Converts UTF-16 input, which PowerShell's `>` writes, to UTF-8. JSON starts with an ASCII character, so the first two
+ * bytes reveal the encoding even without a byte-order mark.
+ */
 async function* asUtf8(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let convert: ((chunk: Buffer) => Buffer) | undefined;
   for await (const chunk of chunks) {
@@ -71,7 +75,9 @@ async function* asUtf8(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   }
 }
 
-/** Each line as Latin-1, so that bad bytes spoil only their own line. */
+/**
+ * Yields each line as Latin-1, which preserves its bytes, so that invalid UTF-8 affects only the line that holds it.
+ */
 async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<string> {
   let rest = '';
   let afterReturn = false;

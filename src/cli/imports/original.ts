@@ -10,7 +10,7 @@ import type { ImportRecord } from './entry.ts';
 
 const NO_TIME = '9999-99-99T99:99:99';
 
-/** Text is read as bytes, as the driver would end it at a NUL. */
+/** Text columns are cast to BLOB, because the SQLite driver would truncate text at a NUL character. */
 const QUERY = `
   SELECT name, CAST(status_id AS BLOB) AS id, CAST(content AS BLOB) AS content, level,
     utc_created_at, timezone_created_at, utc_acked_at, timezone_acked_at
@@ -18,7 +18,10 @@ const QUERY = `
 
 type SqliteRow = Record<string, unknown> & { id: Uint8Array; content: Uint8Array };
 
-/** Reads the SQLite database of BusyBird 0.12. The driver locks and may recover what it opens, so it gets a copy. */
+/**
+ * Reads the SQLite database of BusyBird 0.12. It works on a temporary copy, because the driver locks the file that it
+ * opens and may modify it during recovery.
+ */
 export async function* statusesOfOriginal(file: string): AsyncGenerator<ImportRecord> {
   const { default: sqlite } = await import('node-sqlite3-wasm');
   const folder = mkdtempSync(join(tmpdir(), 'busybird-'));
@@ -44,13 +47,15 @@ export async function* statusesOfOriginal(file: string): AsyncGenerator<ImportRe
   }
 }
 
-/** `content` is the status as it was first written; the columns have what came later. */
+/**
+ * Builds a status from a row. `content` holds the status as first written, and the other columns hold later changes.
+ */
 function statusOf(row: SqliteRow): Status {
   const content = parseJson(textOf(row.content));
   if (!isRecord(content)) throw new Error('its content is no JSON object');
   let status: Status = { ...content, id: textOf(row.id) };
   const { level: oldLevel, acked_at: oldAck } = status.busybird ?? {};
-  // The original never checked levels, so one may be a fraction or a word.
+  // The original BusyBird never validated levels, so a level may be a fraction or a word.
   const level = Math.trunc(Number(row.level));
   if (level || oldLevel != null) status = withBusybird(status, { level: Number.isSafeInteger(level) ? level : 0 });
 

@@ -53,7 +53,9 @@ export const IDS: Checks = {
   },
 };
 
-/** Takes ids, given in the order that a timeline must have them, through every method. */
+/**
+ * Passes the ids through every method that takes one. They must be given in the order in which a timeline sorts them.
+ */
 async function exercise(storage: StatusStorage, ids: string[]): Promise<void> {
   const shuffled = [...ids.filter((_, index) => index % 2), ...ids.filter((_, index) => index % 2 === 0)];
   equal(

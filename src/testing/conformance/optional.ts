@@ -9,7 +9,10 @@ async function countsIn(storage: StatusStorage, since = 0, name = timeline): Pro
   return Object.fromEntries(await getFeedCounts(storage, name, since));
 }
 
-/** A storage that lacks a method is judged on what stands in for it. Where only the router can stand in, it passes. */
+/**
+ * Checks of the optional methods. If a storage lacks a method, the fallback for that method is checked instead. If only
+ * the router has a fallback, the check passes.
+ */
 export const OPTIONAL: Checks = {
   async 'updates of one value that are made at once all count'(storage) {
     if (!storage.updateState) return;

@@ -2,7 +2,7 @@ import { deepEqual, rejects } from 'node:assert/strict';
 import type { GetArgs } from '../../storage/contract.ts';
 import { at, type Checks, idsIn, illegal, insert, series, status, timeline } from './samples.ts';
 
-/** In timeline order these are a to f. */
+/** Statuses in shuffled order. In timeline order, their ids run from a to f. */
 const LAYERS = [
   status('e', 8, { acked_at: at(10) }),
   status('b', 1, { level: 9 }),

@@ -8,7 +8,7 @@ export type Checks = Record<string, (storage: StatusStorage) => Promise<void>>;
 /** The timeline that checks use unless they name another. */
 export const timeline = 'home';
 
-/** A date so many seconds into 2001, which is before anything that a storage stamps. */
+/** Returns a date this many seconds into 2001, and so earlier than any time that a storage records itself. */
 export function at(second: number): string {
   return formatDate(Date.UTC(2001, 0, 1) + second * 1000);
 }

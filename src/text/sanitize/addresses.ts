@@ -3,7 +3,7 @@ import { lazyModule } from '../../system/lazy.ts';
 import type { Repair } from './repair.ts';
 import { element, type Node } from './tree.ts';
 
-/** An address in these is a link already, is an example, or is never shown. */
+/** A URL inside these elements is not linked, because it is already a link, is an example, or is never shown. */
 const LEFT_ALONE = new Set('a code kbd listing math option pre samp script style textarea tt xmp'.split(' '));
 const START = /https?:\/\/|www\./i;
 /** These scripts put no space between an address and the next word. */
@@ -13,7 +13,7 @@ const UNSPACED_WORD =
 const library = lazyModule<typeof Linkify>('linkify-it');
 let finder: Linkify.LinkifyIt | undefined;
 
-/** Makes a link of each web address that stands in the text. */
+/** Turns each bare URL in the text into a link. */
 export const addresses: Repair = {
   sign: /(?<!=["']?)https?:\/\/|(?<!\/)www\./i,
   apply: withLinks,

@@ -3,7 +3,7 @@ import { lazyModule } from '../../system/lazy.ts';
 import { isRasterData } from '../image-source.ts';
 import { resolveShownLink } from '../links.ts';
 
-/** HTML past these is not taken apart. */
+/** HTML that exceeds these limits is not parsed into a tree. */
 export const LIMITS = { depth: 200, tags: 50_000 };
 
 const words = (list: string): string[] => list.split(/\s+/);
@@ -13,11 +13,16 @@ const HTML = words(`a abbr audio b bdi bdo blockquote br caption cite code dd de
   table tbody td tfoot th thead tr u ul var video wbr`);
 const MATHML = words(`math menclose merror mfrac mi mmultiscripts mn mo mover mpadded mphantom mprescripts mroot mrow ms
   mspace msqrt mstyle msub msubsup msup mtable mtd mtext mtr munder munderover none semantics`);
-/** None of these gives a size, an offset or a colour, with which a formula could cover the page. */
+/**
+ * Attributes that set a size, an offset or a colour are left out, because a formula could use them to cover the page.
+ */
 const MATHML_ATTRIBUTES = words(`accent accentunder columnalign columnspan display displaystyle fence form largeop
   mathvariant movablelimits notation rowspan separator stretchy symmetric`);
 
-/** Blocks become `div`: their text stays apart, and they add no landmarks or forms to the page. */
+/**
+ * These elements are renamed to `div`, so that their text stays separate but they add no landmarks or forms to the
+ * page.
+ */
 const BLOCKS = words(`address article aside center dialog fieldset footer form header hgroup legend main nav search
   section`);
 const RENAMED = new Map([
@@ -26,7 +31,7 @@ const RENAMED = new Map([
 ]);
 const STRUCK = /text-decoration(?:-line)?\s*:[^;:]*line-through/i;
 
-/** Each hands an address to a program that asks before it acts. */
+/** Schemes that are safe to link to, because each opens a program that asks the user before it acts. */
 const APP_SCHEMES = words('ftp ftps gemini geo gopher irc ircs magnet mailto matrix news nntp sip sms tel webcal xmpp');
 const APP_LINK = new RegExp(`^(?:${APP_SCHEMES.join('|')}):`, 'i');
 
@@ -53,7 +58,7 @@ const OPTIONS: Sanitize.IOptions = {
   exclusiveFilter: ({ tag, attribs }) => tag === 'img' && !attribs.src,
 };
 
-/** Whether an element comes through, so that it can carry an id. */
+/** Whether an element survives the allow-list, and so can carry an id. */
 export function keepsId(name: string): boolean {
   return HTML.includes(name) || RENAMED.has(name);
 }
@@ -75,7 +80,10 @@ export function keepAllowed(html: string, idPrefix: string): string {
   return library()(html, { ...OPTIONS, transformTags: { '*': transform } });
 }
 
-/** A relative address is dropped: it would lead into whichever site shows the HTML. */
+/**
+ * Returns the safe form of an attribute's value, or undefined to drop the attribute. A relative URL is dropped, because
+ * it would point into whichever site shows the HTML.
+ */
 function safeValue(element: string, attribute: string, value: string, idPrefix: string): string | undefined {
   const trimmed = value.trim();
   switch (attribute) {

@@ -2,10 +2,12 @@ import type { Repair } from './repair.ts';
 import { styleOf } from './style.ts';
 import { replaceElements } from './tree.ts';
 
-/** The allow-list removes these elements, so another has to carry their direction. */
+/**
+ * The allow-list removes these elements, so they are renamed to allowed elements that can keep their `dir` attribute.
+ */
 const CARRIERS = new Map(Object.entries({ html: 'div', body: 'div', font: 'span' }));
 
-/** Keeps the direction of text that only a style, or the page around it, gives. */
+/** Preserves a text direction that is set only by a style or by an element that the allow-list removes. */
 export const direction: Repair = {
   sign: /direction\s*:|\sdir\s*=/i,
   apply: (nodes) =>

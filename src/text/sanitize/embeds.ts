@@ -6,7 +6,7 @@ import { type Element, element, type Node, replaceElements } from './tree.ts';
 const FRAMES = new Set(['iframe', 'amp-iframe', 'frame', 'embed', 'object']);
 const YOUTUBE = 'https://www.youtube.com/watch?v=';
 const VIMEO = 'https://vimeo.com/';
-/** Custom elements that name a video by its id, and where that id leads. */
+/** Custom elements that identify a video by its id, with the URL prefix of the video's page. */
 const PLAYERS = new Map([
   ['lite-youtube', YOUTUBE],
   ['amp-youtube', YOUTUBE],
@@ -28,7 +28,8 @@ export const embeds: Repair = {
       const link = linkTo(url, embed.attributes.get('title') ?? embed.attributes.get('playlabel'));
       links.add(link);
       if (embed.isUnclosed) return [link, ...embed.children];
-      // A frame holds an apology for old browsers. An object holds the same embed again, or content to stand in for it.
+      // A frame's children are only a notice for old browsers, so they are dropped. An object's children are the same
+      // embed again, which is dropped, or fallback content, which is kept.
       return embed.name === 'object' ? [link, ...embed.children.filter((child) => !links.has(child))] : link;
     });
   },
@@ -51,7 +52,9 @@ function isTracker({ attributes }: Element): boolean {
   return ['width', 'height'].every((side) => /^[01](?:px)?$/.test(attributes.get(side) ?? ''));
 }
 
-/** The host is always told, as the title is the publisher's word. */
+/**
+ * Builds the link that replaces an embed. The label always shows the host, because the publisher's title may mislead.
+ */
 function linkTo(url: string, title: string | undefined): Element {
   const label = `${title?.trim() || 'Embedded content'} (${URL.parse(url)?.hostname ?? url})`;
   return element('div', {}, [element('a', { href: url }, [label])]);

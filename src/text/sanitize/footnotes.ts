@@ -3,7 +3,7 @@ import { keepsId } from './allow-list.ts';
 import type { Repair } from './repair.ts';
 import { type Element, element, elementsIn, replaceElements } from './tree.ts';
 
-/** Keeps links within the article working. What they lead to gets an id of our making. */
+/** Keeps links within the article working, by giving each link target a generated id. */
 export const footnotes: Repair = {
   sign: /\s(?:id|name)\s*=|href\s*=\s*["']?#/i,
   apply(nodes, { address, idPrefix }) {
@@ -29,7 +29,7 @@ export const footnotes: Repair = {
   },
 };
 
-/** Takes the publisher's ids off the elements, and gives the first element that had each. */
+/** Removes the publisher's ids from the elements, and maps each id to the first element that had it. */
 function takeTargets(elements: Element[]): Map<string, Element> {
   const targets = new Map<string, Element>();
   for (const target of elements) {

@@ -1,7 +1,7 @@
 import type { Repair } from './repair.ts';
 import { type Node, replaceElements } from './tree.ts';
 
-/** Leaves one form of each formula. Its annotations say the same again, as does the styled copy that KaTeX adds. */
+/** Keeps one copy of each formula, by removing MathML annotations and the styled duplicate that KaTeX adds. */
 export const formulas: Repair = {
   sign: /<annotation|katex-html/i,
   apply: (nodes) =>

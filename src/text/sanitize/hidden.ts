@@ -6,23 +6,23 @@ import { type InlineStyle, pixelsOf, styleOf } from './style.ts';
 import { stylesheets } from './stylesheets.ts';
 import { type Element, elementsIn, type Node, parseTree, replaceElements, writeTree } from './tree.ts';
 
-/** A browser shows nothing of what these hold. */
+/** Elements whose content a browser never shows. */
 const UNSHOWN = new Set('datalist noembed noframes template title'.split(' '));
 const UNSHOWN_IN_SVG = new Set(['defs', 'desc', 'metadata', 'symbol']);
 const MEDIA = /^(?:img|picture|video|iframe|embed|object)$/;
 const ANIMATED = /^(?:transition|animation|transform|will-change|data-)/;
-/** In pixels: nobody can read text of this size, or in a box of this size. */
+/** Text or a box of at most this many pixels is too small to read. */
 const UNREADABLE = 2;
 const SIGNS = [
   /[\s"'/]hidden[\s=/>]/,
   /display\s*:\s*none|visibility\s*:\s*(?:hidden|collapse)/,
   /(?:height|width|font-size|opacity)\s*:\s*(?:0|\.\d|[12](?:p[xt]|\.\d))/,
-  // Escapes, references and comments can spell a style in any way.
+  // Escapes, character references and comments can disguise any style, so a style that has them is always examined.
   /style\s*=\s*(?:"[^"]*?|'[^']*?|[^\s"'=>]*?)(?:\\|&(?!quot;|amp;)|\/\*)/,
   /<(?:svg|datalist|dialog|noembed|noframes|template|title)/,
 ];
 
-/** Removes what the publisher hid, which would come to light when its styles are taken away. */
+/** Removes content that the publisher hid, which would become visible once the sanitiser strips the styles. */
 export const hidden = {
   sign: new RegExp(SIGNS.map(({ source }) => source).join('|'), 'i'),
   apply: (nodes: Node[]): Node[] =>
@@ -34,7 +34,10 @@ export const hidden = {
     }),
 } satisfies Repair;
 
-/** HTML without its hidden parts. It is not sanitised, and comes back as it is if it is too large to take apart. */
+/**
+ * Removes the hidden parts of HTML. The result is not sanitised, and HTML that is too large to parse is returned
+ * unchanged.
+ */
 export function withoutHidden(html: string): string {
   if (!hidden.sign.test(html)) return html;
   try {
@@ -46,7 +49,7 @@ export function withoutHidden(html: string): string {
   }
 }
 
-/** Of a drawing only the words that it shows are left, set apart. */
+/** Reduces a part of an SVG drawing to its visible text, with spaces between the labels. */
 function labelsOf(part: Element): Node | Node[] {
   if (UNSHOWN_IN_SVG.has(part.name)) return [];
   return part.name === 'text' ? [' ', ...part.children, ' '] : part;
@@ -55,7 +58,7 @@ function labelsOf(part: Element): Node | Node[] {
 function isHidden(element: Element, style: InlineStyle): boolean {
   const { name, attributes } = element;
   if (UNSHOWN.has(name) || (name === 'dialog' && !attributes.has('open'))) return true;
-  // "until-found" folds a part of the article away, for the reader to open.
+  // `hidden="until-found"` marks a collapsed part of the article that the reader can open, so it is kept.
   if (attributes.has('hidden') && attributes.get('hidden')?.toLowerCase() !== 'until-found') return true;
   if (style.size === 0) return false;
   if (style.get('display') === 'none' || /^(?:hidden|collapse)$/.test(style.get('visibility') ?? '')) return true;
@@ -65,7 +68,10 @@ function isHidden(element: Element, style: InlineStyle): boolean {
   return (isFlat || Number.parseFloat(style.get('opacity') ?? '') < 0.05) && !mayComeToLight(element, style);
 }
 
-/** Pages fade their parts in, and keep the shape of a video with a box that has padding in place of a height. */
+/**
+ * Whether a transparent or zero-sized element may still be meant to be seen. Pages fade content in, and keep a video's
+ * aspect ratio with a box that has padding instead of a height.
+ */
 function mayComeToLight(element: Element, style: InlineStyle): boolean {
   if ([...style.keys(), ...element.attributes.keys()].some((key) => ANIMATED.test(key))) return true;
   return elementsIn([element]).some(({ name }) => MEDIA.test(name));
@@ -75,7 +81,10 @@ function isUnreadable(length: string | undefined): boolean {
   return (pixelsOf(length) ?? Infinity) <= UNREADABLE;
 }
 
-/** Removes the text that inherits an unreadable size. Layouts set such a size to close gaps, and set another inside. */
+/**
+ * Removes the text that inherits an unreadable font size. Elements that may set their own size are kept, because
+ * layouts use a tiny size to close gaps and then set a normal size inside.
+ */
 function withoutText(nodes: Node[]): Node[] {
   return nodes.map((node) => {
     if (typeof node === 'string') return /^\s*$/.test(node) ? node : '';

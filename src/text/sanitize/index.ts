@@ -19,11 +19,11 @@ import { tables } from './tables.ts';
 import { parseTree, writeTree } from './tree.ts';
 
 const LONGEST = 1_000_000;
-/** The address is copied into every relative link, so a long one would multiply. */
+/** A longer base URL is ignored, because it would be copied into every relative link. */
 const LONGEST_ADDRESS = 300;
 /**
- * Style sheets go first, as the others read styles. What is hidden goes next, so that it gets no link. Footnotes lead
- * only to what is left, and tables are judged by it.
+ * The order matters. Style sheets come first, because other repairs read styles. Hidden content is removed next, so
+ * that it is not turned into links. Footnotes and tables come late, because they depend on which content remains.
  */
 const REPAIRS: Repair[] = [
   stylesheets,
@@ -39,8 +39,9 @@ const REPAIRS: Repair[] = [
 ];
 
 /**
- * Leaves only harmless formatting, links and media in untrusted HTML. What is too large or deep is given as its text.
- * `address` is that of its page, and `id` keeps its footnotes apart from those of a status with the same content.
+ * Leaves only harmless formatting, links and media in untrusted HTML. HTML that is too large or too deeply nested is
+ * reduced to its text. `address` is the URL of the HTML's page, and `id` keeps its footnote ids distinct from those of
+ * another status with the same content.
  *
  * @example
  * sanitizeHtml('<p onclick="x()">Hi<script>x()</script></p>'); // '<p>Hi</p>'
@@ -48,7 +49,7 @@ const REPAIRS: Repair[] = [
 export function sanitizeHtml(untrusted: unknown, { address, id }: { address?: string; id?: string } = {}): string {
   if (typeof untrusted !== 'string') return '';
   const html = stripControls(untrusted.slice(0, LONGEST)).toWellFormed();
-  // No content can hold its own hash, so none can name an id of its own or bring one past the allow-list.
+  // Content cannot contain its own hash, so it cannot predict this prefix and get an id of its own past the allow-list.
   const idPrefix = `note-${hash('sha256', `${id} ${html}`).slice(0, 16)}-`;
   const base = address && address.length <= LONGEST_ADDRESS ? address : undefined;
   try {

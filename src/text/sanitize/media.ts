@@ -23,7 +23,7 @@ export const media: Repair = {
 
 function imageOf(image: Element, address: string | undefined): Node[] {
   choose(image, imageSourcesOf(image.attributes), address);
-  // What an AMP image holds is the same image again.
+  // The children of an AMP image repeat the same image, so they are dropped unless the tag was never closed.
   return [{ ...image, name: 'img', children: [] }, ...(image.isUnclosed ? image.children : [])];
 }
 
@@ -58,7 +58,10 @@ function choose({ attributes }: Element, sources: string[], address: string | un
   }
 }
 
-/** A `noscript` repeats the lazy image beside it. One of the two is kept: the one that has a real address. */
+/**
+ * Removes a `noscript` image that repeats the lazy image next to it. If the lazy image has only a placeholder URL, it
+ * takes over the attributes of the removed image.
+ */
 function withoutDoubles(nodes: Node[]): Node[] {
   const siblings = nodes.filter((node) => typeof node !== 'string' || node.trim() !== '');
   const doubles = new Set<Node>();
@@ -88,7 +91,7 @@ function standsFor(image: Element, { attributes }: Element): boolean {
   return isLazy && file(image.attributes.get('src')) === file(attributes.get('src'));
 }
 
-/** An image, or the one that a link or another wrapper holds with nothing else. */
+/** Returns the element if it is an image, or else the image that is the only content of a wrapper such as a link. */
 function soleImageIn(wrapper: Element): Element | undefined {
   if (wrapper.name === 'img') return wrapper;
   const [only, other] = wrapper.children.filter((child) => typeof child !== 'string' || child.trim() !== '');

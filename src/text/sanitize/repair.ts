@@ -2,15 +2,18 @@ import type { Node } from './tree.ts';
 
 /** Where some HTML comes from. */
 export interface HtmlOrigin {
-  /** The address of its page. */
+  /** The URL of the page that the HTML comes from. */
   address: string | undefined;
-  /** What the ids in it must start with. */
+  /** The prefix that every id in the sanitised HTML must have. */
   idPrefix: string;
 }
 
-/** Rewrites what the allow-list would lose or garble. It is not trusted: its result goes through that list. */
+/**
+ * A rewrite that preserves content which the allow-list would lose or garble. A repair is not trusted: its result still
+ * goes through the allow-list.
+ */
 export interface Repair {
-  /** Matches all HTML that may need it. Most needs no repair, and so no tree. */
+  /** Matches all HTML that may need this repair. Most HTML triggers no repair, and then no tree is built. */
   sign: RegExp;
   apply(nodes: Node[], source: HtmlOrigin): Node[];
 }

@@ -2,10 +2,10 @@ import type { Repair } from './repair.ts';
 import { pixelsOf, styleOf } from './style.ts';
 import { type Element, type Node, replaceElements } from './tree.ts';
 
-/** In pixels. */
+/** The largest size, in pixels, of a tracking pixel and of an icon. */
 const LARGEST = { pixel: 3, icon: 48 };
 const EMOJI_SIZE = 20;
-/** Where blog hosts and mailing services count readers. */
+/** Matches the URLs of the tracking pixels that blog hosts and mailing services use. */
 const COUNTER = new RegExp(
   [
     String.raw`//(?:(?:pixel|stats)\.(?:wp|wordpress)\.com/|medium\.com/_/stat|[^/]+/~r/[^/]+/~4/)`,
@@ -19,17 +19,17 @@ const EMOJI =
 const EMOJI_CLASS = /(?:^|[\s_-])(?:(?:tw)?emoji(?:one)?|smil(?:ey|ie)|emoticon)(?:$|[\s_-])/i;
 const EMOJI_FILE = /emoji|\b(?:1f[\da-f]{3}|2[\da-f]{3})(?:-[\da-f]{4,5})*\.(?:png|svg|gif|webp)/i;
 
-/** Removes the images that count readers. Emoji and icons, which only a style keeps small, stay small. */
+/** Removes tracking pixels. Emoji and icons that only a style keeps small get a size, so that they stay small. */
 export const smallImages: Repair = {
   sign: /<(?:img|picture|amp-)/i,
   apply: (nodes) => replaceElements(nodes, (found) => (found.name === 'img' ? imageOf(found) : found)),
 };
 
-/** Whether an image is too small to see, or has no size and comes from a known counter. */
+/** Whether an image is too small to see, or has no size and comes from a known tracker. */
 export function isPixel(attributes: ReadonlyMap<string, string>): boolean {
   const sides = sidesOf(attributes).filter((side) => side !== undefined);
   if (sides.length === 0) return COUNTER.test(attributes.get('src') ?? '');
-  // A zero beside a real size often stands for "unknown".
+  // A width or height of zero next to a real size often means "unknown", so it does not make the image a pixel.
   return sides.includes(1) || sides.every((side) => side <= LARGEST.pixel);
 }
 

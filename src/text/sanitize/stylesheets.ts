@@ -6,11 +6,14 @@ import { type Element, elementsIn, type Node, textIn } from './tree.ts';
 
 /** The properties that other repairs read. */
 const TELLING = /^\s*(?:display|visibility|opacity|overflow|direction|font(?:-size)?|(?:max-)?(?:width|height))\s*:/i;
-/** Up to four steps of names, classes, ids and attributes. Other selectors depend on the reader, or are slow to match. */
+/**
+ * Matches a selector of up to four compounds of names, classes, ids and attributes. Other selectors depend on what the
+ * reader does, or are slow to match.
+ */
 const PLAIN_SELECTOR = /^[^\s>+~:|]+(?:[\s>]+[^\s>+~:|]+){0,3}$/;
 /** Content is shown as on a wide screen, so rules for phones, print and dark themes do not count. */
 const WIDE_SCREEN = /^(?:\s|only|all|screen|and|\(\s*min-(?:device-)?width[^()]*\))*$/i;
-/** Pages hide themselves until a script has run, so only the direction of these counts. */
+/** Only `direction` is applied to these elements, because pages often hide them until a script has run. */
 const WHOLE_PAGE = new Set(['html', 'body']);
 const DIRECTION = /direction[^;]*/i;
 const LONGEST_RULE = 300;
@@ -24,7 +27,7 @@ interface CssRule {
   declarations: string;
 }
 
-/** Copies what the content's own style sheets say of size, direction and visibility into `style` attributes. */
+/** Copies the size, direction and visibility rules of the content's own style sheets into `style` attributes. */
 export const stylesheets = {
   sign: /<style/i,
   apply(nodes: Node[]): Node[] {
@@ -36,7 +39,7 @@ export const stylesheets = {
       .sort((a, b) => specificityOf(a.selector) - specificityOf(b.selector));
     if (rules.length === 0) return nodes;
     const adapter = adapterFor(nodes);
-    // Each rule goes in front of what is there, so the strongest goes first.
+    // Each rule is prepended to the style, where later declarations win, so the most specific rule is applied first.
     for (const { selector, declarations } of rules.reverse()) {
       for (const { name, attributes } of elements.filter(matcherOf(selector, adapter))) {
         const given = WHOLE_PAGE.has(name) ? (DIRECTION.exec(declarations)?.[0] ?? '') : declarations;
@@ -47,10 +50,10 @@ export const stylesheets = {
   },
 } satisfies Repair;
 
-/** Like a browser, it passes over what it cannot read. */
+/** Parses a style sheet. Like a browser, it skips anything that it cannot read. */
 function rulesIn(sheet: string): CssRule[] {
   const rules: CssRule[] = [];
-  /** What stands before each open brace. */
+  /** The selector or at-rule before each brace that is still open. */
   const open: { prelude: string; applies: boolean }[] = [];
   const css = sheet.replace(CSS_COMMENT, '').replace(/<!--|-->/g, '');
   for (const [, text = '', brace] of css.matchAll(/([^{}]*)([{}]|$)/g)) {

@@ -14,15 +14,15 @@ const FIGURE = /^[^\p{L}\d]*(?:\p{L}{1,3}[^\p{L}\d]+)?\d\P{L}*(?:\p{L}{1,6}\P{L}
 const LIST_NUMBER = /^\d{1,2}[.)]$/;
 const LONGEST = { figure: 30, label: 120 };
 
-/** A cell that has words in it. */
+/** A table cell that has visible text. */
 interface Cell {
   isHeader: boolean;
   text: string;
-  /** The names of the elements in it. */
+  /** The names of the elements inside the cell. */
   holds: string[];
 }
 
-/** Turns the tables that only lay out a page, as those of newsletters do, into blocks. Tables of data stay. */
+/** Turns layout tables, such as those in newsletters, into blocks. Data tables are kept. */
 export const tables: Repair = {
   sign: /<table/i,
   apply(nodes) {
@@ -44,12 +44,15 @@ function isLayout(table: Element): boolean {
   if (holds.some((name) => name === 'table' || HEADING.test(name))) return true;
   const wide = rows.filter((row) => row.length > 1);
   if (wide.length !== 1) return wide.length === 0;
-  // One row of several cells may be either. Code beside its line numbers is laid out in this way.
+  // A single row of several cells may be layout or data. Code with line numbers uses such a row, and stays a table.
   if (holds.includes('pre')) return false;
   return holds.some((name) => BLOCK.test(name)) || LAYOUT_ATTRIBUTES.some((name) => table.attributes.has(name));
 }
 
-/** Receipts and league tables are often marked as layout, but a figure means nothing apart from its row. */
+/**
+ * Whether a table is mostly rows of numbers. Receipts and league tables are often marked as layout, but must stay
+ * tables, because a number means nothing without its row.
+ */
 function holdsFigures(rows: Cell[][]): boolean {
   const count = rows.filter(isRowOfFigures).length;
   return rows.flat().every(isBrief) ? count > 0 && count >= rows.length / 3 : count > rows.length / 2;
@@ -65,7 +68,7 @@ function isBrief({ text }: Cell): boolean {
   return text.length <= LONGEST.label;
 }
 
-/** Some newsletters make every cell a `th`, so a header counts only above other cells. */
+/** Whether the first row is a header. Some newsletters make every cell a `th`, so ordinary cells must follow it. */
 function hasHeader([first = [], ...rest]: Cell[][]): boolean {
   const isLabel = (cell: Cell): boolean => cell.isHeader && isBrief(cell) && !cell.holds.includes('table');
   return first.every(isLabel) && rest.flat().some(({ isHeader }) => !isHeader);
@@ -87,7 +90,7 @@ function childrenOf({ children }: Element): Element[] {
   return children.filter((child) => typeof child !== 'string');
 }
 
-/** A spacer leaves nothing. */
+/** Converts a part of a layout table to a `div`. A part with nothing visible, such as a spacer, is removed. */
 function blockOf(part: Element): Node[] {
   const children = withFiguresApart(part.children).flatMap((child) =>
     typeof child !== 'string' && PARTS.has(child.name) ? blockOf(child) : child,

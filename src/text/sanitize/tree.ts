@@ -4,7 +4,7 @@ import { escapeHtml } from '../html.ts';
 import { VOID_ELEMENTS } from '../tags.ts';
 
 const MAX_DEPTH = 400;
-/** A parser takes all that follows an unclosed `iframe` for text, so it is given another name. */
+/** The parser treats everything after an unclosed `iframe` as text, so the tag is renamed while parsing. */
 const FRAME_TAG = /<(\/?)iframe(?=[\s/>])/gi;
 const FRAME_ALIAS = 'inline-frame';
 
@@ -14,7 +14,7 @@ export interface Element {
   name: string;
   attributes: Map<string, string>;
   children: Node[];
-  /** Whether it lacks its closing tag, so that its children may be what was meant to follow it. */
+  /** True if the closing tag is missing, in which case the children may have been meant to follow the element. */
   isUnclosed?: boolean;
 }
 
@@ -58,7 +58,7 @@ function writeElement({ name, attributes, children }: Element): string {
   return `<${name}${written}>${VOID_ELEMENTS.has(name) ? '' : `${writeTree(children)}</${name}>`}`;
 }
 
-/** Puts what `replace` returns in the place of each element, from the inside out. */
+/** Replaces each element with the result of `replace`, children before their parents. */
 export function replaceElements(nodes: Node[], replace: (element: Element) => Node | Node[]): Node[] {
   const result: Node[] = [];
   for (const node of nodes) {
