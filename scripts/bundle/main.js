@@ -4,7 +4,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'rolldown';
-import { BUNDLE, DIST, isPackage, LIBRARY, pathOf, places } from './layout.js';
+import { BUNDLE, DIST, isPackage, LIBRARY, originalUrls, pathOf } from './layout.js';
 import { licencesOf, packages } from './packages.js';
 import { standaloneFiles } from './standalone.js';
 
@@ -27,7 +27,7 @@ const standalone = await standaloneFiles();
 const { output } = await build({
   input: Object.fromEntries(modules.map((file) => [pathOf(file).slice(0, -'.js'.length), file])),
   platform: 'node',
-  plugins: [places, packages],
+  plugins: [originalUrls, packages],
   preserveEntrySignatures: 'allow-extension',
   checks: { ineffectiveDynamicImport: false, pluginTimings: false },
   output: {

@@ -17,7 +17,7 @@ export const packages = {
     if (specifier === 'rxjs') return RXJS;
     return isOurs(importer) && !specifier.startsWith('.') && !INLINED.test(specifier) ? false : undefined;
   },
-  load: (id) => (id === RXJS ? rxjsByParts() : undefined),
+  load: (id) => (id === RXJS ? rxjsIndexOfUsedParts() : undefined),
   // A lazily loaded package that is inlined needs a plain `require`: the bundler follows that call, and still runs the
   // package only when the call is made.
   transform: (code) =>
@@ -30,7 +30,7 @@ export const packages = {
  * Generates a replacement for the index of RxJS that loads only the operators in use, where the real index loads them
  * all. RxJS is not inlined, because users import the installed copy too.
  */
-function rxjsByParts() {
+function rxjsIndexOfUsedParts() {
   const index = readFileSync('node_modules/rxjs/dist/esm/index.js', 'utf8');
   const parts = [...index.matchAll(/^export \{ (.+) \} from '\.\/(.+)';/gm)].flatMap(([, names, path]) =>
     names.split(', ').map((name) => `export const ${name} = /* @__PURE__ */ part('rxjs/${path}', '${name}');`),

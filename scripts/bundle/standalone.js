@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { build } from 'rolldown';
-import { DIST, places } from './layout.js';
+import { DIST, originalUrls } from './layout.js';
 import { packages } from './packages.js';
 
 /**
@@ -20,7 +20,7 @@ export function standaloneFiles() {
       const { output } = await build({
         input: file,
         platform: 'node',
-        plugins: [places, packages],
+        plugins: [originalUrls, packages],
         checks: { pluginTimings: false },
         write: false,
         output: { comments: false, codeSplitting: false },

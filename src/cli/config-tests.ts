@@ -9,9 +9,9 @@ import { count, print } from './output.ts';
 export async function testConfig(command: Command): Promise<boolean> {
   const config = await readConfig(command);
   let failed = 0;
-  for (const [index, one] of config.tests.entries()) {
-    const differences = await runTest(config, one, loggerFor(command, 'warn'), inSandbox);
-    const name = one.name ?? `test ${index + 1}`;
+  for (const [index, test] of config.tests.entries()) {
+    const differences = await runTest(config, test, loggerFor(command, 'warn'), inSandbox);
+    const name = test.name ?? `test ${index + 1}`;
     print(
       differences.length === 0 ? `ok    ${name}` : `FAIL  ${name} (${placeOf(config.source.locate(['tests', index]))})`,
     );

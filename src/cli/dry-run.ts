@@ -13,11 +13,11 @@ import { withOperations } from './operations.ts';
  */
 export async function dryRun<T>(
   command: Command,
-  there: (call: Call) => Promise<T>,
-  here: (deps: DryRunDeps) => Promise<T>,
+  remotely: (call: Call) => Promise<T>,
+  locally: (deps: DryRunDeps) => Promise<T>,
 ): Promise<T> {
-  if (serverOf(command) !== undefined) return withOperations(command, there);
+  if (serverOf(command) !== undefined) return withOperations(command, remotely);
   const config = await readConfig(command);
   const log = loggerFor(command, 'error');
-  return withExistingStore(config, log, (storage) => here({ config, log, storage, clock: systemClock, inSandbox }));
+  return withExistingStore(config, log, (storage) => locally({ config, log, storage, clock: systemClock, inSandbox }));
 }

@@ -42,7 +42,7 @@ function commandsFor(args: string[]): string[] {
   const { operands, unknown: others } = program.parseOptions(args);
   const [first = ''] = operands;
   if (COMMANDS.includes(first)) return [first];
-  if (first !== 'help' && isStrayWord(first)) throw new Error(unknown('command', first, [...COMMANDS, 'help']));
+  if (first !== 'help' && isMistypedCommand(first)) throw new Error(unknown('command', first, [...COMMANDS, 'help']));
   return [...operands, ...others].some((arg) => /^(?:-h|--help|[a-z][a-z-]*)$/.test(arg)) ? COMMANDS : ['run'];
 }
 
@@ -50,7 +50,7 @@ function commandsFor(args: string[]): string[] {
  * Whether an operand is probably a mistyped command: it does not look like a path, and no file has that name. Any other
  * operand that is not a command is passed to `run` as its config.
  */
-function isStrayWord(operand: string): boolean {
+function isMistypedCommand(operand: string): boolean {
   return /^[^./\\]+$/.test(operand) && (statSync(operand, { throwIfNoEntry: false })?.isDirectory() ?? true);
 }
 

@@ -8,7 +8,7 @@ import { askServer, readRefusal } from './remote.ts';
 
 const RETRY_AFTER = 1000;
 /** The TCP keep-alive delay. Without keep-alive probes, a connection to a vanished peer would look idle for ever. */
-const PROBE_AFTER = 30_000;
+const KEEP_ALIVE_DELAY = 30_000;
 
 /** The router rejected the request, and retrying would not help. */
 class StreamRefusal extends Error {}
@@ -51,7 +51,7 @@ async function open(
   const response = await askServer(server, { path, query, signal });
   const { statusCode = 0, headers, socket } = response;
   if (statusCode === 200 && headers['content-type']?.startsWith('text/event-stream')) {
-    socket.setKeepAlive(true, PROBE_AFTER);
+    socket.setKeepAlive(true, KEEP_ALIVE_DELAY);
     return response;
   }
   const error = await readRefusal(server, response);

@@ -100,7 +100,7 @@ function requestFor(
   const rest = Object.entries(fields).filter(([name]) => name !== body && !parametersOf(pattern).includes(name));
   if (method !== 'GET' && body === undefined) return { method, path, body: stringifyJson(Object.fromEntries(rest)) };
   const query = new URLSearchParams(
-    rest.flatMap(([name, value]) => [value].flat().map((one): [string, string] => [name, String(one)])),
+    rest.flatMap(([name, value]) => [value].flat().map((item): [string, string] => [name, String(item)])),
   );
   if (body === undefined) return { path, query };
   return { method, path, query, type, body: type ? String(fields[body]) : stringifyJson(fields[body]) };

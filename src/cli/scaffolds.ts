@@ -1,4 +1,4 @@
-/** What `busybird new` writes for one kind of plugin. */
+/** The files that `busybird new` writes for one kind of plugin. */
 interface Scaffold {
   plugin: string;
   test: string;

@@ -72,7 +72,7 @@ export function splitDigest(
     // Statuses without a feed get the heading "Other", or they would seem to belong to the feed above them.
     const heading = truncate(oneLine(group.title), LONGEST_HEADING) || (groups.length > 1 ? 'Other' : '');
     for (const [index, status] of group.statuses.entries()) {
-      const entry = entryOf(status, remarks.get(status), (one) => fits([{ heading, entries: [one] }]));
+      const entry = entryOf(status, remarks.get(status), (candidate) => fits([{ heading, entries: [candidate] }]));
       const part = parts.at(-1) ?? [];
       const earlier = index > 0 ? part.at(-1)?.entries : undefined;
       const longer = [...(earlier ? part.slice(0, -1) : part), { heading, entries: [...(earlier ?? []), entry] }];

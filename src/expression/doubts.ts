@@ -17,11 +17,11 @@ const BACKSPACE_IN_YAML = String.raw`in YAML’s double quotes \b is a backspace
 /** Finds likely mistakes in a condition. `inputNames` are the values that the variable `source` can have. */
 export function doubtsOfCondition(text: string, inputNames: string[]): Doubt[] {
   const nodes = nodesOfCondition(text);
-  const strangers = textsComparedWith('source', text).flatMap(({ value: name, offset }) => {
+  const unknownInputs = textsComparedWith('source', text).flatMap(({ value: name, offset }) => {
     if (inputNames.includes(name)) return [];
     return { message: `\`source\` is compared with the ${unknown('input', name, inputNames)}`, offset };
   });
-  return [...nodes.flatMap((node) => doubtsOfString(node, text)), ...strangers];
+  return [...nodes.flatMap((node) => doubtsOfString(node, text)), ...unknownInputs];
 }
 
 /** Returns the non-empty string literals that a condition compares with `variable`. */

@@ -3,7 +3,7 @@ import { htmlToText } from '../text/html.ts';
 import { hidden, withoutHidden } from '../text/sanitize/hidden.ts';
 import { attributesOf, nextTag, resumeAfter, type Tag } from '../text/tags.ts';
 import type { Content } from './entry.ts';
-import { isUnseen } from './images.ts';
+import { isInvisible } from './images.ts';
 
 const VISIBLE = /[^\s\p{Default_Ignorable_Code_Point}]/u;
 const STARTS_WITH_WORD = /^\s*(?:<(?:p|div|span|b|i|em|strong)>\s*){0,4}[\p{Lu}\p{Ll}\d]/u;
@@ -32,7 +32,7 @@ function isBlank(html: string): boolean {
   if (STARTS_WITH_WORD.test(html)) return false;
   const end = endOfFirstShown(html);
   if (end === undefined) return true;
-  return hidden.sign.test(html.slice(0, end)) && endOfFirstShown(withoutHidden(html)) === undefined;
+  return hidden.trigger.test(html.slice(0, end)) && endOfFirstShown(withoutHidden(html)) === undefined;
 }
 
 /**
@@ -50,5 +50,5 @@ function endOfFirstShown(html: string): number | undefined {
 }
 
 function isMedia(html: string, { name, start, end }: Tag): boolean {
-  return name === 'img' ? !isUnseen(attributesOf(html.slice(start, end))) : MEDIA.test(name);
+  return name === 'img' ? !isInvisible(attributesOf(html.slice(start, end))) : MEDIA.test(name);
 }

@@ -1,7 +1,7 @@
 import { escapeHtml } from '../text/html.ts';
 import type { Picture } from './entry.ts';
 
-const MOST_PICTURES = 30;
+const MAX_PICTURES = 30;
 /** WordPress attaches the author's portrait to every post. */
 const PORTRAIT = /^https?:\/\/[^/]*gravatar\.com\//;
 
@@ -12,9 +12,9 @@ const PORTRAIT = /^https?:\/\/[^/]*gravatar\.com\//;
 export function galleryOf(pictures: Picture[], content: string): string {
   if (pictures.length < 2) return '';
   const distinct = pictures
-    .slice(0, MOST_PICTURES)
+    .slice(0, MAX_PICTURES)
     .filter(({ url }) => !PORTRAIT.test(url))
-    .filter((picture, index, all) => !all.slice(0, index).some((earlier) => areSizesOfOne(earlier, picture)));
+    .filter((picture, index, all) => !all.slice(0, index).some((earlier) => areSameImage(earlier, picture)));
   if (distinct.length < 2) return '';
   return distinct
     .filter(({ url }) => !content.includes(fileOf(url)))
@@ -23,15 +23,15 @@ export function galleryOf(pictures: Picture[], content: string): string {
 }
 
 /** Whether two pictures are the same image in different sizes, as news sites often list them. */
-function areSizesOfOne(a: Picture, b: Picture): boolean {
+function areSameImage(a: Picture, b: Picture): boolean {
   if (a.caption !== b.caption) return false;
   if (fileOf(a.url) === fileOf(b.url) || (a.group !== undefined && a.group === b.group)) return true;
-  return a.width !== undefined && b.width !== undefined && a.width !== b.width && haveOneShape(a, b);
+  return a.width !== undefined && b.width !== undefined && a.width !== b.width && haveSameAspectRatio(a, b);
 }
 
-function haveOneShape(a: Picture, b: Picture): boolean {
-  const shapeOf = ({ width = 0, height }: Picture): number => (height ? width / height : 0);
-  return Math.abs(shapeOf(a) - shapeOf(b)) < 0.02;
+function haveSameAspectRatio(a: Picture, b: Picture): boolean {
+  const aspectRatioOf = ({ width = 0, height }: Picture): number => (height ? width / height : 0);
+  return Math.abs(aspectRatioOf(a) - aspectRatioOf(b)) < 0.02;
 }
 
 /**

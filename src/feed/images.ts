@@ -27,7 +27,7 @@ export function isImage(url: string, type: string | undefined): boolean {
 }
 
 /** Whether an image is invisible, as tracking pixels are. */
-export function isUnseen(attributes: ReadonlyMap<string, string>): boolean {
+export function isInvisible(attributes: ReadonlyMap<string, string>): boolean {
   return isPixel(attributes) || styleOf(attributes).get('display') === 'none';
 }
 
@@ -48,6 +48,6 @@ function* imagesOf({ images, enclosures, content }: FeedEntry): Generator<string
     const url = imageSourcesOf(attributes)
       .map((source) => resolveLink(source, base))
       .find(Boolean);
-    if (url && !isUnseen(attributes)) yield url;
+    if (url && !isInvisible(attributes)) yield url;
   }
 }

@@ -26,7 +26,7 @@ export function monthOf(word: string): number | undefined {
   return worldMonths.get(word);
 }
 
-/** Lower case, without accents or full-width forms, so that spellings of one word compare equal. */
+/** Converts to lower case and removes accents and full-width forms, so that spellings of a word compare equal. */
 export function fold(text: string): string {
   const lower = text.toLowerCase();
   if (!/[^ -~]/.test(lower)) return lower;

@@ -21,7 +21,7 @@ const IN_CONTENT = new RegExp(
   'gi',
 );
 
-/** An address without its sessions, signatures and cache counters. It is for comparing, and may not be fetchable. */
+/** Removes session ids, signatures and cache busters from a URL. The result is for comparing, and may not load. */
 export function addressWithoutNoise(address: string): string {
   return address.includes('=') || address.includes('(') ? address.replace(IN_ADDRESS, '') : address;
 }

@@ -76,7 +76,7 @@ export function readOutlines(document: Uint8Array | string): {
 }
 
 /** Removes the outlines whose URL passes `isRemoved` from an OPML file, and leaves all other bytes unchanged. */
-export function withoutOutline(bytes: Buffer, isIts: (url: string) => boolean): Buffer {
+export function withoutOutline(bytes: Buffer, isRemoved: (url: string) => boolean): Buffer {
   const urlsIn = (text: string): string[] => parseOpml(Buffer.from(text, 'latin1')).feeds.map(({ url }) => url);
   const leaf = /[ \t]*<outline\b(?:"[^"]*"|'[^']*'|[^'">])*?(?:\/>|>\s*<\/outline>)[ \t]*(?:\r?\n)?/gi;
   const text = bytes.toString('latin1');
@@ -85,7 +85,7 @@ export function withoutOutline(bytes: Buffer, isIts: (url: string) => boolean): 
   let left = '';
   let copied = 0;
   for (const { 0: found, index } of masked.matchAll(leaf)) {
-    if (!urlsIn(`<opml>${text.slice(index, index + found.length)}</opml>`).some(isIts)) continue;
+    if (!urlsIn(`<opml>${text.slice(index, index + found.length)}</opml>`).some(isRemoved)) continue;
     left += text.slice(copied, index);
     copied = index + found.length;
   }
@@ -93,7 +93,7 @@ export function withoutOutline(bytes: Buffer, isIts: (url: string) => boolean): 
   if (
     urlsIn(left).join() ===
     urlsIn(text)
-      .filter((url) => !isIts(url))
+      .filter((url) => !isRemoved(url))
       .join()
   )
     return Buffer.from(left, 'latin1');

@@ -14,7 +14,7 @@ const NEXT_OUTLINE = /\s*(?:<\/?outline|<\/body>\s*<\/opml)/.source;
  * Matches a BOUNDARY, a whole HTML tag or a quote. HTML tags are matched so that they can be skipped, because their
  * quotes look like the end of one attribute and the start of the next.
  */
-const LANDMARK = new RegExp(
+const VALUE_TOKEN = new RegExp(
   String.raw`(${BOUNDARY})|(?:<|&lt;)[a-z][\w:-]*(?:${HTML_ATTRIBUTE}){0,32}\s*/?(?:>|&gt;)(?!${NEXT_OUTLINE})|["']`,
   'gi',
 );
@@ -52,8 +52,8 @@ export function mapOutlineValues(opml: string, map: (value: string) => string): 
 function endOfValue(opml: string, start: number): number | undefined {
   const quote = opml[start - 1];
   let isFirst = true;
-  LANDMARK.lastIndex = start;
-  for (let found = LANDMARK.exec(opml); found && !found[1]; found = LANDMARK.exec(opml)) {
+  VALUE_TOKEN.lastIndex = start;
+  for (let found = VALUE_TOKEN.exec(opml); found && !found[1]; found = VALUE_TOKEN.exec(opml)) {
     if (found[0] !== quote) continue;
     const { index } = found;
     if (isAt(AFTER_VALUE, opml, index + 1) || (isFirst && isAt(AFTER_PLAIN_VALUE, opml, index + 1))) return index;

@@ -25,7 +25,7 @@ export interface Feed {
 /** A feed's metadata, without its entries. */
 export type FeedHead = Omit<Feed, 'statuses'>;
 
-/** What `parseFeed` needs to know besides the bytes. */
+/** The options of `parseFeed`. */
 export interface ParseOptions {
   /** Where the feed was fetched from. */
   url: string;
@@ -40,7 +40,7 @@ export interface ParseOptions {
 /**
  * Reads RSS, Atom or JSON Feed as sites publish it.
  *
- * @throws BadInputError if the bytes are no feed, or are over a limit. The message says what they are.
+ * @throws BadInputError if the bytes are not a feed, or are over a limit. The message says what was found.
  * @example
  * const { statuses } = parseFeed(body, { url: 'https://example.org/feed.xml' });
  */

@@ -11,7 +11,7 @@ type ContentKind = 'text' | 'html' | 'xhtml' | 'unknown' | 'binary';
 /**
  * Matches clear evidence of HTML: a closing tag, a line break or an image. It does not match `List<String>` or `a < b`.
  */
-const HTML_SIGN =
+const EVIDENT_HTML =
   /<\/(?:[abipqsu]|abbr|big|cite|code|del|div|em|font|h\d|ins|kbd|li|mark|small|span|strike|strong|su[bp]|tt)>|<br\s*\/|\S<br>|<img\s[^<>]*src/i;
 
 /** Matches anything that looks like an HTML tag. It does not match `<me@example.org>` or `List<String>`. */
@@ -28,14 +28,14 @@ export function lineOf(element: XmlElement, isAtom: boolean): string {
   if (kind === 'html' || kind === 'xhtml') return htmlToText(body);
   if (kind === 'text') return collapseSpace(body);
   // Decoding a second time repairs titles that were escaped twice.
-  return HTML_SIGN.test(body) ? htmlToText(body) : collapseSpace(decodeReferences(body));
+  return EVIDENT_HTML.test(body) ? htmlToText(body) : collapseSpace(decodeReferences(body));
 }
 
 /** Reads a description or content as HTML. */
 export function htmlOf(element: XmlElement, isAtom: boolean): string {
   const kind = kindOf(element, isAtom);
   const body = bodyOf(element, kind);
-  const forgotType = kind === 'text' && !element.attributes.has('type') && HTML_SIGN.test(body);
+  const forgotType = kind === 'text' && !element.attributes.has('type') && EVIDENT_HTML.test(body);
   return kind === 'text' && !forgotType ? textToHtml(body) : body;
 }
 
@@ -43,7 +43,7 @@ export function htmlOf(element: XmlElement, isAtom: boolean): string {
  * Escapes the less-than signs in `html` that do not start a tag. If the feed does not declare the content's kind and it
  * has no markup, it is treated as plain text, and its line breaks become `<br>`.
  */
-export function withLines(element: XmlElement, isAtom: boolean, html: string): string {
+export function preservePlainText(element: XmlElement, isAtom: boolean, html: string): string {
   if (kindOf(element, isAtom) !== 'unknown' || ANY_MARKUP.test(html)) return html.replace(LESS_THAN, '&lt;');
   // Character references are left alone, because publishers who write no tags still write `&amp;` and `&#8217;`.
   return html.replace(/<(?=[a-z])/gi, '&lt;').replace(/\r\n?|\n/g, '<br>');

@@ -4,16 +4,16 @@
  * with the lowest hashes), followed by its first few words.
  */
 
-const MOST_WORDS_OF_SHORT = 12;
-const LONGEST_SHORT = 200;
-const FEWEST_TELLING_WORDS = 8;
+const MAX_SHORT_WORDS = 12;
+const MAX_SHORT_LENGTH = 200;
+const MIN_DISTINCTIVE_WORDS = 8;
 const SAMPLE_SIZE = 32;
 /** The prefix that marks the sketch of a longer text. No word can contain this character. */
 const SAMPLED = '#';
 /** Only this many characters of a text are sketched. */
-const LONGEST_READ = 20_000;
+const MAX_SKETCHED_LENGTH = 20_000;
 /** A text of at least this many words still counts as the same text when words are added to it. */
-const FEWEST_WORDS_TO_EXTEND = 4;
+const MIN_WORDS_TO_EXTEND = 4;
 
 const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}`;
 /** In a script without spaces, each character counts as a word, and so does a symbol such as an emoji. */
@@ -22,18 +22,17 @@ const WORD = new RegExp(`[${UNSPACED}\\p{So}]|(?:(?![${UNSPACED}])[\\p{L}\\p{N}\
 const COUNTER = /[([]\d{1,9} [^\s\d()[\]]{1,20}[)\]]/g;
 
 export function sketchOf(text: string): string {
-  const plain = text.slice(0, LONGEST_READ).toLowerCase().replace(COUNTER, ' ');
+  const plain = text.slice(0, MAX_SKETCHED_LENGTH).toLowerCase().replace(COUNTER, ' ');
   const words: string[] = [];
   const hashes: number[] = [];
   for (let start = 0; start < plain.length; ) {
     const end = endOfWord(plain, start);
-    if (end > start && hashes.push(hashOf(plain, start, end)) <= MOST_WORDS_OF_SHORT)
-      words.push(plain.slice(start, end));
+    if (end > start && hashes.push(hashOf(plain, start, end)) <= MAX_SHORT_WORDS) words.push(plain.slice(start, end));
     start = Math.max(end, start + 1);
   }
-  const short = hashes.length <= MOST_WORDS_OF_SHORT ? words.join(' ') : undefined;
-  if (short !== undefined && short.length <= LONGEST_SHORT) return short;
-  return `${writeSample(sampleOf(hashes))} ${words.slice(0, FEWEST_WORDS_TO_EXTEND).join(' ').slice(0, LONGEST_SHORT)}`;
+  const short = hashes.length <= MAX_SHORT_WORDS ? words.join(' ') : undefined;
+  if (short !== undefined && short.length <= MAX_SHORT_LENGTH) return short;
+  return `${writeSample(sampleOf(hashes))} ${words.slice(0, MIN_WORDS_TO_EXTEND).join(' ').slice(0, MAX_SHORT_LENGTH)}`;
 }
 
 export function isShort(sketch: string): boolean {
@@ -52,7 +51,7 @@ export function shareKept(a: string, b: string): number {
 
 /** Whether a sketched text is long enough that two entries are unlikely to share it by chance. */
 export function isTelling(sketch: string): boolean {
-  return !isShort(sketch) || sketch.split(' ').length >= FEWEST_TELLING_WORDS;
+  return !isShort(sketch) || sketch.split(' ').length >= MIN_DISTINCTIVE_WORDS;
 }
 
 /** Estimates the fraction of the shorter text's word pairs that also occur in the other text. */
@@ -66,16 +65,16 @@ export function sharePairsKept(a: string, b: string): number {
   const limit = Math.min(...samples.map((sample) => sample[SAMPLE_SIZE - 1] ?? Infinity));
   const [left = [], right = []] = samples.map((sample) => sample.filter((hash) => hash <= limit));
   const fewest = Math.min(left.length, right.length);
-  if (fewest >= FEWEST_WORDS_TO_EXTEND - 1) return left.filter((hash) => right.includes(hash)).length / fewest;
+  if (fewest >= MIN_WORDS_TO_EXTEND - 1) return left.filter((hash) => right.includes(hash)).length / fewest;
   // The samples are too small to compare, as when one text is far longer. The shorter text may be a summary of the
   // longer, so compare their opening words.
   const [opening = [], other = []] = [a, b].map((sketch) =>
     sketch
       .split(' ')
       .slice(isShort(sketch) ? 0 : 1)
-      .slice(0, FEWEST_WORDS_TO_EXTEND),
+      .slice(0, MIN_WORDS_TO_EXTEND),
   );
-  return Number(opening.length === FEWEST_WORDS_TO_EXTEND && opening.join() === other.join());
+  return Number(opening.length === MIN_WORDS_TO_EXTEND && opening.join() === other.join());
 }
 
 /**
@@ -126,7 +125,7 @@ function readSample(sketch: string): number[] {
 }
 
 function isExtended(text: string, longer: string): boolean {
-  return text.split(' ').length >= FEWEST_WORDS_TO_EXTEND && ` ${longer} `.includes(` ${text} `);
+  return text.split(' ').length >= MIN_WORDS_TO_EXTEND && ` ${longer} `.includes(` ${text} `);
 }
 
 /**
@@ -135,15 +134,15 @@ function isExtended(text: string, longer: string): boolean {
 function differsByTypos(a: string, b: string): boolean {
   if (a.replace(/\D+/g, ' ').trim() !== b.replace(/\D+/g, ' ').trim()) return false;
   const [left, right] = [a.split(' '), b.split(' ')];
-  const isWordMended = (word: string, index: number): boolean => isOneSlip(word, right[index] ?? '');
-  return isOneSlip(a, b) || (left.length === right.length && left.every(isWordMended));
+  const isSimilarWord = (word: string, index: number): boolean => isWithinOneTypo(word, right[index] ?? '');
+  return isWithinOneTypo(a, b) || (left.length === right.length && left.every(isSimilarWord));
 }
 
 /**
  * Whether two texts are equal or differ by one typo: a wrong, missing or extra character, or two swapped characters.
  * Texts shorter than three characters must be equal.
  */
-function isOneSlip(a: string, b: string): boolean {
+function isWithinOneTypo(a: string, b: string): boolean {
   if (a === b) return true;
   const shortest = Math.min(a.length, b.length);
   let [start, end] = [0, 0];

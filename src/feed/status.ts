@@ -16,7 +16,7 @@ const EXCERPT_LENGTH = 280;
  */
 const NAME_LENGTH = 500;
 
-/** What the statuses of one feed share. */
+/** The values that all statuses of one feed share. */
 export interface FeedDefaults {
   idPrefix: string;
   title: string | undefined;
@@ -59,19 +59,23 @@ export function statusOf(entry: FeedEntry, { idPrefix, title, now }: FeedDefault
   if (entry.commentsUrl) status.comments_url = entry.commentsUrl;
   if (link) status.busybird = { status_permalink: link };
 
-  const said = {
+  const original = {
     hasGuid: Boolean(entry.guid),
     time: date?.time,
     link: entry.link,
     text: (entry.listedTitle ?? entry.title ?? truncate(htmlToText(listed?.html ?? ''), EXCERPT_LENGTH)) || undefined,
     html: content?.listed ? resolveStandardLinks(content.listed.html, content.listed.base) : html,
   };
-  const isFaithful =
-    date && date.time <= now && said.link === link && said.text === status.text && said.html === status.content_html;
+  const isUnaltered =
+    date &&
+    date.time <= now &&
+    original.link === link &&
+    original.text === status.text &&
+    original.html === status.content_html;
   const hasExtras = entry.commentsUrl || entry.enclosures.some(({ duration }) => duration);
-  if (!said.hasGuid || !isFaithful || hasExtras) {
+  if (!original.hasGuid || !isUnaltered || hasExtras) {
     const standIns = { created_at: status.created_at, text: status.text, content_html: status.content_html, link };
-    status[AS_LISTED] = { ...said, standIns };
+    status[AS_LISTED] = { ...original, standIns };
   }
   return status;
 }

@@ -5,13 +5,13 @@ import { chooseContent } from './content.ts';
 import { parseLooseDate } from './date.ts';
 import { type Content, type Enclosure, enclosureOf, type FeedEntry, type Picture } from './entry.ts';
 import type { XmlFields } from './fields.ts';
-import { isImage, isUnseen } from './images.ts';
-import { htmlOf, lineOf, textToHtml, withLines } from './prose.ts';
+import { isImage, isInvisible } from './images.ts';
+import { htmlOf, lineOf, preservePlainText, textToHtml } from './prose.ts';
 import type { XmlElement } from './xml.ts';
 import { type Links, relationOf } from './xml-links.ts';
 import { textOf } from './xml-text.ts';
 
-/** What the entries of one RSS or Atom feed share. */
+/** The values that all entries of one RSS or Atom feed share. */
 export interface FeedContext {
   isAtom: boolean;
   links: Links;
@@ -127,7 +127,7 @@ function* contentsOf(
     for (const element of fields.all(name)) {
       const isAtom = feed.isAtom && CONTENTS.includes(name) && element.name !== 'content:encoded';
       const listed = { html: htmlOf(element, isAtom), base: baseOf(element) };
-      const html = withLines(element, isAtom, listed.html);
+      const html = preservePlainText(element, isAtom, listed.html);
       if (html) yield html === listed.html ? listed : { html, base: listed.base, listed };
     }
   }
@@ -157,7 +157,7 @@ function imagesOf(media: XmlFields[], links: Links): string[] {
   const images = allIn(media, 'media:thumbnail', 'itunes:image').concat(filesOf(media).filter(isImageFile));
   if (images.length === 0) return [];
   return images
-    .filter(({ attributes }) => !isUnseen(attributes))
+    .filter(({ attributes }) => !isInvisible(attributes))
     .flatMap((image) => links.of(image, image.attributes.has('url') ? 'url' : 'href') ?? []);
 }
 
@@ -166,7 +166,7 @@ function picturesOf(fields: XmlFields, media: XmlFields[], links: Links): Pictur
   if (files.length < 2) return [];
   return files.flatMap((file) => {
     const { attributes, parent } = file;
-    const url = isImageFile(file) && !isUnseen(attributes) && links.of(file, 'url');
+    const url = isImageFile(file) && !isInvisible(attributes) && links.of(file, 'url');
     if (!url) return [];
     const caption =
       fields.inside(file).first(['media:description', 'media:title'], (text) => lineOf(text, false)) ?? '';

@@ -51,7 +51,8 @@ export class Links {
       relationOf(link) === 'alternate' ? this.of(link) : undefined;
     const names = ['link', 'atom:link'];
     return (
-      fields.first(names, (link) => (isForPeople(link) ? alternate(link) : undefined)) ?? fields.first(names, alternate)
+      fields.first(names, (link) => (mayBeHtmlPage(link) ? alternate(link) : undefined)) ??
+      fields.first(names, alternate)
     );
   }
 }
@@ -62,6 +63,6 @@ export function relationOf(link: XmlElement): string {
   return relation.replace('http://www.iana.org/assignments/relation/', '');
 }
 
-function isForPeople(link: XmlElement): boolean {
+function mayBeHtmlPage(link: XmlElement): boolean {
   return link.attributes.get('type')?.includes('html') ?? true;
 }

@@ -1,6 +1,6 @@
 import type { LookupFunction, Socket } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
-import { isSecure, placeOf } from './place.ts';
+import { isSecure, serverAddressOf } from './place.ts';
 import type { ProxyRules } from './proxies.ts';
 import { connectTcp } from './race.ts';
 import { startTls } from './tls.ts';
@@ -31,9 +31,9 @@ export class Connector {
   /** Opens a connection. `signal` aborts the attempt, but does not close the connection once it is open. */
   async open(url: URL, signal: AbortSignal, handshake: ConnectionOptions = {}): Promise<Socket> {
     const { proxyFor, lookup, tls, closed } = this.options;
-    const place = placeOf(url);
+    const target = serverAddressOf(url);
     const proxy = proxyFor?.(url);
-    const socket = await (proxy ? tunnel(proxy, place, signal) : connectTcp(place, signal, lookup));
+    const socket = await (proxy ? tunnel(proxy, target, signal) : connectTcp(target, signal, lookup));
     const destroy = (): unknown => socket.destroy();
     closed.addEventListener('abort', destroy);
     socket.setKeepAlive(true, KEEP_ALIVE).once('close', () => closed.removeEventListener('abort', destroy));
@@ -42,7 +42,7 @@ export class Connector {
     const key = `${url.host} ${handshake.servername ?? ''}`;
     const session = this.#sessions.get(key);
     this.#sessions.delete(key);
-    const options = { ALPNProtocols: ['http/1.1'], ...tls, ...handshake, host: place.host, session };
+    const options = { ALPNProtocols: ['http/1.1'], ...tls, ...handshake, host: target.host, session };
     return startTls(socket, options, signal, (next) => this.#keep(key, next));
   }
 

@@ -10,7 +10,7 @@ export function isSecure({ protocol }: URL): boolean {
 }
 
 /** Returns the host and port of an HTTP, WebSocket or proxy URL. */
-export function placeOf(url: URL): ServerAddress {
+export function serverAddressOf(url: URL): ServerAddress {
   const usual = url.protocol.startsWith('socks') ? 1080 : isSecure(url) ? 443 : 80;
   return { host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(url.port || usual) };
 }

@@ -1,5 +1,5 @@
 import { BlockList, isIP } from 'node:net';
-import { isSecure, placeOf, type ServerAddress } from './place.ts';
+import { isSecure, type ServerAddress, serverAddressOf } from './place.ts';
 
 const SCHEMES = ['http:', 'https:', 'socks:', 'socks5:', 'socks5h:'];
 
@@ -17,7 +17,7 @@ export function proxyRulesIn(env: NodeJS.ProcessEnv): ProxyRules {
   const exemptions = (read('no_proxy').match(/[^\s,]+/g) ?? []).map(parseExemption);
   return (url) => {
     const name = isSecure(url) ? secure : plain;
-    if (!name || exemptions.some((covers) => covers(placeOf(url)))) return undefined;
+    if (!name || exemptions.some((covers) => covers(serverAddressOf(url)))) return undefined;
     return parseProxy(name, read(name));
   };
 }
@@ -30,7 +30,7 @@ function parseProxy(name: string, value: string): URL {
 }
 
 /** An item of `no_proxy`: `*`, a domain, an IP address or a range of them, with or without a port. */
-function parseExemption(item: string): (place: ServerAddress) => boolean {
+function parseExemption(item: string): (target: ServerAddress) => boolean {
   if (item === '*') return () => true;
   const [, hosts = item, onlyPort] = /^([^:]+|\[.+\]):(\d+)$/.exec(item) ?? [];
   const covers = parseRange(hosts.replace(/[[\]]/g, '')) ?? parseDomain(hosts);

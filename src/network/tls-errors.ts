@@ -2,7 +2,7 @@ const OR_UNCHECKED = 'or tls: { verify: false } to accept any certificate';
 const SHOW_CERTIFICATE =
   'if the server wants a client certificate, write tls: { cert: FILE, key: FILE } with one that it accepts';
 
-/** What to tell the user, by the error's code. */
+/** The advice to show the user, by error code. */
 const ADVICE: [code: RegExp, advice: string][] = [
   [
     /SELF_SIGNED_CERT|^UNABLE_TO_(GET_ISSUER|VERIFY_LEAF)|^CERT_(UNTRUSTED|SIGNATURE_FAILURE)$|^INVALID_(CA|PURPOSE)$/,

@@ -6,20 +6,20 @@ import type * as Socks from 'socks';
 import { messageOf } from '../status/errors.ts';
 import { lazyModule } from '../system/lazy.ts';
 import { unlessAborted } from '../system/signals.ts';
-import { isSecure, placeOf, type ServerAddress } from './place.ts';
+import { isSecure, type ServerAddress, serverAddressOf } from './place.ts';
 import { connectTcp } from './race.ts';
 import { startTls } from './tls.ts';
 
 const socks = lazyModule<typeof Socks>('socks');
 
 /** Opens a connection through a proxy. The proxy resolves the host name. */
-export async function tunnel(proxy: URL, place: ServerAddress, signal: AbortSignal): Promise<Socket> {
+export async function tunnel(proxy: URL, target: ServerAddress, signal: AbortSignal): Promise<Socket> {
   let socket: Socket | undefined;
   try {
-    socket = await connectTcp(placeOf(proxy), signal);
-    if (isSecure(proxy)) socket = await startTls(socket, { host: placeOf(proxy).host }, signal);
+    socket = await connectTcp(serverAddressOf(proxy), signal);
+    if (isSecure(proxy)) socket = await startTls(socket, { host: serverAddressOf(proxy).host }, signal);
     const ask = proxy.protocol.startsWith('socks') ? askSocksProxy : askHttpProxy;
-    await unlessAborted(signal, ask(socket, proxy, place));
+    await unlessAborted(signal, ask(socket, proxy, target));
     return socket;
   } catch (error) {
     socket?.destroy();
@@ -46,7 +46,7 @@ async function askSocksProxy(socket: Socket, proxy: URL, destination: ServerAddr
   const login = { userId: decodeUserinfo(proxy.username), password: decodeUserinfo(proxy.password) };
   await socks().SocksClient.createConnection({
     command: 'connect',
-    proxy: { type: 5, ...placeOf(proxy), ...login },
+    proxy: { type: 5, ...serverAddressOf(proxy), ...login },
     destination,
     existing_socket: socket,
   });

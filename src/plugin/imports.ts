@@ -77,6 +77,6 @@ export function freshModules(jiti: Jiti, { sources, links, required }: Imports):
 
 function isInCycle(file: string, links: Imports['links']): boolean {
   const reached = new Set(links.get(file));
-  for (const one of reached) for (const next of links.get(one) ?? []) reached.add(next);
+  for (const reachedFile of reached) for (const next of links.get(reachedFile) ?? []) reached.add(next);
   return reached.has(file);
 }

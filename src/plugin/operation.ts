@@ -16,7 +16,7 @@ export interface OperationRoute {
   type?: string;
 }
 
-/** One thing that a router can be asked to do. Commands, routes, the reader and MCP tools all call these operations. */
+/** An action or a query that a router offers. Commands, routes, the reader and MCP tools all call these operations. */
 export interface Operation {
   name: string;
   /** A one-line description. */

@@ -4,14 +4,18 @@ import { unlessAborted } from '../system/signals.ts';
 const LONGEST_WAIT = 20_000;
 
 /** The clock and the signal that limit the wait for a plugin to be imported or created. */
-export interface Patience {
+export interface WaitLimits {
   clock: Clock;
   /** Aborts when the plugin is no longer wanted, because the config was saved again or the router is stopping. */
   signal?: AbortSignal;
 }
 
 /** Runs a step of a user's plugin with a timeout, because the step may never settle. `step` names it in the error. */
-export async function awaitPlugin<T>(step: string, { clock, signal }: Patience, run: () => T | Promise<T>): Promise<T> {
+export async function awaitPlugin<T>(
+  step: string,
+  { clock, signal }: WaitLimits,
+  run: () => T | Promise<T>,
+): Promise<T> {
   signal?.throwIfAborted();
   const controller = new AbortController();
   const abandon = (): void => controller.abort(signal?.reason);

@@ -9,7 +9,7 @@ import { hostOf } from './facets.ts';
 import { anyOf, facetTerm, NO_CLUE, not, type QueryTerm } from './term.ts';
 
 /** The current time, time zone, timelines and feeds that the values in a query refer to. */
-export interface Setting {
+export interface QueryContext {
   now: number;
   zone: string;
   timelines: readonly string[];
@@ -31,7 +31,7 @@ const COMPARISONS: Record<string, (level: number, bound: number) => boolean> = {
 };
 
 /** Builds the term for each key from its value. Each function throws if the value is invalid. */
-export const KEYS: Record<string, (value: string, setting: Setting) => QueryTerm> = {
+export const KEYS: Record<string, (value: string, context: QueryContext) => QueryTerm> = {
   feed: feedTerm,
   folder(value, { feeds }) {
     const isInIt = (folders: string[]): boolean => folders.some((folder) => fold(folder) === fold(value));
@@ -60,22 +60,25 @@ export const KEYS: Record<string, (value: string, setting: Setting) => QueryTerm
     return facetTerm('level', (level) => COMPARISONS[sign]?.(Number(level), Number(bound)) ?? false);
   },
   is: (value) => STATES.get(fold(value)) ?? fail('write is:unread, is:read or is:starred'),
-  after: (value, setting) => createdTerm(timeOf(value, setting), Infinity),
-  before: (value, setting) => createdTerm(-Infinity, timeOf(value, setting)),
+  after: (value, context) => createdTerm(timeOf(value, context), Infinity),
+  before: (value, context) => createdTerm(-Infinity, timeOf(value, context)),
 };
 
 /**
  * Matches a feed by its id or by part of its title. If a status's feed is unknown, as for a posted status, its
  * `user.screen_name` is used as the feed's title.
  */
-function feedTerm(value: string, { feeds }: Setting): QueryTerm {
+function feedTerm(value: string, { feeds }: QueryContext): QueryTerm {
   const id = [value, fold(value)].find((spelling) => feeds.has(spelling));
   if (id !== undefined) return facetTerm('feed', [id]);
   const isInTitle = hasPart(value);
-  const titled = [...feeds].flatMap(([one, { title }]) => (isInTitle(fold(title)) ? one : []));
+  const titled = [...feeds].flatMap(([feedId, { title }]) => (isInTitle(fold(title)) ? feedId : []));
   const { test, clue } = facetTerm('name', isInTitle);
-  const stranger: QueryTerm = { test: (subject) => !feeds.has(feedIdOf(subject.status) ?? '') && test(subject), clue };
-  return anyOf([facetTerm('feed', [value, ...titled]), stranger]);
+  const unknownFeed: QueryTerm = {
+    test: (subject) => !feeds.has(feedIdOf(subject.status) ?? '') && test(subject),
+    clue,
+  };
+  return anyOf([facetTerm('feed', [value, ...titled]), unknownFeed]);
 }
 
 function hasPart(value: string): (folded: string) => boolean {
@@ -92,7 +95,7 @@ function createdTerm(from: number, before: number): QueryTerm {
 }
 
 /** Parses a date or a time ago. A date without a time means the start of that day in the query's time zone. */
-function timeOf(written: string, { now, zone }: Setting): number {
+function timeOf(written: string, { now, zone }: QueryContext): number {
   const value = fold(written);
   if (/^(?:\d+(?:\.\d+)?(?:ms|[smhdw]))+$/.test(value)) return now - parseDuration(value);
   const { time } =

@@ -2,7 +2,7 @@ import { BadInputError, describe, messageOf } from '../status/errors.ts';
 import { bareName, namesOf } from '../status/names.ts';
 import type { Status } from '../status/status.ts';
 import { fold } from '../text/fold.ts';
-import { KEYS, type Setting } from './keys.ts';
+import { KEYS, type QueryContext } from './keys.ts';
 import { badTerm, readTerms, type WrittenTerm } from './syntax.ts';
 import { allOf, anyOf, type Clue, not, QuerySubject, type QueryTerm } from './term.ts';
 import { phraseTest } from './words.ts';
@@ -21,13 +21,15 @@ export interface Query {
 export const EVERYTHING = queryOf(allOf([]));
 
 /** Parses a query. Throws a `BadInputError` that points at the invalid term, if there is one. */
-export function parseQuery(text: string, setting: Setting): Query {
+export function parseQuery(text: string, context: QueryContext): Query {
   if (typeof text !== 'string') throw new BadInputError(`the query must be a text, not ${describe(text)}`);
   const groups = readTerms(text, Object.keys(KEYS));
   if (groups.length === 0) throw new BadInputError('the query is empty; it needs a word or a term to look for');
-  const term = allOf(groups.map((group) => anyOf(group.map((written) => termOf(written, setting)))));
+  const term = allOf(groups.map((group) => anyOf(group.map((written) => termOf(written, context)))));
   const needles = groups.flat().flatMap(({ key, value, isNegated }) => (key || isNegated ? [] : fold(value)));
-  const isUnread = groups.some((group) => group.every(({ text: one }) => /^(?:is:unread|-is:read)$/i.test(one)));
+  const isUnread = groups.some((group) =>
+    group.every(({ text: termText }) => /^(?:is:unread|-is:read)$/i.test(termText)),
+  );
   return { ...queryOf(term), needles, isUnread };
 }
 
@@ -41,11 +43,11 @@ function queryOf({ test, clue }: QueryTerm): Query {
   return { matches: (status, timeline) => test(new QuerySubject(status, timeline)), clue, needles: [] };
 }
 
-function termOf(written: WrittenTerm, setting: Setting): QueryTerm {
+function termOf(written: WrittenTerm, context: QueryContext): QueryTerm {
   const { key, value, isQuoted, isNegated } = written;
   try {
     if ((key || isQuoted) && value.trim() === '') throw new Error('it has no value');
-    const term = KEYS[key ?? '']?.(value, setting) ?? (isQuoted ? phraseTerm(fold(value)) : wordTerm(fold(value)));
+    const term = KEYS[key ?? '']?.(value, context) ?? (isQuoted ? phraseTerm(fold(value)) : wordTerm(fold(value)));
     return isNegated ? not(term) : term;
   } catch (error) {
     throw badTerm(written, messageOf(error));

@@ -50,25 +50,26 @@ export class Framing {
     const payload = Buffer.from(message);
     this.#checkSize(payload.length);
     const frame = Buffer.concat(this.#scheme.wrap(payload));
-    const cut = this.#scheme.cutter()(frame);
-    if (cut?.end !== (cut?.start ?? 0) + payload.length) throw new Error(`it would not be one frame of ${this.name}`);
+    const bounds = this.#scheme.frameFinder()(frame);
+    if (bounds?.end !== (bounds?.start ?? 0) + payload.length)
+      throw new Error(`it would not be one frame of ${this.name}`);
     return frame;
   }
 
   /** Yields the frames that each chunk completes. An error in the stream is thrown after the frames that precede it. */
   async *read(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer[]> {
     const pending = new PendingBytes();
-    let cutter = this.#scheme.cutter();
+    let frameFinder = this.#scheme.frameFinder();
     for await (const chunk of chunks) {
       pending.append(chunk);
       const frames: Buffer[] = [];
       try {
-        for (let cut = cutter(pending.bytes); ; cut = cutter(pending.bytes)) {
-          this.#checkSize(cut ? cut.end - cut.start : pending.bytes.length - this.#overhead);
-          if (!cut || cut.next > pending.bytes.length) break;
-          if (cut.end > cut.start) frames.push(pending.bytes.subarray(cut.start, cut.end));
-          pending.drop(cut.next);
-          cutter = this.#scheme.cutter();
+        for (let bounds = frameFinder(pending.bytes); ; bounds = frameFinder(pending.bytes)) {
+          this.#checkSize(bounds ? bounds.end - bounds.start : pending.bytes.length - this.#overhead);
+          if (!bounds || bounds.next > pending.bytes.length) break;
+          if (bounds.end > bounds.start) frames.push(pending.bytes.subarray(bounds.start, bounds.end));
+          pending.drop(bounds.next);
+          frameFinder = this.#scheme.frameFinder();
         }
       } finally {
         if (frames.length > 0) yield frames;

@@ -9,7 +9,7 @@ const BETWEEN = ' \t\r\n\x1e\xef\xbb\xbf';
  */
 export const JSON_VALUES: Scheme = {
   wrap: (payload) => [payload, Buffer.from('\n')],
-  cutter() {
+  frameFinder() {
     let at = 0;
     const scanner = new JsonScanner();
     /** The last character that was not space. */

@@ -89,7 +89,7 @@ interface SessionWithWill {
 type MqttSession = LastingSession | SessionWithWill;
 
 /** The broker closed the connection without giving a reason. */
-class HungUp extends Error {}
+class HangUpError extends Error {}
 
 /** Checks the options of `BROKER_OPTIONS`, and returns the server. Call it in `create`, because it throws. */
 export function brokerOf(options: Parameters<typeof serverOf>[0]): Server {
@@ -117,7 +117,7 @@ function isRefusedLogin(error: unknown): boolean {
 
 /** Some older brokers answer a version that they do not know by hanging up. */
 function mayBeWrongVersion(error: unknown): boolean {
-  return error instanceof HungUp || WRONG_VERSION.includes((error as { code?: number }).code ?? 0);
+  return error instanceof HangUpError || WRONG_VERSION.includes((error as { code?: number }).code ?? 0);
 }
 
 async function connectAs(
@@ -132,7 +132,7 @@ async function connectAs(
       const socket =
         server.scheme === 'mqtts' ? await startTls(plain, { ...server.tls, host: server.host }, attempt) : plain;
       const client = new MqttClient(() => socket.setNoDelay(), settingsFor(server, version, session));
-      return unlessAborted(attempt, greet(client, socket, context.signal, session)).catch((error: unknown) => {
+      return unlessAborted(attempt, awaitConnack(client, socket, context.signal, session)).catch((error: unknown) => {
         socket.destroy();
         throw error;
       });
@@ -166,7 +166,12 @@ function sessionSettings(session: MqttSession): IClientOptions {
     : { clientId, clean: false, properties: LASTING_SESSION };
 }
 
-async function greet(client: MqttClient, socket: Socket, signal: AbortSignal, session?: MqttSession): Promise<Broker> {
+async function awaitConnack(
+  client: MqttClient,
+  socket: Socket,
+  signal: AbortSignal,
+  session?: MqttSession,
+): Promise<Broker> {
   const ending = new AbortController();
   const closed = ending.signal;
   const end = (cause: unknown): void => {
@@ -179,7 +184,7 @@ async function greet(client: MqttClient, socket: Socket, signal: AbortSignal, se
   const fail = (error: Error & { code?: unknown }): void =>
     end(
       error.code === 'ECONNRESET' || error.code === 'EPIPE'
-        ? new HungUp(`the broker closed the connection: ${error.message}`)
+        ? new HangUpError(`the broker closed the connection: ${error.message}`)
         : error,
     );
   socket.prependListener('error', fail);
@@ -188,20 +193,20 @@ async function greet(client: MqttClient, socket: Socket, signal: AbortSignal, se
     .on('disconnect', ({ reasonCode: code }) =>
       end(Object.assign(new Error(`the broker ended the connection with reason ${code}`), { code })),
     )
-    .on('close', () => end(new HungUp('the broker closed the connection')));
+    .on('close', () => end(new HangUpError('the broker closed the connection')));
 
   // Messages queued for the session arrive right after the CONNACK, so the handler is installed before waiting for it.
-  const greeting = new Promise<IConnackPacket>((resolve) => client.once('connect', resolve));
+  const connack = new Promise<IConnackPacket>((resolve) => client.once('connect', resolve));
   client.handleMessage = (packet, done): void => {
     const subscriptions = [packet.properties?.subscriptionIdentifier ?? []].flat();
     const message = { ...packet, payload: Buffer.from(packet.payload), subscriptions };
-    greeting
+    connack
       .then(({ sessionPresent }) =>
         session && 'onMessage' in session ? session.onMessage(message, sessionPresent) : undefined,
       )
       .then(() => done(), end);
   };
-  const { sessionPresent, properties } = await unlessAborted(closed, greeting);
+  const { sessionPresent, properties } = await unlessAborted(closed, connack);
   const answer = async (request: Promise<unknown>): Promise<void> => void (await unlessAborted(closed, request));
   return {
     isResumed: sessionPresent,

@@ -11,25 +11,25 @@ interface FrameBounds {
  * Finds the bounds of one frame, or returns undefined if it needs more bytes. It is then called again with a longer
  * buffer, and may remember how far it has scanned.
  */
-type Cutter = (bytes: Buffer) => FrameBounds | undefined;
+type FrameFinder = (bytes: Buffer) => FrameBounds | undefined;
 
 /** One way of marking where frames end. */
 export interface Scheme {
   wrap(payload: Buffer): Buffer[];
-  cutter(): Cutter;
+  frameFinder(): FrameFinder;
 }
 
 const COMMA = Buffer.from(',');
 
 export const NETSTRINGS: Scheme = {
   wrap: (payload) => [Buffer.from(`${payload.length}:`), payload, COMMA],
-  cutter: () => cutNetstring,
+  frameFinder: () => findNetstring,
 };
 
 export function endedBy(delimiter: Buffer): Scheme {
   return {
     wrap: (payload) => [payload, delimiter],
-    cutter() {
+    frameFinder() {
       let from = 0;
       return (bytes) => {
         const end = bytes.indexOf(delimiter, from);
@@ -47,7 +47,7 @@ export function prefixedBy(size: number): Scheme {
       prefix.writeUIntBE(payload.length, 0, size);
       return [prefix, payload];
     },
-    cutter: () => (bytes) => {
+    frameFinder: () => (bytes) => {
       const end = bytes.length < size ? undefined : size + bytes.readUIntBE(0, size);
       return end === undefined ? undefined : { start: size, end, next: end };
     },
@@ -55,7 +55,7 @@ export function prefixedBy(size: number): Scheme {
 }
 
 /** A line break between two netstrings is tolerated, as `echo` adds one. */
-function cutNetstring(bytes: Buffer): FrameBounds | undefined {
+function findNetstring(bytes: Buffer): FrameBounds | undefined {
   const head = bytes.toString('latin1', 0, 16);
   if (/^\s{0,2}\d{0,12}$/.test(head)) return undefined;
   const [prefix, length] = /^\s{0,2}(\d{1,12}):/.exec(head) ?? [];

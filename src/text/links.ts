@@ -22,18 +22,18 @@ const TARGET_STARTS = /=(?<=\s(?:id|name)\s*=)\s*["']?([\w:.-]{0,64}&?)/gi;
 
 /** A group of attributes that hold links. `trigger` matches every tag in which one of them may need resolving. */
 interface LinkAttributes {
-  sign: RegExp;
+  trigger: RegExp;
   links: ReadonlySet<string>;
   srcsets: readonly string[];
 }
 
 const STANDARD: LinkAttributes = {
-  sign: MAY_HOLD_RELATIVE_LINK,
+  trigger: MAY_HOLD_RELATIVE_LINK,
   links: new Set(['href', 'src', 'poster']),
   srcsets: ['srcset'],
 };
 const LAZY: LinkAttributes = {
-  sign: MAY_HOLD_LAZY_LINK,
+  trigger: MAY_HOLD_LAZY_LINK,
   links: new Set([...LAZY_SOURCES, ...LAST_SOURCES, 'data-poster', 'data']),
   srcsets: LAZY_SRCSETS,
 };
@@ -101,14 +101,14 @@ export function refineLinks(html: string, base: string | undefined): string {
   return base === undefined ? html : shortenFootnoteLinks(resolveAttributes(html, base, LAZY), base);
 }
 
-function resolveAttributes(html: string, base: string, { sign, links, srcsets }: LinkAttributes): string {
+function resolveAttributes(html: string, base: string, { trigger, links, srcsets }: LinkAttributes): string {
   let allowance = html.length * MAX_GROWTH + base.length;
   const resolve = (link: string): string => {
     if (allowance < 0 || SCHEME.test(link)) return link;
     allowance -= base.length;
     return resolveLink(link, base) ?? link;
   };
-  return rewriteAttributes(html, sign, (name, value) => {
+  return rewriteAttributes(html, trigger, (name, value) => {
     if (srcsets.includes(name)) return value.replace(SRCSET_CANDIDATE, (_, link, size) => resolve(link) + size);
     return links.has(name) ? resolve(value) : value;
   });
@@ -144,11 +144,11 @@ function targetsIn(html: string): Set<string | undefined> {
   return targets;
 }
 
-function rewriteAttributes(html: string, sign: RegExp, rewrite: (name: string, value: string) => string): string {
-  if (!sign.test(html)) return html;
+function rewriteAttributes(html: string, trigger: RegExp, rewrite: (name: string, value: string) => string): string {
+  if (!trigger.test(html)) return html;
   let result = '';
   let copied = 0;
-  for (const { start, source } of tagsMatching(html, sign)) {
+  for (const { start, source } of tagsMatching(html, trigger)) {
     result += html.slice(copied, start);
     result += replaceAttributes(source, (name, value) => {
       const rewritten = rewrite(name, value);
@@ -159,10 +159,10 @@ function rewriteAttributes(html: string, sign: RegExp, rewrite: (name: string, v
   return result + html.slice(copied);
 }
 
-function* tagsMatching(html: string, sign: RegExp): Generator<{ start: number; source: string }> {
+function* tagsMatching(html: string, trigger: RegExp): Generator<{ start: number; source: string }> {
   for (let tag = nextTag(html, 0); tag; tag = nextTag(html, resumeAfter(html, tag))) {
     const source = html.slice(tag.start, tag.end);
-    if (tag.name && sign.test(source)) yield { start: tag.start, source };
+    if (tag.name && trigger.test(source)) yield { start: tag.start, source };
   }
 }
 

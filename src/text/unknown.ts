@@ -12,17 +12,17 @@ export function unknown(what: string, name: string, known: readonly string[]): s
 export function nearest(
   name: string,
   known: readonly string[],
-  slips: number = Math.max(1, Math.floor(name.length / 3)),
+  maxTypos: number = Math.max(1, Math.floor(name.length / 3)),
 ): string | undefined {
   const simple = (text: string): string => text.toLowerCase().replace(/[-_ ]/g, '');
   return known
-    .map((candidate) => ({ candidate, cost: costOfTypo(simple(name), simple(candidate)) }))
-    .filter(({ cost }) => cost <= slips)
+    .map((candidate) => ({ candidate, cost: typoDistance(simple(name), simple(candidate)) }))
+    .filter(({ cost }) => cost <= maxTypos)
     .sort((a, b) => a.cost - b.cost)[0]?.candidate;
 }
 
 /** The edit distance between two names, except that swapping two letters counts as one typo and not as two edits. */
-function costOfTypo(typed: string, meant: string): number {
+function typoDistance(typed: string, meant: string): number {
   const edits = distance(typed, meant);
   return edits === 2 && [...typed].sort().join() === [...meant].sort().join() ? 1 : edits;
 }

@@ -67,7 +67,10 @@ async function warningsOfStore(config: Config, configured: ConfiguredFeed[], log
       const named = areTitlesKnown(feeds.all()) ? await namedTitles(config, feeds.all(), titles, storage) : [];
       const missing = named
         .filter(({ isMissing }) => isMissing)
-        .map((one) => ({ ...one, message: `\`feed\` is compared with "${one.title}", but no feed has that title` }));
+        .map((reference) => ({
+          ...reference,
+          message: `\`feed\` is compared with "${reference.title}", but no feed has that title`,
+        }));
       return [...linesOf(missing), ...leftovers.map(describeLeftover)];
     });
   } catch (error) {

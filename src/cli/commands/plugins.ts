@@ -18,7 +18,7 @@ export default function plugins(program: Command): void {
       if (name === undefined)
         return printTable(
           ['KIND', 'NAME', ''],
-          all.map((one) => [one.kind, one.name, one.description ?? '']),
+          all.map((plugin) => [plugin.kind, plugin.name, plugin.description ?? '']),
         );
       const named = all.filter((plugin) => plugin.name === name);
       if (named.length === 0)

@@ -16,7 +16,7 @@ import { reportDeliveries } from './retry.ts';
  * A large poll may leave this many statuses unindexed, for later polls or a router to index. Until then, queries scan
  * those statuses directly.
  */
-const LEFT_TO_INDEX = 20_000;
+const MAX_UNINDEXED = 20_000;
 
 type PollAnswer = OperationTypes['poll']['answer'];
 
@@ -41,13 +41,13 @@ async function pollOwnStore(command: Command, names: string[] | undefined): Prom
   optimiseOnlyHotCode();
   const input = { names: names ?? config.inputs.map(({ name }) => name) };
   // If an output writes to standard output (its path is `-`), the summary goes to standard error instead.
-  const say = config.outputs.some(({ options }) => options.path === '-') ? printError : print;
+  const printSummary = config.outputs.some(({ options }) => options.path === '-') ? printError : print;
   const log = loggerFor(command, 'error');
   let storedBefore = 0;
   for (let isDone = false; !isDone; ) {
     const storage = await openStorage(config, log, systemClock);
-    const elsewhere = (await askOrClaim(storage, config, 'poll', input)) as PollAnswer | undefined;
-    if (elsewhere) return storage.close().then(() => summarize(elsewhere.sources, storedBefore, say));
+    const routerAnswer = (await askOrClaim(storage, config, 'poll', input)) as PollAnswer | undefined;
+    if (routerAnswer) return storage.close().then(() => summarize(routerAnswer.sources, storedBefore, printSummary));
     isDone = await withEngine(config, { log, storage, hasClaim: true }, async (engine) => {
       void interruption().then(() => engine.stop());
       await releaseDue(engine);
@@ -57,11 +57,11 @@ async function pollOwnStore(command: Command, names: string[] | undefined): Prom
         storedBefore += stored;
         return false;
       }
-      summarize(sources, storedBefore, say);
+      summarize(sources, storedBefore, printSummary);
       await releaseDue(engine);
       reportDeliveries((await engine.deliver([...engine.router.deliveryLoops().keys()])) ?? []);
       if (!engine.stopped.aborted) await engine.housekeeping.tidy();
-      if (!engine.stopped.aborted && stored > 0) await storage.updateIndex?.({ behind: LEFT_TO_INDEX });
+      if (!engine.stopped.aborted && stored > 0) await storage.updateIndex?.({ behind: MAX_UNINDEXED });
       return true;
     });
   }
@@ -100,11 +100,11 @@ export function reportFailedPolls(reports: PollReport[]): void {
   }
 }
 
-function summarize(reports: PollReport[], storedBefore: number, say: (line: string) => void): void {
+function summarize(reports: PollReport[], storedBefore: number, printSummary: (line: string) => void): void {
   reportFailedPolls(reports);
   const fresh = reports.reduce((sum, report) => sum + report.count, storedBefore);
   const failed = reports.filter(({ error }) => error).length;
-  say(
+  printSummary(
     `${count(fresh, 'new status', 'new statuses')} from ${count(reports.length, 'source')}${failed ? `; ${failed} failed` : ''}`,
   );
 }

@@ -26,9 +26,9 @@ export default function preview(program: Command): void {
       if (rules.length > 0) printRules(rules);
       const listed = all ? results : results.filter(isTouched);
       for (const timeline of new Set(results.map((result) => result.timeline))) {
-        const isIts = (result: Result): boolean => result.timeline === timeline;
-        summarize(timeline, results.filter(isIts));
-        for (const result of listed.filter(isIts)) show(result);
+        const isInTimeline = (result: Result): boolean => result.timeline === timeline;
+        summarize(timeline, results.filter(isInTimeline));
+        for (const result of listed.filter(isInTimeline)) show(result);
       }
       const unlisted = results.length - listed.length;
       if (unlisted > 0) print(`no rule touched ${count(unlisted, 'status', 'statuses')}; --all lists everything`);

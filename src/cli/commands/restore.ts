@@ -61,9 +61,9 @@ async function restoreMany(call: Call, { apply, notify, rule, timeline, query: q
     const present = (await call('rules')).rules;
     const past = (await allDropped(call, { timeline })).map(({ filter }) => filter);
     const rules = [...new Set([...past, ...present.map(({ name }) => name)])];
-    const isStrange =
+    const isUnknownRule =
       rule !== undefined && rules.length > 0 && !rules.includes(rule) && !present.some(({ id }) => id === rule);
-    return print(isStrange ? `no drop matches: ${unknown('rule', rule, rules)}` : 'no drop matches');
+    return print(isUnknownRule ? `no drop matches: ${unknown('rule', rule, rules)}` : 'no drop matches');
   }
   printTable(
     ['TIMELINE', 'DROPPED', 'RULE', 'RULE ID', 'TEXT'],

@@ -4,7 +4,7 @@ import { isAcked, levelOf } from '../../status/status.ts';
 import { withOperations } from '../operations.ts';
 import { print, printJson, relativeTime, shellWord, titleOf } from '../output.ts';
 
-const MOST = 10;
+const MAX_RESULTS = 10;
 
 export default function why(program: Command): void {
   program
@@ -15,20 +15,20 @@ export default function why(program: Command): void {
     .action((words: string[], { json }: { json?: boolean }, command: Command) =>
       withOperations(command, async (call) => {
         const query = words.join(' ');
-        const { results } = await call('why', { q: query, count: MOST + 1 });
+        const { results } = await call('why', { q: query, count: MAX_RESULTS + 1 });
         if (results.length === 0) {
           throw new Error(
             `nothing on record matches "${query}"; if no feed has listed it yet, "busybird feeds" shows whether one is failing`,
           );
         }
-        if (json) return printJson(results.slice(0, MOST));
-        for (const result of results.slice(0, MOST)) tell(result);
-        if (results.length > MOST) print(`more match; these are the latest ${MOST}`);
+        if (json) return printJson(results.slice(0, MAX_RESULTS));
+        for (const result of results.slice(0, MAX_RESULTS)) printExplanation(result);
+        if (results.length > MAX_RESULTS) print(`more match; these are the latest ${MAX_RESULTS}`);
       }),
     );
 }
 
-function tell(result: Explanation): void {
+function printExplanation(result: Explanation): void {
   const { status, feed, story, deliveries } = result;
   const { source = 'posted', status_permalink: link } = status.busybird ?? {};
   print(titleOf(status));
@@ -36,12 +36,12 @@ function tell(result: Explanation): void {
     if (value) print(`  ${name.padEnd(6)}  ${value}`);
   }
   for (const line of story) print(`  - ${line}`);
-  print(`  ${endOf(result)}`);
+  print(`  ${describeOutcome(result)}`);
   for (const delivery of deliveries) print(`  ${describeDelivery(delivery)}`);
   print('');
 }
 
-function endOf({ outcome, timeline, status, time, restore_id, filter, until }: Explanation): string {
+function describeOutcome({ outcome, timeline, status, time, restore_id, filter, until }: Explanation): string {
   const when = relativeTime(time, '');
   if (outcome === 'kept')
     return `kept in ${timeline} ${when}: level ${levelOf(status)}, ${isAcked(status) ? 'acked' : 'unacked'}`;

@@ -1,6 +1,6 @@
 import type { Component } from '../../config/component.ts';
 import { ConfigError, type Problem } from '../../config/problems.ts';
-import { awaitPlugin, type Patience } from '../../plugin/patience.ts';
+import { awaitPlugin, type WaitLimits } from '../../plugin/patience.ts';
 import { messageWithLine } from '../../system/plugin-lines.ts';
 import { sharedController } from '../../system/signals.ts';
 
@@ -16,7 +16,7 @@ export class Instances {
   #previous: Instances | undefined;
 
   constructor(
-    private readonly patience: Patience,
+    private readonly waitLimits: WaitLimits,
     previous?: Instances,
   ) {
     this.#previous = previous;
@@ -37,7 +37,7 @@ export class Instances {
       // Only user plugins are watched for hanging. A built-in that is slow may just be waiting for a user's filter in a
       // chain.
       const instance = kept ?? {
-        value: await (component.isBuiltIn ? make() : awaitPlugin('its create', this.patience, make)),
+        value: await (component.isBuiltIn ? make() : awaitPlugin('its create', this.waitLimits, make)),
         controller,
       };
       this.instances.set(key, instance);

@@ -3,7 +3,7 @@ import { firstValueFrom, mergeMap, timeout } from 'rxjs';
 import { type Checks, idsIn, insert, series, status, timeline } from './samples.ts';
 
 /** How long, in milliseconds, a storage may take to announce a commit. */
-const PATIENCE = 10_000;
+const CHANGE_TIMEOUT = 10_000;
 
 export const LIFECYCLE: Checks = {
   async 'changes names the timeline once each kind of write can be read'(storage) {
@@ -20,7 +20,7 @@ export const LIFECYCLE: Checks = {
     for (const [write, expected] of writes) {
       const counts = storage.changes.pipe(
         mergeMap((name) => storage.getUnackedCounts({ timeline: name })),
-        timeout(PATIENCE),
+        timeout(CHANGE_TIMEOUT),
       );
       const [seen] = await Promise.all([firstValueFrom(counts), write()]);
       deepEqual(seen, expected);
@@ -29,7 +29,7 @@ export const LIFECYCLE: Checks = {
 
   async 'changes is silent about writes that change no status'(storage) {
     await insert(storage, series(1));
-    const first = firstValueFrom(storage.changes.pipe(timeout(PATIENCE)));
+    const first = firstValueFrom(storage.changes.pipe(timeout(CHANGE_TIMEOUT)));
     await insert(storage, series(1));
     await storage.ackStatuses({ timeline, ids: 'unknown' });
     await storage.deleteStatuses({ timeline, ids: 'unknown' });

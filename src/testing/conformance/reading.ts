@@ -3,7 +3,7 @@ import type { GetArgs } from '../../storage/contract.ts';
 import { at, type Checks, idsIn, illegal, insert, series, status, timeline } from './samples.ts';
 
 /** Statuses in shuffled order. In timeline order, their ids run from a to f. */
-const LAYERS = [
+const SHUFFLED = [
   status('e', 8, { acked_at: at(10) }),
   status('b', 1, { level: 9 }),
   status('c', 3, { acked_at: at(20) }),
@@ -39,12 +39,12 @@ export const READING: Checks = {
   },
 
   async 'pages run from unacked to acked, by ack time and then creation time'(storage) {
-    await insert(storage, LAYERS);
+    await insert(storage, SHUFFLED);
     for (const [args, ids] of PAGES) deepEqual([args, (await idsIn(storage, args)).join('')], [args, ids]);
   },
 
   async 'getStatusesJson, if there is one, gives the same pages'(storage) {
-    await insert(storage, [...LAYERS, { ...status('long', 1), text: '語'.repeat(50_000) }]);
+    await insert(storage, [...SHUFFLED, { ...status('long', 1), text: '語'.repeat(50_000) }]);
     const pages = await Promise.all(PAGES.map(([args]) => storage.getStatusesJson?.({ timeline, ...args })));
     for (const [index, [args]] of PAGES.entries()) {
       const json = pages[index];

@@ -6,7 +6,7 @@ import { element, type Node } from './tree.ts';
 /** A URL inside these elements is not linked, because it is already a link, is an example, or is never shown. */
 const LEFT_ALONE = new Set('a code kbd listing math option pre samp script style textarea tt xmp'.split(' '));
 const START = /https?:\/\/|www\./i;
-/** These scripts put no space between an address and the next word. */
+/** Matches the boundary between a URL and Chinese or Japanese text, which has no space there. */
 const UNSPACED_WORD =
   /(?<=[a-z\d])(?=[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}])|(?<=[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}])(?=https?:)/u;
 
@@ -15,7 +15,7 @@ let finder: Linkify.LinkifyIt | undefined;
 
 /** Turns each bare URL in the text into a link. */
 export const addresses: Repair = {
-  sign: /(?<!=["']?)https?:\/\/|(?<!\/)www\./i,
+  trigger: /(?<!=["']?)https?:\/\/|(?<!\/)www\./i,
   apply: withLinks,
 };
 

@@ -5,15 +5,17 @@ import { replaceElements } from './tree.ts';
 /**
  * The allow-list removes these elements, so they are renamed to allowed elements that can keep their `dir` attribute.
  */
-const CARRIERS = new Map(Object.entries({ html: 'div', body: 'div', font: 'span' }));
+const REPLACEMENT_ELEMENTS = new Map(Object.entries({ html: 'div', body: 'div', font: 'span' }));
 
 /** Preserves a text direction that is set only by a style or by an element that the allow-list removes. */
 export const direction: Repair = {
-  sign: /direction\s*:|\sdir\s*=/i,
+  trigger: /direction\s*:|\sdir\s*=/i,
   apply: (nodes) =>
     replaceElements(nodes, (found) => {
       const styled = styleOf(found.attributes).get('direction');
       if (styled === 'rtl' || styled === 'ltr') found.attributes.set('dir', styled);
-      return found.attributes.has('dir') ? { ...found, name: CARRIERS.get(found.name) ?? found.name } : found;
+      return found.attributes.has('dir')
+        ? { ...found, name: REPLACEMENT_ELEMENTS.get(found.name) ?? found.name }
+        : found;
     }),
 };

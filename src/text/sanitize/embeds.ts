@@ -16,7 +16,7 @@ const PLAYERS = new Map([
 
 /** Turns each embedded video, map or page into a link to it, so that nothing loads before a click. */
 export const embeds: Repair = {
-  sign: /<(?:i?frame|embed|object|lite-|amp-)/i,
+  trigger: /<(?:i?frame|embed|object|lite-|amp-)/i,
   apply(nodes, { address }) {
     const links = new Set<Node>();
     return replaceElements(nodes, (embed) => {

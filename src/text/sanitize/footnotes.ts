@@ -5,7 +5,7 @@ import { type Element, element, elementsIn, replaceElements } from './tree.ts';
 
 /** Keeps links within the article working, by giving each link target a generated id. */
 export const footnotes: Repair = {
-  sign: /\s(?:id|name)\s*=|href\s*=\s*["']?#/i,
+  trigger: /\s(?:id|name)\s*=|href\s*=\s*["']?#/i,
   apply(nodes, { address, idPrefix }) {
     const elements = elementsIn(nodes);
     const targets = takeTargets(elements);

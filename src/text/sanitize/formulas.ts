@@ -3,7 +3,7 @@ import { type Node, replaceElements } from './tree.ts';
 
 /** Keeps one copy of each formula, by removing MathML annotations and the styled duplicate that KaTeX adds. */
 export const formulas: Repair = {
-  sign: /<annotation|katex-html/i,
+  trigger: /<annotation|katex-html/i,
   apply: (nodes) =>
     replaceElements(nodes, (found) => {
       if (found.name === 'annotation' || found.name === 'annotation-xml') return [];

@@ -13,7 +13,7 @@ const MEDIA = /^(?:img|picture|video|iframe|embed|object)$/;
 const ANIMATED = /^(?:transition|animation|transform|will-change|data-)/;
 /** Text or a box of at most this many pixels is too small to read. */
 const UNREADABLE = 2;
-const SIGNS = [
+const HIDING_PATTERNS = [
   /[\s"'/]hidden[\s=/>]/,
   /display\s*:\s*none|visibility\s*:\s*(?:hidden|collapse)/,
   /(?:height|width|font-size|opacity)\s*:\s*(?:0|\.\d|[12](?:p[xt]|\.\d))/,
@@ -24,7 +24,7 @@ const SIGNS = [
 
 /** Removes content that the publisher hid, which would become visible once the sanitiser strips the styles. */
 export const hidden = {
-  sign: new RegExp(SIGNS.map(({ source }) => source).join('|'), 'i'),
+  trigger: new RegExp(HIDING_PATTERNS.map(({ source }) => source).join('|'), 'i'),
   apply: (nodes: Node[]): Node[] =>
     replaceElements(nodes, (element) => {
       const style = styleOf(element.attributes);
@@ -39,7 +39,7 @@ export const hidden = {
  * unchanged.
  */
 export function withoutHidden(html: string): string {
-  if (!hidden.sign.test(html)) return html;
+  if (!hidden.trigger.test(html)) return html;
   try {
     checkHtmlLimits(html, LIMITS);
     return writeTree(hidden.apply(stylesheets.apply(parseTree(html))));
@@ -65,14 +65,14 @@ function isHidden(element: Element, style: InlineStyle): boolean {
   const isClipped = ['overflow', 'overflow-y'].some((property) => /^(?:hidden|clip)$/.test(style.get(property) ?? ''));
   if (isClipped && ['max-height', 'max-width'].some((side) => isUnreadable(style.get(side)))) return true;
   const isFlat = isClipped && ['height', 'width'].some((side) => isUnreadable(style.get(side)));
-  return (isFlat || Number.parseFloat(style.get('opacity') ?? '') < 0.05) && !mayComeToLight(element, style);
+  return (isFlat || Number.parseFloat(style.get('opacity') ?? '') < 0.05) && !mayBecomeVisible(element, style);
 }
 
 /**
  * Whether a transparent or zero-sized element may still be meant to be seen. Pages fade content in, and keep a video's
  * aspect ratio with a box that has padding instead of a height.
  */
-function mayComeToLight(element: Element, style: InlineStyle): boolean {
+function mayBecomeVisible(element: Element, style: InlineStyle): boolean {
   if ([...style.keys(), ...element.attributes.keys()].some((key) => ANIMATED.test(key))) return true;
   return elementsIn([element]).some(({ name }) => MEDIA.test(name));
 }

@@ -61,8 +61,8 @@ export function sanitizeHtml(untrusted: unknown, { address, id }: { address?: st
   }
 }
 
-function repair(html: string, source: HtmlOrigin): string {
-  const needed = REPAIRS.filter(({ sign }) => sign.test(html));
+function repair(html: string, origin: HtmlOrigin): string {
+  const needed = REPAIRS.filter(({ trigger }) => trigger.test(html));
   if (needed.length === 0) return html;
-  return writeTree(needed.reduce((nodes, { apply }) => apply(nodes, source), parseTree(html)));
+  return writeTree(needed.reduce((nodes, { apply }) => apply(nodes, origin), parseTree(html)));
 }

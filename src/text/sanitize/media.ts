@@ -9,7 +9,7 @@ const LAZY = [...LAZY_SOURCES, ...LAZY_SRCSETS];
 
 /** Gives each image and player the address that a script or the browser would have chosen, as a plain `src`. */
 export const media: Repair = {
-  sign: /\sdata-|lazy-src|srcset|<(?:noscript|picture|amp-)/i,
+  trigger: /\sdata-|lazy-src|srcset|<(?:noscript|picture|amp-)/i,
   apply(nodes, { address }) {
     const repaired = replaceElements(nodes, (found) => {
       if (found.name === 'picture') return pictureOf(found, address);
@@ -17,7 +17,7 @@ export const media: Repair = {
       if (PLAYED.has(found.name)) loadPlayer(found, address);
       return found;
     });
-    return withoutDoubles(repaired);
+    return withoutNoscriptCopies(repaired);
   },
 };
 
@@ -31,7 +31,7 @@ function pictureOf({ children }: Element, address: string | undefined): Node[] {
   const parts = elementsIn(children);
   const given = parts.find(({ name }) => name === 'img');
   const image = given ?? element('img', {});
-  if (!isReal(image)) {
+  if (!hasRealSrc(image)) {
     const sources = parts
       .filter(({ name }) => name === 'source')
       .flatMap(({ attributes }) => imageSourcesOf(attributes));
@@ -62,19 +62,19 @@ function choose({ attributes }: Element, sources: string[], address: string | un
  * Removes a `noscript` image that repeats the lazy image next to it. If the lazy image has only a placeholder URL, it
  * takes over the attributes of the removed image.
  */
-function withoutDoubles(nodes: Node[]): Node[] {
+function withoutNoscriptCopies(nodes: Node[]): Node[] {
   const siblings = nodes.filter((node) => typeof node !== 'string' || node.trim() !== '');
   const doubles = new Set<Node>();
   const paired = new Set<Node>();
   for (const [index, node] of siblings.entries()) {
     if (typeof node === 'string') continue;
-    node.children = withoutDoubles(node.children);
+    node.children = withoutNoscriptCopies(node.children);
     const fallback = node.name === 'noscript' ? soleImageIn(node) : undefined;
     if (!fallback) continue;
     for (const neighbour of [siblings[index - 1], siblings[index + 1]]) {
       const image = typeof neighbour === 'object' && neighbour.name !== 'noscript' && soleImageIn(neighbour);
-      if (!image || paired.has(image) || !standsFor(image, fallback)) continue;
-      if (!isReal(image)) image.attributes = fallback.attributes;
+      if (!image || paired.has(image) || !isSameImage(image, fallback)) continue;
+      if (!hasRealSrc(image)) image.attributes = fallback.attributes;
       paired.add(image);
       doubles.add(node);
       break;
@@ -83,9 +83,9 @@ function withoutDoubles(nodes: Node[]): Node[] {
   return nodes.filter((node) => !doubles.has(node));
 }
 
-function standsFor(image: Element, { attributes }: Element): boolean {
+function isSameImage(image: Element, { attributes }: Element): boolean {
   const file = (source = ''): string => source.replace(/\?.*|-\d+x\d+(?=\.)/gs, '');
-  if (!isReal(image)) return true;
+  if (!hasRealSrc(image)) return true;
   if (image.attributes.get('src') === attributes.get('src')) return true;
   const isLazy = LAZY.some((name) => image.attributes.has(name));
   return isLazy && file(image.attributes.get('src')) === file(attributes.get('src'));
@@ -98,6 +98,6 @@ function soleImageIn(wrapper: Element): Element | undefined {
   return typeof only === 'object' && other === undefined ? soleImageIn(only) : undefined;
 }
 
-function isReal({ attributes }: Element): boolean {
+function hasRealSrc({ attributes }: Element): boolean {
   return !mayBePlaceholder(attributes.get('src') ?? '');
 }

@@ -14,6 +14,6 @@ export interface HtmlOrigin {
  */
 export interface Repair {
   /** Matches all HTML that may need this repair. Most HTML triggers no repair, and then no tree is built. */
-  sign: RegExp;
-  apply(nodes: Node[], source: HtmlOrigin): Node[];
+  trigger: RegExp;
+  apply(nodes: Node[], origin: HtmlOrigin): Node[];
 }

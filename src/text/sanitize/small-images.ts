@@ -6,7 +6,7 @@ import { type Element, type Node, replaceElements } from './tree.ts';
 const LARGEST = { pixel: 3, icon: 48 };
 const EMOJI_SIZE = 20;
 /** Matches the URLs of the tracking pixels that blog hosts and mailing services use. */
-const COUNTER = new RegExp(
+const TRACKER_URL = new RegExp(
   [
     String.raw`//(?:(?:pixel|stats)\.(?:wp|wordpress)\.com/|medium\.com/_/stat|[^/]+/~r/[^/]+/~4/)`,
     String.raw`//(?:[\w-]+\.google-analytics\.com|vg\d+\.met\.vgwort\.de|e?o(?:pen|trx)\.substack(?:cdn)?\.com)/`,
@@ -21,14 +21,14 @@ const EMOJI_FILE = /emoji|\b(?:1f[\da-f]{3}|2[\da-f]{3})(?:-[\da-f]{4,5})*\.(?:p
 
 /** Removes tracking pixels. Emoji and icons that only a style keeps small get a size, so that they stay small. */
 export const smallImages: Repair = {
-  sign: /<(?:img|picture|amp-)/i,
+  trigger: /<(?:img|picture|amp-)/i,
   apply: (nodes) => replaceElements(nodes, (found) => (found.name === 'img' ? imageOf(found) : found)),
 };
 
 /** Whether an image is too small to see, or has no size and comes from a known tracker. */
 export function isPixel(attributes: ReadonlyMap<string, string>): boolean {
   const sides = sidesOf(attributes).filter((side) => side !== undefined);
-  if (sides.length === 0) return COUNTER.test(attributes.get('src') ?? '');
+  if (sides.length === 0) return TRACKER_URL.test(attributes.get('src') ?? '');
   // A width or height of zero next to a real size often means "unknown", so it does not make the image a pixel.
   return sides.includes(1) || sides.every((side) => side <= LARGEST.pixel);
 }

@@ -27,7 +27,7 @@ export function styleOf(attributes: ReadonlyMap<string, string>): InlineStyle {
   return new Map([...normal, ...important]);
 }
 
-/** A length in pixels. One that depends on the page, such as `50%` or `auto`, gives undefined. */
+/** Converts a CSS length to pixels. A length that depends on the page, such as `50%` or `auto`, gives undefined. */
 export function pixelsOf(length: string | undefined): number | undefined {
   const [, amount, unit = ''] = LENGTH.exec(length?.slice(0, 40) ?? '') ?? [];
   if (amount === undefined) return undefined;

@@ -5,7 +5,8 @@ import { CSS_COMMENT } from './style.ts';
 import { type Element, elementsIn, type Node, textIn } from './tree.ts';
 
 /** The properties that other repairs read. */
-const TELLING = /^\s*(?:display|visibility|opacity|overflow|direction|font(?:-size)?|(?:max-)?(?:width|height))\s*:/i;
+const RELEVANT_PROPERTY =
+  /^\s*(?:display|visibility|opacity|overflow|direction|font(?:-size)?|(?:max-)?(?:width|height))\s*:/i;
 /**
  * Matches a selector of up to four compounds of names, classes, ids and attributes. Other selectors depend on what the
  * reader does, or are slow to match.
@@ -29,7 +30,7 @@ interface CssRule {
 
 /** Copies the size, direction and visibility rules of the content's own style sheets into `style` attributes. */
 export const stylesheets = {
-  sign: /<style/i,
+  trigger: /<style/i,
   apply(nodes: Node[]): Node[] {
     const elements = elementsIn(nodes);
     const rules = elements
@@ -66,7 +67,7 @@ function rulesIn(sheet: string): CssRule[] {
     const { prelude = '', applies } = open.pop() ?? {};
     const declarations = text
       .split(';')
-      .filter((declaration) => TELLING.test(declaration))
+      .filter((declaration) => RELEVANT_PROPERTY.test(declaration))
       .join(';');
     if (!applies || !declarations || declarations.length > LONGEST_RULE) continue;
     for (const selector of prelude.split(',').map((part) => part.trim())) {

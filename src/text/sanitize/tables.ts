@@ -24,7 +24,7 @@ interface Cell {
 
 /** Turns layout tables, such as those in newsletters, into blocks. Data tables are kept. */
 export const tables: Repair = {
-  sign: /<table/i,
+  trigger: /<table/i,
   apply(nodes) {
     const all = elementsIn(nodes).filter(({ name }) => name === 'table');
     const layout = new Set(all.filter(isLayout));
