@@ -21,7 +21,12 @@ interface PendingAcquire {
   resolve(): void;
 }
 
-/** A semaphore for admission to a Flow, or for the slots of a filter. Only a `Ticket` changes its lists. */
+/**
+ * A semaphore for admission to a Flow, or for the slots of a filter. Only a `Ticket` changes its lists.
+ *
+ * A `Limiter` cannot do this job, because it only counts tasks and runs them in order. Detecting a deadlock needs to know
+ * which batches hold a semaphore and which wait for it, and ending the deadlock lets a batch in beyond the limit.
+ */
 export class TicketSemaphore {
   readonly waiting: PendingAcquire[] = [];
 

@@ -38,7 +38,8 @@ export class Transport {
   readonly #pools = new WeakMap<ConnectionOptions, Map<boolean, Pool>>();
   readonly #proxyFor = proxyRulesIn(process.env);
   readonly #closing = sharedController();
-  #lastSlice: Promise<void> = Promise.resolve();
+  /** Responses are handed on through this queue, in the order of their arrival. */
+  readonly #queue = new Limiter(1, 1);
   #answers = 0;
 
   constructor(limits: HttpLimits) {
@@ -82,10 +83,11 @@ export class Transport {
     return pool;
   }
 
-  /** Responses come in bursts and are slow to parse, so only a few are handed on in each turn of the event loop. */
+  /** Responses come in bursts and are slow to parse, so only a few are handed on in each time slice. */
   #waitForSlice(): Promise<void> {
-    if (++this.#answers % ANSWERS_PER_SLICE === 0) this.#lastSlice = this.#lastSlice.then(() => setImmediate());
-    return this.#lastSlice;
+    return this.#queue.run('', async () => {
+      if (++this.#answers % ANSWERS_PER_SLICE === 0) await setImmediate();
+    });
   }
 }
 

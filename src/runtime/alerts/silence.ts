@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../../status/errors.ts';
 import type { State } from '../../storage/state.ts';
 import type { Clock } from '../../system/clock.ts';
+import { Limiter } from '../../system/limiter.ts';
 import type { Logger } from '../../system/log.ts';
 
 const KEY = 'silence';
@@ -44,7 +45,8 @@ export class SilenceWatch {
   #countedTo: number | undefined;
   #startedAt: number | undefined;
   #cancelTimer: (() => void) | undefined;
-  #lastReview: Promise<unknown> = Promise.resolve();
+  /** Reviews run one at a time. */
+  readonly #lock = new Limiter(1, 1);
   /** The queued review that has not begun yet. All callers share it until it begins. */
   #nextReview: Promise<void> | undefined;
   #hasJustPolled = false;
@@ -70,7 +72,7 @@ export class SilenceWatch {
     this.#cancelTimer?.();
     this.#count();
     this.#countedTo = undefined;
-    await (this.feed.polled ? this.#lastReview : this.#reviewOrLog());
+    await (this.feed.polled ? this.#lock.settled() : this.#reviewOrLog());
   }
 
   /** Notes that something has come. Resolves once the new deadline is on disk, and rejects if it cannot be saved. */
@@ -118,11 +120,12 @@ export class SilenceWatch {
   }
 
   #review(): Promise<void> {
-    this.#nextReview ??= this.#lastReview.then(() => {
+    this.#nextReview ??= this.#lock.run('', async () => {
+      // A free lock runs its task at once, so wait until `#nextReview` has been assigned before clearing it.
+      await Promise.resolve();
       this.#nextReview = undefined;
       return this.#judge();
     });
-    this.#lastReview = this.#nextReview.catch(() => undefined);
     return this.#nextReview;
   }
 

@@ -17,7 +17,7 @@ export interface Candidates {
   interest(index: number): number;
 }
 
-/** Reads the index. Reads within one turn of the event loop see one snapshot, so every method is synchronous. */
+/** Reads the index. Reads within one iteration of the event loop see one snapshot, so every method is synchronous. */
 export class IndexReader {
   readonly #heads = new Map<number, { head: SegmentHead; size: number }>();
 

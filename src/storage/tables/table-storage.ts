@@ -6,6 +6,7 @@ import { isRecord } from '../../status/json.ts';
 import { normalizeId, normalizeStatus } from '../../status/normalize.ts';
 import { isAcked, type Status, type StoredStatus, withBusybird } from '../../status/status.ts';
 import type { Clock } from '../../system/clock.ts';
+import { Tasks } from '../../system/tasks.ts';
 import { TimeSlice } from '../../system/time-slice.ts';
 import { readIds, readPage, readPut } from '../arguments.ts';
 import type {
@@ -61,7 +62,7 @@ export class TableStorage implements StatusStorage {
   readonly #indexer: Indexer;
   readonly #views = new Map<string, TimelineView>();
   /** The running writes that span several commits. `close` waits for them, as the backend sees only single commits. */
-  readonly #pending = new Set<Promise<unknown>>();
+  readonly #longWrites = new Tasks();
   #closing: Promise<void> | undefined;
 
   /** @internal */
@@ -107,7 +108,7 @@ export class TableStorage implements StatusStorage {
     const [now, slice] = [this.#clock.now(), new TimeSlice()];
     const large = this.#closing ? undefined : this.#backend.insertLarge?.(insertions, now);
     if (large) {
-      const counts = await this.#track(large);
+      const counts = await this.#longWrites.track(large);
       for (const [index, { timeline }] of insertions.entries()) if (counts[index]) this.#writer.commits.next(timeline);
       return counts;
     }
@@ -137,9 +138,9 @@ export class TableStorage implements StatusStorage {
         (status) => (isAcked(status) ? undefined : entryOf(view, withBusybird(status, { acked_at }))),
         { isOnlyAck: true },
       );
-    if (listed && start === undefined) return this.#track(actOnEach(this.#writer, view, listed, ack));
+    if (listed && start === undefined) return this.#longWrites.track(actOnEach(this.#writer, view, listed, ack));
     const sweeping = sweep(this.#writer, view, 'unacked', start, ack);
-    return this.#track(
+    return this.#longWrites.track(
       sweeping.then(async (swept) => swept + (await actOnEach(this.#writer, view, listed ?? [], ack))),
     );
   }
@@ -152,7 +153,7 @@ export class TableStorage implements StatusStorage {
         (status) => (isAcked(status) ? entryOf(view, withBusybird(status, { acked_at: undefined })) : undefined),
         { isOnlyAck: true },
       );
-    return this.#track(actOnEach(this.#writer, view, readIds(ids), unack));
+    return this.#longWrites.track(actOnEach(this.#writer, view, readIds(ids), unack));
   }
 
   async editStatuses({ timeline, ids, edit: change }: In<EditArgs>): Promise<number> {
@@ -163,7 +164,7 @@ export class TableStorage implements StatusStorage {
         const next = change(copyJson(old));
         return next && entryOf(view, { ...normalizeStatus(next.status), id: old.id }, next.trace);
       });
-    return this.#track(actOnEach(this.#writer, view, readIds(ids), replace));
+    return this.#longWrites.track(actOnEach(this.#writer, view, readIds(ids), replace));
   }
 
   async deleteStatuses(args: In<DeleteArgs>): Promise<number> {
@@ -175,7 +176,7 @@ export class TableStorage implements StatusStorage {
       if (leaving) prepareState(view.tables.state, args.record?.(leaving) ?? [])();
       return edit.remove(arrival);
     };
-    return this.#track(
+    return this.#longWrites.track(
       args.ids == null
         ? sweep(this.#writer, view, 'any', undefined, remove)
         : actOnEach(this.#writer, view, readIds(args.ids), remove),
@@ -184,7 +185,7 @@ export class TableStorage implements StatusStorage {
 
   async moveStatuses(args: MoveArgs): Promise<number> {
     if (args.from === args.to) return 0;
-    return this.#track(moveStatuses(this.#writer, this.#view(args.from), this.#view(args.to), args));
+    return this.#longWrites.track(moveStatuses(this.#writer, this.#view(args.from), this.#view(args.to), args));
   }
 
   async getUnackedCounts({ timeline }: { timeline: string }): Promise<UnackedCounts> {
@@ -277,7 +278,7 @@ export class TableStorage implements StatusStorage {
   }
 
   close(): Promise<void> {
-    this.#closing ??= Promise.allSettled([...this.#pending, this.#indexer.stop()])
+    this.#closing ??= Promise.allSettled([this.#longWrites.settled(), this.#indexer.stop()])
       .then(() => this.#backend.close())
       .finally(() => this.#writer.commits.complete());
     return this.#closing;
@@ -299,10 +300,5 @@ export class TableStorage implements StatusStorage {
   get #tables(): Tables {
     if (this.#closing) throw new Error('the store is closed');
     return this.#backend.tables;
-  }
-
-  #track<T>(write: Promise<T>): Promise<T> {
-    this.#pending.add(write);
-    return write.finally(() => this.#pending.delete(write));
   }
 }
