@@ -22,7 +22,7 @@ import {
   windowEntries,
   windowKey,
 } from './layout.ts';
-import type { WindowRule } from './rules.ts';
+import { isDue, type WindowRule } from './rules.ts';
 import { claimId, type IdSpace } from './taken-ids.ts';
 
 /** A window is read whole when it closes, so it closes early at this many statuses, or this many characters. */
@@ -163,12 +163,12 @@ export class Gathering {
     this.#cancelling.add(item);
   }
 
-  /** A window that is past its deadline takes no more, even if it has not been let go yet. */
+  /** A window that is due takes no more statuses, even if it has not been released yet. */
   async #openWindow(group: string | undefined, now: number): Promise<Window | undefined> {
     const { rule } = this.rule.route;
     const id = group && (await this.#draft.get<string>(openKey(rule, group)));
     const window = id ? await this.#draft.get<Window>(windowKey(rule, id)) : undefined;
-    return window && !window.isCutShort && this.rule.deadlineOf(window) > now ? window : undefined;
+    return window && !isDue(window, this.rule, now) ? window : undefined;
   }
 }
 

@@ -23,7 +23,7 @@ import {
   windowEntries,
   windowKey,
 } from './layout.ts';
-import type { WindowRule } from './rules.ts';
+import { isDue, type WindowRule } from './rules.ts';
 
 /**
  * How often the store is checked, in real time. A check finds statuses that another process has held, and deadlines
@@ -149,13 +149,12 @@ export class Releaser {
     const now = clock.now();
     const errors: unknown[] = [];
     const deadlineOf: WayOn['deadlineOf'] = (window) => this.wayOn(route).deadlineOf(window);
-    const isDue = (window: Window): boolean => window.isCutShort === true || deadlineOf(window) <= now;
     let count = 0;
     if (this.#isHalted) return count;
     await restartFutureWindows(storage, route.rule, now);
     for await (const page of dueWindows(storage, route.rule, deadlineOf, now)) {
       const stored: Promise<unknown>[] = [];
-      for (const due of await close(storage, route.rule, page, isDue)) {
+      for (const due of await close(storage, route.rule, page, (window) => isDue(window, this.wayOn(route), now))) {
         if (this.#isHalted) break;
         // The next window starts once this one is queued for the store, so that they share a commit and keep their order.
         await new Promise<void>((onQueued) => {

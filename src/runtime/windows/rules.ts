@@ -52,6 +52,14 @@ export function windowRulesOf(owner: Owner, zoneOf: () => string): WindowRule[] 
   });
 }
 
+/**
+ * True if the window takes no more statuses and is to be released. A window that was cut short is due whatever the time.
+ * Its deadline is its last join, which lies in the future if the clock has been set back.
+ */
+export function isDue(window: Window, { deadlineOf }: Pick<WindowRule, 'deadlineOf'>, now: number): boolean {
+  return window.isCutShort === true || deadlineOf(window) <= now;
+}
+
 /** The filters in the order in which a status meets them, with those of each chain in its place. */
 export function unchained(filters: Filter[]): Filter[] {
   return filters.flatMap((filter) => {
