@@ -22,7 +22,7 @@ export type { Condition } from './flow/filter.ts';
 export { inWindows } from './flow/in-windows.ts';
 export { mapWithMemory } from './flow/memory.ts';
 export { keepStatus, mapBatch, mapStatus } from './flow/operators.ts';
-export type { HttpClient } from './http/client/client.ts';
+export type { HttpClient } from './http/client/contract.ts';
 export { HttpError } from './http/client/response.ts';
 export {
   type Context,
@@ -112,7 +112,7 @@ export { variablesOf } from './expression/variables.ts';
 // Reaching other programs
 
 export { HTTP_AUTH_OPTION } from './http/client/auth.ts';
-export { HEADERS_OPTION } from './http/client/client.ts';
+export { HEADERS_OPTION } from './http/client/headers.ts';
 export type { HttpResponse } from './http/client/response.ts';
 export { AUTH_OPTION, type Server, serverOf } from './network/server.ts';
 export { readTlsFiles, TLS_OPTION, tlsOptionsOf } from './network/tls.ts';

@@ -1,5 +1,5 @@
 import { HTTP_AUTH_OPTION } from '../http/client/auth.ts';
-import { HEADERS_OPTION } from '../http/client/client.ts';
+import { HEADERS_OPTION } from '../http/client/headers.ts';
 import { TLS_OPTION } from '../network/tls.ts';
 import type { Plugin, PluginKind } from '../plugin/contract.ts';
 import type { OptionsOf, Schema } from '../plugin/options.ts';

@@ -3,7 +3,7 @@ import type { FastifyInstance } from 'fastify';
 import type { FeedDocument } from '../feed/document.ts';
 import type { StatusOperator, Summarizing } from '../flow/filter.ts';
 import type { Auth } from '../http/client/auth.ts';
-import type { HttpClient } from '../http/client/client.ts';
+import type { HttpClient } from '../http/client/contract.ts';
 import type { Status, StoredStatus } from '../status/status.ts';
 import type { StatusStorage } from '../storage/contract.ts';
 import type { State } from '../storage/state.ts';

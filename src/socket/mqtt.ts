@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import type { IClientOptions, IConnackPacket, MqttClient } from 'mqtt';
-import type { HttpClient } from '../http/client/client.ts';
+import type { HttpClient } from '../http/client/contract.ts';
 import { withDeadline } from '../network/deadline.ts';
 import { connectTcp } from '../network/race.ts';
 import { AUTH_OPTION, type Server, serverOf } from '../network/server.ts';

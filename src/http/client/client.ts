@@ -1,5 +1,4 @@
 import type { Socket } from 'node:net';
-import { unescape as decodeUserinfo } from 'node:querystring';
 import type { ConnectionOptions } from 'node:tls';
 import { withDeadline } from '../../network/deadline.ts';
 import type { OAuth2Settings } from '../../network/oauth2-option.ts';
@@ -10,63 +9,18 @@ import type { State } from '../../storage/state.ts';
 import { type Clock, TimeoutError } from '../../system/clock.ts';
 import { digest } from '../../system/digest.ts';
 import { toUrl } from './address.ts';
-import { type Auth, basicAuth, bearerAuth, fixedHeaderOf, type TokenSource } from './auth.ts';
+import { type Auth, bearerAuth, type TokenSource } from './auth.ts';
 import { fetchByCommand } from './command-fetch.ts';
+import type { GetOptions, HttpClient, SendOptions } from './contract.ts';
+import { type ClientCredentials, isAtHome, requestHeaders } from './headers.ts';
 import { type HostPauses, PausedError } from './host-pauses.ts';
 import { conditionsOf, isStillThere, isTrusted, KEEP_MEMO_FOR, type Memo, memoAfter } from './memo.ts';
 import { type FetchResult, type FetchRoute, followRedirects } from './redirects.ts';
 import { HttpError, type HttpResponse } from './response.ts';
 import { type Exchange, type Transport, USER_AGENT } from './transport.ts';
 
-export interface GetOptions {
-  headers?: Record<string, string>;
-  /** For the whole request, redirects and body included, in milliseconds. */
-  timeout?: number;
-  /** In bytes, after decompression. */
-  maxSize?: number;
-  signal?: AbortSignal;
-  /**
-   * `public` refuses loopback, private and link-local addresses: use it for one that a stranger wrote. `any` refuses
-   * none. By default they are refused once a public site has redirected.
-   */
-  reach?: 'public' | 'any';
-  /** The page that named this address. It counts as having redirected here. */
-  referrer?: string;
-  /** A program and its arguments, which prints the page in place of a request. The argument `{url}` is the address. */
-  command?: readonly string[];
-}
-
-export interface SendOptions extends Omit<GetOptions, 'command'> {
-  /** Default POST. */
-  method?: string;
-  body?: string | Uint8Array;
-  /** Sent as the body, with its content type. */
-  json?: unknown;
-}
-
-/** The shared HTTP client. Each method rejects with an `HttpError` unless the answer is a success. */
-export interface HttpClient {
-  /** Waits for a slot under the limits on requests in flight, and follows redirects. */
-  get(url: string, options?: GetOptions): Promise<HttpResponse>;
-  /** A conditional `get`, which gives undefined if nothing has changed since the last poll that was stored. */
-  getIfChanged(url: string, options?: GetOptions): Promise<HttpResponse | undefined>;
-  /** Sends at once, and follows no redirect. */
-  send(url: string, options?: SendOptions): Promise<HttpResponse>;
-  /** A client that sends these credentials with each request. Call it in `create`, so that `busybird login` finds them. */
-  withAuth(auth: Auth | undefined): HttpClient;
-  /**
-   * For a plugin that makes its own connection: calls `connect` with the access token of `auth.oauth2`, or with undefined
-   * if there is no such key. If `isRefusal` says that the server did not take the token, it is called again with a new one.
-   */
-  withToken<T>(connect: (token: string | undefined) => Promise<T>, isRefusal: (error: unknown) => boolean): Promise<T>;
-  /** The config's `headers` and `auth` for an address, for such a plugin. An OAuth token is not among them. */
-  headersFor(url: string): Record<string, string>;
-  /** Opens such a connection to an http, https, ws or wss address, with the proxy and the config's `tls`. */
-  connect(url: string): Promise<Socket>;
-}
-
 /** What the runtime fixes for all requests of one component. */
-export interface Binding {
+export interface Binding extends ClientCredentials {
   state: State;
   clock: Clock;
   signal: AbortSignal;
@@ -76,13 +30,8 @@ export interface Binding {
   tls?: ConnectionOptions;
   /** If set, a 429 pauses its host, and no request goes to a host that is paused. */
   pauses?: HostPauses;
-  /** The user's headers. Like `auth`, they count as credentials. */
-  credentials?: Record<string, string>;
-  auth?: Auth;
   /** Makes the source of tokens for `auth.oauth2`. */
   tokensFor?(settings: OAuth2Settings, binding: Binding): TokenSource;
-  /** If set, only this address's origin gets the credentials. */
-  home?: string;
   /** Another client whose credentials a `get` also sends, but only to that client's `home`. */
   lender?: Client;
   /** Where a request's `command` runs. */
@@ -95,17 +44,10 @@ export interface Binding {
   isFailing?: boolean;
 }
 
-/** The schema of an option that holds request headers. */
-export const HEADERS_OPTION = {
-  type: 'object',
-  description: 'More request headers. Their values count as secrets.',
-  propertyNames: { pattern: "^[\\w!#$%&'*+.^`|~-]+$", description: 'a header’s name has no spaces or colons' },
-  additionalProperties: { type: 'string', format: 'header', secret: true },
-} as const;
-
 const DEFAULT_TIMEOUT = 30_000;
 const DEFAULT_MAX_SIZE = 20_000_000;
 
+/** The `HttpClient` of one component, which makes its requests through the shared `Transport`. */
 export class Client implements HttpClient {
   /** The last `max-age` that a server gave, in milliseconds. */
   maxAge: number | undefined;
@@ -169,7 +111,7 @@ export class Client implements HttpClient {
   }
 
   headersFor(url: string): Record<string, string> {
-    return { 'user-agent': USER_AGENT, ...this.#headersFor(new URL(url), {}) };
+    return { 'user-agent': USER_AGENT, ...requestHeaders(new URL(url), this.binding) };
   }
 
   async connect(url: string): Promise<Socket> {
@@ -207,8 +149,8 @@ export class Client implements HttpClient {
 
   /** Makes a request with the headers for its address. If its OAuth token is refused, it is made again with a new one. */
   #authorized<T>(url: URL, options: GetOptions, ask: (headers: Record<string, string>) => Promise<T>): Promise<T> {
-    const headers = this.#headersFor(url, options);
-    if (!this.#tokens || this.#homeOf(url)?.origin !== url.origin) return ask(headers);
+    const headers = requestHeaders(url, this.binding, options.headers);
+    if (!this.#tokens || !isAtHome(url, this.binding)) return ask(headers);
     const isRefusal = (error: unknown): boolean =>
       error instanceof HttpError && error.status === 401 && new URL(error.response.url).origin === url.origin;
     return this.#tokens.use((token) => ask({ ...headers, ...bearerAuth(token) }), isRefusal);
@@ -272,25 +214,6 @@ export class Client implements HttpClient {
       cancel();
       for (const signal of outer) signal.removeEventListener('abort', stop);
     }
-  }
-
-  #headersFor(url: URL, { headers }: GetOptions): Record<string, string> {
-    const { credentials, auth } = this.binding;
-    const homeUrl = this.#homeOf(url);
-    const atHome = homeUrl?.origin === url.origin;
-    const login = atHome && !url.username ? homeUrl : url;
-    const given = [
-      login.username ? basicAuth(decodeUserinfo(login.username), decodeUserinfo(login.password)) : {},
-      headers,
-      ...(atHome ? [credentials, fixedHeaderOf(auth)] : []),
-    ];
-    const merged: Record<string, string> = {};
-    for (const set of given) for (const [name, value] of Object.entries(set ?? {})) merged[name.toLowerCase()] = value;
-    return merged;
-  }
-
-  #homeOf(url: URL): URL | null {
-    return this.binding.home === undefined ? url : URL.parse(this.binding.home);
   }
 
   #success(response: HttpResponse): HttpResponse {

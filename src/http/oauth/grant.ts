@@ -4,7 +4,7 @@ import type { Clock } from '../../system/clock.ts';
 import { digest } from '../../system/digest.ts';
 import type { Secrets } from '../../system/secrets.ts';
 import type { TokenSource } from '../client/auth.ts';
-import type { HttpClient } from '../client/client.ts';
+import type { HttpClient } from '../client/contract.ts';
 import { InvalidGrant, type Issued, TokenEndpoint } from './token-endpoint.ts';
 import type { OAuthTokens, TokenStore } from './token-store.ts';
 

@@ -4,7 +4,7 @@ import { messageOf } from '../../status/errors.ts';
 import { isRecord } from '../../status/json.ts';
 import { collapseSpace } from '../../text/space.ts';
 import { truncate } from '../../text/truncate.ts';
-import type { HttpClient } from '../client/client.ts';
+import type { HttpClient } from '../client/contract.ts';
 import { HttpError, type HttpResponse } from '../client/response.ts';
 
 /** The longest that one request to a token endpoint may take, in milliseconds. */

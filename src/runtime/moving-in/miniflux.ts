@@ -1,7 +1,7 @@
 /** Reads an account through Miniflux's API. */
 import { hash } from 'node:crypto';
 import { enclosureOf } from '../../feed/entry.ts';
-import type { HttpClient } from '../../http/client/client.ts';
+import type { HttpClient } from '../../http/client/contract.ts';
 import { HttpError } from '../../http/client/response.ts';
 import { messageOf } from '../../status/errors.ts';
 import { isRecord } from '../../status/json.ts';

@@ -1,7 +1,7 @@
 import { feedCandidates, feedsBeside } from '../../feed/discover.ts';
 import { feedAddress } from '../../feed/opml.ts';
 import { type Feed, parseFeed } from '../../feed/parse.ts';
-import type { HttpClient } from '../../http/client/client.ts';
+import type { HttpClient } from '../../http/client/contract.ts';
 import { HttpError, type HttpResponse } from '../../http/client/response.ts';
 import { BadInputError, messageOf } from '../../status/errors.ts';
 import { refreshOf } from '../../text/refresh.ts';
