@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { findConfig } from '../config/find.ts';
 import { type Config, loadConfig } from '../config/load.ts';
-import { Engine, type EngineOptions, openStorage } from '../runtime/router/engine.ts';
+import { Engine, type EngineOptions } from '../runtime/router/engine.ts';
 import { createLogger, type LogLevel } from '../runtime/router/logger.ts';
+import { openStorage } from '../runtime/router/open-storage.ts';
 import type { StatusStorage } from '../storage/contract.ts';
 import { systemClock } from '../system/clock.ts';
 import type { Logger } from '../system/log.ts';

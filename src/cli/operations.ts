@@ -26,7 +26,7 @@ export async function withConfigOperations<T>(command: Command, work: (call: Cal
   if (serverOf(command) !== undefined) return withOperations(command, work);
   const config = await readConfig(command);
   return inSandbox({ ...config, inputs: [], timelines: [] }, loggerFor(command, 'warn'), undefined, ({ router }) => {
-    router.unopenedConfig = config;
+    router.configFile.unopened = config;
     return work(router.call);
   });
 }

@@ -3,7 +3,8 @@ import type { Command } from 'commander';
 import type { OperationTypes } from '../../plugin/operation.ts';
 import type { PollReport } from '../../plugin/router.ts';
 import { askOrClaim } from '../../runtime/router/claim.ts';
-import { type Engine, openStorage } from '../../runtime/router/engine.ts';
+import type { Engine } from '../../runtime/router/engine.ts';
+import { openStorage } from '../../runtime/router/open-storage.ts';
 import { messageOf } from '../../status/errors.ts';
 import { systemClock } from '../../system/clock.ts';
 import { ProgressLine } from '../../system/progress.ts';
@@ -53,7 +54,7 @@ async function pollOwnStore(command: Command, names: string[] | undefined): Prom
       await releaseDue(engine);
       const { sources, count: stored } = await pollShowingProgress(engine, input);
       // A router started during the poll and took over the store's claim. The next round asks it to finish the poll.
-      if (engine.hasGivenWay) {
+      if (engine.claim.hasGivenWay) {
         storedBefore += stored;
         return false;
       }

@@ -53,7 +53,7 @@ export const config_problems = defineOperation({
   input: NO_INPUT,
   answer: objectOf({ mistake: TEXT_OR_NULL, warnings: listOf(TEXT) }),
   async run(_, { router, config }) {
-    const mistake = router.configMistake();
+    const mistake = router.configFile.mistake();
     return { mistake: mistake === undefined ? null : config.secrets.redact(mistake), warnings: warningsOf(config) };
   },
 });

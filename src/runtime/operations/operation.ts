@@ -8,6 +8,7 @@ import type { DeliveryLoop } from '../deliveries/delivery-loop.ts';
 import type { DryRunDeps } from '../dry-runs/sandbox.ts';
 import type { Feeds } from '../feeds/feeds.ts';
 import type { Leftover } from '../renames/leftovers.ts';
+import type { ConfigFile } from '../subscriptions/config-file.ts';
 import type { DiscoveredFeed } from '../subscriptions/discovery.ts';
 import type { NamedFeed } from '../subscriptions/lookup.ts';
 
@@ -24,10 +25,7 @@ export interface Workbench extends DryRunDeps {
     deliveryLoop(output: string): DeliveryLoop;
     pollEach(names: string[]): Promise<PollReport>[];
     findFeed(address: string): Promise<DiscoveredFeed>;
-    /** Runs one edit of the config's file at a time, and resolves once the edit is applied. */
-    editConfig<T>(edit: (config: Config) => Promise<T>): Promise<T>;
-    configMistake(): string | undefined;
-    readonly unopenedConfig: Config | undefined;
+    readonly configFile: ConfigFile;
     leftovers(): Promise<Leftover[]>;
     forget(kind: Leftover['kind'], name: string): Promise<number>;
   };

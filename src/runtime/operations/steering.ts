@@ -88,8 +88,8 @@ function tellingProgress(polls: Promise<PollReport>[], onProgress: Workbench['on
   return Promise.all(polls.map((pending) => pending.finally(() => onProgress?.(++done, polls.length))));
 }
 
-function summaryOf(sources: PollReport[]): { error: string | null; count: number; sources: PollReport[] } {
-  const errors = sources.flatMap(({ error }) => error ?? []);
+function summaryOf(reports: PollReport[]): { error: string | null; count: number; sources: PollReport[] } {
+  const errors = reports.flatMap(({ error }) => error ?? []);
   const error = errors.length > 1 ? `${errors.length} sources failed; the first: ${errors[0]}` : (errors[0] ?? null);
-  return { error, count: sources.reduce((sum, { count }) => sum + count, 0), sources };
+  return { error, count: reports.reduce((sum, { count }) => sum + count, 0), sources: reports };
 }

@@ -52,7 +52,7 @@ export const add_feed = defineOperation({
   async run({ url: address, title, folders, skip_known, ...wanted }, workbench) {
     const { router } = workbench;
     const found = await router.findFeed(address);
-    const { input, added_to } = await router.editConfig(async (config) => {
+    const { input, added_to } = await router.configFile.edit(async (config) => {
       const inputOf = inputFinder(config);
       const known = inputOf(found.url) ?? inputOf(found.target);
       if (known && skip_known) return { input: known, added_to: undefined };
@@ -61,7 +61,7 @@ export const add_feed = defineOperation({
       return { input: await addFeedInput(config, found, added_to.timeline, { title, folders }), added_to };
     });
     // Poll first: only the entries show whether this is a feed that the store already knows, which decides its id.
-    if (added_to && !router.unopenedConfig) await router.poll(input);
+    if (added_to && !router.configFile.unopened) await router.poll(input);
     const shown = (url: string): string => shownAddress(url, workbench);
     const addresses = [found.url, found.target].map((url) => bareAddress(shown(url)));
     const own = (await router.getFeeds()).filter((feed) => feed.input === input);
@@ -149,7 +149,7 @@ export const import_opml = defineOperation({
     const pages = outlines
       .filter(({ scrapedAs }) => scrapedAs)
       .map((outline) => pageOfOutline(outline, leaveFor(outline.title || new URL(outline.url).host, left_behind)));
-    return router.editConfig(async (config) => {
+    return router.configFile.edit(async (config) => {
       const inputOf = inputFinder(config);
       const urls = feeds
         .filter(({ url }) => !inputOf(url))
@@ -215,7 +215,7 @@ function destinationIn(
  */
 function shownAddress(url: string, { config, router }: Workbench): string {
   const redacted = config.secrets.redact(url);
-  return router.unopenedConfig ? redacted : withoutTokens(redacted);
+  return router.configFile.unopened ? redacted : withoutTokens(redacted);
 }
 
 function withId<Feed extends FeedSummary>(id: string, feeds: Feed[]): Feed {

@@ -6,7 +6,6 @@ import { Transport } from '../../http/client/transport.ts';
 import { Grants } from '../../http/oauth/grants.ts';
 import { TokenStore } from '../../http/oauth/token-store.ts';
 import { checkExposure } from '../../http/server/gate.ts';
-import { awaitPlugin } from '../../plugin/patience.ts';
 import type { Measurement } from '../../plugin/router.ts';
 import { messageOf } from '../../status/errors.ts';
 import { shareFeedNames } from '../../status/open-routers.ts';
@@ -15,7 +14,6 @@ import { StateSpace } from '../../storage/state.ts';
 import { type Clock, systemClock } from '../../system/clock.ts';
 import { Limiter } from '../../system/limiter.ts';
 import type { Logger } from '../../system/log.ts';
-import { Tasks } from '../../system/tasks.ts';
 import { Main } from '../../timeline/main.ts';
 import { Alerts } from '../alerts/alerts.ts';
 import { type Components, createComponents, rulesOf } from '../components/components.ts';
@@ -31,10 +29,11 @@ import { feedsIn, register } from '../renames/register.ts';
 import { finishRenames } from '../renames/renames.ts';
 import { Housekeeping } from '../retention/housekeeping.ts';
 import { type WindowMode, Windows } from '../windows/windows.ts';
-import { askOrClaim, claimAsCommand, claimAsRouter, isForConfig } from './claim.ts';
-import { Controls } from './controls.ts';
+import { ClaimHolder } from './claim-holder.ts';
+import { type Controls, createControls } from './controls/controls.ts';
 import { redacting } from './logger.ts';
-import { answerRequests, type MailboxRequest, type OperationRequest } from './mailbox.ts';
+import type { OperationRequest } from './mailbox.ts';
+import { openStorage } from './open-storage.ts';
 import { routesOf } from './serving.ts';
 
 export interface EngineOptions {
@@ -56,9 +55,6 @@ export interface EngineOptions {
   openReal?: () => Promise<StatusStorage>;
 }
 
-/** How long a command lets its polls and deliveries finish when a router is waiting for the claim. */
-const GRACE_IN_A_HURRY = 500;
-
 /**
  * A config that has been opened: its store and its components. It does nothing by itself, so commands can use its
  * parts. A `Runner` makes a running router of it. Each part declares which of these fields it depends on.
@@ -71,6 +67,7 @@ export class Engine {
   readonly transport: Transport;
   readonly grants: Grants;
   readonly contexts = new Contexts(this);
+  readonly claim = new ClaimHolder(this);
   readonly alerts: Alerts;
   readonly pauses: HostPauses;
   readonly probing: Probing;
@@ -86,8 +83,6 @@ export class Engine {
   readonly measure = (measurement: Measurement): void => this.router.measurements.next(measurement);
   /** Limits concurrent polls, and so the number of responses that wait in memory to be stored. */
   readonly #pollLimiter: Limiter;
-  /** The operations that are being carried out under the claim. */
-  readonly #operations = new Tasks();
   /** The clock of a dry run may stand still, so it cannot time a plugin. */
   readonly #realClock: Clock;
   readonly #tokens: TokenStore;
@@ -95,8 +90,6 @@ export class Engine {
   readonly #stopped = new AbortController();
   /** Until the first config is in service, there is none. */
   #current: Components | undefined;
-  #hasClaim = false;
-  #hasGivenWay = false;
   #halting: Promise<unknown> | undefined;
   #stopping: Promise<void> | undefined;
 
@@ -125,7 +118,7 @@ export class Engine {
     await engine
       .#install(config, isRouter, signal)
       .catch((error: unknown) => engine.stop().then(() => Promise.reject(error)));
-    if (hasClaim) engine.#holdAsCommand();
+    if (hasClaim) engine.claim.holdAsCommand();
     return engine;
   }
 
@@ -157,7 +150,7 @@ export class Engine {
     this.feeds = new Feeds(storage, clock, main.feedNames);
     this.windows = new Windows(main, clock, log, windows);
     this.deliveryRecords = new DeliveryRecords(storage, clock, main.feedNames);
-    this.router = new Controls(this, () => this.components);
+    this.router = createControls(this, () => this.components);
     this.housekeeping = new Housekeeping(
       this,
       () => Array.from(this.router.deliveryLoops().values(), ({ output }) => output.deliveryRecord),
@@ -176,11 +169,6 @@ export class Engine {
   /** Aborts as soon as the engine begins to stop. */
   get stopped(): AbortSignal {
     return this.#stopped.signal;
-  }
-
-  /** True if it has stopped because a router wanted the claim. */
-  get hasGivenWay(): boolean {
-    return this.#hasGivenWay;
   }
 
   /** The client that polls the feed with this id. */
@@ -227,19 +215,8 @@ export class Engine {
   /** Sends what these outputs have due. Gives undefined if another process is the one that delivers from this store. */
   async deliver(outputs: string[]): Promise<DeliveryReport[] | undefined> {
     if (outputs.length === 0 || this.stopped.aborted) return [];
-    if (!this.#hasClaim && !(await claimAsCommand(this.storage))) return this.stopped.aborted ? [] : undefined;
-    this.#holdAsCommand();
+    if (!(await this.claim.tryAsCommand())) return this.stopped.aborted ? [] : undefined;
     return Promise.all(outputs.map((name) => this.router.deliveryLoop(name).flush()));
-  }
-
-  /**
-   * Runs an operation in the process that has the claim. If this process has the claim or can take it, it calls `run`.
-   */
-  async withClaim(name: string, input: unknown, run: () => Promise<object>): Promise<object> {
-    const answer = this.#hasClaim ? undefined : await askOrClaim(this.storage, this.components.config, name, input);
-    if (answer) return answer;
-    this.#holdAsCommand();
-    return this.#operations.track(run());
   }
 
   /** Carries out an operation that another process has asked for. */
@@ -266,8 +243,7 @@ export class Engine {
 
   async #install(config: Config, isRouter = false, signal?: AbortSignal): Promise<void> {
     const { main, storage, feeds } = this;
-    if (isRouter) await claimAsRouter(storage);
-    this.#hasClaim = isRouter;
+    if (isRouter) await this.claim.takeAsRouter();
     await feeds.load();
     main.setConfig(config.settings);
     for (const { name, settings } of config.timelines) main.timeline(name).setConfig(settings);
@@ -282,20 +258,6 @@ export class Engine {
     apply(this, this.components);
   }
 
-  /** For a command that has got the claim: answers other commands, and stops when a router wants the claim. */
-  #holdAsCommand(): void {
-    if (this.#hasClaim) return;
-    this.#hasClaim = true;
-    const handle = async (request: MailboxRequest): Promise<object | undefined> => {
-      if (request.kind === 'operation')
-        return isForConfig(request, this.components.config) ? this.answer(request) : undefined;
-      this.#hasGivenWay = true;
-      await this.stop(GRACE_IN_A_HURRY);
-      return undefined;
-    };
-    answerRequests(this.storage, handle, this.stopped);
-  }
-
   async #stop(grace?: number): Promise<void> {
     await this.halt(grace);
     await drain(this.main.getAllTimelines());
@@ -303,7 +265,7 @@ export class Engine {
     this.#current?.instances.abort();
     await this.#tokens.settled();
     await this.transport.close();
-    await this.#operations.settled();
+    await this.claim.settled();
     await this.storage.close();
   }
 }
@@ -327,17 +289,4 @@ export async function inSandbox<T>(
   return Engine.open(quiet, { ...options, log, storage, openReal, isDryRun: true })
     .then((engine) => work(engine).finally(() => engine.stop()))
     .finally(async () => (await opened)?.close());
-}
-
-export async function openStorage(
-  { storage, source }: Config,
-  log: Logger,
-  clock: Clock,
-  signal?: AbortSignal,
-): Promise<StatusStorage> {
-  const create = async (): Promise<StatusStorage> =>
-    storage.plugin.create(storage.options, { folder: source.folder, log, clock });
-  return storage.isBuiltIn
-    ? create()
-    : awaitPlugin(`storage "${storage.plugin.name}": its create`, { clock, signal }, create);
 }

@@ -3,7 +3,7 @@ import type { Config } from '../../config/load.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { systemClock } from '../../system/clock.ts';
 import type { Logger } from '../../system/log.ts';
-import { openStorage } from './engine.ts';
+import { openStorage } from './open-storage.ts';
 
 /** Opens the config's store for one piece of work, unless that would make one where there is none. */
 export async function withExistingStore<T>(

@@ -78,8 +78,8 @@ export async function startRuntime(given: RuntimeOptions | string = {}): Promise
     stalls.stop().then(() => Promise.reject(error)),
   );
   const reloader = new Reloader(runner, config, { env, log, clock }, serverOf, stalls, readAt);
-  engine.router.applyConfig = () => reloader.catchUp();
-  engine.router.configMistake = () => reloader.mistake;
+  engine.router.configFile.apply = () => reloader.catchUp();
+  engine.router.configFile.mistake = () => reloader.mistake;
   runner.answerCommands(() => reloader.catchUp());
   return {
     main: engine.main,

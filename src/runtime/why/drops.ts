@@ -10,7 +10,7 @@ import { hexDigest } from '../feeds/binding.ts';
 /** A rule of the config, with the scope that its steps have. */
 type ScopedRule = Pick<Filter, 'name' | 'type' | 'at' | 'when' | 'conditions'> & { id: string; scope: string };
 
-type DropCriteria = Pick<DropSelection, 'rule' | 'moves' | 'before'> & {
+export type DropCriteria = Pick<DropSelection, 'rule' | 'moves' | 'before'> & {
   query?: Query;
   /** Matches by id or link. A drop that had that name at any step is selected, whatever `query` says. */
   named?: Query;
