@@ -32,7 +32,7 @@ export interface Component<Kind extends PluginKind = PluginKind> {
   lacks?: string;
   /** A digest of its type and the plugin's options, which a new name does not change. */
   identity: string;
-  /** A digest of all that the config says of it but its name and `enabled`. */
+  /** A digest of all the component's keys except its name and `enabled`. */
   likeness: string;
   /**
    * A digest of everything that the component is made from, except its filters. A reload keeps it running if this is
@@ -76,7 +76,7 @@ export class ComponentReader {
     const isOption = (key: string): boolean =>
       isOwn(key) || !(key === 'type' || Object.hasOwn(runtime.properties ?? {}, key));
     const keys = pick(values, (key) => !isOption(key) || (isOwn(key) && !GIVEN_UP.includes(key)));
-    // A plugin that takes any key may have been reading one of these before the runtime did.
+    // A plugin that accepts any key may have used one of these keys before the runtime gave it a meaning.
     const isOpenTo = (key: string): boolean =>
       Boolean(plugin.options?.additionalProperties) && LATER_KEYS.includes(key) && key in written;
     const isNaming = (key: string): boolean => key === 'was' || (kind === 'filter' && key === 'name' && !isOwn(key));

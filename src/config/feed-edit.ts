@@ -9,7 +9,7 @@ import type { Config, InputConfig } from './load.ts';
 import { rewriteInput } from './rewrite.ts';
 import type { RssOptions } from './subscriptions.ts';
 
-/** What a feed has from now on. An empty title gives it its own again. */
+/** The new settings of a feed. An empty title restores the title that the feed gives itself. */
 export interface FeedChanges {
   title?: string;
   folders?: string[];
@@ -46,7 +46,7 @@ export async function changeFeed(config: Config, place: FeedPlace, changes?: Fee
   const list = opml === undefined ? undefined : { file: realpathSync(opml), bytes: readFileSync(opml) };
   const outlined = list && parseOpml(list.bytes).feeds.find(({ url }) => isIts(url));
   const outline = list && outlined && withoutOutline(list.bytes, isIts);
-  // `to` holds for a whole input, so a feed that shares its input leaves it for one of its own.
+  // `to` applies to a whole input, so a feed that shares its input moves to a new input of its own.
   const leaves = to !== undefined && (!isOnly || opml !== undefined);
 
   let { text, value } = rewriteInput(config.source.text, input.name, (node, document) => {

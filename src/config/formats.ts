@@ -95,7 +95,7 @@ function toHeader(text: string): string {
   return text;
 }
 
-/** A header's braces may be part of a password, or meant for the receiver, so what is not Liquid is no mistake. */
+/** Braces in a header may be part of a password, or meant for the receiver, so invalid Liquid is not reported. */
 function toHeaderTemplate(text: string, { warn }: FormatContext): Template {
   const template = compileHeaderTemplate(text);
   if (!template && text.includes('{{')) warn('this header is not a Liquid template, so it is sent as it is written');

@@ -4,7 +4,7 @@ import { messageOf } from '../status/errors.ts';
 import { decodeUnicode } from '../text/decode.ts';
 import type { Reader } from './reader.ts';
 
-/** The items of the lists with these names. `written` has, for each, its items or the path of its file. */
+/** Reads the items of the named lists. `written` maps each name to the list's items or to the path of its file. */
 export function readLists(names: string[], written: Record<string, unknown>, reader: Reader): Lists {
   const itemsOf = (name: string): string[] => {
     const list = written[name];

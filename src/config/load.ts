@@ -24,7 +24,7 @@ export interface Config
   source: ConfigSource;
   registry: Registry;
   secrets: Secrets;
-  /** What its variables were read from. */
+  /** The environment that the config's variables were read from. */
   env: Environment;
   sendsNothing: boolean;
   /** The files that options name, such as an OPML list. */

@@ -7,7 +7,7 @@ const FALSE_SPACE = String.raw`[\u00a0\u1680\u2000-\u200b\u202f\u205f\u2060\u300
 const LINE_START = String.raw`^ *(?:- +)*(?:-|[^\s#:]+:)? *?`;
 
 interface Fault {
-  /** Its match ends with the character at fault. */
+  /** A match of this pattern ends with the faulty character. */
   pattern: RegExp;
   /** Whether the character is in order within this node. */
   isAllowedIn(node: Node): boolean;
@@ -52,7 +52,8 @@ export function findPasteFaults(document: Document, text: string): SyntaxMistake
   );
   return (
     found
-      // Without an error, only a false space that starts a line is surely wrong: it makes a top-level key of that line.
+      // If YAML has no error, only a look-alike space at the start of a line is surely wrong, as it makes that line a
+      // top-level key.
       .filter(({ match }) => document.errors.length > 0 || new RegExp(`^${FALSE_SPACE}`).test(match))
       .filter(({ fault, offset }) => !isWithin(document, offset, fault.isAllowedIn))
       .map(({ fault, offset }) => ({ offset, message: fault.explain(text.charAt(offset)) }))

@@ -14,7 +14,7 @@ import { type Environment, expand } from './variables.ts';
 
 type Visit = (value: unknown, schema: Schema, path: Path) => unknown;
 
-/** An option that names something else. */
+/** An option whose value names a file, a timeline or a chain. */
 export interface Reference {
   format: string;
   name: string;
@@ -30,7 +30,7 @@ export interface Expression {
   lists?: Lists;
 }
 
-/** What a value in each of these formats names. */
+/** For each format, the kind of thing that its values name. */
 const REFERRING: Record<string, string> = {
   file: 'file',
   certificate: 'file',

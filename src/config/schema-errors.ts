@@ -32,7 +32,7 @@ export function explain(errors: ErrorObject[], base: Path): Mistake[] {
     });
 }
 
-/** What a message calls the value at a path: its key, or its list's. */
+/** The name of a value in an error message: its key, or its position in a list. */
 export function nameOf(path: Path): string {
   const [parent, last] = [path.at(-2), path.at(-1)];
   if (last === undefined) return 'the config';

@@ -49,14 +49,17 @@ export class ConfigSource {
     }
   }
 
-  /** Where a value is, or its key, or else the nearest thing around it that was written. */
+  /** Locates a value or its key. If the file has neither, it locates the nearest enclosing node. */
   locate(path: Path, part: 'key' | 'value' = 'value'): Location {
     const { key, value } = this.#find(path);
     const node = part === 'value' && isScalar(value) && value.source !== '' ? value : (key ?? value);
     return this.at(node?.range?.[0] ?? 0);
   }
 
-  /** Where a character of a string is, if the string stands in the file as it reads; else where the string is. */
+  /**
+   * Locates a character of a string. If the file spells the string differently, as with escapes, it locates the whole
+   * string.
+   */
   locateWithin(path: Path, offset: number): Location {
     const { value } = this.#find(path);
     if (!isScalar(value) || !value.range) return this.locate(path);

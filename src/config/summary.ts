@@ -26,7 +26,7 @@ interface SavedSummary extends Summary {
 
 /** Keeps the summary of a config that has passed every check. */
 export function saveSummary({ source, storage, timelines, registry, files: named }: Config): void {
-  // What a `was` does depends on the store, so it has to be looked at each time.
+  // The effect of a `was` depends on the store, so a config that has one must be read in full each time.
   if (storage.plugin !== LMDB_PLUGIN || timelines.some(({ was }) => was !== undefined)) return;
   const files = [...registry.files, ...named];
   const saved: SavedSummary = {

@@ -24,7 +24,7 @@ const BARE_TEMPLATE = /^\{[{%]|^(?!['"[{])(?=.*: ).*\{[{%]/;
 /** In `[…]` or `{…}`, where the value ends before the line does. */
 const LEADING_TEMPLATE = /^(?:\{\{.*?\}\}|\{%.*?%\})(?:[^,[\]{}]*(?:\{\{.*?\}\}|\{%.*?%\}))*(?:[^,[\]{}]*[^,[\]{}\s])?/;
 
-/** A template without quotes upsets the rest of its line and the tokens after it, which are no mistakes of their own. */
+/** An unquoted template causes further errors in the rest of its line and the next tokens, which are not reported. */
 export function explainSyntax(errors: YAMLError[], text: string): SyntaxMistake[] {
   const lineOf = ({ pos }: YAMLError): number => text.slice(0, pos[0]).lastIndexOf('\n') + 1;
   const templates = errors.map((error) => unquotedTemplate(text, lineOf(error), error.pos[0]));

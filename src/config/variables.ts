@@ -11,7 +11,7 @@ const VARIABLE = /^([A-Za-z_]\w*)(?::-(.*))?$/s;
 /** A variable that is written correctly, but has no value here. */
 export class UnsetError extends Error {}
 
-/** Replaces `${NAME}`, `${NAME:-default}` and `${file:PATH}`. What they give is not looked at again. */
+/** Replaces `${NAME}`, `${NAME:-default}` and `${file:PATH}`. The substituted values are not expanded again. */
 export function expand(text: string, env: Environment, folder: string, secrets: Secrets): string {
   return text.replace(REFERENCE, (whole, escaped: string, reference: string, closed?: string) => {
     if (escaped) return whole.slice(1);

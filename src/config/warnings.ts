@@ -15,7 +15,7 @@ const OUTPUT_VARIABLES = ['timeline', 'statuses', 'count', 'omitted'];
 /** The `source` of alerts. */
 const OWN_SOURCE = 'busybird';
 
-/** What a valid config most likely does not mean, each as `file:line:column: cause`. */
+/** Returns warnings about likely mistakes in a valid config, each as `file:line:column: cause`. */
 export function warningsOf(config: Config): string[] {
   const problems = [...doubtfulExpressions(config), ...unguardedDrops(config)];
   return linesOf(problems.map((problem) => ({ ...problem, message: config.secrets.redact(problem.message) })));
@@ -46,7 +46,7 @@ function doubtfulExpressions(config: Config): Problem[] {
   );
 }
 
-/** By dotted path. */
+/** The fields that a component's `fields` option sets, each with its dotted path. */
 function fieldsSetBy({ options: { fields } }: Component): [string, unknown][] {
   return Object.entries(isRecord(fields) ? fields : {}).flatMap(([name, value]): [string, unknown][] =>
     name === 'busybird' && isRecord(value) ? [['busybird.source', value.source]] : [[name, value]],

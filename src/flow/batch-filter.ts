@@ -10,8 +10,8 @@ export type BatchFilter = (
 ) => Status[] | PromiseLike<Status[]> | Observable<Status>;
 
 /**
- * Nothing tells an operator from a function of a list before it is called, and calling it twice would repeat its
- * effects. So it gets a list that can be subscribed to as well, and its result shows which it was.
+ * An operator cannot be told from a function of a list until it is called, and calling it twice would repeat its
+ * effects. So the filter is called once, with a list that is also an Observable, and its result shows which kind it is.
  */
 export function toOperator(filter: BatchFilter): StatusOperator {
   checkFunction(filter);

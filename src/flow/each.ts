@@ -89,8 +89,8 @@ function statusesIn(result: unknown): Status[] {
   const list: unknown[] = Array.isArray(result) ? result : [result];
   if (!list.every(isRecord)) throw new NonsenseError(`it gave ${describe(result)} instead of a status`);
   try {
-    // Check the results together. Later each is checked alone, where a valid one would replace the input status, which
-    // must be passed on if any result is invalid.
+    // Validate all results before accepting any. Otherwise a valid result would replace the input status, which must be
+    // passed on if any result is invalid.
     if (list.length > 1) for (const item of list) itemOf(normalizeStatus(item));
   } catch (error) {
     throw new NonsenseError(messageOf(error));

@@ -68,7 +68,7 @@ export class Ledger {
    */
   async compact(now: number): Promise<void> {
     for (let day = dayOf(now) - DAYS_KEPT; day < dayOf(now) - 1; day++) {
-      // One read and one write, so two processes that do this at once store the same.
+      // The merge is one read and one write, so two processes that merge at once store the same result.
       const sheets = await this.storage.listState({ prefix: prefixOf(day), count: Number.MAX_SAFE_INTEGER });
       const [first, ...others] = sheets;
       if (!first || others.length === 0) continue;

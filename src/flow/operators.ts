@@ -33,7 +33,7 @@ export function mapStatus(
 ): StatusOperator {
   checkFunction(map);
   checkLimit('concurrency', concurrency, 1);
-  // The slots are the filter's, so an operator that is nested in another takes none.
+  // The slots belong to the whole filter, so an operator that is nested in another operator takes no slot.
   const operator: StatusOperator = overBatch(
     (statuses, run) => {
       if (selfPaced) run.batch.commit.ticket.watcher?.onSlow?.();

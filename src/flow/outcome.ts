@@ -97,7 +97,7 @@ function follow(run: FilterRun, original: BatchItem, output: Status): BatchItem 
   return next;
 }
 
-/** A status that the filter made up, or a further one that it made from the same input. */
+/** Records a status that the filter created, or an additional result that it made from the same input. */
 function sibling(run: FilterRun, original: BatchItem | undefined, output: Status): BatchItem {
   return itemOf(normalizeStatus(output), [...(original?.steps ?? []), run.step('added')], original?.tracker);
 }

@@ -5,7 +5,7 @@ import type { Status } from '../status/status.ts';
 
 /** One thing that was done to a status. */
 export interface TraceStep {
-  /** Whose filter it was: `timeline home` or `input blog`. */
+  /** The timeline or input that has the filter, such as `timeline home` or `input blog`. */
   scope: string;
   filter: string;
   /** The id of the filter's rule, which stays the same when the rule is renamed, edited or moved within its list. */

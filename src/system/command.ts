@@ -51,7 +51,7 @@ export function runCommand(
     const { pid } = child;
     const end = (error: unknown): void => {
       reject(error);
-      // A child that has left the group would keep these, and so this process, alive.
+      // A child that has left the process group would keep these streams open, and so keep this process alive.
       for (const stream of child.stdio) stream?.destroy();
       try {
         process.kill(detached ? -pid : pid, 'SIGKILL');

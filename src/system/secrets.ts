@@ -1,5 +1,8 @@
 const HIDDEN = '[secret]';
-/** Shorter values would match ordinary words. No message quotes a secret on purpose; this catches the accidents. */
+/**
+ * Shorter secrets are not redacted, as they would match ordinary words. No message quotes a secret on purpose;
+ * redaction catches the accidents.
+ */
 const SHORTEST = 5;
 /** A request that is still in flight may fail with the token before the current one. */
 const ROTATED_KEPT = 3;

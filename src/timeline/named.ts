@@ -9,7 +9,7 @@ export function nameKeys(prefix: string, versions: Status[], target: string): st
   return [...new Set(versions.flatMap(namesOf))].map((name) => `${prefix}${digest(name)}/${target}`);
 }
 
-/** The targets that a name leads to, the last in order first. */
+/** The targets that are indexed under a name, in descending order of key. */
 export async function entriesNamed(
   storage: StatusStorage,
   prefix: string,

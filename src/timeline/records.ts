@@ -14,7 +14,7 @@ const RECORDS = `${statePrefix('why')}record/`;
  * The key prefix of deletion records. Their keys sort by the time of writing, so that outputs can read them as a log.
  */
 export const DELETIONS = `${RECORDS}deleted/`;
-/** Under a digest of each name that a record's status has, the record's key. */
+/** The prefix of an index that maps a digest of each id, guid and link of a record's status to the record's key. */
 const NAMES = `${statePrefix('why')}name/`;
 const LONGEST_TEXT = 300;
 

@@ -10,7 +10,7 @@ export class Cookies {
   wereSent = false;
   #jar: ToughCookie.CookieJar | undefined;
 
-  /** Keeps those that a browser would accept from this answer. */
+  /** Keeps the cookies of this answer that a browser would accept. */
   keep({ url, cookies }: HttpResponse): void {
     for (const line of cookies) {
       const { Cookie, CookieJar, getPublicSuffix } = library();
@@ -24,7 +24,10 @@ export class Cookies {
     }
   }
 
-  /** Adds those that are meant for an address. One that the server has renewed replaces the user's of that name. */
+  /**
+   * Adds the cookies that apply to an address. A cookie that the server has set replaces the user's cookie of the same
+   * name.
+   */
   addTo(headers: Record<string, string>, url: URL): Record<string, string> {
     const kept = this.#jar?.getCookiesSync(url.href) ?? [];
     if (kept.length === 0) return headers;

@@ -9,9 +9,9 @@ const FRAMING_LINES = /^(?:content-length|transfer-encoding):.*/gim;
 const PLAIN_FRAMING = /^(?:content-length: (?:0|[1-9]\d*)|transfer-encoding: chunked)$/i;
 
 /**
- * An HTTP/1 status line and its headers, in Latin-1, in the form that a strict parser accepts. What is sound comes back
- * as it is. Anything else also closes its connection: if the body's end was misjudged, the rest of it must not pass
- * for the answer to another request.
+ * Rewrites an HTTP/1 status line and its headers, in Latin-1, so that a strict parser accepts them. A valid head is
+ * returned unchanged. A repaired head also closes its connection: if the end of the body was misjudged, the remaining
+ * bytes must not be read as the answer to another request.
  */
 export function mendHead(head: string): string {
   if (isPlain(head)) return head;

@@ -3,7 +3,7 @@ import type { State } from '../../storage/state.ts';
 import type { Clock } from '../../system/clock.ts';
 
 export const LONGEST_RETRY_AFTER = 7 * 86_400_000;
-/** For a 429 that does not say how long. */
+/** The length of the pause after a 429 without a Retry-After. */
 const DEFAULT_PAUSE = 10 * 60_000;
 /** A host counts as strict for this long after its pause. */
 const REMEMBER_FOR = 7 * 86_400_000;
@@ -22,7 +22,7 @@ export function ifLasting(end: number | undefined, now: number): number | undefi
   return end !== undefined && end > now && end - now <= LONGEST_RETRY_AFTER ? end : undefined;
 }
 
-/** The hosts that have answered 429. Such a limit is the host's, whichever feed or input met it. */
+/** The hosts that have answered 429. A pause applies to the whole host, whichever feed or input got that answer. */
 export class HostPauses {
   readonly #ends = new Map<string, number | undefined>();
   readonly #gathering: { since: number; go: () => void }[] = [];
@@ -32,7 +32,7 @@ export class HostPauses {
     private readonly clock: Clock,
   ) {}
 
-  /** The end of its pause, if that still lasts. */
+  /** When the host's pause ends, or undefined if the host is not paused. */
   async until(host: string): Promise<number | undefined> {
     return ifLasting(await this.#endOf(host), this.clock.now());
   }

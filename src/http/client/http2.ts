@@ -49,7 +49,7 @@ export function http2Dispatcher(socket: Socket): Pick<Dispatcher, 'dispatch'> {
       stream.on('error', (error: Error) => {
         fault = error;
       });
-      // A stream that is cut off ends like a whole one, but for its code.
+      // A truncated stream ends just as a complete stream does, and only its code tells them apart.
       stream.on('close', () => {
         if (answered && !fault && stream.rstCode === 0) handler.onResponseEnd?.(controller, {});
         else handler.onResponseError?.(controller, fault ?? new Error('the server closed the HTTP/2 stream'));

@@ -8,9 +8,9 @@ export interface Memo {
   movedTo?: string;
   /** The media type that `movedTo` answered with. */
   type?: string;
-  /** When it was last fetched with none of the above. */
+  /** When the address was last fetched without validators or a remembered redirect. */
   since: number;
-  /** How many requests have relied on it since, counted up to `LEAST_USES`. */
+  /** How many requests have relied on this memo since then, counted up to `LEAST_USES`. */
   uses?: number;
 }
 
@@ -36,7 +36,7 @@ export function conditionsOf(memo: Memo | undefined): Record<string, string> {
 /** Whether an answer shows that what moved is still at `movedTo`. A parked domain answers 200, but with another type. */
 export function isStillThere(memo: Memo, response: HttpResponse): boolean {
   const { status, headers } = response;
-  // Going back would most likely lead to this server again, which has just asked to be left alone.
+  // The original address would most likely redirect to this server again, which has just asked for a pause.
   if (status === 429 || (status === 503 && headers['retry-after'])) return true;
   return status === 304 || (status < 300 && (memo.type === undefined || memo.type === typeOf(response)));
 }

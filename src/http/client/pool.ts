@@ -20,7 +20,7 @@ export interface PoolRequest {
   signal: AbortSignal;
 }
 
-/** An attempt can outlive the request that it was for, so it has a limit of its own. */
+/** A connection attempt can outlive the request that started it, so it has a timeout of its own. */
 const CONNECT_TIMEOUT = 60_000;
 const PROXY_LOGIN_REQUIRED = 407;
 const VERSION_NOT_SUPPORTED = 505;
@@ -66,7 +66,7 @@ export class Pool {
     return answer;
   }
 
-  /** Gives undefined if the server does not speak it. */
+  /** Gives undefined if the server does not speak HTTP/2. */
   async #sendOverHttp2(request: PoolRequest): Promise<RawResponse | undefined> {
     const { url, maxSize, signal } = request;
     const socket = await this.connector.open(url, signal, { ALPNProtocols: ['h2', 'http/1.1'] });

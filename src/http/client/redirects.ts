@@ -4,11 +4,11 @@ import { isPrivateHost } from './guard.ts';
 import type { HttpResponse } from './response.ts';
 import type { Exchange } from './transport.ts';
 
-/** Where a fetch begins, and what it may take along. */
+/** The first address of a fetch, and the headers that each hop may carry. */
 export interface FetchRoute {
   /** The address that was asked for. */
   first: URL;
-  /** Where that is known to have moved, which is asked in its place. */
+  /** The remembered target of a redirect from `first`. It is requested in place of `first`. */
   movedTo?: string;
   /** Headers for the origin of `first` only. */
   own: Record<string, string>;

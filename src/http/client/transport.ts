@@ -19,7 +19,7 @@ export interface HttpLimits {
   max_requests_per_host: number;
 }
 
-/** One request, with nothing left to decide. */
+/** One request, with its headers and limits already resolved. */
 export interface Exchange extends PoolRequest {
   publicOnly: boolean;
   /** Requests that give the same object share their connections. */

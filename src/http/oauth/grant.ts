@@ -22,7 +22,7 @@ export interface GrantDeps {
 
 /** The component that owns a set of tokens. */
 export interface Holder {
-  /** What `busybird login` takes. */
+  /** The name that `busybird login` takes. */
   name: string;
   /**
    * A stable key that separates this login from others at the same server: a user name, or the id of a component or

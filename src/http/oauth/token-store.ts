@@ -17,7 +17,10 @@ export interface OAuthTokens {
   renewAt?: number;
 }
 
-/** Says that a process is renewing the tokens. Processes share no clock but the system's, so `since` is by that. */
+/**
+ * A lease, set while a process is renewing the tokens. `since` is by the system clock, the only clock that processes
+ * share.
+ */
 interface Lease {
   host: string;
   pid: number;
@@ -108,7 +111,7 @@ export class TokenStore {
   }
 }
 
-/** The id of a process in another container tells nothing here, so its lease has to run out. */
+/** A process id from another container cannot be checked here, so that process's lease has to expire. */
 function isLive(lease: Lease | undefined): boolean {
   if (!lease || Math.abs(systemClock.now() - lease.since) > LONGEST_LEASE) return false;
   try {

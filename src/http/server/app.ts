@@ -83,7 +83,7 @@ function withoutPrefix(url: string, prefix: string): string {
   return prefix && url.startsWith(`${prefix}/`) ? url.slice(prefix.length) : url;
 }
 
-/** In a timeline's name, the original reads `+` as a space. */
+/** The original BusyBird reads `+` in a timeline's name as a space. */
 function spellSpaces(url: string): string {
   if (!url.includes('+') || !url.startsWith('/timelines/')) return url;
   return url.replace(/^[^?]*/, (path) => path.replaceAll('+', '%20'));

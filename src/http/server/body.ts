@@ -10,7 +10,10 @@ const WELL_FORMED_TYPE = /^[\w.+-]+\/[\w.+-]+(?: *; *[\w-]+=(?:[\w.+'-]+|"[ !#-[
 /** Shorter JSON is parsed quickly however deep it is, and then its statuses are checked. */
 const LONG = 100_000;
 
-/** `curl -d` calls its JSON a form, so the type is not asked. A plugin that wants another parser adds it in its scope. */
+/**
+ * `curl -d` labels JSON as a form, so the content type is ignored. A plugin that wants another parser adds it in its
+ * scope.
+ */
 export function readBodiesAsJson(app: FastifyInstance): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body: Buffer, done) => {

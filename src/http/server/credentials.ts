@@ -13,7 +13,7 @@ export interface ApiTokens {
 /** What a request's credentials allow. */
 export type AccessLevel = 'write' | 'read' | 'wrong' | 'missing';
 
-/** Compares in constant time. Digests have one length, so not even that is given away. */
+/** Compares in constant time. It compares digests, so that the timing does not reveal the secret's length either. */
 export function isSameSecret(given: string, secret: string): boolean {
   return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', secret, 'buffer'));
 }
@@ -21,7 +21,7 @@ export function isSameSecret(given: string, secret: string): boolean {
 export function grantOf(request: FastifyRequest, { token, read_token }: ApiTokens, signOuts: SignOuts): AccessLevel {
   const inHeader = tokenIn(request.headers.authorization);
   if (inHeader !== undefined) return grantFor(inHeader, { token, read_token });
-  // An address ends up in histories and the logs of proxies, so the token that can write is not taken from one.
+  // URLs end up in browser histories and proxy logs, so the write token is not accepted in a URL.
   const inQuery = (request.query as Record<string, unknown> | undefined)?.token;
   if (inQuery !== undefined) return grantFor(String(inQuery), { read_token });
   const cookie = cookieIn(request);

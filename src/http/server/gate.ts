@@ -55,7 +55,7 @@ export class Gate {
     return this.#settings;
   }
 
-  /** Cuts off each open stream whose token no longer gives what it did. */
+  /** Closes each open stream whose token has lost the access that it had. */
   set settings(next: ServerSettings) {
     const grantUnder = (request: FastifyRequest, tokens: ApiTokens): AccessLevel =>
       tokens.token ? grantOf(request, tokens, this.signOuts) : 'write';

@@ -7,11 +7,14 @@ import { HttpRefusal } from './refusal.ts';
 /** What the shared server allows. docs/limits.md lists these with all the others. */
 export const LIMITS = {
   bodySize: 20_000_000,
-  /** Of all the requests that are being received or stored. */
+  /** The total size of the request bodies that are being received or stored, in bytes. */
   bodiesInHand: 60_000_000,
   messageSize: 1_000_000,
   watchers: 10_000,
-  /** A body gets this long, and this long again for each `bodyPace` bytes that come in that time. */
+  /**
+   * The time allowed for receiving a body. It is extended by as much again for each `bodyPace` bytes that arrive in
+   * time.
+   */
   bodyTime: 30_000,
   bodyPace: 1_000_000,
 };

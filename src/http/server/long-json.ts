@@ -95,7 +95,7 @@ function parseRun(runs: string[], index: number): unknown[] {
   return parseExcerpt(opened(first, index + 1 + QUOTED_RUNS), start);
 }
 
-/** For the text around the first fault, it throws what parsing all the text would. */
+/** Parsing the text around the first fault throws the same error as parsing the whole text would. */
 function parseExcerpt(excerpt: string, start: number): unknown[] {
   try {
     return JSON.parse(excerpt);

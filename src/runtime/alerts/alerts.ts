@@ -38,9 +38,9 @@ export interface AlertSubject {
 }
 
 /**
- * Counts failures and successes, and turns a lasting failure and its end into one status each, or many at once into one
- * for all. The caller saves the streak afterwards; the ids follow from it, so an alert that is raised again after a
- * crash is not stored again.
+ * Counts failures and successes, and stores an alert for a lasting failure and another for its end. Many simultaneous
+ * failures share one alert. The caller saves the streak afterwards. Alert ids are derived from the streak, so an alert
+ * that is raised again after a crash is not stored twice.
  */
 export class Alerts {
   settings: ConfigOutline['alerts'] | undefined;

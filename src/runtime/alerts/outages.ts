@@ -53,7 +53,7 @@ export class Outages {
     return this.state.set(UNTOLD + failure.key, failure, KEPT);
   }
 
-  /** Takes a failure off the unreported ones, because it has had its alert or is over. */
+  /** Removes a failure from the unreported failures, because it has had its alert or is over. */
   async forget(key: string): Promise<void> {
     this.#untold.delete(key);
     await this.state.delete(UNTOLD + key);
@@ -85,7 +85,9 @@ export class Outages {
     return this.#admit(outage, peers, failure);
   }
 
-  /** An outage ends when half of it has recovered: some feeds never will, and others are not due. */
+  /**
+   * An outage ends when half of its members have recovered, as some feeds never will and others are not due for a poll.
+   */
   async recovered(key: string): Promise<void> {
     const [outage] = await Promise.all([this.#outageOf(key), this.forget(key)]);
     if (!outage) return;

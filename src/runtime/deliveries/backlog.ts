@@ -123,7 +123,8 @@ export class Backlog {
   }
 
   /**
-   * Moves a list of another output into this output's list, except the arrivals that this output has already handled.
+   * Moves one of another output's lists into this output's list, except the arrivals that this output has already
+   * handled.
    */
   async absorb(other: Backlog, list: 'owed' | 'aside' | 'outcome'): Promise<void> {
     const counter = list === 'owed' ? 'waiting' : list === 'aside' ? 'setAside' : undefined;

@@ -16,7 +16,7 @@ import { type Rest, waitFor } from './waits.ts';
 const LONGEST_WAIT = 10 * 60_000;
 const WAIT_FOR_STORE = 5000;
 const SET_ASIDE_SHOWN = 20;
-/** A disabled output goes on choosing what it is owed, and sends nothing. */
+/** A disabled output keeps adding to its backlog, and sends nothing. */
 const DISABLED = { reason: 'disabled', until: Infinity } as const;
 
 /** How a round of deliveries went. */
@@ -138,7 +138,7 @@ export class DeliveryLoop {
     this.#choose();
 
     while (!this.#stopped.signal.aborted) {
-      // What arrives during the step must cut short the rest that follows it.
+      // A status that arrives during the step must end the wait that follows the step.
       const wait = { idle: true, controller: new AbortController() };
       this.#wait = wait;
       const rest = await this.#step().catch((error: unknown): Rest => {

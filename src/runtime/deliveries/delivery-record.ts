@@ -124,7 +124,8 @@ export class DeliveryRecord {
     const { cursor, failures } = await this.progress(opening);
     const [deletion] = await this.storage.listState({ prefix: DELETIONS, count: 1, reverse: true });
     const head: Head = { upTo: cursor, deletion: deletion?.key, waiting: 0, setAside: await this.#countSetAside() };
-    // Format 1 kept neither what an output chose nor when it left. One that left while failing is owed what came since.
+    // Format 1 did not record what an output chose, or when it left the config. An output that left while it was
+    // failing is owed every status that has arrived since.
     const guess = failures > 0 ? [{ after: cursor, until: last, backfill: false, acked: false }] : [];
     return [
       this.#store.entry('opening', known ? { ...known, format1: { delivered: cursor, last } } : opening),

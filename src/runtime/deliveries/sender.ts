@@ -123,7 +123,7 @@ export class Sender {
     const { deps, deliveryRecord } = this.output;
     const now = deps.clock.now();
     const due = schedule(this.progress.digestAt, this.opening.at);
-    // If the last one lies in the future, the clock was ahead then, and the next counts from now.
+    // If the last digest lies in the future, the clock was ahead then, so the next digest is timed from now.
     const wasAhead = this.progress.digestAt > now;
     if (due > now && !wasAhead) return { reason: 'digest', until: due };
     const digestEnd = wasAhead ? undefined : await deps.storage.getLastArrival();
@@ -142,7 +142,8 @@ export class Sender {
       status,
     } = arrivals.toSorted((a, b) => a.number - b.number).at(-1) ?? {};
     const isDigest = this.output.pace.digest !== undefined;
-    // A restored backup gives out arrival numbers again. What format 1 may have tried already keeps the id that it had.
+    // A restored backup reuses arrival numbers, so the id needs more than the number. A message that format 1 may have
+    // tried already keeps the id that it had.
     const own = isDigest ? digestId : last > (format1?.last ?? 0) && `${time} ${status?.id}`;
     return {
       id: `msg_${digest(`${salt} ${isDigest ? `after ${cursor}` : last}${own ? ` ${own}` : ''}`)}`,

@@ -28,7 +28,7 @@ export async function runTest(config: Config, test: Test, log: Logger, inSandbox
       given: await play(test, sandbox, clock),
       results: [...(await allResults(sandbox.storage, timelines)), ...(await stillHeld(sandbox))],
     });
-    // A draft config lets no window go, so the config is opened as the router of this store.
+    // A draft config releases no windows, so the config is opened as the router of this store.
     const running = inSandbox({ ...timedBy(config, clock), inputs: [] }, log, undefined, run, {
       isSealed: true,
       clock,

@@ -63,7 +63,7 @@ export function refilter(
     }
     return answer;
   };
-  // Filters start with no memory, as the statuses are ones that they have met before.
+  // Filters start with no memory, because their real memory already has these statuses.
   return inSandbox(timedBy(config, replay), log, real, run, { clock, remembers: false, windows: 'pass' });
 }
 

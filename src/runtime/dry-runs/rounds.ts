@@ -162,7 +162,7 @@ function judge(
     before,
     after: { ...before, status, steps, kept },
     changes: changesBetween(before.status, status),
-    // What is moved has to arrive, even if it was copied there once before.
+    // A moved status must reach its target timeline, even if it was copied there once before.
     sentTo: targetsOf(steps.filter(isOwn)).filter((target) => !kept || !sentBefore.includes(target)),
     failure: steps.filter(isOwn).find(({ action }) => action === 'failed'),
   };

@@ -184,14 +184,18 @@ async function settleId(
     const held = asListed(stored[0]);
     const evidence = evidenceOf(seen, factsOfStored({ ...held, id: status.id }, stored[0].arrivedAt));
     const isEdited = changesBetween(gistOf(held), gistOf(status)).length > 0;
-    // An id with a suffix was made for this very version, so a status that differs under it has been edited into another.
+    // An id with a suffix was made for this exact version. If the status under that id differs, a later edit has
+    // changed it.
     const isSame = seen.id === status.id ? isSameEntry(evidence, true) : !isEdited || evidence.title !== 'other';
     if (isSame && (!isEdited || policy.onChange === 'update')) return stored;
     seen.id = suffixedId(feed, { status, facts: seen }, seen.id);
   }
 }
 
-/** The statuses that an edit corrects. Where the user has restored the entry as a status of its own, it is that one. */
+/**
+ * The statuses that an edit corrects. If the user has restored the entry as a status of its own, the edit corrects that
+ * status.
+ */
 async function targetsOf(seen: SeenEntry, feed: string, { main, policy }: CarryOutDeps): Promise<EditTarget[]> {
   // Look in the windows before the timelines, so that a status which is released in between is not missed.
   const held = await heldOf(policy, feed, seen.storedAs ?? [seen.id]);

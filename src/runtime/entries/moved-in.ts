@@ -1,7 +1,7 @@
 /**
- * Knows again the entries that came from another reader. That reader has cleaned their markup, may have replaced their
- * content and their guid, and has made up a date where they had none. So they are compared more loosely, and only once:
- * after a feed has listed such an entry, it is remembered as the feed listed it.
+ * Recognises the entries that were imported from another reader. That reader has cleaned their markup, may have
+ * replaced their content and their guid, and has made up a date where they had none. So they are compared more loosely,
+ * and only once: after a feed has listed such an entry, it is remembered as the feed listed it.
  */
 import { hash } from 'node:crypto';
 import type { Facts, ListedEntry } from '../../feed/facts.ts';
@@ -89,7 +89,8 @@ export class MovedEntries {
       .flatMap(({ facts, moved }) => {
         if (paired.has(facts) || paired.has(moved.id)) return [];
         paired.add(facts).add(moved.id);
-        // Other content may be the old reader's doing, but other words in the title are an edit by the feed.
+        // The old reader may have changed the content, but different words in the title mean that the feed has edited
+        // the entry.
         const isRetitled = !moved.hasDoubtfulTitle && moved.titleSketch !== facts.titleSketch;
         return { ...facts, id: moved.id, title: isRetitled ? moved.title : facts.title };
       });

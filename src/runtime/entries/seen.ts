@@ -17,11 +17,14 @@ const PAGE = 2000;
 export interface SeenEntry extends Facts {
   /** The id that its status had before the filters. */
   id: string;
-  /** The ids under which it was stored, if they are not just that one. */
+  /** The ids under which the status was stored, if they are anything other than just `id`. */
   storedAs?: string[];
-  /** If it was taken for a repeat: the id that it has if the user has restored it. Its edits then go there. */
+  /**
+   * Set if the entry was taken for a repeat: the id that it gets if the user restores it. Later edits then apply to
+   * that status.
+   */
   restoreId?: string;
-  /** Kept under `on_change: new`, for the status that follows it. */
+  /** The entry's text, kept under `on_change: new` for the status that its next change makes. */
   text?: string;
 }
 
@@ -43,9 +46,9 @@ export interface LastListing {
 /** How a poll changes what is remembered of its feed. */
 export interface Remembering {
   listing: Omit<LastListing, 'version' | 'pages'>;
-  /** What the last listing had, and this one lacks. */
+  /** The entries that the last listing had, and the new listing lacks. */
   withdrawn: SeenEntry[];
-  /** What had been withdrawn, and is listed again. */
+  /** The entries that had been withdrawn, and are listed again. */
   returned: SeenEntry[];
 }
 
@@ -65,7 +68,7 @@ export class SeenEntries {
     return listing;
   }
 
-  /** The withdrawn entries that these might be. */
+  /** Finds the withdrawn entries that may match these entries. */
   async recall(entries: ListedEntry[], slice = new TimeSlice()): Promise<SeenEntry[]> {
     const found = new Map<string, SeenEntry | undefined>();
     for (const { facts } of entries) {
@@ -128,7 +131,7 @@ export class SeenEntries {
     return [this.memory.entry(key, entry, REMEMBER_FOR), ...pointers];
   }
 
-  /** For a withdrawn entry that has come back. */
+  /** Returns the state entry that deletes the record of a withdrawn entry which has come back. */
   forget(entry: SeenEntry): StateEntry {
     return this.memory.entry(keyOf(entry), undefined);
   }

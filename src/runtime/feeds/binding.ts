@@ -64,7 +64,7 @@ export function bind(
 
 /** Looks within each feed's input and then in the others, each time first for a record with the feed's user name. */
 function findRecords(twinSets: ConfiguredFeed[][], records: FeedRecord[]): Map<ConfiguredFeed, FeedRecord> {
-  // Of several that fit, the last one wins: the one that is in the config, or has left it latest.
+  // If several records fit, the last wins: the record that is in the config, or that left it most recently.
   const free = new Set(records.toSorted((a, b) => (a.leftAt ?? Number.MAX_VALUE) - (b.leftAt ?? Number.MAX_VALUE)));
   const found = new Map<ConfiguredFeed, FeedRecord>();
   const give = (feed: ConfiguredFeed, record: FeedRecord | undefined): void => {
@@ -84,7 +84,7 @@ function findRecords(twinSets: ConfiguredFeed[][], records: FeedRecord[]): Map<C
       const [feed, ...rivals] = twins.filter((twin) => !found.has(twin));
       if (!feed) continue;
       const all = candidates(feed);
-      // Among twins, a user name counts as changed only if one edit has put exactly one in the place of another.
+      // Among twins, a user name counts as changed only if an edit has replaced exactly one user name with another.
       const replaced = all.filter(({ input, leftAt }) => input === feed.input && leftAt === undefined);
       if (twins.length === 1) give(feed, all.at(-1));
       else if (rivals.length === 0 && replaced.length === 1) give(feed, replaced[0]);

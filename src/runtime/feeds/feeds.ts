@@ -13,7 +13,7 @@ export class Feeds {
   readonly #byId = new Map<string, FollowedFeed>();
   #bySlot = new Map<string, FollowedFeed>();
   #former: FormerFeeds | undefined;
-  /** Held while a feed's identity is being changed. */
+  /** Lock held while a feed's identity is being changed. */
   readonly #identityLock = new Limiter(1, 1);
 
   constructor(

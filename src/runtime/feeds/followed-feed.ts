@@ -20,13 +20,13 @@ export interface FeedRecord {
   login?: string;
   /** Keeps its plugin's state apart from that of another feed with the same input and address. */
   stateSuffix?: string;
-  /** Set for one of the feeds that a listener carries, such as a sender in a mailbox: the id of the listener's own. */
+  /** Set for a feed that a listener carries, such as a sender in a mailbox. It is the id of the listener's own feed. */
   carrier?: string;
   /** Without secrets. */
   url: string | null;
   /** The key prefix of the feed's health and seen entries. */
   memory: string;
-  /** The title that the config gives it, its own, and one to fall back on. */
+  /** The title from the config, the title that the feed gives itself, and a fallback. */
   title?: string;
   ownTitle?: string;
   fallbackTitle: string;

@@ -43,7 +43,9 @@ export class HealthRecord {
     this.#unsaved = undefined;
   }
 
-  /** Saves it, or else holds it in memory: if the store is what failed, the back-off still has to hold. */
+  /**
+   * Saves the record, or else keeps it in memory, so that the back-off still applies when the store itself has failed.
+   */
   async keep(record: FeedHealth): Promise<void> {
     await this.save(record, []).catch(() => {
       this.#unsaved = record;

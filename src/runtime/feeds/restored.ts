@@ -43,7 +43,7 @@ export async function restoredByFeed(storage: StatusStorage, clock: Clock): Prom
   return totals;
 }
 
-/** The ids of those drops that some timeline has. */
+/** The ids of the dropped statuses that are stored in some timeline. */
 async function storedAmong(storage: StatusStorage, drops: Drop[]): Promise<Set<string>> {
   const query = drops.map(({ status }) => status.id);
   const timelines = [...(await storage.getTimelineSizes()).keys()];

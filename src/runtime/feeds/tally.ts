@@ -36,7 +36,7 @@ export class Tally {
     return [this.memory.entry(KEY, total)];
   }
 
-  /** Starts it off with what a migration has counted. */
+  /** Initialises the tally with the counts from a migration. */
   inherit(lastEntryAt: number, days: DailyCounts['days']): StateEntry {
     return this.memory.entry(KEY, { lastEntryAt, days } satisfies DailyCounts);
   }

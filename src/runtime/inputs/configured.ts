@@ -59,13 +59,13 @@ export function heardFeed(
   };
 }
 
-/** A new login, or a move to https, leaves it the same address. */
+/** The address stays the same when the login changes or the feed moves to https. */
 export function addressOf({ url = '', query }: Pick<Poller, 'url' | 'query'>): string {
   const address = url.replace(/^https?:\/\/([^/]*@)?/, '');
   return query === undefined ? address : `${address} ${digest(query)}`;
 }
 
-/** What tells apart the feeds of one input that have the same address: a digest of the user name, if only an empty one. */
+/** A digest of the user name, which may be empty. It tells apart the feeds of one input that have the same address. */
 export function loginOf(url: string): string {
   return digest(URL.parse(url)?.username ?? '');
 }

@@ -38,7 +38,7 @@ export interface LiveInput {
   inputFlow: InputFlow;
   driver: Driver;
   routes: Routes | undefined;
-  /** In the order of the driver's health. */
+  /** The input's feeds, in the same order as the results of `driver.health()`. */
   feeds: ConfiguredFeed[];
   /** The client of each feed that is polled, which has the feed's credentials. */
   clients?: Map<ConfiguredFeed, Client>;

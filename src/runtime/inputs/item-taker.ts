@@ -15,7 +15,7 @@ export interface EmittedItem {
   hasOwnId: boolean;
 }
 
-/** What to remember of an item, and what that replaces. */
+/** What to remember of an item, and the earlier record that this replaces. */
 interface SeenUpdate {
   earlier: SeenEntry | undefined;
   seen: SeenEntry;
@@ -23,7 +23,10 @@ interface SeenUpdate {
 
 /** Stores what a listener emits, in order. There is no listing, so each item is remembered by itself. */
 export class ItemTaker {
-  /** The ids of the items that are being stored. Another with the same id waits, to be judged against them. */
+  /**
+   * The ids of the items that are being stored. A later item with the same id waits, so that it is judged against the
+   * stored item.
+   */
   readonly #pending = new Map<string, Promise<unknown>>();
 
   constructor(

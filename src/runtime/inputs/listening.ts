@@ -176,7 +176,7 @@ export class Listening {
     this.#succeed(0);
   }
 
-  /** A stream cannot be asked again, so a refused batch is offered until it is stored. Its ids make that safe. */
+  /** A stream cannot be fetched again, so a refused batch is retried until it is stored. Its ids prevent duplicates. */
   async #store(given: Status | Status[], { feed, isBackfill, retry = true }: EmitOptions): Promise<void> {
     const { signal } = this.#stopped;
     const checked = await checkStatuses([given].flat());

@@ -14,11 +14,11 @@ const LONGEST_NAME = 500;
 
 /** What a poll gave, once read and checked. */
 export interface CheckedListing {
-  /** An entry that is known by its bytes is only their digest. */
+  /** An entry whose bytes are unchanged is given as just the digest of those bytes. */
   entries: (ListedEntry | string)[];
-  /** Why each of the others was refused. */
+  /** Why each malformed entry was refused. */
   faults: string[];
-  /** What keeps those on record. */
+  /** The records that keep the malformed entries. */
   malformed: Decision[];
   ttl: number | undefined;
   title: string | undefined;
@@ -84,7 +84,7 @@ function headOf(given: Omit<Listing, 'statuses'>): Omit<CheckedListing, 'entries
 }
 
 function withoutBlankDate(status: Status): Status {
-  // In any zone, that day is in one of these years.
+  // In any time zone, the Unix epoch falls in 1969 or 1970.
   if (!/19(?:69|70)$/.test(status.created_at ?? '')) return status;
   const date = parseDate(status.created_at);
   return date && !unlessBlank(date) ? { ...status, created_at: undefined } : status;

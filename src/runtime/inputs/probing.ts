@@ -13,7 +13,10 @@ export interface FailingFeed {
   probe(): void;
 }
 
-/** While many feeds are backing off at once, tries one of them now and then, and all of them as soon as one answers. */
+/**
+ * While many feeds are backing off at once, polls one of them now and then. As soon as a feed answers, it polls them
+ * all.
+ */
 export class Probing {
   /** The feed that was probed longest ago comes first. */
   readonly #waiting = new Map<object, FailingFeed>();

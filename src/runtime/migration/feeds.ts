@@ -112,7 +112,10 @@ class Migration {
     }
   }
 
-  /** Format 1 kept these for good. The health of a feed that is still followed loses its expiry at the next poll. */
+  /**
+   * Format 1 kept feeds' memories for ever, so this gives them an expiry. The health of a feed that is still followed
+   * loses its expiry at the next poll.
+   */
   async letMemoriesExpire(): Promise<void> {
     const { storage, clock } = this.deps;
     const expires = clock.now() + REMEMBER_FOR;
@@ -190,7 +193,7 @@ class Migration {
     if (only && !isAtNewAddress) return feeds.of(only);
     const id = prefix ?? (only ? hexDigest(`former ${only.input}`) : scope && hexDigest(scope));
     if (id === undefined) return undefined;
-    // It has left the config, or its address has been edited. Its entries will tell at the next poll.
+    // The feed has left the config, or its address has been edited. The entries of the next poll will show which.
     const former = { input: inputId, address: id, url: null, fallbackTitle: input };
     return feeds.add({ id, memory: spacePrefix(`source ${id}`), ...former, leftAt: clock.now() });
   }

@@ -8,7 +8,9 @@ import { MARKS } from './format-1.ts';
 
 const MARKS_KEY = `=${MARKS}`;
 
-/** Format 1 filed a feed's memory under its input, so that of a feed which has moved since is under another. */
+/**
+ * Format 1 filed a feed's memory under its input, so a feed that has moved since has its memory under another input.
+ */
 export async function movedMemories(
   storage: StatusStorage,
   configured: ConfiguredFeed[],

@@ -14,7 +14,9 @@ import type { FollowedFeed } from '../feeds/followed-feed.ts';
 export const MARKS = 'listed';
 /** What format 1 added to an id that two entries, or two feeds, had in common. */
 const SUFFIX = /[:@][\w-]{16}$/;
-/** The id that it made up for an entry without one, and under `identify_by: link`: its feed's scope, then a mark. */
+/**
+ * The id that format 1 made up for an entry without an id, or under `identify_by: link`: the feed's scope, then a mark.
+ */
 const MADE_UP = /^([\w-]{16}):([\w-]{16})(?:@[\w-]{16})?$/;
 
 /** Gives undefined for an id that was not made up. */
@@ -40,8 +42,8 @@ export function readFormat1(stored: Status, arrivedAt: number): { facts: Facts; 
 }
 
 /**
- * Format 1 knew an entry only by marks: digests of its id, of its link, and of those two with its text. They cannot be
- * turned into facts, so they are asked until they expire. Gives undefined if the feed has none.
+ * Format 1 knew an entry only by marks: digests of its id, of its link, and of each of those with its text. Marks
+ * cannot be converted to facts, so they are consulted until they expire. Gives undefined if the feed has no marks.
  */
 export async function wasSeenInFormat1(
   { memory, record }: FollowedFeed,
@@ -65,7 +67,8 @@ export async function wasSeenInFormat1(
 
     const link = linkOf(status);
     if (status.id == null && !link) return has(stringifyJson(status));
-    // Its guid may change at every poll. If an earlier entry has the link, the judge has told the two apart.
+    // The entry's guid may change at every poll. If an earlier entry has the same link, the judge has already told the
+    // two apart.
     const hasOnlyMarks = wentByLink && link && !earlier.some((entry) => entry.link === facts.link);
     if (hasOnlyMarks && (await has(`link ${link}`))) return true;
     const ids = [status.id, ...Array.from(prefixes, (prefix) => status.id?.replace(ID_PREFIX, `feed:${prefix}:`))];

@@ -39,7 +39,7 @@ export interface Renaming {
 export interface Identities {
   /** Returns the id under which the state of the named component is stored. */
   of(name: string): string;
-  /** All that the store knows once `entries` are saved. */
+  /** All the components that the store knows once `entries` are saved. */
   known: Known[];
   /**
    * The ids that an unset secret leaves ambiguous: they may be one component under two names. Nothing about them may be

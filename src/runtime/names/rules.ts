@@ -32,7 +32,7 @@ export interface RuleList {
 }
 
 interface KnownList extends Pick<RuleList, 'key' | 'usedBy'> {
-  /** Those in the config in its order, and then those that have left it, latest first. */
+  /** The rules that are in the config, in its order, and then the removed rules, most recently removed first. */
   rules: KnownRule[];
 }
 

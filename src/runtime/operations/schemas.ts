@@ -22,7 +22,7 @@ export const COUNTED = objectOf({ count: INTEGER });
 
 export const TIMELINE = { type: 'string', description: 'The name of a timeline.' } as const;
 export const RULE = { type: 'string', description: 'The name or the id of a rule.' } as const;
-/** The original's clients may send a number for it. */
+/** A status's id. Clients of the original BusyBird may send it as a number. */
 export const ID = { type: 'string', format: 'status-id' } as const;
 export const IDS = { ...listOf(ID), description: 'A list of ids. One id may stand alone.' } as const;
 export const CURSOR = { type: 'string', description: 'From the page before.' } as const;

@@ -87,7 +87,10 @@ export async function renameInput(
   }
 }
 
-/** The copies are new arrivals that no output chooses, so the backlogs keep what they are owed of the old ones. */
+/**
+ * The copies are new arrivals that no output chooses, so each backlog first saves the original statuses that it has yet
+ * to send.
+ */
 async function copyStatuses(
   { storage, deliveryRecords }: RewriteDeps,
   { from, to, upTo }: Renaming,

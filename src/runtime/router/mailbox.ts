@@ -10,7 +10,7 @@ const REQUESTS = `${statePrefix('mailbox')}request/`;
 const REPLIES = `${statePrefix('mailbox')}reply/`;
 /** In real time, as the other side is another process. */
 export const LOOK_EVERY = 50;
-/** What a killed process leaves is swept away after this long. */
+/** The requests and replies of a killed process are removed after this long. */
 const KEEP_FOR = 86_400_000;
 
 export interface OperationRequest {

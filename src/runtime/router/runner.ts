@@ -65,7 +65,10 @@ export class Runner {
     await Promise.race([retiring, patience]);
   }
 
-  /** Carries out what commands ask. `catchUp` comes first, as a command may name what was saved a moment ago. */
+  /**
+   * Answers the requests of commands. `catchUp` runs first, as a command may name something that was just added to the
+   * config.
+   */
   answerCommands(catchUp: () => Promise<unknown>): void {
     const { engine } = this;
     const handle = async (request: MailboxRequest): Promise<object | undefined> =>

@@ -11,7 +11,7 @@ export type Stall = Map<string, number>;
 /** Tells, after each time that the event loop was held up, what the main thread was running. */
 export class Sampler {
   readonly #pulse = createPulse();
-  /** The inspector reaches only what is global. */
+  /** The inspector can reach only global variables. */
   readonly #hook = `busybird.sample.${randomUUID()}`;
   readonly #timer = setInterval(() => this.#beat(), BEAT_EVERY).unref();
   readonly #worker: Worker;
@@ -54,7 +54,8 @@ export class Sampler {
     Atomics.store(this.#pulse.beatAt, 0, process.hrtime.bigint());
     const { active } = performance.eventLoopUtilization();
     if (this.#samples.size > 0) {
-      // The watchdog's time includes the idle moments before the stall, and the loop's includes a stop of the process.
+      // Take the shorter of two estimates. The watchdog's includes the idle time before the stall, and the event loop's
+      // includes any time in which the process was stopped.
       const length = Math.min(active - this.#activeAtBeat, this.#sampledUpTo + SAMPLE_EVERY);
       this.onStall(new Map(Array.from(this.#samples, ([stack, ms]) => [stack, (ms / this.#sampledUpTo) * length])));
       this.#samples.clear();

@@ -8,7 +8,7 @@ import { refreshOf } from '../../text/refresh.ts';
 import type { Contexts } from '../contexts/contexts.ts';
 
 const MAX_REFRESHES = 3;
-/** Some sites refuse programs their pages, but not their feeds. */
+/** Some sites block programs from their pages, but not from their feeds. */
 const REFUSALS = [401, 403, 406];
 
 export interface DiscoveredFeed {

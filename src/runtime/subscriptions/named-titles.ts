@@ -10,7 +10,7 @@ import type { FollowedFeed } from '../feeds/followed-feed.ts';
 /** A title that a condition compares `feed` with. */
 export interface NamedTitle extends Location {
   title: string;
-  /** Whether no feed that is followed has that title, and no stored status. */
+  /** True if no followed feed and no stored status has that title. */
   isMissing: boolean;
 }
 

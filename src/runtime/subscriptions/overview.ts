@@ -58,7 +58,7 @@ export async function overviewOf(deps: OverviewDeps, inputs: LiveInput[]): Promi
 
 type FeedStatistics = Omit<FeedOverview, keyof FeedSummary | keyof SourceHealth>;
 
-/** Once a listener carries feeds, they stand in its place, and share its health. */
+/** Once a listener carries feeds, those feeds are listed in place of the listener, and share its health. */
 function shownFor({ feeds }: OverviewDeps, configured: ConfiguredFeed): FollowedFeed[] {
   const feed = feeds.find(configured);
   if (!feed) return [];

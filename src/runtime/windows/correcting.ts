@@ -38,7 +38,7 @@ export async function correctHeld(
       run.held.add(item.status);
       continue;
     }
-    // What waits at an input's rule is a target in each of its timelines.
+    // A status that an input's rule holds is a target in each of the input's timelines.
     const targets = here.filter((target) => target.heldAs === heldAs);
     for (const target of targets) edit.left.delete(target);
     if (edit.left.size === 0) run.held.add(item.status);

@@ -19,7 +19,7 @@ export const NAMES = 'hold/name/';
 export interface ReleaseRoute {
   rule: string;
   name: string;
-  /** Whose filter it is: `timeline ID` or `input ID`. */
+  /** The timeline or input that has the rule: `timeline ID` or `input ID`. */
   owner: string;
   /** The ids of the rules that its statuses have been through, in order. */
   passed: string[];
@@ -38,7 +38,7 @@ export interface Window {
   /** How many statuses it has, and how many characters those take. */
   count: number;
   size: number;
-  /** Set if it closes before its time: it is full, or the user has let it go. */
+  /** Set if the window closes early, because it is full or the user has released it. */
   isCutShort?: boolean;
 }
 
@@ -128,7 +128,7 @@ export async function readRoutes(storage: StatusStorage): Promise<ReleaseRoute[]
   return (await storage.listState({ prefix: ROUTES, count: Infinity })).map(({ value }) => value as ReleaseRoute);
 }
 
-/** Stores again the held statuses for which `change` gives another. Their ids and links must stay the same. */
+/** Rewrites each held status with the result of `change`, which must keep its id and links. */
 export async function rewriteHeld(storage: StatusStorage, change: (held: Held) => Held): Promise<void> {
   for await (const page of statePages(storage, { prefix: STATUSES })) {
     await storage.putState({ entries: page.map(({ key, value }) => ({ key, value: change(value as Held) })) });

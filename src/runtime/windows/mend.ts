@@ -1,4 +1,7 @@
-/** After a rescue that lost keys, makes again all that a held status needs in order to go on. */
+/**
+ * After a rescue that lost keys, rebuilds the windows, indexes and routes that held statuses need in order to be
+ * released.
+ */
 import { stringifyJson } from '../../status/json.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { statePages } from '../../storage/state.ts';

@@ -1,4 +1,4 @@
-/** The id of a held status counts as taken, as that of a stored one does. */
+/** The id of a held status counts as taken, just as the id of a stored status does. */
 import type { PendingBatch } from '../../flow/batch.ts';
 import type { BatchItem } from '../../flow/item.ts';
 import { markStored } from '../../flow/status-tracker.ts';
@@ -8,7 +8,7 @@ import { getArrival } from '../../storage/optional.ts';
 import { idBeside } from '../../timeline/collisions.ts';
 import { StateDraft } from './draft.ts';
 
-/** Where an id may be taken: by what waits at these owners' rules, and by what these timelines hold. */
+/** Where an id may already be taken: among the statuses that these owners' rules hold, and in these timelines. */
 export interface IdSpace {
   owners: string[];
   timelines: string[];

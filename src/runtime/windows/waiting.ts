@@ -1,4 +1,4 @@
-/** Shows what waits, and lets it go early. */
+/** Lists held statuses, and releases them early. */
 import type { TraceStep } from '../../flow/trace.ts';
 import type { HeldSelection, HeldStatus } from '../../plugin/router.ts';
 import { BadInputError } from '../../status/errors.ts';

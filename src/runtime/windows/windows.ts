@@ -54,7 +54,10 @@ export class Windows {
     return Array.from(this.#rules.values(), ({ route }) => route);
   }
 
-  /** The stages that a timeline needs after its filters: one that keeps held ids taken, if anything can wait for it. */
+  /**
+   * The stages that follow a timeline's filters. If any rule can hold statuses for the timeline, one stage keeps their
+   * ids reserved.
+   */
   lastStagesOf(timeline: string): Stage<PendingBatch>[] {
     const owners = this.#ownersHoldingFor([timeline]);
     return owners.length > 0 ? [(batch) => from(withoutHeldIds(this.main.storage, owners, batch))] : [];

@@ -148,7 +148,7 @@ function union(given: number[][]): number[] {
 }
 
 function termsEqual(dictionary: Dictionary, term: string): number[] {
-  // A search that began with the line break would stop at every term.
+  // Search without the leading line break, which would match at every term and slow the search.
   const { text } = dictionary;
   let at = text.indexOf(`${term}\n`);
   while (at >= 0 && text[at - 1] !== '\n') at = text.indexOf(`${term}\n`, at + 1);

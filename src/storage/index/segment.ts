@@ -137,7 +137,7 @@ function readBytes(table: Table, id: number, part: number, start: number, end: n
     const skipped = at % CHUNK;
     const wanted = Math.min(CHUNK - skipped, end - at);
     if (!chunk || chunk.length < skipped + wanted) throw new DamagedIndexError(`part of segment ${id} is missing`);
-    // LMDB lends a larger buffer whose `length` is overridden, which `copy` does not heed.
+    // LMDB returns a larger buffer with an overridden `length`, which `copy` ignores.
     bytes.set(chunk.subarray(skipped, skipped + wanted), at - start);
     at += wanted;
   }

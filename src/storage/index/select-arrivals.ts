@@ -66,7 +66,7 @@ export async function* selectFromLog(
   }
 }
 
-/** Of the stored statuses between these numbers, the highest first. */
+/** The arrival numbers of the stored statuses between `after` and `before`, the highest first. */
 export function numbersBetween({ records }: Tables, after: number, before: number, most: number): number[] {
   const numbers: number[] = [];
   for (const { key } of records.range(encodeNumber(before - 1), encodeNumber(after), { reverse: true })) {

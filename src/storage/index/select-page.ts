@@ -18,8 +18,9 @@ const SLICE = 1000;
 const FIRST_SLICE = 64;
 
 /**
- * A page in the order of a timeline, of creation or of level. Where many statuses match, going down the timeline fills it soonest.
- * Otherwise the candidates are read, in the page's order where the index knows it, until the rest cannot matter.
+ * Finds one page, in the order of a timeline, of creation or of level. If many statuses match, scanning the timeline
+ * fills the page soonest. Otherwise the index's candidates are read, in the page's order where the index knows it,
+ * until no remaining candidate could be on the page.
  */
 export class PageSearch {
   readonly #matcher: Matcher;

@@ -13,7 +13,10 @@ import { IS_32_BIT } from './page-file.ts';
 /** How long a check that the store can be written holds, if no write fails meanwhile. */
 const TRUST_CHECK_FOR = 2000;
 const BINARY = { keyEncoding: 'binary', encoding: 'binary' } as const;
-/** A store may outgrow a 32-bit address space, so there it is mapped in chunks. The library does not see that `arm` is one. */
+/**
+ * A store may outgrow a 32-bit address space, so there it is mapped in chunks. The library does not detect that `arm`
+ * is 32-bit.
+ */
 const STORE = { ...BINARY, noSubdir: false, remapChunks: IS_32_BIT };
 /** `MDB_PAGE_NOTFOUND` and `MDB_CORRUPTED`. */
 const BAD_PAGE_CODES: unknown[] = [-30_797, -30_796];

@@ -11,7 +11,8 @@ export async function checkRoom(folder: string): Promise<void> {
   const file = await open(path, 'w');
   try {
     await rm(path);
-    // Writing as far out as the store would also finds a limit on the size of files. NTFS would fill all that lies before.
+    // Writing at the store's own size also detects a limit on file size. Windows writes at 0, as NTFS would fill the
+    // gap with zeros.
     const position = process.platform === 'win32' ? 0 : size;
     const { bytesWritten } = await file.write(Buffer.alloc(ROOM), 0, ROOM, position);
     if (bytesWritten < ROOM) throw new Error('there is no room for it to grow');

@@ -39,7 +39,7 @@ export function beginMigration(root: RootDatabase, meta: Table, path: string): v
         );
       }
       writeFormat(meta);
-      // Format 2 has the counters, or else the place at which its own migration was killed.
+      // Format 2 already has the counters, or else a record of where its own migration was interrupted.
       if (format === '1') meta.put(MIGRATED_KEY, encodeNumber(0));
     }),
   );

@@ -88,7 +88,7 @@ export class PageFile {
     return [0, 1].flatMap((number) => this.#header(number) ?? []).sort((a, b) => b.transaction - a.transaction);
   }
 
-  /** Whether it starts with something that is neither a header of LMDB's nor zeros, and has no second header either. */
+  /** True if the file starts with neither an LMDB header nor zeros, and has no second header either. */
   get isForeign(): boolean {
     return !this.#hasMagic(0) && !this.#hasMagic(this.pageSize) && this.read(0, 16).some(Boolean);
   }

@@ -17,7 +17,7 @@ export interface LostStatus {
 
 export interface StatusReport {
   saved: number;
-  /** How many of those come from an earlier copy of their page, and may lack a later ack, star or edit. */
+  /** How many of the saved statuses come from an earlier copy of their page, and may lack a later ack, star or edit. */
   outdated: number;
   /** The lost statuses whose ids an index still has. */
   lost: LostStatus[];

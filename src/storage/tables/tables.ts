@@ -16,7 +16,7 @@ export interface RangeOptions {
   offset?: number;
 }
 
-/** docs/storage.md has the layout of each. */
+/** docs/storage.md has the layout of each table. */
 export const TABLE_NAMES = [
   'meta',
   'timelines',

@@ -92,7 +92,10 @@ export class TimelineView {
     return json;
   }
 
-  /** Without `accepts`, only the last of a full list is known to be readable, so that a caller can go on from its position. */
+  /**
+   * Lists arrival numbers in the timeline's order. Without `accepts`, only the last record of a full list is checked
+   * for damage, so that a caller can continue from its position.
+   */
   walk(
     ackState: AckState,
     start: Position | undefined,
