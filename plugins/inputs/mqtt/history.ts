@@ -5,12 +5,12 @@ import type { Subscriptions } from './subscriptions.ts';
 const KEPT_PER_TOPIC = 20;
 const KEPT_FOR = 400 * 86_400_000;
 
-/** A message that has been taken. Its payload is a digest. */
+/** A message that has been stored. `payload` holds a digest of its payload. */
 interface Taken {
   payload: string;
   packet: string;
   id: string;
-  /** The subscriptions that it has come for so far, and the packets of its further copies. */
+  /** The subscriptions for which the message has come so far, and the packets of its further copies. */
   subscriptions?: number[];
   copies?: string[];
 }
@@ -18,13 +18,13 @@ interface Taken {
 /** The latest messages of one topic. */
 interface Topic {
   latest: Taken[];
-  /** The one that the broker was last seen to retain. */
+  /** The digest of the payload that the broker was last seen to retain. */
   retained?: string;
 }
 
 /**
- * Knows the three kinds of message that a broker sends again: one that it retains, one whose receipt it never got, and one
- * that matches several subscriptions.
+ * Recognises the three kinds of message that a broker sends more than once: retained messages, messages whose acknowledgement
+ * was lost, and messages that match several subscriptions.
  */
 export class MessageHistory {
   #session: Promise<number> | undefined;
@@ -73,15 +73,15 @@ export class MessageHistory {
     }
 
     const id = newStatusId(name);
-    // With QoS 0 there is no second attempt, so it counts as seen only once it is stored.
+    // With QoS 0 there is no second attempt, so the message counts as seen only once it is stored.
     if (message.messageId === undefined) await store(id);
     await save([...latest, { payload, packet, id, subscriptions }]);
     if (message.messageId !== undefined) await store(id);
   }
 
   /**
-   * A copy comes for other subscriptions than the message has come for. One of those must still be active: then a new
-   * message with the same payload comes for that subscription as well, and so cannot be lost as a copy.
+   * A copy comes for other subscriptions than the original did. One of the original's subscriptions must still be active:
+   * a new message with the same payload then comes for that subscription too, and so cannot be lost as a copy.
    */
   #isCopyOf({ subscriptions: served = [] }: Taken, subscriptions: number[]): boolean {
     return (

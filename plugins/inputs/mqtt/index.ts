@@ -16,7 +16,7 @@ import { Subscriptions } from './subscriptions.ts';
 /** `+` stands for one whole level, and `#` for all that follow. */
 const TOPIC_FILTER = /^(?:(?:[^/+#\0]*|\+)\/)*(?:[^/+#\0]*|\+|#)$/;
 
-/** What the broker knows this input by. */
+/** The client id by which the broker knows this input, and the topics that it has subscribed to. */
 interface SavedSession {
   clientId: string;
   topics: string[];
@@ -84,7 +84,9 @@ to: home`,
           { clientId: client_id ?? saved.clientId, onMessage },
         );
         await history.begin(broker.isResumed);
-        await subscriptions.update(broker, report);
+        // The removal is saved first. Otherwise, after a kill, a message for a new topic could pass for a copy of one for the old.
+        await state.set('session', { ...saved, topics: await subscriptions.dropRemoved(broker) });
+        await subscriptions.subscribe(broker, report);
         await state.set('session', { ...saved, topics });
         ready();
         if (!broker.closed.aborted) await once(broker.closed, 'abort');

@@ -5,21 +5,31 @@ import { type Broker, messageOf } from 'busybird';
 export class Subscriptions {
   readonly #active: Set<number | undefined>;
 
+  /** `earlier` are the filters of the last connection. The broker has queued messages for them in the meantime. */
   constructor(
     private readonly topics: string[],
     private readonly earlier: string[],
   ) {
-    this.#active = new Set(topics.filter((topic) => earlier.includes(topic)).map(identifierOf));
+    this.#active = new Set(earlier.map(identifierOf));
   }
 
   isActive(identifier: number): boolean {
     return this.#active.has(identifier);
   }
 
-  /** Brings the broker's session in line with the config. One topic that is refused does not stop the others. */
-  async update(broker: Broker, report: (message: string) => void): Promise<void> {
+  /** Unsubscribes from the filters that have left the config, and returns the earlier filters that remain. */
+  async dropRemoved(broker: Broker): Promise<string[]> {
     const { topics, earlier } = this;
-    for (const topic of earlier.filter((old) => !topics.includes(old))) await broker.unsubscribe(topic);
+    for (const topic of earlier.filter((old) => !topics.includes(old))) {
+      await broker.unsubscribe(topic);
+      this.#active.delete(identifierOf(topic));
+    }
+    return earlier.filter((old) => topics.includes(old));
+  }
+
+  /** Subscribes to the filters of the config. One that is refused does not stop the others. */
+  async subscribe(broker: Broker, report: (message: string) => void): Promise<void> {
+    const { topics } = this;
     const refusals: string[] = [];
     for (const topic of topics) {
       const identifier = identifierOf(topic);

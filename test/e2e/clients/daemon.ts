@@ -37,14 +37,20 @@ export async function startDaemon(program: string, args: string[], port: number)
   return stop;
 }
 
-/** Stands between a client and a port. `passes` sees what the client sends, and can swallow it. */
-export async function startRelay(port: number, passes = (_sent: Buffer, _client: Socket): boolean => true) {
+/** Stands between a client and a port. `passes` sees what the client sends, in the parts that `split` makes, and can swallow it. */
+export async function startRelay(
+  port: number,
+  passes = (_sent: Buffer, _client: Socket): boolean => true,
+  split = (bytes: Buffer) => [bytes],
+) {
   const open = new Set<Socket>();
   const address = await listen(
     createServer((client) => {
       const server = connect(port, '127.0.0.1').on('error', () => undefined);
       open.add(client);
-      client.on('data', (bytes) => passes(bytes, client) && server.write(bytes));
+      client.on('data', (bytes) => {
+        for (const part of split(bytes)) if (passes(part, client)) server.write(part);
+      });
       client.on('close', () => open.delete(client) && server.destroy());
       server.pipe(client);
     }),

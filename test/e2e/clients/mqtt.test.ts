@@ -12,6 +12,10 @@ import { freePort, startDaemon, startRelay } from './daemon.ts';
 
 const PUBACK = 0x40;
 
+/** Splits what came in one read into MQTT packets. Each must be under 128 bytes, so that its second byte is its length. */
+const packetsIn = (bytes: Buffer): Buffer[] =>
+  bytes.length === 0 ? [] : [bytes.subarray(0, 2 + bytes[1]), ...packetsIn(bytes.subarray(2 + bytes[1]))];
+
 /** A real Mosquitto. `settings` gives more lines for its config, given its folder. */
 async function startMosquitto(settings = (_folder: string) => '', files = {}) {
   const [folder, port] = [folderWith(files), await freePort()];
@@ -124,7 +128,7 @@ test('what is published while it is killed or down arrives, in order and once', 
 test('a message is acknowledged only once it is stored, and not doubled if that receipt is lost', async () => {
   const broker = await startMosquitto();
   let receipts = 0;
-  const relay = await startRelay(broker.port, (sent) => sent[0] !== PUBACK || ++receipts < 0);
+  const relay = await startRelay(broker.port, (sent) => sent[0] !== PUBACK || ++receipts < 0, packetsIn);
   const refusing = { type: 'exec', command: ['false'], on_error: 'fail' };
   const first = await subscribed(listening(`mqtt://${relay.address}`, { filters: [refusing] }));
   await broker.publish('house/bell', ['ding']);
@@ -313,6 +317,29 @@ test('overlapping topics make one status of each message, also while the topics 
   await broker.publish('house/bell', ['ding', 'end']);
   const router = await startRouter(listening(broker.url, { topics: ['house/#', 'house/bell'] }), { folder });
   expect(await textsUpTo(router, 'end')).toEqual([...expected, 'ding', 'end']);
+});
+
+test.each([[['house/bell']], [['house/+']], [['garden']]])(
+  'copies that the broker queued for overlapping topics make one status after a change to %j',
+  async (topics) => {
+    const broker = await startMosquitto();
+    const first = await subscribed(listening(broker.url, { topics: ['house/#', 'house/+', '+/bell'] }));
+    await first.stop();
+    await broker.publish('house/bell', ['ding', 'ding']);
+    const second = await subscribed(listening(broker.url, { topics: [...topics, 'end'] }), { folder: first.folder });
+    await broker.publish('end', ['end']);
+    expect(await textsUpTo(second, 'end')).toEqual(['ding', 'ding', 'end']);
+  },
+);
+
+test('the same payload is news when it comes for a topic that has replaced the first one', async () => {
+  const broker = await startMosquitto();
+  const first = await subscribed(listening(broker.url));
+  await first.stop();
+  await broker.publish('house/bell', ['ding']);
+  const second = await subscribed(listening(broker.url, { topics: ['house/bell'] }), { folder: first.folder });
+  await broker.publish('house/bell', ['ding', 'end']);
+  expect(await textsUpTo(second, 'end')).toEqual(['ding', 'ding', 'end']);
 });
 
 test.each([
