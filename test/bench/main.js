@@ -1,4 +1,4 @@
-// npm run bench -- [CASE...] [--feeds FOLDER] [--libraries FOLDER] [--minutes N] [--released FOLDER] [--stories FILE].
+// npm run bench -- [CASE...] [--feeds FOLDER] [--libraries FOLDER] [--minutes N] [--stories FILE].
 // docs/performance.md has the method and the figures.
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -27,7 +27,6 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     feeds: { type: 'string' },
-    released: { type: 'string' },
     libraries: { type: 'string' },
     stories: { type: 'string' },
     minutes: { type: 'string', default: '10' },

@@ -1,10 +1,9 @@
 import { match } from 'node:assert/strict';
-import { join } from 'node:path';
 import { pollingConfig, serveFeeds } from '../rig/feeds.js';
 import { medians, report, timed } from '../rig/figures.js';
 import { COMMAND, folderWith, has, run } from '../rig/processes.js';
 
-export default async function polling({ released }) {
+export default async function polling() {
   const urls = await serveFeeds(1000);
   const lines = (write) => `${urls.map(write).join('\n')}\n`;
   const files = {
@@ -24,9 +23,9 @@ export default async function polling({ released }) {
       match(await run(['sh', '-c', check], folder), expected);
       return time / 1000;
     };
-  const pollBy = (command, count) =>
+  const pollBy = (count) =>
     measure(
-      `'${process.execPath}' '${command}' poll`,
+      `'${process.execPath}' '${COMMAND}' poll`,
       'cat out',
       RegExp(`^${count} new statuses from 1000 `),
       count === 20_000,
@@ -35,22 +34,18 @@ export default async function polling({ released }) {
     await fetch(new URL('/publish', urls[0]));
     return poll().finally(() => fetch(new URL('/publish', urls[0])));
   };
-  const old = released && join(released, 'dist/src/cli/main.js');
   const hasSfeed = has('curl') && has('sfeed');
 
-  const { fresh, unchanged, everyday, oldFresh, oldUnchanged, floor, sfeed, newsboat } = await medians(3, {
-    fresh: pollBy(COMMAND, 20_000),
-    unchanged: pollBy(COMMAND, 0),
-    everyday: afterPublishing(pollBy(COMMAND, 1000)),
-    oldFresh: old && pollBy(old, 20_000),
-    oldUnchanged: old && pollBy(old, 0),
+  const { fresh, unchanged, everyday, floor, sfeed, newsboat } = await medians(3, {
+    fresh: pollBy(20_000),
+    unchanged: pollBy(0),
+    everyday: afterPublishing(pollBy(1000)),
     floor: hasSfeed && measure('curl -sZ --create-dirs -K curlrc && cat feeds/* | sfeed', 'wc -l <out', /^20000/),
     sfeed: hasSfeed && measure('sfeed_update sfeedrc 2>&1', 'cat feeds/* | wc -l', /^20000/),
     newsboat:
       has('newsboat') && measure('newsboat -C conf -u urls -c cache.db -x reload print-unread', 'cat out', /^20000/),
   });
   report('busybird poll of 1,000 new feeds', fresh, 's');
-  report('  of the release’s time', fresh / oldFresh, '×');
   report('sfeed_update', sfeed, 's');
   report('  of busybird’s time', sfeed / fresh, '×', { least: 5 });
   report('newsboat -x reload, 8 threads', newsboat, 's');
@@ -60,6 +55,5 @@ export default async function polling({ released }) {
   report('busybird poll with one new entry in each feed', everyday, 's');
   report('  of the floor', everyday / floor, '×', { most: 6 });
   report('busybird poll when all answer 304', unchanged, 's');
-  report('  of the release’s time', unchanged / oldUnchanged, '×');
   report('  of the floor', unchanged / floor, '×', { most: 3.5 });
 }

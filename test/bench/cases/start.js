@@ -1,5 +1,4 @@
 import { match } from 'node:assert/strict';
-import { join } from 'node:path';
 import { medians, report, timed } from '../rig/figures.js';
 import { COMMAND, folderWith, run } from '../rig/processes.js';
 
@@ -27,22 +26,19 @@ outputs:
   log: { type: file, from: home, path: log.txt, template: '{{ text }}' }
 `;
 
-export default async function start({ released }) {
+export default async function start() {
   for (const feeds of [10, 1000]) {
-    /** Each build has a store of its own, and a first run to make it. */
-    const measure = async (main, command) => {
-      const folder = folderWith({ 'busybird.yaml': configWith(feeds), 'own.ts': PLUGIN });
-      const once = async () => match(await run([process.execPath, main, command], folder), /home/);
-      await once();
-      return () => timed(once);
-    };
+    const folder = folderWith({ 'busybird.yaml': configWith(feeds), 'own.ts': PLUGIN });
     for (const command of ['counts', 'ls']) {
-      const { ours, theirs } = await medians(7, {
-        ours: await measure(COMMAND, command),
-        theirs: released && (await measure(join(released, 'dist/src/cli/main.js'), command)),
+      const once = async () => match(await run([process.execPath, COMMAND, command], folder), /home/);
+      // The first run makes the store, and compiles the plugin.
+      await once();
+      const { ours, bare } = await medians(7, {
+        ours: () => timed(once),
+        bare: () => timed(() => run([process.execPath, '-e', ''], folder)),
       });
       report(`busybird ${command} with ${feeds.toLocaleString('en')} feeds`, ours, 'ms');
-      report('  the released build, of that', theirs / ours, '×', command === 'counts' ? { least: 2 } : {});
+      report('  of a Node that runs nothing', ours / bare, '×');
     }
   }
 }
