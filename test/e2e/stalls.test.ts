@@ -5,9 +5,12 @@ import { expect, test } from 'vitest';
 import { startCommand, until } from '../support/command.ts';
 import { folderWith, write } from '../support/folder.ts';
 
+const COUNTING_SAMPLES = { NODE_OPTIONS: `--import=${new URL('../support/count-samples.js', import.meta.url)}` };
+
+/** No sample can be taken during a native call, so this child has to last longer than the half second that earns a warning. */
 const SLEEP = `process.execPath, ['-e', 'setTimeout(() => {}, 900)']`;
-const SPIN = 'for (const end = Date.now() + 900; Date.now() < end; );';
-const WAIT = 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 900);';
+const SPIN = 'repeatUntilSampled(() => {});';
+const WAIT = 'repeatUntilSampled(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100));';
 
 /** `create` is on line 4. */
 const plugin = (kind: string, name: string, create: string) => `import * as busybird from 'busybird';
@@ -39,12 +42,15 @@ test('a filter is named once, however it blocks', async () => {
     exec: `execFileSync(${SLEEP});`,
     spawn: `spawnSync(${SLEEP});`,
     whole: `(await import('child_process')).default.spawnSync(${SLEEP});`,
-    pattern: `for (let text = 'a', took = 0; took < 700; text += 'a') { const start = Date.now(); /^(a+)+b/.test(text); took = Date.now() - start; }`,
-    library: `for (const end = Date.now() + 900; Date.now() < end; ) busybird.htmlToText('<p>a</p>'.repeat(999));`,
+    pattern: `repeatUntilSampled(() => /^(a+)+b/.test('a'.repeat(24)));`,
+    library: `repeatUntilSampled(() => busybird.htmlToText('<p>a</p>'.repeat(999)));`,
   };
   const names = Object.keys(ways);
   const files = Object.fromEntries(Object.entries(ways).map(([name, body]) => [`${name}.ts`, filter(name, body)]));
-  const { post, kill, output } = await startCommand(folderWith({ ...files, 'busybird.yaml': config(names) }));
+  const { post, kill, output } = await startCommand(
+    folderWith({ ...files, 'busybird.yaml': config(names) }),
+    COUNTING_SAMPLES,
+  );
   for (const name of ['wait', ...names]) await post(`/timelines/${name}/statuses.json`, { text: name });
   expect((await kill('SIGTERM')).code).toBe(0);
   expect(warningsIn(output.stderr).sort()).toEqual(names.map((name) => `filter "${name}" ${name}.ts:4`).sort());
@@ -53,7 +59,7 @@ test('a filter is named once, however it blocks', async () => {
 
 test('an input, a delivery, a route and a timer are named, in plugins that a reload brings', async () => {
   const folder = folderWith({ 'busybird.yaml': config([]) });
-  const { post, get, output } = await startCommand(folder);
+  const { post, get, output } = await startCommand(folder, COUNTING_SAMPLES);
   write(folder, {
     'spin.ts': `export function spin() { ${SPIN} }`,
     'in.ts': `${plugin('Input', 'in', '({ poll: async () => { spin(); return []; } })')} import { spin } from './spin.ts';`,
@@ -84,11 +90,12 @@ test('an input, a delivery, a route and a timer are named, in plugins that a rel
 });
 
 test('a plugin is not blamed for the time in which the process was stopped', async () => {
-  const body = `(await import('node:fs')).writeFileSync('stopping', ''); process.kill(process.pid, 'SIGSTOP'); for (let turn = 0; turn < 1e7; turn++);`;
+  const body = `(await import('node:fs')).writeFileSync('stopping', ''); process.kill(process.pid, 'SIGSTOP'); for (let step = 0; step < 1e7; step++);`;
   const folder = folderWith({ 'brief.ts': filter('brief', body), 'busybird.yaml': config(['brief']) });
   const { post, child, kill } = await startCommand(folder);
   const posted = post('/timelines/brief/statuses.json', { text: 'a' });
   await until(() => existsSync(join(folder, 'stopping')));
+  // This is the length of the stop, not a wait for anything.
   await setTimeout(1500);
   child.kill('SIGCONT');
   expect((await posted).status).toBe(200);

@@ -63,6 +63,7 @@ test('a fault anywhere in a long list gets the error that it would at once', () 
       expectSameOutcome(LIST.slice(0, at) + put + LIST.slice(at + taken));
       expectSameOutcome(LIST.slice(0, at));
     }),
+    { seed: 1 },
   );
 });
 

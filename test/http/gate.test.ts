@@ -4,7 +4,7 @@ import { TestClock } from 'busybird/testing';
 import { expect, test } from 'vitest';
 import { checkExposure } from '../../src/http/server/gate.ts';
 import { Throttle } from '../../src/http/server/throttle.ts';
-import { until } from '../support/command.ts';
+import { WatchedClock } from '../support/clock.ts';
 import { write } from '../support/folder.ts';
 import { startRouter } from '../support/router.ts';
 import { openSocket } from '../support/streams.ts';
@@ -74,12 +74,12 @@ test('each token does what it may, where it may be given, and reaches no log', a
 });
 
 test('repeated failures are slowed', async () => {
-  const clock = new TestClock();
+  const clock = new WatchedClock();
   const { get } = await start(TOKENS, { clock });
   for (let failures = 0; failures < 5; failures++) await get(STATUSES, bearer('guess'));
-  const timers = clock.pending;
+  const delayed = clock.nextTimer(100);
   const answer = get(STATUSES, bearer('guess'));
-  await until(() => clock.pending > timers);
+  await delayed;
   await clock.advance(100);
   expect((await answer).status).toBe(401);
   expect((await get(STATUSES, bearer(TOKENS.token))).status).toBe(200);

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { TestClock } from 'busybird/testing';
 import { expect, onTestFinished, test } from 'vitest';
 import { LIMITS } from '../../src/http/server/limits.ts';
+import { WatchedClock } from '../support/clock.ts';
 import { until } from '../support/command.ts';
 import { startRouter } from '../support/router.ts';
 import { openEvents, openSocket } from '../support/streams.ts';
@@ -48,11 +48,11 @@ test('brackets in a text are no nesting, and count has a limit', async () => {
 
 test('a slow body is refused, and until then takes room from others', async () => {
   lower({ bodiesInHand: 1_015_000 });
-  const clock = new TestClock();
+  const clock = new WatchedClock();
   const { url, post } = await startRouter(CONFIG, { clock });
-  const timers = clock.pending;
+  const awaitsBody = clock.nextTimer(LIMITS.bodyTime);
   const slow = sendRaw(url, `${head('Content-Length: 1000000')}{`);
-  await until(() => clock.pending > timers);
+  await awaitsBody;
   const refused = await post(STATUSES, {});
   expect([refused.status, refused.headers.get('retry-after'), refused.body.error]).toEqual([
     503,

@@ -49,6 +49,6 @@ test('an ISO date reads the same with a T, which has a short cut, as with a spac
       const text = `${century}${year}-${month}-${day}T${hour}:${minute}:${second}${rest}`;
       expect(parseDate(text)).toEqual(parseDate(text.replace('T', ' ')));
     }),
-    { numRuns: 3000 },
+    { seed: 1, numRuns: 3000 },
   );
 });

@@ -3,15 +3,15 @@ import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { connect as connectTls } from 'node:tls';
-import { TestClock } from 'busybird/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { certificateFiles } from '../../support/certificate.ts';
+import { WatchedClock } from '../../support/clock.ts';
 import { until } from '../../support/command.ts';
 import { folderWith } from '../../support/folder.ts';
 import { startRouter } from '../../support/router.ts';
 
 async function start(input: object, options = {}) {
-  const clock = new TestClock();
+  const clock = new WatchedClock();
   const config = { timelines: { home: {} }, inputs: { wire: { type: 'socket', to: 'home', ...input } } };
   const router = await startRouter(config, { clock, ...options });
   const bound = () => until(() => /taking statuses on (\S+)/.exec(router.logs.join('\n'))?.[1]);
@@ -52,9 +52,9 @@ test('a request from a web page and an idle client are cut off', async () => {
   await send(connect(await port()), 'POST / HTTP/1.1\r\nHost: x\r\n\r\nhello\n');
   await reported('HTTP request');
   expect(await arrived()).toEqual([]);
-  const timers = clock.pending;
+  const accepted = clock.nextTimer(60_000);
   const idle = connect(await port()).resume();
-  await until(() => clock.pending > timers);
+  await accepted;
   await Promise.all([once(idle, 'close'), clock.advance(60_000)]);
   await reported('idle_timeout');
 });

@@ -1,6 +1,7 @@
-import { TestClock } from 'busybird/testing';
+import { firstValueFrom } from 'rxjs';
 import { expect, test, vi } from 'vitest';
 import { statePrefix } from '../../../src/storage/state.ts';
+import { WatchedClock } from '../../support/clock.ts';
 import { until } from '../../support/command.ts';
 import { startReceiver } from '../../support/receiver.ts';
 import { startRouter } from '../../support/router.ts';
@@ -8,7 +9,7 @@ import { startRouter } from '../../support/router.ts';
 const DAY = 86_400_000;
 
 async function setUp(home: object, outputs = {}) {
-  const clock = new TestClock();
+  const clock = new WatchedClock();
   const router = await startRouter({ timelines: { home, other: {} }, outputs }, { clock });
   const timeline = router.main.timeline('home');
   const ids = async () =>
@@ -63,11 +64,12 @@ test('max_age spares what arrived within it, whatever its date, and a cut leaves
 });
 
 test('a status is cut when it comes of age, though nothing else happens', async () => {
-  const { add, leaves, clock } = await setUp({ retention: { max_age: '36h' } });
+  const { add, leaves, clock, main } = await setUp({ retention: { max_age: '36h' } });
   await add('AB');
+  // The cut is committed before housekeeping ends its round. A round that seemed to last a day would earn an hour's rest.
+  const resting = firstValueFrom(main.storage.changes).then(() => clock.nextTimer());
   await leaves('B');
-  // The cut shows before its round is over, and a round that seems to last a day is followed by an hour's rest.
-  await until(() => clock.pending > 0);
+  await resting;
   await clock.advance(DAY);
   await leaves('');
 });

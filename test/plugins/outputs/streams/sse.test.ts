@@ -1,5 +1,5 @@
-import { TestClock } from 'busybird/testing';
 import { expect, test, vi } from 'vitest';
+import { WatchedClock } from '../../../support/clock.ts';
 import { until } from '../../../support/command.ts';
 import { write } from '../../../support/folder.ts';
 import { startRouter } from '../../../support/router.ts';
@@ -84,14 +84,14 @@ test('the log is read only as fast as a client reads, and it still gets everythi
 });
 
 test('heartbeats come, and a closed stream leaves no timer and no reader', async () => {
-  const clock = new TestClock();
+  const clock = new WatchedClock();
   const { url, main } = await startRouter(CONFIG, { clock });
-  const timers = clock.pending;
   const streams = [await openEvents(`${url}/streams/statuses`), await openEvents(`${url}/streams/unacked_counts`)];
+  const nextHeartbeat = clock.nextTimer(15_000);
   await clock.advance(15_000);
   await until(() => streams.every(({ text }) => text().endsWith('\n:\n\n')));
   for (const { close } of streams) close();
-  await until(() => clock.pending === timers);
+  await (await nextHeartbeat).cancelled;
   const reads = [vi.spyOn(main.storage, 'getArrivals'), vi.spyOn(main.storage, 'getUnackedCounts')];
   await main.timeline('home').add({});
   expect(reads.map(({ mock }) => mock.calls.length)).toEqual([0, 0]);
