@@ -3,8 +3,8 @@ import { defineConfig } from 'vitest/config';
 
 const source = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
-/** These need real clients and servers, so only `npm run test:e2e` runs them. */
-const CLIENTS = 'test/e2e/clients/*.test.ts';
+/** These run for long, or need real clients and servers, so only `npm run test:e2e` runs them. */
+const E2E = 'test/e2e/**/*.test.ts';
 
 export default defineConfig(({ mode }) => ({
   resolve: {
@@ -15,9 +15,14 @@ export default defineConfig(({ mode }) => ({
   },
   test: {
     maxWorkers: 2,
+    // A process for each file would spend a minute on loading the source again. So files share one, and must leave nothing behind.
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
+    unstubGlobals: true,
     // A test gives this package another TypeScript to import, which works only on what Vitest loads itself.
     server: { deps: { inline: ['openapi-typescript'] } },
-    ...(mode === 'clients' ? { include: [CLIENTS] } : { include: ['test/**/*.test.ts'], exclude: [CLIENTS] }),
+    ...(mode === 'e2e' ? { include: [E2E] } : { include: ['test/**/*.test.ts'], exclude: [E2E] }),
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },

@@ -1,5 +1,5 @@
-import { awaitPlugin } from '../plugin/patience.ts';
 import { Registry } from '../plugin/registry.ts';
+import { awaitPlugin } from '../plugin/wait-limits.ts';
 import { messageOf } from '../status/errors.ts';
 import { isRecord } from '../status/json.ts';
 import { type Clock, systemClock } from '../system/clock.ts';

@@ -1,8 +1,8 @@
 import type { LookupFunction, Socket } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
-import { isSecure, serverAddressOf } from './place.ts';
 import type { ProxyRules } from './proxies.ts';
 import { connectTcp } from './race.ts';
+import { isSecure, serverAddressOf } from './server-address.ts';
 import { startTls } from './tls.ts';
 import { tunnel } from './tunnel.ts';
 

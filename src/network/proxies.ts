@@ -1,5 +1,5 @@
 import { BlockList, isIP } from 'node:net';
-import { isSecure, type ServerAddress, serverAddressOf } from './place.ts';
+import { isSecure, type ServerAddress, serverAddressOf } from './server-address.ts';
 
 const SCHEMES = ['http:', 'https:', 'socks:', 'socks5:', 'socks5h:'];
 

@@ -1,7 +1,7 @@
 import { ADDRCONFIG, type LookupAddress, lookup as systemLookup } from 'node:dns';
 import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
 import { unlessAborted } from '../system/signals.ts';
-import type { ServerAddress } from './place.ts';
+import type { ServerAddress } from './server-address.ts';
 
 /** How long one address is tried before the next attempt starts, in milliseconds (RFC 8305, section 5). */
 const HEAD_START = 250;

@@ -6,8 +6,8 @@ import type * as Socks from 'socks';
 import { messageOf } from '../status/errors.ts';
 import { lazyModule } from '../system/lazy.ts';
 import { unlessAborted } from '../system/signals.ts';
-import { isSecure, type ServerAddress, serverAddressOf } from './place.ts';
 import { connectTcp } from './race.ts';
+import { isSecure, type ServerAddress, serverAddressOf } from './server-address.ts';
 import { startTls } from './tls.ts';
 
 const socks = lazyModule<typeof Socks>('socks');

@@ -16,7 +16,7 @@ try() {
   cd "$scratch/$major"
   node "$checkout/test/install/main-job.js" "$checkout/dist/src/cli/main.js"
   cd "$checkout"
-  node node_modules/vitest/vitest.mjs run test/e2e/main-job.test.ts
+  node node_modules/vitest/vitest.mjs run test/main-job.test.ts
   echo "ok: $version"
 }
 

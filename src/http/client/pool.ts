@@ -3,7 +3,7 @@ import type * as Undici from 'undici';
 import type { Dispatcher } from 'undici';
 import { Connector, type ConnectorOptions } from '../../network/connector.ts';
 import { withDeadline } from '../../network/deadline.ts';
-import { isSecure } from '../../network/place.ts';
+import { isSecure } from '../../network/server-address.ts';
 import { proxyLogin } from '../../network/tunnel.ts';
 import { systemClock } from '../../system/clock.ts';
 import { lazyModule } from '../../system/lazy.ts';

@@ -1,6 +1,6 @@
 import type { Component } from '../../config/component.ts';
 import { ConfigError, type Problem } from '../../config/problems.ts';
-import { awaitPlugin, type WaitLimits } from '../../plugin/patience.ts';
+import { awaitPlugin, type WaitLimits } from '../../plugin/wait-limits.ts';
 import { messageWithLine } from '../../system/plugin-lines.ts';
 import { sharedController } from '../../system/signals.ts';
 

@@ -1,5 +1,5 @@
 import type { Config } from '../../config/load.ts';
-import { awaitPlugin } from '../../plugin/patience.ts';
+import { awaitPlugin } from '../../plugin/wait-limits.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import type { Clock } from '../../system/clock.ts';
 import type { Logger } from '../../system/log.ts';

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { claimAsCommand } from '../../src/runtime/router/claim.ts';
-import { post } from '../../src/runtime/router/mailbox.ts';
-import { LmdbStorage } from '../../src/storage/lmdb/lmdb-storage.ts';
-import { busybird, startCommand, until } from '../support/command.ts';
-import { folderWith } from '../support/folder.ts';
-import { startSite } from '../support/site.ts';
+import { claimAsCommand } from '../../../src/runtime/router/claim.ts';
+import { post } from '../../../src/runtime/router/mailbox.ts';
+import { LmdbStorage } from '../../../src/storage/lmdb/lmdb-storage.ts';
+import { busybird, startCommand, until } from '../../support/command.ts';
+import { folderWith } from '../../support/folder.ts';
+import { startSite } from '../../support/site.ts';
 
 const FILES = {
   'feed.xml':

@@ -2,14 +2,14 @@ import { cpSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { open } from 'lmdb';
 import { expect, test } from 'vitest';
-import type { ConfiguredFeed } from '../../src/runtime/feeds/binding.ts';
-import { scopeIn, scopeOf } from '../../src/runtime/migration/format-1.ts';
-import { claimFolder } from '../../src/storage/lmdb/claim.ts';
-import { busybird } from '../support/command.ts';
-import { folderWith, write } from '../support/folder.ts';
-import { expectMigrated, oldStore, read } from '../support/old-store.ts';
+import type { ConfiguredFeed } from '../../../src/runtime/feeds/binding.ts';
+import { scopeIn, scopeOf } from '../../../src/runtime/migration/format-1.ts';
+import { claimFolder } from '../../../src/storage/lmdb/claim.ts';
+import { busybird } from '../../support/command.ts';
+import { folderWith, write } from '../../support/folder.ts';
+import { expectMigrated, oldStore, read } from '../../support/old-store.ts';
 
-const KILLER = new URL('../support/kill-at-step.js', import.meta.url);
+const KILLER = new URL('../../support/kill-at-step.js', import.meta.url);
 
 test('a migration that is killed at one step after another loses nothing, and brings nothing back', async () => {
   const folder = oldStore();
@@ -44,7 +44,7 @@ test.each([
 
 function format2Store() {
   const folder = folderWith();
-  cpSync(join(import.meta.dirname, '../fixtures/format-2'), folder, { recursive: true });
+  cpSync(join(import.meta.dirname, '../../fixtures/format-2'), folder, { recursive: true });
   return folder;
 }
 

@@ -2,12 +2,12 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { LmdbStorage } from 'busybird';
 import { expect, test } from 'vitest';
-import { loadConfig } from '../../src/config/load.ts';
-import { ConfigSource } from '../../src/config/source.ts';
-import { Registry } from '../../src/plugin/registry.ts';
-import { busybird } from '../support/command.ts';
-import { folderWith, write } from '../support/folder.ts';
-import { rss, startSite } from '../support/site.ts';
+import { loadConfig } from '../../../src/config/load.ts';
+import { ConfigSource } from '../../../src/config/source.ts';
+import { Registry } from '../../../src/plugin/registry.ts';
+import { busybird } from '../../support/command.ts';
+import { folderWith, write } from '../../support/folder.ts';
+import { rss, startSite } from '../../support/site.ts';
 
 const hook = { type: 'webhook', url: '${HOOK}' };
 const configWith = (outputs: object) => ({ storage: { path: 'data' }, timelines: { home: null }, outputs });

@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { busybird, startCommand, until } from '../support/command.ts';
-import { folderWith } from '../support/folder.ts';
-import { plugin, SHOUT } from '../support/plugins.ts';
-import { rss, startSite } from '../support/site.ts';
+import { busybird, startCommand, until } from './support/command.ts';
+import { folderWith } from './support/folder.ts';
+import { plugin, SHOUT } from './support/plugins.ts';
+import { rss, startSite } from './support/site.ts';
 
 const API = { api: { type: 'web-api' } };
 

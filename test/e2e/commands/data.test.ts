@@ -1,12 +1,12 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { openBackend } from '../../src/storage/lmdb/backend.ts';
-import { busybird, startCommand } from '../support/command.ts';
-import { folderWith, write } from '../support/folder.ts';
-import { startRouter } from '../support/router.ts';
+import { openBackend } from '../../../src/storage/lmdb/backend.ts';
+import { busybird, startCommand } from '../../support/command.ts';
+import { folderWith, write } from '../../support/folder.ts';
+import { startRouter } from '../../support/router.ts';
 
-const fixture = (name: string) => resolve(import.meta.dirname, '../fixtures', name);
+const fixture = (name: string) => resolve(import.meta.dirname, '../../fixtures', name);
 const CONFIG = { timelines: { home: {} }, outputs: { api: { type: 'web-api' } } };
 const FORMAT_1 = readFileSync(fixture('format-1/export.jsonl'), 'utf8');
 const withoutArrivalTimes = (lines: string) => lines.replace(/,"arrived_at":"[^"]+"/g, '');

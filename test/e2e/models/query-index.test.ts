@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { LmdbStorage, Main, MemoryStorage, sortStatuses } from 'busybird';
 import { TestClock } from 'busybird/testing';
 import { expect, test } from 'vitest';
-import { readManifest } from '../../src/storage/index/manifest.ts';
-import { openBackend } from '../../src/storage/lmdb/backend.ts';
-import { folderWith } from '../support/folder.ts';
-import { seeded } from '../support/random.ts';
+import { readManifest } from '../../../src/storage/index/manifest.ts';
+import { openBackend } from '../../../src/storage/lmdb/backend.ts';
+import { folderWith } from '../../support/folder.ts';
+import { seeded } from '../../support/random.ts';
 
 const SEEDS = Array.from({ length: Number(process.env.SEEDS ?? 2) }, (_, n) => n + 1);
 const WORDS =
@@ -170,7 +170,7 @@ test.each(SEEDS.flatMap((seed) => ['lmdb', 'memory', 'released'].map((kind) => [
 
 test('it agrees after kills while it is being built', async () => {
   const path = folderWith();
-  const script = `import { LmdbStorage } from ${JSON.stringify(new URL('../../dist/src/index.js', import.meta.url).href)};
+  const script = `import { LmdbStorage } from ${JSON.stringify(new URL('../../../dist/src/index.js', import.meta.url).href)};
     const storage = new LmdbStorage({ path: process.argv[1] });
     for (let n = 0; ; n++) {
       const statuses = Array.from({ length: 100 }, (_, at) => ({ id: 's' + ((n * 37 + at) % 900), text: 'rust w' + ((n + at + process.pid) % 200) }));

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { busybird, startCommand, until } from '../support/command.ts';
-import { folderWith } from '../support/folder.ts';
-import { rss, startSite } from '../support/site.ts';
+import { busybird, startCommand, until } from '../../support/command.ts';
+import { folderWith } from '../../support/folder.ts';
+import { rss, startSite } from '../../support/site.ts';
 
 async function setUp() {
   const site = await startSite(({ url = '' }) => rss([url.slice(0, 2)]));

@@ -3,10 +3,10 @@ import { writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { busybird, spawnCommand, until } from '../support/command.ts';
-import { folderWith } from '../support/folder.ts';
-import { startRouter } from '../support/router.ts';
-import { rss, startSite } from '../support/site.ts';
+import { busybird, spawnCommand, until } from '../../support/command.ts';
+import { folderWith } from '../../support/folder.ts';
+import { startRouter } from '../../support/router.ts';
+import { rss, startSite } from '../../support/site.ts';
 
 const TOKEN = 'a-token-of-some-length';
 const API = { type: 'web-api', edit_feeds: true };

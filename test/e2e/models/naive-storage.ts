@@ -1,6 +1,6 @@
-import { formatDate } from '../../src/status/date.ts';
-import { isAcked, levelOf, type StoredStatus, withBusybird } from '../../src/status/status.ts';
-import type { AckState, UnackedCounts } from '../../src/storage/contract.ts';
+import { formatDate } from '../../../src/status/date.ts';
+import { isAcked, levelOf, type StoredStatus, withBusybird } from '../../../src/status/status.ts';
+import type { AckState, UnackedCounts } from '../../../src/storage/contract.ts';
 
 const time = (date?: string | null) => (date ? Date.parse(date) : Number.MAX_SAFE_INTEGER);
 const codePoints = (id: string) =>

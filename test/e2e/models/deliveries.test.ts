@@ -5,7 +5,7 @@ import { busybird, startCommand, until } from '../../support/command.ts';
 import { folderWith, write } from '../../support/folder.ts';
 import { startRouter } from '../../support/router.ts';
 import { startSite } from '../../support/site.ts';
-import { Model, type Output, type Post } from './model.ts';
+import { Model, type Output, type Post } from './delivery-model.ts';
 
 /** For a longer search: `SEEDS=200`. */
 const SEEDS = Array.from({ length: Number(process.env.SEEDS ?? 4) }, (_, index) => index + 1);

@@ -4,10 +4,10 @@ import { join, resolve } from 'node:path';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { busybird } from '../support/command.ts';
-import { mistakesIn } from '../support/config.ts';
-import { folderWith, write } from '../support/folder.ts';
-import { SHOUT } from '../support/plugins.ts';
+import { busybird } from '../../support/command.ts';
+import { mistakesIn } from '../../support/config.ts';
+import { folderWith, write } from '../../support/folder.ts';
+import { SHOUT } from '../../support/plugins.ts';
 
 const GUIDE = readFileSync('docs/plugins.md', 'utf8');
 const EXAMPLES = Object.fromEntries(

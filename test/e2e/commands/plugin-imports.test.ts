@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { startCommand, until } from '../support/command.ts';
-import { folderWith, write } from '../support/folder.ts';
-import { plugin } from '../support/plugins.ts';
+import { startCommand, until } from '../../support/command.ts';
+import { folderWith, write } from '../../support/folder.ts';
+import { plugin } from '../../support/plugins.ts';
 
 const config = { plugins: ['./own.ts'], outputs: { own: { type: 'own' } } };
 const serving = (imports: string) =>

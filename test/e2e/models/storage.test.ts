@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { formatDate } from '../../src/status/date.ts';
-import { LmdbStorage } from '../../src/storage/lmdb/lmdb-storage.ts';
-import { TestClock } from '../../src/system/test-clock.ts';
-import { folderWith } from '../support/folder.ts';
+import { formatDate } from '../../../src/status/date.ts';
+import { LmdbStorage } from '../../../src/storage/lmdb/lmdb-storage.ts';
+import { TestClock } from '../../../src/system/test-clock.ts';
+import { folderWith } from '../../support/folder.ts';
 import { NaiveStorage } from './naive-storage.ts';
 
 const START = Date.UTC(2024, 0, 1);
