@@ -14,7 +14,9 @@ export default defineConfig(({ mode }) => ({
     ],
   },
   test: {
-    maxWorkers: 2,
+    // Tests spend a part of their time waiting for the disk and for other processes, so a core has room for more than one.
+    maxWorkers: mode === 'e2e' ? 2 : 4,
+    execArgv: ['--max-semi-space-size=32'],
     // A process for each file would spend a minute on loading the source again. So files share one, and must leave nothing behind.
     isolate: false,
     restoreMocks: true,

@@ -1,4 +1,3 @@
-import { Ajv } from 'ajv';
 import type { Lists } from '../expression/lists.ts';
 import type { Condition } from '../flow/filter.ts';
 import type { Schema } from '../plugin/options.ts';
@@ -10,6 +9,7 @@ import { ConfigError, type Location, type Problem, placeOf } from './problems.ts
 import { explain, nameOf } from './schema-errors.ts';
 import type { ConfigSource, Path } from './source.ts';
 import { UnsetSecrets } from './unset-secrets.ts';
+import { validatorOf } from './validators.ts';
 import { type Environment, expand } from './variables.ts';
 
 type Visit = (value: unknown, schema: Schema, path: Path) => unknown;
@@ -46,17 +46,6 @@ export class Reader {
   readonly references: Reference[] = [];
   readonly expressions: Expression[] = [];
   readonly #problems = new Map<string, Problem>();
-  readonly #ajv = new Ajv({
-    allErrors: true,
-    useDefaults: true,
-    verbose: true,
-    strict: false,
-    validateFormats: false,
-    // Checking schemas against the meta-schema would double the time to start.
-    validateSchema: false,
-    meta: false,
-    code: { optimize: false },
-  });
 
   constructor(
     readonly source: ConfigSource,
@@ -81,7 +70,7 @@ export class Reader {
   /** Returns the value coerced to the schema's types, with its defaults filled in and its formats converted. */
   read(value: unknown, schema: Schema, path: Path): unknown {
     const coerced = walk(value, schema, path, (item, itemSchema, at) => this.#coerce(item, itemSchema, at));
-    const validate = this.#ajv.compile(schema);
+    const validate = validatorOf(schema);
     if (!validate(coerced)) {
       for (const { path: at, part, message } of explain(validate.errors ?? [], path)) {
         this.report(at, message, this.source.locate(at, part));

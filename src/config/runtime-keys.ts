@@ -18,7 +18,8 @@ export const RUNTIME_KEYS = {
       on_error: {
         enum: ['pass', 'drop', 'fail'],
         default: 'pass',
-        description: 'What becomes of a status that it fails on. `fail` refuses the batch, so its source tries again.',
+        description:
+          'What becomes of a status that it fails on. `fail` refuses the batch, so that it is polled or sent again.',
       },
       tls: TLS_OPTION,
     },
@@ -30,7 +31,7 @@ export const RUNTIME_KEYS = {
       every: {
         type: 'string',
         format: 'interval',
-        description: 'How often to poll. Default 30m, or longer if the source asks.',
+        description: 'How often to poll. Default 30m, or longer if the feed asks.',
       },
       cron: {
         type: 'string',

@@ -65,7 +65,8 @@ const TIMELINE = section('A timeline.', {
   concurrency: {
     type: 'integer',
     minimum: 1,
-    description: 'How many batches may be in its Flow at once. Without it, they take turns at each filter.',
+    description:
+      'How many batches may be in its Flow at once. Without it, each filter queues the batches that reach it.',
   },
   filters: FILTERS,
   settings: SETTINGS,
@@ -147,7 +148,7 @@ export const ROOT = section('A busybird config.', {
   }),
   plugins: { type: 'array', items: { type: 'string' }, default: [], description: 'Files or packages to load.' },
   settings: SETTINGS,
-  alerts: section('A source or output that keeps failing, and its recovery, each become a status.', {
+  alerts: section('A feed, input or output that keeps failing, and its recovery, each become a status.', {
     to: { ...TIMELINES_OPTION, description: 'The timeline that gets them.' },
     after: { type: 'integer', minimum: 1, default: 3, description: 'How many failures in a row raise one.' },
   }),

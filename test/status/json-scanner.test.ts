@@ -72,7 +72,7 @@ test('all that cut JSON with it agree with JSON.parse, wherever the chunks break
       expect(fromLines.map(({ text }) => JSON.parse(text))).toEqual(items);
       expect(fromBytes.map((text) => JSON.parse(text))).toEqual(items);
       expect(readJson(`${wrapped}]"`)).toEqual({ value: { items }, isCutOff: false });
-      expect(JSON_VALUES.cutter()(Buffer.from(json + json))?.end).toBe(Buffer.byteLength(json));
+      expect(JSON_VALUES.frameFinder()(Buffer.from(json + json))?.end).toBe(Buffer.byteLength(json));
     }),
     SEEDED,
   ));

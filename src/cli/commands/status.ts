@@ -7,7 +7,7 @@ import { print, printJson, printTable, relativeTime, titleOf } from '../output.t
 export default function status(program: Command): void {
   program
     .command('status')
-    .description('show how each source and output is doing')
+    .description('show how each feed, input and output is doing')
     .option('--json', 'print JSON')
     .action(({ json }: { json?: boolean }, command: Command) =>
       withOperations(command, async (call) => {

@@ -27,7 +27,7 @@ export const feeds = defineOperation({
 });
 
 export const inputs = defineOperation({
-  summary: 'Tell how each source is doing',
+  summary: 'Tell how each feed and input is doing',
   routes: [{ method: 'GET', path: '/inputs.json' }],
   writes: false,
   input: NO_INPUT,

@@ -9,7 +9,7 @@ const RETRY_PATIENCE = 10_000;
 
 export const poll = defineOperation({
   summary: 'Poll now, whether due or not',
-  description: 'Without a name or an id it polls every input. If a source fails, the answer has an `error` too.',
+  description: 'Without a name or an id it polls every input. If a poll fails, the answer has an `error` too.',
   routes: [
     { method: 'POST', path: '/inputs/{name}/poll.json' },
     { method: 'POST', path: '/feeds/{id}/poll.json' },

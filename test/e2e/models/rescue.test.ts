@@ -1,15 +1,15 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { openBackend } from '../../src/storage/lmdb/backend.ts';
-import { LmdbStorage } from '../../src/storage/lmdb/lmdb-storage.ts';
-import { withPageFile } from '../../src/storage/lmdb/page-file.ts';
-import { TreeWalk, tablesIn } from '../../src/storage/lmdb/page-tree.ts';
-import { rescueStore } from '../../src/storage/rescue/rescue.ts';
-import { encodeNumber } from '../../src/storage/tables/keys.ts';
-import { busybird } from '../support/command.ts';
-import { folderWith } from '../support/folder.ts';
-import { seeded } from '../support/random.ts';
+import { openBackend } from '../../../src/storage/lmdb/backend.ts';
+import { LmdbStorage } from '../../../src/storage/lmdb/lmdb-storage.ts';
+import { withPageFile } from '../../../src/storage/lmdb/page-file.ts';
+import { TreeWalk, tablesIn } from '../../../src/storage/lmdb/page-tree.ts';
+import { rescueStore } from '../../../src/storage/rescue/rescue.ts';
+import { encodeNumber } from '../../../src/storage/tables/keys.ts';
+import { busybird } from '../../support/command.ts';
+import { folderWith } from '../../support/folder.ts';
+import { seeded } from '../../support/random.ts';
 
 const COUNT = 400;
 
@@ -171,7 +171,7 @@ test('an unreadable record is passed over by pages, the log and acks, and fails 
 
 test('a rescue of format 1 keeps its statuses and state', async () => {
   const folder = folderWith();
-  cpSync(join(import.meta.dirname, '../fixtures/format-1'), folder, { recursive: true });
+  cpSync(join(import.meta.dirname, '../../fixtures/format-1'), folder, { recursive: true });
   await rescue(join(folder, 'data'));
   expect(await contentsOf(join(folder, 'data-new'))).toEqual(await contentsOf(join(folder, 'data')));
 });

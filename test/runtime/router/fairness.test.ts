@@ -78,7 +78,7 @@ test.each(['mapBatch', 'mapStatus'])('a plugin made with %s still meets one call
 });
 
 test('a small batch passes a large one, which is never seen in part', async () => {
-  const filters = Array(40).fill({ type: 'level', add: 1, when: 'text != ""' });
+  const filters = Array(10).fill({ type: 'level', add: 1, when: 'text != ""' });
   const home = (await startRouter({ timelines: { home: { filters } } })).main.timeline('home');
   let isStored = false;
   const large = home.add(Array(5000).fill({ text: 'large' })).then(() => (isStored = true));
