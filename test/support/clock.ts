@@ -18,8 +18,8 @@ export class WatchedClock extends TestClock {
     };
   }
 
-  /** Resolves when the next timer is set, or the next with this delay. */
-  nextTimer(delay?: number) {
-    return firstValueFrom(this.#timers.pipe(filter((timer) => delay === undefined || timer.delay === delay)));
+  /** Resolves when the next timer with this delay is set. */
+  nextTimer(delay: number) {
+    return firstValueFrom(this.#timers.pipe(filter((timer) => timer.delay === delay)));
   }
 }

@@ -1,7 +1,6 @@
-import { firstValueFrom } from 'rxjs';
+import { TestClock } from 'busybird/testing';
 import { expect, test, vi } from 'vitest';
 import { statePrefix } from '../../../src/storage/state.ts';
-import { WatchedClock } from '../../support/clock.ts';
 import { until } from '../../support/command.ts';
 import { startReceiver } from '../../support/receiver.ts';
 import { startRouter } from '../../support/router.ts';
@@ -9,7 +8,7 @@ import { startRouter } from '../../support/router.ts';
 const DAY = 86_400_000;
 
 async function setUp(home: object, outputs = {}) {
-  const clock = new WatchedClock();
+  const clock = new TestClock();
   const router = await startRouter({ timelines: { home, other: {} }, outputs }, { clock });
   const timeline = router.main.timeline('home');
   const ids = async () =>
@@ -17,7 +16,7 @@ async function setUp(home: object, outputs = {}) {
       .map(({ id }) => id)
       .sort()
       .join('');
-  const eventually = (holds: () => Promise<unknown>) => until(() => clock.advance(1000).then(holds));
+  const eventually = (holds: () => Promise<unknown>, step = 1000) => until(() => clock.advance(step).then(holds));
   /** Each letter is a status, a day newer than the one before. Capitals are acked. */
   const add = async (letters: string) => {
     const now = clock.now();
@@ -29,7 +28,8 @@ async function setUp(home: object, outputs = {}) {
     await timeline.ackStatuses({ ids: letters.match(/[A-Z]/g) ?? [] });
   };
   const leaves = async (expected: string) => {
-    await eventually(async () => (await ids()).length <= expected.length);
+    // If the clock jumps during a round, the round seems long, and housekeeping then rests for up to an hour.
+    await eventually(async () => (await ids()).length <= expected.length, 60_000);
     expect(await ids()).toBe(expected);
   };
   return { ...router, clock, timeline, add, leaves, eventually };
@@ -64,12 +64,9 @@ test('max_age spares what arrived within it, whatever its date, and a cut leaves
 });
 
 test('a status is cut when it comes of age, though nothing else happens', async () => {
-  const { add, leaves, clock, main } = await setUp({ retention: { max_age: '36h' } });
+  const { add, leaves, clock } = await setUp({ retention: { max_age: '36h' } });
   await add('AB');
-  // The cut is committed before housekeeping ends its round. A round that seemed to last a day would earn an hour's rest.
-  const resting = firstValueFrom(main.storage.changes).then(() => clock.nextTimer());
   await leaves('B');
-  await resting;
   await clock.advance(DAY);
   await leaves('');
 });
