@@ -22,6 +22,12 @@ export interface CommitPlan {
   finish(inserted: number): Promise<number>;
 }
 
+/** The time of statuses that go through the filters again. It moves on when they pass a rule that once held them. */
+export interface Replay {
+  now(): number;
+  passed(rule: string): void;
+}
+
 /**
  * Collects every write that one batch causes, in all the timelines that it reaches and in the memory of its filters.
  * Nothing is written until the last filter is done, and then everything is written in one transaction.
@@ -39,6 +45,8 @@ export class Commit {
   isClosed = false;
   /** If set, the batch is refused with this error, whatever the `on_error` of the filter that met it. */
   refusal: Error | undefined;
+  /** Set by `refilter`. Filters then read the batch's time from it. */
+  replay: Replay | undefined;
   readonly state = new PendingState();
   /** The copies that are still passing through other timelines. A filter need not wait for them. */
   readonly branches = new Tasks();

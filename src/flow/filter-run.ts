@@ -40,7 +40,7 @@ export class FilterRun implements Batch {
   ) {}
 
   get time(): number {
-    return this.batch.time;
+    return this.batch.commit.replay?.now() ?? this.batch.time;
   }
 
   get isBackfill(): boolean {

@@ -56,7 +56,7 @@ async function originalOf(
   const { status, key, narrowKey, feed, title, isLink } = candidate;
   const recall = async (name: string): Promise<Original | undefined> => {
     const original = await memory.get<Original>(name);
-    return original && batch.time - original.time < within ? original : undefined;
+    return original && Math.abs(batch.time - original.time) < within ? original : undefined;
   };
   const learn = (name: string, original: Original, ifKept = false): Promise<void> =>
     memory.set(name, original, { ttl: original.time + within - batch.time, ifKept });

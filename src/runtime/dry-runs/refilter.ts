@@ -45,7 +45,6 @@ export function refilter(
     const { name } = router.timeline(timeline);
     const query = q === undefined ? EVERYTHING : main.parseQuery(q);
     if (!real) return answer;
-    router.measurements.subscribe((measured) => measured.kind === 'filter' && replay.passed(measured.filter));
     const drops = new DropLog(real, name);
     const holds = windows.routes.map(({ rule }) => rule);
     for await (const round of refilterRounds(real, main, { timeline: name, query, holds, replay })) {

@@ -1,10 +1,11 @@
 import type { Config, Filters } from '../../config/load.ts';
+import type { Replay } from '../../flow/commit.ts';
 import type { Clock } from '../../system/clock.ts';
 import { withClock } from '../contexts/conditions.ts';
 import type { WindowStay } from '../windows/gathering.ts';
 
-/** Tells conditions the time at which a stored status met each filter, so that its `age` is what it was then. */
-export class ReplayClock implements Clock {
+/** Tells the time at which a stored status met each filter, so that its `age` and a filter's periods are as they were then. */
+export class ReplayClock implements Clock, Replay {
   #time: number;
   #waits: WindowStay[] = [];
 
@@ -26,9 +27,9 @@ export class ReplayClock implements Clock {
     this.#waits = [...waits];
   }
 
-  /** Moves on to the end of the next wait, if this is the filter that made the status wait. */
-  passed(filter: string): void {
-    if (this.#waits[0]?.filter === filter) this.#time = this.#waits.shift()?.until ?? this.#time;
+  /** Moves on to the end of the next wait, if this is the rule that made the status wait. */
+  passed(rule: string): void {
+    if (this.#waits[0]?.rule === rule) this.#time = this.#waits.shift()?.until ?? this.#time;
   }
 }
 

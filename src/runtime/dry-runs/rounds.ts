@@ -7,7 +7,7 @@ import { undo } from '../../status/versions.ts';
 import type { StatusStorage } from '../../storage/contract.ts';
 import { isMove } from '../../timeline/drops.ts';
 import type { Main } from '../../timeline/main.ts';
-import { waitsIn } from '../windows/gathering.ts';
+import { type WindowStay, waitsIn } from '../windows/gathering.ts';
 import type { ReplayClock } from './replay-clock.ts';
 import { allResults, droppedFrom, keptIn, type Result } from './results.ts';
 
@@ -52,8 +52,11 @@ interface Trial {
 export async function* refilterRounds(real: StatusStorage, sandbox: Main, trial: Trial): AsyncGenerator<VerdictRound> {
   const { timeline, query } = trial;
   const drops = await dropsToTry(real, trial);
-  const tryDropsBefore = async (time: number): Promise<Verdict[]> => {
-    const due = drops.splice(drops.findLastIndex((drop) => drop.time + COMMIT_LAG >= time) + 1).reverse();
+  // A drop is tried after the statuses that met its rule before it. Above a hold, they did so long before they were stored.
+  const onComing = drops.filter((drop) => waitsOf(drop).length === 0);
+  const onRelease = drops.filter((drop) => waitsOf(drop).length > 0);
+  const tryDropsBefore = async (cameAt: number, storedAt: number): Promise<Verdict[]> => {
+    const due = [...takeBefore(onComing, cameAt), ...takeBefore(onRelease, storedAt)];
     const verdicts: Verdict[] = [];
     for (const batch of asTheyArrived(due)) verdicts.push(...(await rehearse(sandbox, trial, batch)));
     return verdicts.filter(({ after, failure }) => !failure && (after.kept || isMove(after)));
@@ -61,7 +64,8 @@ export async function* refilterRounds(real: StatusStorage, sandbox: Main, trial:
   const roundOf = async (results: Result[]): Promise<VerdictRound> => {
     const [verdicts, spared]: [Verdict[], Verdict[]] = [[], []];
     for (const batch of asTheyArrived(results)) {
-      spared.push(...(await tryDropsBefore(batch[0].time)));
+      const [first] = batch;
+      spared.push(...(await tryDropsBefore(waitsOf(first)[0]?.from ?? first.time, first.time)));
       verdicts.push(...(await rehearse(sandbox, trial, batch)));
     }
     return { verdicts, spared, copies: await takeNewCopies(sandbox, timeline, verdicts) };
@@ -72,7 +76,17 @@ export async function* refilterRounds(real: StatusStorage, sandbox: Main, trial:
     if (results.push(result) === LARGEST_ROUND) yield await roundOf(results.splice(0));
   }
   if (results.length > 0) yield await roundOf(results);
-  yield { verdicts: [], copies: [], spared: await tryDropsBefore(Infinity) };
+  yield { verdicts: [], copies: [], spared: await tryDropsBefore(Infinity, Infinity) };
+}
+
+/** Takes the drops from before this time off a list that has the newest first, and returns them oldest first. */
+function takeBefore(drops: Result[], time: number): Result[] {
+  return drops.splice(drops.findLastIndex((drop) => drop.time + COMMIT_LAG >= time) + 1).reverse();
+}
+
+/** The waits of a status in the windows of its own timeline. */
+function waitsOf({ timeline, steps }: Result): WindowStay[] {
+  return waitsIn(steps.filter(({ scope }) => scope === scopeOf(timeline)));
 }
 
 /**
@@ -121,8 +135,9 @@ async function rehearse(sandbox: Main, { timeline, replay }: Trial, batch: Arriv
       result.steps.filter((step) => !isOwn(step)),
     ),
   );
-  replay.start(batch[0].time, waitsIn(batch[0].steps.filter(isOwn)));
+  replay.start(batch[0].time, waitsOf(batch[0]));
   const pending = newBatch(items, { origin: batch[0].isBackfill ? 'backfill' : 'import', time: batch[0].time });
+  pending.commit.replay = replay;
   const { items: kept, dropped } = await sandbox.timeline(timeline).rehearse(pending, batch[0].kept);
   return batch.map((before, index) => {
     const isIts = ({ tracker }: BatchItem): boolean => tracker === items[index]?.tracker;

@@ -89,7 +89,7 @@ export interface Sandboxed {
   main: Main;
   clock: Clock;
   windows: Windows;
-  router: Pick<Router, 'getRules' | 'measurements'> & {
+  router: Pick<Router, 'getRules'> & {
     timeline(name: string): Timeline;
     pollEach(names: string[]): Promise<PollReport>[];
   };

@@ -177,17 +177,17 @@ export function heldStep(step: TraceStep, { heldAt }: Pick<Held, 'heldAt'>, unti
   return { ...step, note: `from ${new Date(heldAt).toJSON()} until ${new Date(until).toJSON()}` };
 }
 
-/** The time that a status spent in the window of a filter, in milliseconds since 1970. */
+/** The time that a status spent in the window of a rule, in milliseconds since 1970. */
 export interface WindowStay {
-  filter: string;
+  rule: string;
   from: number;
   until: number;
 }
 
 /** Reads back what `heldStep` has written. */
 export function waitsIn(steps: readonly TraceStep[]): WindowStay[] {
-  return steps.flatMap(({ action, filter, note = '' }) => {
+  return steps.flatMap(({ action, rule = '', note = '' }) => {
     const [from = NaN, until = NaN] = /^from (\S+) until (\S+)$/.exec(note)?.slice(1).map(Date.parse) ?? [];
-    return action === 'held' && Number.isFinite(from + until) ? { filter, from, until } : [];
+    return action === 'held' && Number.isFinite(from + until) ? { rule, from, until } : [];
   });
 }

@@ -121,6 +121,7 @@ export class Windows {
   async #gather(rule: WindowRule, run: FilterRun): Promise<Status[]> {
     const { storage } = this.main;
     if (this.mode === 'hold' && run.batch.isEdit) return correctHeld(storage, rule, run);
+    run.batch.commit.replay?.passed(rule.route.rule);
     if (this.mode !== 'hold') return run.given.map((item) => this.#pretend(rule, run, item));
     const timelines = rule.owner.timelines.map(({ name }) => name);
     const owners = [...new Set([rule.owner.id, ...this.#ownersHoldingFor(timelines)])];

@@ -82,3 +82,37 @@ test('the age of a held status includes its wait only after the hold, however of
   expect(await refilter(router, { apply: true })).toMatchObject({ differences: [], unchanged: 1 });
   expect(await refilter(router)).toMatchObject({ differences: [], unchanged: 1 });
 });
+
+test('rules on either side of a hold meet each status at its own time, even once the hold is renamed', async () => {
+  const clock = new TestClock();
+  const rules = (name) =>
+    home(
+      { type: 'dedupe', by: 'text', within: '1h' },
+      { type: 'throttle', rate: '1/h', action: 'drop' },
+      { type: 'hold', name, for: '1d', when: '!has(status.urgent)' },
+      { type: 'drop', when: '!has(status.urgent) && age < duration("1h")' },
+    );
+  const router = await startRouter(rules('nap'), { clock });
+  for (const status of [{ text: 'ping' }, { text: 'ping' }, { text: 'pong' }, { text: 'pong', urgent: true }]) {
+    await router.post('/timelines/home/statuses.json', status);
+    await clock.advance(3 * 3_600_000);
+  }
+  await router.runtime.router.releaseHeld();
+  expect(await refilter(router)).toMatchObject({ differences: [], unchanged: 4 });
+
+  write(router.folder, { 'busybird.yaml': rules('rest') });
+  await router.runtime.reload();
+  expect(await refilter(router)).toMatchObject({ differences: [], unchanged: 4 });
+});
+
+test('the duplicate of a status that was held is dropped again, above the hold or below it', async () => {
+  const clock = new TestClock();
+  const dedupe = (word) => ({ type: 'dedupe', by: 'text', when: `text == "${word}"` });
+  const router = await startRouter(home(dedupe('above'), { type: 'hold', for: '1d' }, dedupe('below')), { clock });
+  for (let round = 0; round < 2; round++) {
+    await add(router, 'above', 'below');
+    await clock.advance(3_600_000);
+  }
+  await router.runtime.router.releaseHeld();
+  expect(await refilter(router)).toMatchObject({ differences: [], unchanged: 2 });
+});
