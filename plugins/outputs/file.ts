@@ -21,10 +21,10 @@ path: ./home.jsonl`,
     required: ['path'],
   },
   create: ({ path, template }, { folder, main }) => ({
-    deliver(statuses, { timelines }) {
+    deliver(statuses, { timelines, omitted }) {
       const lines = statuses.map((status, index) =>
         template
-          ? template.render(variablesOf(status, { timeline: timelines[index] }, main), printable)
+          ? template.render(variablesOf(status, { timeline: timelines[index], omitted }, main), printable)
           : printableJson(status),
       );
       const text = lines.map((line) => (line.endsWith('\n') ? line : `${line}\n`)).join('');

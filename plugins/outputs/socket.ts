@@ -38,9 +38,10 @@ connect: 127.0.0.1:7001`,
     const framing = new Framing(options);
     let open: Socket | undefined;
 
-    const frameOf = (status: Status, timeline: string | undefined): Buffer => {
+    const frameOf = (status: Status, timeline: string | undefined, omitted: number | undefined): Buffer => {
       const text =
-        template?.render(variablesOf(status, { timeline }, context.main), printable).trim() ?? stringifyJson(status);
+        template?.render(variablesOf(status, { timeline, omitted }, context.main), printable).trim() ??
+        stringifyJson(status);
       try {
         return framing.wrap(text);
       } catch (error) {
@@ -49,8 +50,8 @@ connect: 127.0.0.1:7001`,
     };
 
     return {
-      async deliver(statuses, { timelines, signal }) {
-        const bytes = Buffer.concat(statuses.map((status, index) => frameOf(status, timelines[index])));
+      async deliver(statuses, { timelines, omitted, signal }) {
+        const bytes = Buffer.concat(statuses.map((status, index) => frameOf(status, timelines[index], omitted)));
         // The socket is resumed because it only notices that the peer has closed it while it is being read.
         const socket = open?.writable ? open : (await connectSocket(options, context)).resume();
         open = socket;

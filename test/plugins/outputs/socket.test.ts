@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { TestClock } from 'busybird/testing';
@@ -66,4 +67,23 @@ test('one router feeds another over TLS', async () => {
   await (await start({ connect: address, tls, framing: 'length' }, { files })).add(['hello']);
   await until(async () => (await receiver.texts()).length > 0);
   expect(await receiver.texts()).toEqual(['hello']);
+});
+
+test('templates of the socket and file outputs see how many statuses a digest omits', async () => {
+  const clock = new TestClock();
+  const best = { digest: '1h', limit: 1, template: '{{ text }} and {{ omitted }} more' };
+  const outputs = {
+    wire: { type: 'socket', connect: './out.sock', framing: 'line', ...best },
+    log: { type: 'file', path: 'out.txt', ...best },
+  };
+  const { folder, main, runtime } = await startRouter({ timelines: { home: {} }, outputs }, { clock });
+  let received = '';
+  await listen(join(folder, 'out.sock'), (socket) => socket.on('data', (chunk) => (received += chunk)));
+  await main.timeline('home').add([{ text: 'a' }, { text: 'b', busybird: { level: 1 } }, { text: 'c' }]);
+  const outputsAre = (isSo) => until(async () => (await runtime.router.getOutputs()).every(isSo));
+  await outputsAre(({ backlog }) => backlog === 3);
+  await clock.advance(3_600_000);
+  await outputsAre(({ backlog }) => backlog === 0);
+  await until(() => received.endsWith('\n'));
+  expect([received, readFileSync(join(folder, 'out.txt'), 'utf8')]).toEqual(['b and 2 more\n', 'b and 2 more\n']);
 });
