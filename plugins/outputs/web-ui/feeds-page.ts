@@ -60,7 +60,9 @@ function table(feeds: FeedOverview[], base: string): Markup {
 
 function details(feed: FeedOverview, base: string): Markup {
   const { id, site, timelines, last_entry, came, dropped, starred, unacked } = feed;
-  const share = (count: number): string => (came > 0 ? `${count} (${Math.round((100 * count) / came)}%)` : `${count}`);
+  // Imported entries count towards `starred` but not towards `came`, so there can be more stars than entries.
+  const share = (count: number): string =>
+    came > 0 && count <= came ? `${count} (${Math.round((100 * count) / came)}%)` : `${count}`;
   const figures = {
     'Came in 30 days': came,
     Dropped: html`<a href="${base}/ui/drops?q=feed:${encodeURIComponent(id)}">${share(dropped)}</a>`,

@@ -90,3 +90,12 @@ test('the Web API gives an earlier version whole, and restores it', async () => 
   expect((await post('/timelines/home/restore.json', { ids: [results[1].restore_id] })).body.count).toBe(1);
   expect((await texts()).sort()).toEqual([POST.title, 'Bridge to close on Tuesday']);
 });
+
+test('a feed’s page gives no share for stars that outnumber the entries that came', async () => {
+  const { get, main, runtime } = await follow([POST], OUTPUTS);
+  const [{ id }] = await runtime.router.getFeeds();
+  const statuses = ['a', 'b'].map((text) => ({ id: text, text, busybird: { feed: id, starred: true } }));
+  await main.timeline('home').add(statuses);
+  expect(await runtime.router.getFeeds()).toMatchObject([{ came: 1, starred: 2 }]);
+  expect((await get(`/ui/feeds/${id}`)).text.match(/\d+%(?=\))/g)).toEqual(['0%']);
+});
