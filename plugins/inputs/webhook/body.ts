@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { decodeText, isRecord, messageOf, parseBoundedJson } from 'busybird';
 import type { WebhookBody } from './senders/message.ts';
 
@@ -5,6 +6,12 @@ import type { WebhookBody } from './senders/message.ts';
 const STARTS_AS_FORM = /^[^\s=&]+=/;
 /** The form fields that carry JSON: `payload` for Slack and Gitea, and `data` for Uptime Kuma. */
 const JSON_FIELDS = ['payload', 'data'];
+const COMPRESSION = /gzip|deflate|br|zstd|compress/i;
+
+/** Some senders name a compression that they did not apply, so the bytes have to agree with the header. */
+export function isCompressed(bytes: Buffer, encoding: string | undefined = ''): boolean {
+  return COMPRESSION.test(encoding) && !isUtf8(bytes);
+}
 
 /**
  * Parses a body as JSON, a form or text. A body that does not match its content type is kept as text. An empty body

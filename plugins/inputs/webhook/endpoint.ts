@@ -1,8 +1,8 @@
 import { BusyError, type Context, type Emit, messageOf, type Session } from 'busybird';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { readBody } from './body.ts';
+import { isCompressed, readBody } from './body.ts';
 import { withoutCredentials } from './credentials.ts';
-import { Guard } from './guard.ts';
+import { Guard, WebhookRefusal } from './guard.ts';
 import { type Mapping, statusesOf } from './statuses.ts';
 
 interface WebhookIntake {
@@ -58,6 +58,8 @@ export class WebhookEndpoint {
   async #receive(request: FastifyRequest, reply: FastifyReply, guard: Guard): Promise<string> {
     const bytes = Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0);
     guard.checkBody(request, bytes);
+    if (isCompressed(bytes, request.headers['content-encoding']))
+      throw new WebhookRefusal('the body is compressed; turn compression off in the sender', 415);
     const intake = await this.#intake;
     if (!intake) throw new BusyError('the input is stopping');
     const { emit, session } = intake;

@@ -6,7 +6,7 @@ import { isSame } from './senders/signatures.ts';
 
 const WAYS_TO_SHOW = 'as a bearer token, a basic-auth password or the end of the path';
 
-class WebhookRefusal extends Error {
+export class WebhookRefusal extends Error {
   constructor(
     message: string,
     readonly statusCode = 401,

@@ -16,7 +16,9 @@ const LONG = 100_000;
  */
 export function readBodiesAsJson(app: FastifyInstance): void {
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body: Buffer, done) => {
+  app.addContentTypeParser('*', { parseAs: 'buffer' }, (request, body: Buffer, done) => {
+    // A request for an unknown route is answered with 404, whatever its body is.
+    if (request.is404) return done(null);
     if (body.length >= LONG) return inSlices(readLongBody(body));
     try {
       done(null, readBody(body));

@@ -186,9 +186,10 @@ export class Listening {
         .keepOnRecord(this.#feed, checked.malformed)
         .catch((error: unknown) => this.#report(`what is left out has no record: ${messageOf(error)}`));
     const { input } = this.settings;
+    // An empty id counts as none, or all messages with a blank `id` field would be edits of the first.
     const items = checked.statuses.map((status) => ({
-      status: { ...status, id: status.id ?? newStatusId(input) },
-      hasOwnId: status.id != null && !isMadeUpFor(input, status.id),
+      status: { ...status, id: status.id || newStatusId(input) },
+      hasOwnId: !!status.id && !isMadeUpFor(input, status.id),
     }));
     for (let attempts = 1; items.length > 0; attempts++) {
       try {

@@ -1,4 +1,5 @@
 import { generateKeyPairSync, sign } from 'node:crypto';
+import { gzipSync } from 'node:zlib';
 import { TestClock } from 'busybird/testing';
 import { expect, test, vi } from 'vitest';
 import { until } from '../../support/command.ts';
@@ -333,4 +334,26 @@ test('an input that polls can offer routes too', async () => {
     { files },
   );
   expect((await get('/own')).text).toBe('here');
+});
+
+test('an empty id is no id, so such messages are not edits of one another', async () => {
+  const { send, texts } = await setUp();
+  await send(bearer({ id: '', text: 'first' }));
+  await send(bearer('id=&text=second', FORM_TYPE));
+  expect((await texts()).sort()).toEqual(['first', 'second']);
+});
+
+test('a compressed body is refused rather than stored as noise, and a mislabelled plain one is taken', async () => {
+  const { url, texts, lastError } = await setUp();
+  const headers = { ...bearer('')[1], 'content-encoding': 'gzip' };
+  const send = async (body) => (await fetch(`${url}/hooks/in`, { method: 'POST', body, headers })).status;
+  expect([await send(gzipSync('{"text":"packed"}')), await send('{"text":"plain"}')]).toEqual([415, 200]);
+  expect(await lastError()).toContain('the body is compressed');
+  expect(await texts()).toEqual(['plain']);
+});
+
+test('text that is sent to a misspelt name is told that there is no such route', async () => {
+  const { post } = await setUp();
+  const { status, body } = await post('/hooks/inn', 'the disk is full');
+  expect([status, body.error]).toEqual([404, 'there is no route POST /hooks/inn']);
 });
