@@ -28,7 +28,7 @@ action: ack`,
   create({ rate: { count, period }, by, action }, { state, main }) {
     if (!/\{[{%]/.test(by.text)) throw new Error(`"by" must be a template, such as "{{ ${by.text} }}"`);
     const keyOf = (status: Status, batch: Batch): string | undefined =>
-      batch.isBackfill || batch.editOf(status)
+      batch.isBackfillStatus(status) || batch.editOf(status)
         ? undefined
         : `by ${by.render(variablesOf(status, undefined, main)).trim()}`;
 

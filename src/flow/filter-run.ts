@@ -122,6 +122,11 @@ export class FilterRun implements Batch {
     this.#hasSlot = false;
   }
 
+  isBackfillStatus(status: Status): boolean {
+    const origin = this.batch.isRelease ? this.itemFor(status)?.tracker.origin : undefined;
+    return (origin ?? this.batch.origin) === 'backfill';
+  }
+
   idOf(status: Status): string {
     if (status.id != null) return status.id;
     const tracker: StatusTracker = this.itemFor(status)?.tracker ?? {};

@@ -53,6 +53,8 @@ export interface Batch {
   onSettled(listener: (stored: boolean) => void): void;
   /** The id of a status that the filter was given, or else the one that it will get when it is stored. */
   idOf(status: Status): string;
+  /** Like `isBackfill`, for one status. The two differ when a window releases backfill and live statuses together. */
+  isBackfillStatus(status: Status): boolean;
   /** Describes the edit if the status is a feed's edit of a stored status. Returns undefined for a new status. */
   editOf(status: Status): Edit | undefined;
 }

@@ -58,7 +58,8 @@ ask:
       async (status, batch) => {
         const prompt = { ...form, item: truncate(itemOf(status), max_input, Buffer.byteLength) };
         const request = { url, model, ...prompt };
-        const skipReason = prompt.item === '' ? 'it has no text to ask about' : reasonToSkip(batch.isBackfill);
+        const skipReason =
+          prompt.item === '' ? 'it has no text to ask about' : reasonToSkip(batch.isBackfillStatus(status));
         if (skipReason) {
           batch.noteUnchanged(status, skipReason);
           return status;

@@ -226,6 +226,17 @@ test('what another process adds to a window that is just going on is not left be
   await until(async () => (await texts('later')).includes('b'));
 });
 
+test('backfill that shares a window with a live entry uses up none of a later rate', async () => {
+  const clock = new TestClock();
+  const filters = [hold({ quiet: '10m' }), { type: 'throttle', rate: '1/1h', by: '{{ author }}', action: 'drop' }];
+  const router = await follow(['b', 'a'], { timelines: { home: { filters } } }, {}, { clock });
+  const { wait, list, arrived } = withWaiting(router, clock);
+  await list(['c', 'b', 'a']);
+  await list(['d', 'c', 'b', 'a']);
+  await wait(10);
+  expect((await arrived()).sort()).toEqual(['a', 'b', 'c']);
+});
+
 test('a full window closes early', async () => {
   const { main, runtime } = await start([hold({ quiet: '1h' })]);
   await main.timeline('home').add(Array(10_001).fill({ text: 'x' }));
