@@ -28,12 +28,15 @@ export function stage(filter: Filter, scope: string, usesSlots = false): Stage<P
   const take = async (batch: PendingBatch, isCatchingUp = false): Promise<PendingBatch> => {
     const { commit, items: all } = batch;
     const resumeAt = isCatchingUp ? undefined : batch.resumeAt;
-    if (resumeAt === filter && batch.resumesPast) return { ...batch, resumeAt: undefined };
+    if (resumeAt === filter && batch.resumesPast) return { ...(await take(batch, true)), resumeAt: undefined };
     // An edit has to reach the status that waits here, whether it still matches or not.
     const when = resumeAt || (batch.isEdit && work.window) ? undefined : filter.when;
     let given = all;
-    if (batch.isRelease && !resumeAt)
+    if (batch.isRelease && !resumeAt) {
       given = all.filter((item) => (isCatchingUp ? owes(item, filter) : !hasPassed(item, filter)));
+      // A later filter may postpone a status, which then comes by here once more.
+      if (!chain) for (const { tracker } of given) tracker.progress?.passed.push(filter.id ?? '');
+    }
     const count = counter.enter(batch, given.length, resumeAt !== undefined);
     if (when) {
       const offered = given;
@@ -42,7 +45,6 @@ export function stage(filter: Filter, scope: string, usesSlots = false): Stage<P
       tellFailures(when, offered, filter, scope);
     }
     if (given.length === 0 && given !== all) return batch;
-    if (isCatchingUp && !chain) for (const { tracker } of given) tracker.progress?.passed.push(filter.id ?? '');
     const slots = usesSlots ? filter.slots : undefined;
     const run = (): Promise<BatchItem[]> =>
       chain

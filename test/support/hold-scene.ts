@@ -172,20 +172,20 @@ export async function holdScene(random) {
   }
 
   /** Lets every window of a router close, and checks what became of each status. Resolves with how many there were. */
-  async function finish({ post, runtime, main, texts }, timers) {
+  async function finish({ post, runtime, main, texts, logs }, timers) {
     await poll(post);
     await poll(post);
     await until(async () => {
       await timers.advance(11 * MINUTE);
       return (await runtime.router.getHeld()).length === 0;
-    });
+    }).catch(async () => expect(await runtime.router.getHeld(), logs.slice(-5).join('\n')).toEqual([]));
     const [home, moved, copies] = await Promise.all([rules.nameOf('home'), 'moved', 'copies'].map(texts));
     const among = (list, { word }) => list.filter((text) => text.startsWith(`${word} `));
     const faults = [];
     for (const one of sent) {
       const [stored, copied] = [among([...home, ...moved], one), among(copies, one)];
       const found = stored.length === 0 ? await runtime.router.why(one.word) : [];
-      const evidence = JSON.stringify([stored, copied, found.map(({ story }) => story)]);
+      const evidence = JSON.stringify([one, stored, copied, found.map(({ story }) => story)]);
       const check = (isTrue, fault) => isTrue || faults.push(`${textOf(one)} ${fault}: ${evidence}`);
       check(stored.length <= 1 && copied.length <= 1, 'is stored twice');
       if (stored.length === 0) {

@@ -126,6 +126,29 @@ test('rules that change places around a hold still meet what waits there once', 
   expect(await arrived()).toEqual(['a<>']);
 });
 
+test('a hold that is moved down and then removed lets older statuses meet the rule that it was moved past', async () => {
+  const { add, wait, edit, arrived } = await start([hold({ for: '1h' }), mark('<'), mark('>')]);
+  await add('a');
+  await edit({ home: { filters: [mark('<'), hold({ for: '1h' }), mark('>')] } });
+  await add('b');
+  await edit({ home: { filters: [mark('<'), mark('>')] } });
+  await wait(0);
+  expect(await arrived()).toEqual(['a<>', 'b<>']);
+});
+
+test('a status that waits for its twin at a later dedupe meets the rules in between once', async () => {
+  const filters = [
+    hold({ quiet: '1m' }),
+    mark('>'),
+    { type: 'dedupe', by: 'link' },
+    { type: 'drop', when: 'id == "a"' },
+  ];
+  const { add, wait, arrived } = await start(filters);
+  await add(...['a', 'b'].map((id) => ({ id, text: id, busybird: { status_permalink: 'https://a.test/' } })));
+  await wait(1);
+  expect(await arrived()).toEqual(['b>']);
+});
+
 test('an edit reaches a status whose hold has been removed, and which has not gone on yet', async () => {
   const { list, edit, folder, logs, texts } = await follow(['a'], {
     timelines: { home: { filters: [hold({ for: '1h' })] } },
