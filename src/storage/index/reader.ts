@@ -5,8 +5,11 @@ import { Lookup } from './lookup.ts';
 import { type Manifest, readManifest } from './manifest.ts';
 import { readHead, type SegmentHead, type SegmentInfo } from './segment.ts';
 
-/** How many bytes of segments' heads stay in memory. Past that, the others are read for each query. */
-const MOST_CACHED = 32_000_000;
+/**
+ * How many bytes of segments' heads stay in memory. Past that, the others are read for each query. A head takes 24 bytes
+ * for each status, plus its dictionaries, so this is enough for a million statuses.
+ */
+const MOST_CACHED = 48_000_000;
 
 /** The statuses of one segment that may match: their arrival numbers, and what the index keeps to sort them by. */
 export interface Candidates {
