@@ -18,7 +18,8 @@ export default defineConfig(({ mode }) => ({
     maxWorkers: mode === 'e2e' ? 2 : 4,
     execArgv: ['--max-semi-space-size=32'],
     // A process for each file would spend a minute on loading the source again. So files share one, and must leave nothing behind.
-    isolate: false,
+    // The e2e files run for long enough to afford a process each.
+    isolate: mode === 'e2e',
     restoreMocks: true,
     unstubEnvs: true,
     unstubGlobals: true,
